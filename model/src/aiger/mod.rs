@@ -1,0 +1,22 @@
+//! AIGER 1.9, ASCII and binary, after Biere, Heljanko and Wieringa's "AIGER 1.9 and Beyond".
+//!
+//! The reader is our own because `flussab-aiger` refuses valid files that have more properties
+//! and constraints than unused variable indices.
+
+mod convert;
+mod parser;
+
+use crate::diagnostic::Result;
+use crate::system::TransitionSystem;
+
+/// The system's variables are the inputs and then the latches, in the file's order.
+#[derive(Clone, Copy, Debug)]
+pub struct AigerLayout {
+    pub inputs: usize,
+}
+
+pub fn read(name: &str, bytes: &[u8]) -> Result<TransitionSystem> {
+    let mut scanner = parser::Scanner { name, bytes, offset: 0 };
+    let file = scanner.file()?;
+    convert::to_system(&file, &scanner)
+}

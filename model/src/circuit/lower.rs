@@ -1,0 +1,275 @@
+//! From a transition system to a circuit: variables, latches and choices.
+
+use rustc_hash::FxHashMap;
+
+use super::arithmetic::constant_bits;
+use super::scalars::Integer;
+use super::{Circuit, Gate, Gates, Latch, Signal, Values, decode};
+use crate::deep;
+use crate::system::{Constraint, Role, TransitionSystem};
+use crate::term::{Sort, Term, TermId, VariableId};
+use crate::value::{Domain, Value, bit_length};
+
+pub(super) struct Lowering<'a> {
+    pub system: &'a TransitionSystem,
+    pub gates: Gates,
+    /// Each variable's code, now and in the next state.
+    codes: [Vec<Option<Vec<Signal>>>; 2],
+    pub truths: Vec<Option<Signal>>,
+    /// Words, and integers less their lower limit.
+    pub vectors: FxHashMap<TermId, Vec<Signal>>,
+    pub equalities: FxHashMap<(TermId, TermId), Signal>,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(system: &'a TransitionSystem) -> Self {
+        Self {
+            system,
+            gates: Gates::default(),
+            codes: [(); 2].map(|()| vec![None; system.variables.len()]),
+            truths: vec![None; system.terms.count()],
+            vectors: FxHashMap::default(),
+            equalities: FxHashMap::default(),
+        }
+    }
+
+    pub fn domain(&self, variable: VariableId) -> &'a Domain {
+        &self.system.variables[variable.index()].domain
+    }
+
+    pub fn code(&mut self, variable: VariableId, later: bool) -> Vec<Signal> {
+        if let Some(code) = &self.codes[usize::from(later)][variable.index()] {
+            return code.clone();
+        }
+        let plan = &self.system.plan;
+        let set = if later { plan.next[variable.index()] } else { plan.first[variable.index()] };
+        let code = self.choose(set, self.domain(variable));
+        self.codes[usize::from(later)][variable.index()] = Some(code.clone());
+        code
+    }
+
+    /// The code of some member of `set`, or of any value if there is no set.
+    fn choose(&mut self, set: Option<TermId>, domain: &Domain) -> Vec<Signal> {
+        match set {
+            Some(set) => self.member(set, domain, &mut FxHashMap::default()),
+            None => self.gates.choice(domain.width(), domain.last_code()),
+        }
+    }
+
+    /// Only one path through a set is taken at a time, so its branches can share their choices.
+    fn member(
+        &mut self,
+        set: TermId,
+        domain: &Domain,
+        known: &mut FxHashMap<TermId, Vec<Signal>>,
+    ) -> Vec<Signal> {
+        let terms = &self.system.terms;
+        if !terms.facts(set).is_set {
+            match domain {
+                Domain::Boolean => return vec![self.truth(set)],
+                Domain::Word(_) => return self.vector(set),
+                Domain::Range(..) | Domain::Enumeration(_) => {}
+            }
+        }
+        if let Some(code) = known.get(&set) {
+            return code.clone();
+        }
+        let code = deep(|| match terms[set] {
+            Term::IfThenElse(_, first, second) | Term::Union(first, second) => {
+                let condition = match terms[set] {
+                    Term::IfThenElse(condition, ..) => self.truth(condition),
+                    _ => self.gates.leaf(),
+                };
+                let [first, second] =
+                    [first, second].map(|branch| self.member(branch, domain, known));
+                self.gates.select(condition, &first, &second)
+            }
+            Term::Checked { value, .. } => self.member(value, domain, known),
+            Term::Range(low, high) => {
+                let last = high.abs_diff(low);
+                let chosen =
+                    Integer { bits: self.gates.choice(bit_length(last), Some(last)), offset: low };
+                self.encode_integer(&chosen, domain)
+            }
+            _ => self.encode(set, domain),
+        });
+        known.insert(set, code.clone());
+        code
+    }
+
+    /// The code of a single value. It is arbitrary if the value is outside the domain.
+    fn encode(&mut self, value: TermId, domain: &Domain) -> Vec<Signal> {
+        let terms = &self.system.terms;
+        match (&terms[value], domain) {
+            (&Term::Variable(variable), _) if self.domain(variable) == domain => {
+                self.code(variable, false)
+            }
+            (&Term::Next(variable), _) if self.domain(variable) == domain => {
+                self.code(variable, true)
+            }
+            (Term::Constant(constant), Domain::Enumeration(values)) => {
+                constant_bits(values.get_index_of(constant).unwrap_or(0) as i64, domain.width())
+            }
+            (_, Domain::Enumeration(values)) if terms.sort(value) == Sort::Symbolic => {
+                let cases: Vec<Signal> =
+                    values.iter().map(|candidate| self.is(value, candidate)).collect();
+                self.table(cases.into_iter().zip(0..), domain.width())
+            }
+            _ => {
+                let integer = self.integer(value);
+                self.encode_integer(&integer, domain)
+            }
+        }
+    }
+
+    fn encode_integer(&mut self, integer: &Integer, domain: &Domain) -> Vec<Signal> {
+        match domain {
+            Domain::Enumeration(values) => {
+                let numbers = values
+                    .iter()
+                    .zip(0..)
+                    .filter_map(|(value, code)| Some((value.as_integer()?, code)));
+                let cases: Vec<(Signal, i64)> = numbers
+                    .map(|(number, code)| (integer.is(&mut self.gates, number), code))
+                    .collect();
+                self.table(cases.into_iter(), domain.width())
+            }
+            Domain::Range(low, _) => integer.rebased(&mut self.gates, *low, domain.width()),
+            Domain::Boolean | Domain::Word(_) => {
+                integer.rebased(&mut self.gates, 0, domain.width())
+            }
+        }
+    }
+
+    /// The number beside whichever of the exclusive cases holds.
+    pub fn table(
+        &mut self,
+        cases: impl Iterator<Item = (Signal, i64)>,
+        width: usize,
+    ) -> Vec<Signal> {
+        let mut bits = constant_bits(0, width);
+        for (case, number) in cases {
+            for (position, bit) in bits.iter_mut().enumerate() {
+                if number >> position & 1 == 1 {
+                    *bit = self.gates.or(*bit, case);
+                }
+            }
+        }
+        bits
+    }
+
+    fn conjunction(&mut self, terms: impl IntoIterator<Item = TermId>) -> Signal {
+        let signals: Vec<Signal> = terms.into_iter().map(|term| self.truth(term)).collect();
+        self.gates.all(signals)
+    }
+}
+
+impl Circuit {
+    /// Lowers `system`, with a signal for each of the Boolean terms `observed`.
+    pub fn lower(system: &TransitionSystem, observed: impl IntoIterator<Item = TermId>) -> Self {
+        let (mut lowering, plan) = (Lowering::new(system), &system.plan);
+        let ids = (0..system.variables.len() as u32).map(VariableId);
+        let is_input = |id: &VariableId| system.variables[id.index()].role == Role::Input;
+        let stored: Vec<VariableId> =
+            ids.clone().filter(|id| !is_input(id) && !plan.derived[id.index()]).collect();
+        for &id in &stored {
+            let code = (0..lowering.domain(id).width()).map(|_| lowering.gates.leaf()).collect();
+            lowering.codes[0][id.index()] = Some(code);
+        }
+        let variables: Vec<Vec<Signal>> = ids.map(|id| lowering.code(id, false)).collect();
+        let mut latches = Vec::new();
+        for &id in &stored {
+            let (initial, next) = (
+                lowering.choose(plan.first[id.index()], lowering.domain(id)),
+                lowering.code(id, true),
+            );
+            let bits = itertools::izip!(&variables[id.index()], initial, next);
+            latches.extend(bits.map(|(&current, initial, next)| Latch { current, initial, next }));
+        }
+        let mut truth = |constraint: &Constraint| lowering.truth(constraint.term);
+        let justice = system.justice.iter().map(&mut truth).collect();
+        let compassion =
+            system.compassion.iter().map(|pair| pair.each_ref().map(&mut truth)).collect();
+        let mut circuit = Circuit {
+            initial: lowering.conjunction(plan.initial.iter().copied()),
+            invariant: lowering.conjunction(plan.invariants.iter().copied()),
+            assumption: lowering
+                .conjunction(system.assumptions.iter().map(|constraint| constraint.term)),
+            transition: lowering.conjunction(plan.transitions.iter().copied()),
+            observed: observed.into_iter().map(|term| (term, lowering.truth(term))).collect(),
+            gates: lowering.gates,
+            latches,
+            justice,
+            compassion,
+            variables,
+        };
+        circuit.close();
+        circuit.rebuilt(&[], &mut Gates::and)
+    }
+
+    /// Makes initial values independent of other latches, and the transition include the invariant.
+    fn close(&mut self) {
+        let mut known = FxHashMap::default();
+        for latch in 0..self.latches.len() {
+            self.latches[latch].initial =
+                self.substitute(self.latches[latch].initial, false, &mut known);
+        }
+        let invariant = self.substitute(self.invariant, true, &mut FxHashMap::default());
+        self.transition = self.gates.and(self.transition, invariant);
+    }
+
+    /// `signal` with each latch replaced by its next value, or else by its first.
+    fn substitute(
+        &mut self,
+        signal: Signal,
+        later: bool,
+        known: &mut FxHashMap<usize, Signal>,
+    ) -> Signal {
+        let result = match known.get(&signal.node()) {
+            Some(&result) => result,
+            None => deep(|| match self.gates[signal] {
+                Gate::Leaf(leaf) => match self.latches.get(leaf as usize) {
+                    Some(latch) if later => latch.next,
+                    Some(latch) => self.substitute(latch.initial, later, known),
+                    None => signal.plain(),
+                },
+                Gate::And(left, right) => {
+                    let operands =
+                        [left, right].map(|operand| self.substitute(operand, later, known));
+                    self.gates.all(operands)
+                }
+                Gate::False => Signal::FALSE,
+            }),
+        };
+        known.insert(signal.node(), result);
+        result.invert_if(signal.is_inverted())
+    }
+}
+
+/// Boolean terms as circuits over variables that range freely over their domains, now and next.
+pub struct FreeVariables {
+    pub gates: Gates,
+    pub signals: Vec<Signal>,
+    codes: [Vec<Vec<Signal>>; 2],
+}
+
+impl FreeVariables {
+    pub fn lower(system: &TransitionSystem, terms: impl IntoIterator<Item = TermId>) -> Self {
+        let mut lowering = Lowering::new(system);
+        let codes = [(); 2].map(|()| {
+            system
+                .variables
+                .iter()
+                .map(|variable| lowering.choose(None, &variable.domain))
+                .collect::<Vec<_>>()
+        });
+        lowering.codes = codes.clone().map(|codes| codes.into_iter().map(Some).collect());
+        let signals = terms.into_iter().map(|term| lowering.truth(term)).collect();
+        Self { gates: lowering.gates, signals, codes }
+    }
+
+    /// The variables, now and next.
+    pub fn decode(&self, system: &TransitionSystem, values: &Values) -> [Vec<Value>; 2] {
+        self.codes.each_ref().map(|codes| decode(system, codes, values))
+    }
+}

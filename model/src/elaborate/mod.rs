@@ -1,0 +1,192 @@
+//! Gives expressions their meaning: resolves names, checks types and builds terms.
+
+mod arrays;
+mod functions;
+mod names;
+mod operators;
+mod properties;
+mod types;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use names::{Binding, Names, qualified};
+pub(crate) use operators::checked_width;
+pub(crate) use properties::Sight;
+pub(crate) use types::{Array, Meaning, Scalar, Type};
+
+use crate::deep;
+use crate::diagnostic::{Diagnostic, Remark, Result};
+use crate::source::{Location, Source};
+use crate::syntax::{Expression, ExpressionId, Tree};
+use crate::system::{Hazard, Site, TransitionSystem};
+use crate::term::TermId;
+use crate::value::Value;
+
+/// Parsed text.
+#[derive(Debug)]
+pub struct Document {
+    pub source: Arc<Source>,
+    pub tree: Tree,
+}
+
+/// An expression is read within a module instance: `main` has the empty path.
+#[derive(Clone, Debug)]
+pub(crate) struct Scope {
+    pub document: Arc<Document>,
+    pub path: Arc<str>,
+}
+
+impl Scope {
+    pub fn location(&self, id: ExpressionId) -> Location {
+        self.document.source.at(self.document.tree.span(id))
+    }
+
+    pub fn error(&self, id: ExpressionId, message: impl Into<String>) -> Diagnostic {
+        let within =
+            if self.path.is_empty() { String::new() } else { format!(" (in `{}`)", self.path) };
+        self.location(id).error(message.into() + &within)
+    }
+}
+
+pub(crate) struct Elaborator<'a> {
+    pub system: &'a mut TransitionSystem,
+    /// The first 0 or 1 that stood for a Boolean.
+    old_constant: Option<Location>,
+    /// The first other mix of Booleans and numbers: an error, unless the file is in the old dialect.
+    old_mixture: Option<Diagnostic>,
+    /// Definitions being evaluated, outermost first.
+    open: Vec<String>,
+    /// Subscripts are needed both to spell a name and to pick an element.
+    subscripts: FxHashMap<(usize, ExpressionId, Arc<str>), Scalar>,
+}
+
+impl<'a> Elaborator<'a> {
+    pub fn new(system: &'a mut TransitionSystem) -> Self {
+        Self {
+            system,
+            old_constant: None,
+            old_mixture: None,
+            open: Vec::new(),
+            subscripts: FxHashMap::default(),
+        }
+    }
+
+    /// Settles which dialect was read.
+    pub fn finish(self) -> Result<Option<Remark>> {
+        self.system.names.old_dialect |= self.old_constant.is_some();
+        if let Some(error) = self.old_mixture.filter(|_| !self.system.names.old_dialect) {
+            return Err(error);
+        }
+        Ok(self.old_constant.map(|place| Remark {
+            code: "old-dialect",
+            message: format!("{place}: 0 and 1 are read as FALSE and TRUE, as before NuSMV 2.5.1"),
+        }))
+    }
+
+    pub fn meaning(&mut self, id: ExpressionId, scope: &Scope) -> Result<Meaning> {
+        deep(|| {
+            let scalar = match scope.document.tree[id] {
+                Expression::Name(_) | Expression::Field(..) => return self.named(id, scope),
+                Expression::Index(base, index) => return self.indexed(id, base, index, scope),
+                Expression::Array(ref members) => return self.array_literal(id, members, scope),
+                Expression::Call(function, ref arguments) => {
+                    return self.call(id, function, arguments, scope);
+                }
+                Expression::Case(ref branches) => return self.case(id, branches, None, scope),
+                Expression::Conditional(condition, then, otherwise) => {
+                    return self.case(id, &[(condition, then)], Some(otherwise), scope);
+                }
+                Expression::Constant(ref value) => self.constant(value.clone()),
+                Expression::Bits(word, high, low) => self.bits(id, word, high, low, scope)?,
+                Expression::Not(operand) => self.not(operand, scope)?,
+                Expression::Negate(operand) => {
+                    let value = self.number(operand, scope)?;
+                    self.negated(value)
+                }
+                Expression::Connective(connective, left, right) => {
+                    self.connective(id, connective, [left, right], scope)?
+                }
+                Expression::Infix(operator, left, right) => {
+                    self.infix(id, operator, [left, right], scope)?
+                }
+                Expression::Set(ref members) => self.union(id, members, scope)?,
+                Expression::Unary(..) | Expression::Binary(..) | Expression::Path(..) => {
+                    let hint = "temporal operators belong in properties, and only under connectives and each other";
+                    return Err(scope
+                        .error(id, "a temporal operator cannot stand here")
+                        .hint(hint));
+                }
+            };
+            Ok(Meaning::Scalar(scalar))
+        })
+    }
+
+    pub fn constant(&mut self, value: Value) -> Scalar {
+        let kind = Type::of_value(&value);
+        Scalar::single(self.system.terms.constant(value), kind)
+    }
+
+    /// A value or a set of values.
+    fn scalar(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
+        match self.meaning(id, scope)? {
+            Meaning::Scalar(scalar) => Ok(scalar),
+            Meaning::Array(_) => Err(scope
+                .error(id, "an array cannot stand here")
+                .hint("pick an element, as in `a[0]`")),
+        }
+    }
+
+    /// One value.
+    fn single(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
+        let scalar = self.scalar(id, scope)?;
+        scalar.not_a_set(id, scope)
+    }
+
+    pub fn condition(&mut self, id: ExpressionId, scope: &Scope) -> Result<TermId> {
+        let value = self.single(id, scope)?;
+        Ok(self.convert(value, Type::Boolean, id, scope)?.term)
+    }
+
+    /// An integer or a word.
+    fn number(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
+        let value = self.single(id, scope)?;
+        match value.kind {
+            Type::Word(_) => Ok(value),
+            _ => self.convert(value, Type::Integer, id, scope),
+        }
+    }
+
+    /// An integer that is known without running the model.
+    pub fn fixed_integer(&mut self, id: ExpressionId, scope: &Scope) -> Result<i64> {
+        let value = self.single(id, scope)?;
+        self.known_integer(value).ok_or_else(|| {
+            scope
+                .error(id, "expected an integer constant")
+                .hint("use literals, parameters and DEFINEs that read no variable")
+        })
+    }
+
+    fn known_integer(&self, value: Scalar) -> Option<i64> {
+        match self.system.terms.as_constant(value.term)? {
+            Value::Word(word) => word.number().try_into().ok(),
+            other => other.as_integer(),
+        }
+    }
+
+    /// `value`, with the obligation that `violation` never holds where it is used.
+    pub fn guarded(
+        &mut self,
+        value: TermId,
+        violation: TermId,
+        location: Location,
+        hazard: Hazard,
+    ) -> TermId {
+        if violation == TermId::FALSE {
+            return value;
+        }
+        self.system.sites.push(Site { location, hazard });
+        self.system.terms.checked(value, violation, self.system.sites.len() as u32 - 1)
+    }
+}

@@ -1,0 +1,214 @@
+//! The table of full names, and how expressions find their way into it.
+
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::{Elaborator, Meaning, Scalar, Scope};
+use crate::deep;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::syntax::{Expression, ExpressionId};
+use crate::value::Value;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Binding {
+    /// A variable, or an array of them.
+    Variable(Meaning),
+    /// A name for a value that is already worked out.
+    Value(Meaning),
+    /// A DEFINE, or a parameter with its actual expression. Worked out on first use.
+    Lazy {
+        expression: ExpressionId,
+        scope: Scope,
+        is_parameter: bool,
+        state: Progress,
+    },
+    Instance,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Progress {
+    Waiting,
+    Open,
+    Done(Meaning),
+}
+
+impl Binding {
+    pub fn lazy(expression: ExpressionId, scope: &Scope, is_parameter: bool) -> Self {
+        Binding::Lazy { expression, scope: scope.clone(), is_parameter, state: Progress::Waiting }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Names {
+    pub table: IndexMap<String, Binding, FxBuildHasher>,
+    /// Symbols are global.
+    pub constants: IndexSet<Arc<str>, FxBuildHasher>,
+    pub old_dialect: bool,
+}
+
+impl Names {
+    fn all(&self) -> impl Iterator<Item = &str> {
+        self.table
+            .keys()
+            .map(String::as_str)
+            .chain(self.constants.iter().map(|constant| &**constant))
+    }
+
+    /// The words that names are made of.
+    pub fn components(&self) -> FxHashSet<&str> {
+        self.all().flat_map(|name| name.split(['.', '['])).collect()
+    }
+}
+
+/// The full name of `name` within the instance at `path`.
+pub(crate) fn qualified(path: &str, name: &str) -> String {
+    if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") }
+}
+
+impl Elaborator<'_> {
+    /// The full name that an expression spells, declared or not; `None` if it is no name.
+    pub fn spelled(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
+        deep(|| {
+            Ok(match &scope.document.tree[id] {
+                Expression::Name(name) if &**name == "self" => Some(scope.path.to_string()),
+                Expression::Name(name) => Some(qualified(&scope.path, name)),
+                Expression::Field(base, field) => {
+                    self.referent(*base, scope)?.map(|base| qualified(&base, field))
+                }
+                Expression::Index(base, index) => {
+                    let index = self.subscript(*index, scope)?;
+                    match self.known_integer(index) {
+                        Some(index) => {
+                            self.referent(*base, scope)?.map(|base| format!("{base}[{index}]"))
+                        }
+                        None => None,
+                    }
+                }
+                _ => None,
+            })
+        })
+    }
+
+    /// Like [`Self::spelled`], but a parameter gives way to the name that was passed for it.
+    pub fn referent(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
+        let Some(name) = self.spelled(id, scope)? else { return Ok(None) };
+        let Some(Binding::Lazy { expression, scope: outer, is_parameter: true, .. }) =
+            self.system.names.table.get(&name)
+        else {
+            return Ok(Some(name));
+        };
+        let (expression, outer) = (*expression, outer.clone());
+        let marker = format!("{name} (as a name)");
+        if self.open.contains(&marker) {
+            return Err(self.circular(&name, id, scope));
+        }
+        self.open.push(marker);
+        let actual = self.referent(expression, &outer);
+        self.open.pop();
+        Ok(actual?.or(Some(name)))
+    }
+
+    pub(super) fn subscript(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
+        let key = (Arc::as_ptr(&scope.document).addr(), id, Arc::clone(&scope.path));
+        if let Some(&known) = self.subscripts.get(&key) {
+            return Ok(known);
+        }
+        let index = self.number(id, scope)?;
+        self.subscripts.insert(key, index);
+        Ok(index)
+    }
+
+    /// The meaning of a name or a field.
+    pub(super) fn named(&mut self, id: ExpressionId, scope: &Scope) -> Result<Meaning> {
+        let written = match &scope.document.tree[id] {
+            Expression::Name(name) => name.to_string(),
+            _ => scope.document.tree.text(id),
+        };
+        let Some(mut name) = self.spelled(id, scope)? else {
+            let hint = "only module instances have fields, and their subscripts must be constant";
+            return Err(scope.error(id, format!("`{written}` is not a name")).hint(hint));
+        };
+        let names = &self.system.names;
+        if !names.table.contains_key(&name) && names.table.contains_key(name.trim_matches('"')) {
+            // Outside SMV, quotes are not part of the name.
+            name = name.trim_matches('"').to_owned();
+        }
+        match (names.constants.get(written.as_str()), names.table.get(&name)) {
+            (Some(symbol), None | Some(Binding::Instance)) => {
+                Ok(Meaning::Scalar(self.constant(Value::Symbol(symbol.clone()))))
+            }
+            (Some(_), Some(_)) => {
+                let message = format!(
+                    "`{written}` is ambiguous: it is declared, and also a value of an enumeration"
+                );
+                Err(scope.error(id, message).hint("rename one of them"))
+            }
+            (None, _) => self.lookup(&name, id, scope)?.ok_or_else(|| self.unknown(id, scope)),
+        }
+    }
+
+    pub fn unknown(&self, id: ExpressionId, scope: &Scope) -> Diagnostic {
+        let written = scope.document.tree.text(id);
+        let prefix = qualified(&scope.path, "");
+        let names = &self.system.names;
+        let local = names.table.keys().filter_map(|name| name.strip_prefix(&prefix));
+        let error = scope.error(id, format!("unknown name `{written}`"));
+        let error = error.hint("declare it, or see `kripkit info` for the names of the model");
+        if written.contains('-') && !written.contains(' ') {
+            return error.hint("`-` can be part of a name; put spaces around a minus or `->`");
+        }
+        error.suggest(&written, local.chain(names.constants.iter().map(|constant| &**constant)))
+    }
+
+    /// The meaning of a full name, if it is declared. `id` is where it is used.
+    pub fn lookup(
+        &mut self,
+        name: &str,
+        id: ExpressionId,
+        scope: &Scope,
+    ) -> Result<Option<Meaning>> {
+        let (expression, home) = match self.system.names.table.get_mut(name) {
+            None if !name.is_empty() => return Ok(None),
+            None | Some(Binding::Instance) => {
+                let message =
+                    format!("`{}` is a module instance, not a value", scope.document.tree.text(id));
+                return Err(scope
+                    .error(id, message)
+                    .hint("name one of its variables, after a dot"));
+            }
+            Some(
+                Binding::Variable(meaning)
+                | Binding::Value(meaning)
+                | Binding::Lazy { state: Progress::Done(meaning), .. },
+            ) => {
+                return Ok(Some(meaning.clone()));
+            }
+            Some(Binding::Lazy { state: Progress::Open, .. }) => {
+                return Err(self.circular(name, id, scope));
+            }
+            Some(Binding::Lazy { expression, scope, state, .. }) => {
+                *state = Progress::Open;
+                (*expression, scope.clone())
+            }
+        };
+        self.open.push(name.to_owned());
+        let meaning = self.meaning(expression, &home);
+        self.open.pop();
+        if let Some(Binding::Lazy { state, .. }) = self.system.names.table.get_mut(name) {
+            *state = meaning
+                .as_ref()
+                .map_or(Progress::Waiting, |meaning| Progress::Done(meaning.clone()));
+        }
+        meaning.map(Some)
+    }
+
+    fn circular(&self, name: &str, id: ExpressionId, scope: &Scope) -> Diagnostic {
+        let chain = self.open.iter().map(|open| open.trim_end_matches(" (as a name)"));
+        let mut chain: Vec<&str> = chain.skip_while(|&open| open != name).take(20).collect();
+        chain.push(name);
+        let error = scope.error(id, format!("`{name}` is defined in terms of itself"));
+        error.hint(format!("break the circle {}", chain.join(" -> ")))
+    }
+}

@@ -1,0 +1,113 @@
+//! Properties, and the rules on what each part of a model may read.
+
+use std::sync::Arc;
+
+use super::{Document, Elaborator, Scope};
+use crate::diagnostic::{Remark, Result};
+use crate::formula::Formula;
+use crate::property::{Goal, Kind, Property, PropertyText, classify};
+use crate::source::Location;
+use crate::syntax::{ExpressionId, parse_formula, to_formula};
+use crate::system::TransitionSystem;
+use crate::term::{Term, TermId};
+
+/// What a part of a model may look at.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Sight {
+    State,
+    Inputs,
+    NextState,
+}
+
+impl Elaborator<'_> {
+    /// Refuses a term that sees further than `section` may.
+    pub fn restrict(
+        &self,
+        term: TermId,
+        sight: Sight,
+        section: &str,
+        id: ExpressionId,
+        scope: &Scope,
+    ) -> Result<TermId> {
+        let facts = self.system.terms.facts(term);
+        if facts.reads_next && sight < Sight::NextState {
+            let hint = "`next` belongs in TRANS, `next(..) :=`, LTLSPEC and INVARSPEC";
+            return Err(scope.error(id, format!("{section} cannot use `next`")).hint(hint));
+        }
+        if facts.reads_input && sight < Sight::Inputs {
+            let message = format!("{section} cannot read the input `{}`", self.input_in(term));
+            return Err(scope
+                .error(id, message)
+                .hint("inputs and `running` label steps, not states; copy it into a VAR"));
+        }
+        Ok(term)
+    }
+
+    pub(super) fn input_in(&self, term: TermId) -> &str {
+        let terms = &self.system.terms;
+        let input = terms.support([term]).into_iter().find(|&id| terms.facts(id).reads_input);
+        match input.map(|id| &terms[id]) {
+            Some(Term::Variable(variable)) => &self.system.variables[variable.index()].name,
+            _ => "",
+        }
+    }
+
+    pub fn formula(
+        &mut self,
+        root: ExpressionId,
+        wanted: Option<Kind>,
+        lenient: bool,
+        scope: &Scope,
+    ) -> Result<(Kind, Formula<TermId>)> {
+        let Document { source, tree } = &*scope.document;
+        let shape = to_formula(tree, root, false, &mut Ok)?;
+        let kind = classify((source, tree, root), wanted, lenient, &shape)?;
+        let sight = if matches!(kind, Kind::Ltl | Kind::Invariant) {
+            Sight::NextState
+        } else {
+            Sight::State
+        };
+        let formula = to_formula(tree, root, false, &mut |atom| {
+            let term = self.condition(atom, scope)?;
+            self.restrict(term, sight, "a CTL formula", atom, scope)
+        })?;
+        Ok((kind, formula))
+    }
+}
+
+impl TransitionSystem {
+    /// Ties properties that were written elsewhere to this model's names.
+    pub fn bind(
+        &mut self,
+        texts: &[PropertyText],
+    ) -> Result<(Vec<Property<TermId>>, Option<Remark>)> {
+        let parsed = self.parse_all(texts.iter().map(|text| &text.formula))?;
+        let mut elaborator = Elaborator::new(self);
+        let mut properties = Vec::new();
+        for (written, (scope, root)) in texts.iter().zip(&parsed) {
+            let (kind, formula) = elaborator.formula(*root, written.kind, true, scope)?;
+            let text = scope.document.tree.text(*root);
+            properties.push(Property {
+                name: written.name.clone(),
+                kind,
+                text,
+                goal: Goal::Formula(formula),
+            });
+        }
+        Ok((properties, elaborator.finish()?))
+    }
+
+    fn parse_all<'a>(
+        &self,
+        places: impl Iterator<Item = &'a Location>,
+    ) -> Result<Vec<(Scope, ExpressionId)>> {
+        let declared = self.names.components();
+        let parse = |place: &Location| {
+            let (tree, root) =
+                parse_formula(&place.source, place.span, &|word| declared.contains(word))?;
+            let document = Arc::new(Document { source: Arc::clone(&place.source), tree });
+            Ok((Scope { document, path: "".into() }, root))
+        };
+        places.map(parse).collect()
+    }
+}

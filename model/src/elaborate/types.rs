@@ -1,0 +1,212 @@
+//! NuSMV's types and the conversions between them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Elaborator, Scope};
+use crate::diagnostic::Result;
+use crate::syntax::ExpressionId;
+use crate::term::{Sort, Term, TermId};
+use crate::value::{Domain, Value};
+use crate::word::Shape;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Type {
+    Boolean,
+    Integer,
+    Symbolic,
+    /// Integers and symbols.
+    Mixed,
+    Word(Shape),
+}
+
+impl Type {
+    pub fn of_value(value: &Value) -> Self {
+        match value {
+            Value::Boolean(_) => Type::Boolean,
+            Value::Integer(_) => Type::Integer,
+            Value::Symbol(_) => Type::Symbolic,
+            Value::Word(word) => Type::Word(word.shape),
+        }
+    }
+
+    pub fn of_domain(domain: &Domain) -> Self {
+        match domain {
+            Domain::Boolean => Type::Boolean,
+            Domain::Range(..) => Type::Integer,
+            Domain::Word(shape) => Type::Word(*shape),
+            Domain::Enumeration(values) => {
+                let first = Type::of_value(&values[0]);
+                if values.iter().all(|value| Type::of_value(value) == first) {
+                    first
+                } else {
+                    Type::Mixed
+                }
+            }
+        }
+    }
+
+    fn is_enumerated(self) -> bool {
+        matches!(self, Type::Integer | Type::Symbolic | Type::Mixed)
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Type::Boolean => formatter.write_str("a Boolean"),
+            Type::Integer => formatter.write_str("an integer"),
+            Type::Symbolic => formatter.write_str("a symbol"),
+            Type::Mixed => formatter.write_str("a symbol or integer"),
+            Type::Word(shape) => {
+                write!(formatter, "{} {shape}", if shape.signed { "a" } else { "an" })
+            }
+        }
+    }
+}
+
+/// A term with its type as written, which folding constants does not narrow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Scalar {
+    pub term: TermId,
+    pub kind: Type,
+    pub is_set: bool,
+}
+
+impl Scalar {
+    pub fn single(term: TermId, kind: Type) -> Self {
+        Self { term, kind, is_set: false }
+    }
+
+    pub fn boolean(term: TermId) -> Self {
+        Self::single(term, Type::Boolean)
+    }
+
+    pub(super) fn not_a_set(self, id: ExpressionId, scope: &Scope) -> Result<Self> {
+        if self.is_set {
+            let hint = "a set can be assigned, or tested with `in`, as in `x in {1, 2}`";
+            return Err(scope.error(id, "expected one value, found a set").hint(hint));
+        }
+        Ok(self)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Meaning {
+    Scalar(Scalar),
+    Array(Array),
+}
+
+/// Never empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Array {
+    pub low: i64,
+    pub elements: Arc<[Meaning]>,
+}
+
+impl Array {
+    pub fn high(&self) -> i64 {
+        self.low + self.elements.len() as i64 - 1
+    }
+}
+
+impl Elaborator<'_> {
+    /// `value` as a `wanted`, where NuSMV or its older dialect allows that.
+    pub fn convert(
+        &mut self,
+        value: Scalar,
+        wanted: Type,
+        id: ExpressionId,
+        scope: &Scope,
+    ) -> Result<Scalar> {
+        let mismatch = || {
+            let hint = match (value.kind, wanted) {
+                (Type::Word(_), Type::Word(_)) => {
+                    "convert with `resize`, `extend`, `signed` or `unsigned`"
+                }
+                (Type::Integer, Type::Word(_)) => "write a word constant, such as `0ud8_5`",
+                (Type::Boolean, Type::Word(_)) => "convert with `word1`",
+                (Type::Boolean | Type::Word(_), Type::Integer) => "convert with `toint`",
+                (_, Type::Boolean) => "compare it with a value, using `=` or `!=`",
+                _ => "check the declared types",
+            };
+            scope.error(id, format!("expected {wanted}, found {}", value.kind)).hint(hint)
+        };
+        let is_bit = matches!(self.system.terms.sort(value.term), Sort::Integer(0..=1, 0..=1));
+        let term = match (value.kind, wanted) {
+            _ if value.kind == wanted => return Ok(value),
+            (Type::Integer | Type::Symbolic, Type::Mixed) => value.term,
+            (Type::Integer, Type::Boolean) if is_bit => {
+                if self.has_constant_leaf(value.term) {
+                    self.old_constant.get_or_insert_with(|| scope.location(id));
+                } else {
+                    self.old_mixture.get_or_insert_with(mismatch);
+                }
+                let (zero, one) = (self.system.terms.integer(0), self.system.terms.integer(1));
+                self.recode(value.term, [zero, one], [TermId::FALSE, TermId::TRUE])
+            }
+            (Type::Boolean, Type::Integer | Type::Mixed) => {
+                self.old_mixture.get_or_insert_with(mismatch);
+                self.boolean_to_integer(value.term)
+            }
+            _ => return Err(mismatch()),
+        };
+        Ok(Scalar { term, kind: wanted, ..value })
+    }
+
+    pub(super) fn boolean_to_integer(&mut self, term: TermId) -> TermId {
+        let bits = [0, 1].map(|number| self.system.terms.integer(number));
+        self.recode(term, [TermId::FALSE, TermId::TRUE], bits)
+    }
+
+    /// Maps a value or a set over two constants onto two others.
+    fn recode(&mut self, term: TermId, from: [TermId; 2], to: [TermId; 2]) -> TermId {
+        let terms = &mut self.system.terms;
+        let has_second = terms.subset(from[1], term);
+        if !terms.facts(term).is_set {
+            return terms.if_then_else(has_second, to[1], to[0]);
+        }
+        let (has_first, both) = (terms.subset(from[0], term), terms.union(to[0], to[1]));
+        let with_second = terms.if_then_else(has_first, both, to[1]);
+        terms.if_then_else(has_second, with_second, to[0])
+    }
+
+    fn has_constant_leaf(&self, mut term: TermId) -> bool {
+        loop {
+            term = match self.system.terms[term] {
+                Term::Constant(_) | Term::Range(..) => return true,
+                Term::IfThenElse(_, branch, _)
+                | Term::Union(branch, _)
+                | Term::Checked { value: branch, .. } => branch,
+                _ => return false,
+            };
+        }
+    }
+
+    /// Brings two values to one type. Only `widen` lets a symbol meet an integer, as in a set.
+    pub(super) fn unify(
+        &mut self,
+        [left, right]: [Scalar; 2],
+        widen: bool,
+        id: ExpressionId,
+        scope: &Scope,
+    ) -> Result<[Scalar; 2]> {
+        let is_bit = |value: Scalar| {
+            matches!(self.system.terms.sort(value.term), Sort::Integer(0..=1, 0..=1))
+        };
+        let common = match (left.kind, right.kind) {
+            (first, second) if first == second => first,
+            (Type::Boolean, Type::Integer) if is_bit(right) => Type::Boolean,
+            (Type::Integer, Type::Boolean) if is_bit(left) => Type::Boolean,
+            (Type::Boolean, other @ (Type::Integer | Type::Mixed))
+            | (other @ (Type::Integer | Type::Mixed), Type::Boolean) => other,
+            (Type::Mixed, other) | (other, Type::Mixed) if other.is_enumerated() => Type::Mixed,
+            (first, second) if widen && first.is_enumerated() && second.is_enumerated() => {
+                Type::Mixed
+            }
+            (Type::Integer, word @ Type::Word(_)) => word,
+            (first, _) => first,
+        };
+        Ok([self.convert(left, common, id, scope)?, self.convert(right, common, id, scope)?])
+    }
+}

@@ -1,0 +1,91 @@
+//! Tells the file formats apart, and reads them.
+
+use std::path::Path;
+
+use crate::diagnostic::{Remark, Result};
+use crate::kripke::{self, Kripke, Sample};
+use crate::source::{Source, Span};
+use crate::system::TransitionSystem;
+use crate::{aiger, smv};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Smv,
+    Aiger,
+    Kripke,
+    KripkeJson,
+    Sample,
+}
+
+impl Format {
+    pub fn name(self) -> &'static str {
+        match self {
+            Format::Smv => "smv",
+            Format::Aiger => "aiger",
+            Format::Kripke => "kripke",
+            Format::KripkeJson => "kripke-json",
+            Format::Sample => "sp",
+        }
+    }
+
+    fn by_extension(name: &str) -> Option<Self> {
+        match Path::new(name).extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "smv" => Some(Format::Smv),
+            "aag" | "aig" => Some(Format::Aiger),
+            "kripke" => Some(Format::Kripke),
+            "json" => Some(Format::KripkeJson),
+            "sp" => Some(Format::Sample),
+            _ => None,
+        }
+    }
+
+    fn by_content(text: &str) -> Option<Self> {
+        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        if text.starts_with("aag ") {
+            Some(Format::Aiger)
+        } else if text.trim_start().starts_with('{') {
+            Some(Format::KripkeJson)
+        } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
+            Some(Format::Smv)
+        } else if lines.clone().nth(1) == Some("---") {
+            Some(Format::Sample)
+        } else {
+            lines.any(|line| line.contains(':') && line.contains("->")).then_some(Format::Kripke)
+        }
+    }
+}
+
+/// What a file holds.
+#[derive(Debug)]
+pub enum Contents {
+    System(Box<TransitionSystem>),
+    Kripke(Box<Kripke>),
+    Sample(Sample),
+}
+
+/// Reads a file by its extension or, failing that, by its look.
+pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)> {
+    if matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]) {
+        return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
+    }
+    let source = Source::decode(name, bytes)?;
+    let format = Format::by_extension(name)
+        .or_else(|| Format::by_content(&source.text))
+        .ok_or_else(|| {
+            let error = source.error(Span::default(), "this is not in a format that kripkit reads");
+            error.hint("the formats are .smv, .aag, .aig, .kripke, .json and .sp")
+        })?;
+    let (contents, remarks) = match format {
+        Format::Smv => smv::read(&source)
+            .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
+        Format::Aiger => {
+            (Contents::System(aiger::read(name, source.text.as_bytes())?.into()), Vec::new())
+        }
+        Format::Kripke => (Contents::Kripke(kripke::read_text(&source)?.into()), Vec::new()),
+        Format::KripkeJson => (Contents::Kripke(kripke::read_json(&source)?.into()), Vec::new()),
+        Format::Sample => {
+            Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
+        }
+    };
+    Ok((format, contents, remarks))
+}

@@ -1,0 +1,173 @@
+//! The twelve CTL operators that learning counts, and formulas as straight-line programs over them.
+
+use super::{Binary, Connective, Formula, FormulaBuilder, Node, NodeId, Quantifier, Unary};
+use crate::diagnostic::{Diagnostic, Result};
+
+/// In the order in which a search tries them, so the more readable ones come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum CtlOperator {
+    AllGlobally,
+    AllFinally,
+    ExistsFinally,
+    ExistsGlobally,
+    AllNext,
+    ExistsNext,
+    Not,
+    Implies,
+    And,
+    Or,
+    AllUntil,
+    ExistsUntil,
+}
+
+use CtlOperator::*;
+
+const SPELLINGS: [(CtlOperator, &str); 12] = [
+    (AllGlobally, "AG"),
+    (AllFinally, "AF"),
+    (ExistsFinally, "EF"),
+    (ExistsGlobally, "EG"),
+    (AllNext, "AX"),
+    (ExistsNext, "EX"),
+    (Not, "!"),
+    (Implies, "->"),
+    (And, "&"),
+    (Or, "|"),
+    (AllUntil, "AU"),
+    (ExistsUntil, "EU"),
+];
+
+impl CtlOperator {
+    pub fn spelling(self) -> &'static str {
+        SPELLINGS[self as usize].1
+    }
+
+    pub fn is_binary(self) -> bool {
+        self >= Implies
+    }
+
+    pub fn is_commutative(self) -> bool {
+        matches!(self, And | Or)
+    }
+
+    pub fn quantifier(self) -> Option<Quantifier> {
+        match self {
+            AllGlobally | AllFinally | AllNext | AllUntil => Some(Quantifier::All),
+            ExistsFinally | ExistsGlobally | ExistsNext | ExistsUntil => Some(Quantifier::Exists),
+            Not | Implies | And | Or => None,
+        }
+    }
+
+    /// Whether putting this on top of `inner` always gives something that the formula has already.
+    pub fn adds_nothing_to(self, inner: CtlOperator) -> bool {
+        matches!(
+            (self, inner),
+            (Not, Not)
+                | (AllGlobally | ExistsGlobally, AllGlobally)
+                | (ExistsGlobally, ExistsGlobally)
+                | (ExistsFinally | AllFinally, ExistsFinally)
+                | (AllFinally, AllFinally)
+        )
+    }
+
+    /// Adds the operator's nodes. A unary operator ignores `right`.
+    pub fn build(self, builder: &mut FormulaBuilder<usize>, left: NodeId, right: NodeId) -> NodeId {
+        let inner = match self {
+            Not => builder.add(Node::Not(left)),
+            Implies => builder.add(Node::Connective(Connective::Implies, left, right)),
+            And => builder.add(Node::Connective(Connective::And, left, right)),
+            Or => builder.add(Node::Connective(Connective::Or, left, right)),
+            AllGlobally | ExistsGlobally => builder.unary(Unary::Globally, left),
+            AllFinally | ExistsFinally => builder.unary(Unary::Finally, left),
+            AllNext | ExistsNext => builder.unary(Unary::Next, left),
+            AllUntil | ExistsUntil => builder.binary(Binary::Until, left, right),
+        };
+        self.quantifier().map_or(inner, |quantifier| builder.add(Node::Path(quantifier, inner)))
+    }
+}
+
+/// The operators that a formula may use.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Grammar {
+    /// Sorted.
+    pub operators: Vec<CtlOperator>,
+    pub negates_atoms_only: bool,
+}
+
+impl Default for Grammar {
+    fn default() -> Self {
+        Self {
+            operators: SPELLINGS.iter().map(|entry| entry.0).collect(),
+            negates_atoms_only: false,
+        }
+    }
+}
+
+impl Grammar {
+    /// Reads a list such as `!,&,EX,EU`, or one of the names `enf` and `universal`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let list = match text.trim() {
+            "enf" => "!,&,EX,EG,EU",
+            "universal" => "!,&,|,AX,AF,AG,AU",
+            list => list,
+        };
+        let known = |word: &str| {
+            let found = SPELLINGS.iter().find(|(_, spelling)| spelling.eq_ignore_ascii_case(word));
+            found.map(|entry| entry.0).ok_or_else(|| {
+                let hint =
+                    "list some of !,&,|,->,EX,AX,EF,AF,EG,AG,EU,AU or write `enf` or `universal`";
+                Diagnostic::new(format!("unknown operator `{word}`")).hint(hint)
+            })
+        };
+        let words = list.split([',', ' ']).filter(|word| !word.is_empty());
+        let mut operators = words.map(known).collect::<Result<Vec<_>>>()?;
+        operators.sort_unstable();
+        operators.dedup();
+        Ok(Self { operators, negates_atoms_only: text.trim() == "universal" })
+    }
+
+    pub fn has(&self, operator: CtlOperator) -> bool {
+        self.operators.contains(&operator)
+    }
+
+    /// Whether `!` may stand on any formula.
+    pub fn negates_freely(&self) -> bool {
+        self.has(Not) && !self.negates_atoms_only
+    }
+}
+
+/// One node of a formula. Operands are positions of earlier lines; a unary operator repeats its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Line {
+    Atom(u32),
+    Apply(CtlOperator, u32, u32),
+}
+
+/// The formula whose root is the last line.
+pub fn program_formula(lines: &[Line]) -> Formula<usize> {
+    let mut builder = FormulaBuilder::default();
+    // With each node, a key that puts the operands of `&` and `|` in one order: small ones first.
+    let mut nodes: Vec<(NodeId, (usize, u64))> = Vec::new();
+    for line in lines {
+        nodes.push(match *line {
+            Line::Atom(atom) => (builder.add(Node::Atom(atom as usize)), (1, atom.into())),
+            Line::Apply(operator, left, right) => {
+                let mut operands = [nodes[left as usize], nodes[right as usize]];
+                if operator.is_commutative() {
+                    operands.sort_by_key(|operand| operand.1);
+                }
+                let [(left, first), (right, second)] = operands;
+                let size = first
+                    .0
+                    .saturating_add(if operator.is_binary() { second.0 } else { 0 })
+                    .saturating_add(1);
+                let print = std::hash::BuildHasher::hash_one(
+                    &rustc_hash::FxBuildHasher,
+                    (operator, first, second),
+                );
+                (operator.build(&mut builder, left, right), (size, print))
+            }
+        });
+    }
+    builder.finish(nodes[nodes.len() - 1].0)
+}

@@ -1,0 +1,255 @@
+//! The one formula type for LTL, CTL and CTL*.
+//!
+//! A formula is a hash-consed syntax DAG, kept as written. Operands come before their users and
+//! the root is last, so every pass over it is a plain loop.
+
+mod grammar;
+mod operator;
+
+use std::hash::Hash;
+use std::ops::Index;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+pub use grammar::{CtlOperator, Grammar, Line, program_formula};
+pub use operator::{Binary, Connective, Quantifier, Unary, Window};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A subformula over atoms of type `A`. CTL's `AG p` is `Path(All, Unary(Globally, p))`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node<A> {
+    Constant(bool),
+    Atom(A),
+    Not(NodeId),
+    Connective(Connective, NodeId, NodeId),
+    Unary(Unary, Window, NodeId),
+    Binary(Binary, Window, NodeId, NodeId),
+    Path(Quantifier, NodeId),
+}
+
+impl<A> Node<A> {
+    pub fn operands(&self) -> impl Iterator<Item = NodeId> + use<A> {
+        let operands = match *self {
+            Node::Constant(_) | Node::Atom(_) => [None, None],
+            Node::Not(only) | Node::Unary(_, _, only) | Node::Path(_, only) => [Some(only), None],
+            Node::Connective(_, left, right) | Node::Binary(_, _, left, right) => {
+                [Some(left), Some(right)]
+            }
+        };
+        operands.into_iter().flatten()
+    }
+
+    pub fn is_temporal(&self) -> bool {
+        matches!(self, Node::Unary(..) | Node::Binary(..))
+    }
+
+    fn map<B>(&self, atom: impl FnOnce(&A) -> B, operand: impl Fn(NodeId) -> NodeId) -> Node<B> {
+        match *self {
+            Node::Constant(value) => Node::Constant(value),
+            Node::Atom(ref own) => Node::Atom(atom(own)),
+            Node::Not(only) => Node::Not(operand(only)),
+            Node::Connective(connective, left, right) => {
+                Node::Connective(connective, operand(left), operand(right))
+            }
+            Node::Unary(operator, window, only) => Node::Unary(operator, window, operand(only)),
+            Node::Binary(operator, window, left, right) => {
+                Node::Binary(operator, window, operand(left), operand(right))
+            }
+            Node::Path(quantifier, only) => Node::Path(quantifier, operand(only)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Formula<A> {
+    nodes: Vec<Node<A>>,
+}
+
+impl<A> Formula<A> {
+    pub fn atom(atom: A) -> Self {
+        Self { nodes: vec![Node::Atom(atom)] }
+    }
+
+    pub fn root(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn nodes(&self) -> &[Node<A>] {
+        &self.nodes
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &A> {
+        self.nodes.iter().filter_map(|node| match node {
+            Node::Atom(atom) => Some(atom),
+            _ => None,
+        })
+    }
+
+    /// The same DAG over other atoms. Nodes keep their identifiers.
+    pub fn map<B>(&self, mut atom: impl FnMut(&A) -> B) -> Formula<B> {
+        Formula { nodes: self.nodes.iter().map(|node| node.map(&mut atom, |id| id)).collect() }
+    }
+
+    pub fn is_propositional(&self) -> bool {
+        self.is_ltl() && !self.nodes.iter().any(Node::is_temporal)
+    }
+
+    pub fn is_ltl(&self) -> bool {
+        !self.nodes.iter().any(|node| matches!(node, Node::Path(..)))
+    }
+
+    /// Whether quantifiers and future operators come in pairs, and nothing looks at the past.
+    pub fn is_ctl(&self) -> bool {
+        let fits = |node: &Node<A>| match *node {
+            Node::Path(_, operand) => self[operand].is_temporal(),
+            Node::Unary(operator, ..) if operator.is_past() => false,
+            Node::Binary(operator, ..) if operator.is_past() => false,
+            _ => node.operands().all(|operand| !self[operand].is_temporal()),
+        };
+        !self[self.root()].is_temporal() && self.nodes.iter().all(fits)
+    }
+
+    /// Whether, once negations are pushed inwards, every quantifier is `A`. Such a formula implies
+    /// itself without the quantifiers, so a single run can refute it.
+    pub fn is_universal(&self) -> bool {
+        // For each node: whether that is so of it, and of its negation.
+        let mut universal: Vec<[bool; 2]> = Vec::new();
+        for node in &self.nodes {
+            let of = |id: NodeId| universal[id.index()];
+            let all =
+                |negated: bool| node.operands().all(|operand| of(operand)[usize::from(negated)]);
+            universal.push(match *node {
+                Node::Not(_) => [all(true), all(false)],
+                Node::Connective(Connective::Implies, left, right) => {
+                    [of(left)[1] && of(right)[0], of(left)[0] && of(right)[1]]
+                }
+                Node::Connective(Connective::Iff | Connective::Xor, ..) => {
+                    [all(false) && all(true); 2]
+                }
+                Node::Path(Quantifier::All, _) => [all(false), false],
+                Node::Path(Quantifier::Exists, _) => [false, all(true)],
+                Node::Constant(_)
+                | Node::Atom(_)
+                | Node::Connective(..)
+                | Node::Unary(..)
+                | Node::Binary(..) => [all(false), all(true)],
+            });
+        }
+        universal[self.root().index()][0]
+    }
+
+    /// The number of distinct subformulas of a CTL formula; `AG` or `EU` is one node.
+    pub fn ctl_size(&self) -> usize {
+        self.nodes.iter().filter(|node| !node.is_temporal()).count()
+    }
+}
+
+impl<A: Clone> Formula<A> {
+    /// The node of `p` in `G p` and `AG p`, if `p` has no temporal operator.
+    pub fn always_node(&self) -> Option<NodeId> {
+        let top = match self[self.root()] {
+            Node::Path(Quantifier::All, operand) => operand,
+            _ => self.root(),
+        };
+        match self[top] {
+            Node::Unary(Unary::Globally, Window::UNBOUNDED, operand) => {
+                self.below(operand).is_propositional().then_some(operand)
+            }
+            _ => None,
+        }
+    }
+
+    /// The subformula at `root`, with nothing else.
+    pub fn below(&self, root: NodeId) -> Self {
+        let nodes = &self.nodes[..=root.index()];
+        let mut used = vec![false; nodes.len()];
+        used[root.index()] = true;
+        for (index, node) in nodes.iter().enumerate().rev() {
+            if used[index] {
+                node.operands().for_each(|operand| used[operand.index()] = true);
+            }
+        }
+        let mut renumbered: Vec<NodeId> = Vec::with_capacity(nodes.len());
+        let mut kept = Vec::new();
+        for (node, used) in nodes.iter().zip(used) {
+            renumbered.push(NodeId(kept.len() as u32));
+            if used {
+                kept.push(node.map(A::clone, |operand| renumbered[operand.index()]));
+            }
+        }
+        Self { nodes: kept }
+    }
+}
+
+impl<A: Clone + Eq + Hash> Formula<A> {
+    /// `A` of this formula.
+    pub fn on_all_paths(&self) -> Self {
+        let mut nodes = self.nodes.clone();
+        nodes.push(Node::Path(Quantifier::All, self.root()));
+        Self { nodes }
+    }
+
+    /// `G` of this formula.
+    pub fn globally(&self) -> Self {
+        let mut builder = FormulaBuilder::default();
+        let operand = builder.include(self);
+        let root = builder.unary(Unary::Globally, operand);
+        builder.finish(root)
+    }
+}
+
+impl<A> Index<NodeId> for Formula<A> {
+    type Output = Node<A>;
+
+    fn index(&self, id: NodeId) -> &Node<A> {
+        &self.nodes[id.index()]
+    }
+}
+
+/// Builds a [`Formula`], giving equal subformulas one node.
+pub struct FormulaBuilder<A> {
+    nodes: IndexSet<Node<A>, FxBuildHasher>,
+}
+
+impl<A> Default for FormulaBuilder<A> {
+    fn default() -> Self {
+        Self { nodes: IndexSet::default() }
+    }
+}
+
+impl<A: Clone + Eq + Hash> FormulaBuilder<A> {
+    pub fn add(&mut self, node: Node<A>) -> NodeId {
+        NodeId(self.nodes.insert_full(node).0 as u32)
+    }
+
+    pub fn unary(&mut self, operator: Unary, operand: NodeId) -> NodeId {
+        self.add(Node::Unary(operator, Window::UNBOUNDED, operand))
+    }
+
+    pub fn binary(&mut self, operator: Binary, left: NodeId, right: NodeId) -> NodeId {
+        self.add(Node::Binary(operator, Window::UNBOUNDED, left, right))
+    }
+
+    /// Copies a whole formula in, and returns its root.
+    pub fn include(&mut self, formula: &Formula<A>) -> NodeId {
+        let mut ids: Vec<NodeId> = Vec::with_capacity(formula.nodes.len());
+        for node in &formula.nodes {
+            let id = self.add(node.map(A::clone, |operand| ids[operand.index()]));
+            ids.push(id);
+        }
+        ids[formula.root().index()]
+    }
+
+    pub fn finish(self, root: NodeId) -> Formula<A> {
+        Formula { nodes: self.nodes.into_iter().collect() }.below(root)
+    }
+}

@@ -1,0 +1,127 @@
+//! Explicit Kripke structures and their file formats.
+
+mod draft;
+mod json;
+mod labelled;
+mod sample;
+mod structure;
+mod symbolic;
+mod text;
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+pub use json::read_json;
+pub use labelled::Labelled;
+pub use sample::Sample;
+pub use structure::{DeadEnds, Structure};
+pub use text::read_text;
+
+use crate::diagnostic::Result;
+use crate::formula::{Formula, Node};
+use crate::graph::{Adjacency, bit_set};
+use crate::property::{Goal, Property, PropertyText, classify, label_name};
+use crate::syntax::{parse_formula, to_formula};
+
+/// The states, in order, where an atom holds and where that is not decided yet.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Label {
+    pub holds: Vec<u32>,
+    pub undecided: Vec<u32>,
+}
+
+/// A propositional formula over the labels.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub text: String,
+    pub formula: Formula<usize>,
+}
+
+/// A structure with names. Atoms of its formulas are positions in `labels`.
+#[derive(Clone, Debug, Default)]
+pub struct Kripke {
+    pub states: Vec<String>,
+    pub initial: Vec<u32>,
+    pub successors: Adjacency,
+    /// One for each edge.
+    pub actions: Vec<Option<Box<str>>>,
+    pub labels: IndexMap<String, Label, FxBuildHasher>,
+    pub justice: Vec<Condition>,
+    pub compassion: Vec<[Condition; 2]>,
+    pub dead_ends: Option<DeadEnds>,
+    pub properties: Vec<Property<usize>>,
+}
+
+impl Kripke {
+    /// Ties properties to this structure's labels.
+    pub fn bind(&self, texts: &[PropertyText]) -> Result<Vec<Property<usize>>> {
+        let declared: FxHashSet<&str> =
+            self.labels.keys().flat_map(|name| name.split(['.', '['])).collect();
+        let bind_one = |written: &PropertyText| {
+            let source = &written.formula.source;
+            let (tree, root) =
+                parse_formula(source, written.formula.span, &|word| declared.contains(word))?;
+            let formula = to_formula(&tree, root, true, &mut |atom| {
+                let name = label_name(&tree, atom);
+                self.labels.get_index_of(&name).ok_or_else(|| {
+                    let error = source.error(tree.span(atom), format!("unknown atom `{name}`"));
+                    let error = error
+                        .hint("an atom that labels no state must be listed on an `atoms` line");
+                    error.suggest(&name, self.labels.keys().map(String::as_str))
+                })
+            })?;
+            let kind = classify((source, &tree, root), written.kind, true, &formula)?;
+            Ok(Property {
+                name: written.name.clone(),
+                kind,
+                text: tree.text(root),
+                goal: Goal::Formula(formula),
+            })
+        };
+        texts.iter().map(bind_one).collect()
+    }
+
+    pub fn states_with(&self, label: usize) -> FixedBitSet {
+        bit_set(self.states.len(), self.labels[label].holds.iter().map(|&state| state as usize))
+    }
+
+    /// Whether a propositional formula is true of a state.
+    pub fn satisfies(&self, state: u32, formula: &Formula<usize>) -> bool {
+        let mut truths: Vec<bool> = Vec::new();
+        for node in formula.nodes() {
+            truths.push(match *node {
+                Node::Constant(value) => value,
+                Node::Atom(label) => self.labels[label].holds.binary_search(&state).is_ok(),
+                Node::Not(operand) => !truths[operand.index()],
+                Node::Connective(connective, left, right) => {
+                    connective.apply(truths[left.index()], truths[right.index()])
+                }
+                Node::Unary(..) | Node::Binary(..) | Node::Path(..) => {
+                    unreachable!("a condition is propositional")
+                }
+            });
+        }
+        truths[formula.root().index()]
+    }
+
+    pub fn fairness(&self) -> impl Iterator<Item = &Condition> {
+        self.justice.iter().chain(self.compassion.iter().flatten())
+    }
+
+    pub fn structure(&self) -> Structure {
+        let count = self.states.len();
+        let states = |condition: &Condition| {
+            bit_set(
+                count,
+                (0..count).filter(|&state| self.satisfies(state as u32, &condition.formula)),
+            )
+        };
+        Structure {
+            successors: self.successors.clone(),
+            initial: bit_set(count, self.initial.iter().map(|&state| state as usize)),
+            justice: self.justice.iter().map(states).collect(),
+            compassion: self.compassion.iter().map(|pair| pair.each_ref().map(states)).collect(),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! From a Kripke structure to a transition system with the one variable `state`.
+
+use super::{Condition, DeadEnds, Kripke};
+use crate::system::{Constraint, Origin, Role, TransitionSystem};
+use crate::term::{TermId, Terms};
+use crate::value::{Domain, Value};
+
+impl Kripke {
+    /// The system, and the term of each label. An undecided label counts as false.
+    pub fn to_system(&self, dead_ends: DeadEnds) -> (TransitionSystem, Vec<TermId>) {
+        let mut system = TransitionSystem::default();
+        let symbols: Vec<Value> =
+            self.states.iter().map(|name| Value::Symbol(name.as_str().into())).collect();
+        system.declare(
+            "state".to_owned(),
+            Domain::enumeration(symbols.iter().cloned()),
+            Role::State,
+        );
+        let (terms, state) = (&mut system.terms, system.variables[0].term);
+        let constants: Vec<TermId> =
+            symbols.into_iter().map(|symbol| terms.constant(symbol)).collect();
+        let here: Vec<TermId> =
+            constants.iter().map(|&constant| terms.equal(state, constant)).collect();
+        let set = |terms: &mut Terms, members: &[u32]| {
+            members
+                .iter()
+                .map(|&member| constants[member as usize])
+                .reduce(|set, member| terms.union(set, member))
+        };
+        let (mut next, mut stuck) = (state, TermId::FALSE);
+        for (source, &is_here) in here.iter().enumerate().rev() {
+            match set(terms, self.successors.successors(source)) {
+                Some(targets) => next = terms.if_then_else(is_here, targets, next),
+                None => stuck = terms.or(stuck, is_here),
+            }
+        }
+        (system.variables[0].initial, system.variables[0].next) =
+            (set(terms, &self.initial), Some(next));
+        if dead_ends == DeadEnds::Ignore {
+            system.transitions.push(Constraint {
+                term: terms.not(stuck),
+                origin: Origin::Named("dead ends".to_owned()),
+            });
+        }
+        let labels: Vec<TermId> = self
+            .labels
+            .values()
+            .map(|label| terms.any(label.holds.iter().map(|&state| here[state as usize])))
+            .collect();
+        let mut constraint = |condition: &Condition| Constraint {
+            term: terms.of_formula(&condition.formula.map(|&label| labels[label])),
+            origin: Origin::Named(condition.text.clone()),
+        };
+        system.justice = self.justice.iter().map(&mut constraint).collect();
+        system.compassion =
+            self.compassion.iter().map(|pair| pair.each_ref().map(&mut constraint)).collect();
+        system.properties =
+            self.properties.iter().map(|property| property.map(|&label| labels[label])).collect();
+        system.finish();
+        (system, labels)
+    }
+}

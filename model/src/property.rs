@@ -1,0 +1,178 @@
+//! Questions asked of a model.
+
+use std::hash::Hash;
+use std::sync::Arc;
+
+use crate::diagnostic::Result;
+use crate::formula::Formula;
+use crate::source::{Location, Source, Span};
+use crate::syntax::{Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, to_formula};
+
+/// In the order in which NuSMV numbers them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    Ctl,
+    Compute,
+    Ltl,
+    Psl,
+    Invariant,
+    CtlStar,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::Ctl => "ctl",
+            Kind::Compute => "compute",
+            Kind::Ltl => "ltl",
+            Kind::Psl => "psl",
+            Kind::Invariant => "invariant",
+            Kind::CtlStar => "ctlstar",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Extreme {
+    Minimum,
+    Maximum,
+}
+
+#[derive(Clone, Debug)]
+pub enum Goal<A> {
+    Formula(Formula<A>),
+    /// The number of steps from a state of the first formula to one of the second.
+    Delay(Extreme, Formula<A>, Formula<A>),
+    /// Read and listed, but no engine can take it, for this reason.
+    Unsupported(String),
+}
+
+#[derive(Clone, Debug)]
+pub struct Property<A> {
+    pub name: Option<String>,
+    pub kind: Kind,
+    /// In NuSMV's syntax.
+    pub text: String,
+    pub goal: Goal<A>,
+}
+
+impl<A> Property<A> {
+    pub fn formulas(&self) -> impl Iterator<Item = &Formula<A>> {
+        let formulas = match &self.goal {
+            Goal::Formula(formula) => [Some(formula), None],
+            Goal::Delay(_, from, to) => [Some(from), Some(to)],
+            Goal::Unsupported(_) => [None, None],
+        };
+        formulas.into_iter().flatten()
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = &A> {
+        self.formulas().flat_map(Formula::atoms)
+    }
+
+    pub fn map<B>(&self, mut atom: impl FnMut(&A) -> B) -> Property<B> {
+        let goal = match &self.goal {
+            Goal::Formula(formula) => Goal::Formula(formula.map(atom)),
+            Goal::Delay(extreme, from, to) => {
+                Goal::Delay(*extreme, from.map(&mut atom), to.map(atom))
+            }
+            Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
+        };
+        Property { name: self.name.clone(), kind: self.kind, text: self.text.clone(), goal }
+    }
+}
+
+/// A property written outside an SMV file, not yet tied to a model.
+#[derive(Clone, Debug)]
+pub struct PropertyText {
+    pub name: Option<String>,
+    /// `None` lets the operators decide.
+    pub kind: Option<Kind>,
+    pub formula: Location,
+}
+
+impl PropertyText {
+    /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the name, or the
+    /// kind and the name, may be left out. NuSMV's keywords serve as kinds too.
+    pub fn read_all(source: &Arc<Source>) -> Result<Vec<Self>> {
+        let mut found = Vec::new();
+        for line in source.text.lines() {
+            let span = source.span_of(line);
+            if Cursor::new(source, span, Dialect::Lenient(&|_| false))?.kind() != TokenKind::End {
+                found.push(Self::read(source, span)?);
+            }
+        }
+        if found.is_empty() {
+            let error = source.error(Span::default(), "this file holds no property");
+            return Err(error.hint("write one on each line, such as `ltl G F ready`"));
+        }
+        Ok(found)
+    }
+
+    /// Reads one such line.
+    pub fn read(source: &Arc<Source>, line: Span) -> Result<Self> {
+        let mut cursor = Cursor::new(source, line, Dialect::Lenient(&|_| true))?;
+        let kind = match cursor.text() {
+            "ctl" | "SPEC" | "CTLSPEC" => Some(Kind::Ctl),
+            "ltl" | "LTLSPEC" => Some(Kind::Ltl),
+            "invariant" | "INVARSPEC" => Some(Kind::Invariant),
+            _ => None,
+        };
+        let mut name = None;
+        if kind.is_some() {
+            cursor.advance();
+            if cursor.text_ahead(2) == ":=" {
+                cursor.expect("NAME")?;
+            }
+            if matches!(cursor.text_ahead(1), ":" | ":=") {
+                name = Some(cursor.name()?.trim_matches('"').to_owned());
+                cursor.advance();
+            }
+        }
+        Ok(Self { name, kind, formula: source.at(cursor.span().to(line)) })
+    }
+}
+
+/// Turns a parsed formula into one of the `wanted` kind, or says why it is not one.
+/// A CTL property with freely nested operators comes back as CTL* if `lenient`.
+pub(crate) fn classify<A: Clone + Eq + Hash>(
+    (source, tree, root): (&Arc<Source>, &Tree, ExpressionId),
+    wanted: Option<Kind>,
+    lenient: bool,
+    formula: &Formula<A>,
+) -> Result<Kind> {
+    let refuse = |message: &str, hint: &str| Err(source.error(tree.span(root), message).hint(hint));
+    match wanted {
+        Some(Kind::Invariant) if !formula.is_propositional() => refuse(
+            "an invariant cannot have temporal operators",
+            "state it as an LTL or a CTL property, or drop the leading `G` or `AG`",
+        ),
+        Some(Kind::Ltl) if !formula.is_ltl() => refuse(
+            "an LTL property cannot have the path quantifiers `A` and `E`",
+            "state it as a CTL property, or write `G`, `F`, `X` and `U` alone",
+        ),
+        Some(Kind::Ctl | Kind::Compute) if !formula.is_ctl() && (!lenient || formula.is_ltl()) => {
+            refuse(
+                "in CTL, each of `X`, `F`, `G` and `U` needs an `A` or an `E` of its own",
+                "write `AG`, `EF`, `A[p U q]` and so on, or state it as an LTL property",
+            )
+        }
+        None if formula.is_ltl() => Ok(Kind::Ltl),
+        None | Some(Kind::Ctl) => Ok(if formula.is_ctl() { Kind::Ctl } else { Kind::CtlStar }),
+        Some(kind) => Ok(kind),
+    }
+}
+
+/// A formula over the names in it, for use where there is no model.
+pub fn named_formula(location: &Location) -> Result<Formula<String>> {
+    let (tree, root) = crate::syntax::parse_formula(&location.source, location.span, &|_| false)?;
+    to_formula(&tree, root, true, &mut |atom| Ok(label_name(&tree, atom)))
+}
+
+/// The label that an atom stands for: a name without its quotes, or a comparison as it prints.
+pub(crate) fn label_name(tree: &Tree, atom: ExpressionId) -> String {
+    match &tree[atom] {
+        Expression::Name(name) => name.trim_matches('"').to_owned(),
+        _ => tree.text(atom),
+    }
+}

@@ -1,0 +1,121 @@
+//! Definitions, constraints and properties.
+
+use rustc_hash::FxHashSet;
+
+use super::hierarchy::Expansion;
+use super::program::{Item, Section, Specification};
+use crate::diagnostic::Result;
+use crate::elaborate::{Binding, Elaborator, Scope, Sight, qualified};
+use crate::property::{Extreme, Goal, Kind, Property};
+use crate::syntax::ExpressionId;
+use crate::system::{Constraint, Origin};
+use crate::term::TermId;
+
+pub(super) fn add_all(elaborator: &mut Elaborator<'_>, expansion: &Expansion<'_>) -> Result<()> {
+    let mut property_names = FxHashSet::default();
+    for (item, scope) in expansion.scoped() {
+        match *item {
+            // An unused definition is checked for names and types all the same.
+            Item::Define { name, .. } => {
+                if let Some(full) = elaborator.spelled(name, scope)? {
+                    elaborator.lookup(&full, name, scope)?;
+                }
+            }
+            Item::Constraint(section, id) => {
+                let added = constraint(elaborator, section, id, scope)?;
+                let system = &mut *elaborator.system;
+                match section {
+                    Section::Initial => system.initial.push(added),
+                    Section::Invariant => system.invariants.push(added),
+                    Section::Transition => system.transitions.push(added),
+                    Section::Justice => system.justice.push(added),
+                }
+            }
+            Item::Compassion(pair) => {
+                let [first, second] =
+                    pair.map(|id| constraint(elaborator, Section::Justice, id, scope));
+                elaborator.system.compassion.push([first?, second?]);
+            }
+            Item::Property { kind, name, ref body, context } => {
+                let home = context
+                    .map_or(Ok(scope.clone()), |context| instance(elaborator, context, scope))?;
+                let mut property = property(elaborator, kind, body, &home)?;
+                if let Some(id) = name {
+                    let full = qualified(&scope.path, &scope.document.tree.text(id));
+                    if !property_names.insert(full.clone()) {
+                        return Err(scope
+                            .error(id, format!("two properties are named `{full}`"))
+                            .hint("rename one of them"));
+                    }
+                    property.name = Some(full);
+                }
+                elaborator.system.properties.push(property);
+            }
+            _ => {}
+        }
+    }
+    elaborator.system.properties.sort_by_key(|property| property.kind);
+    Ok(())
+}
+
+fn constraint(
+    elaborator: &mut Elaborator<'_>,
+    section: Section,
+    id: ExpressionId,
+    scope: &Scope,
+) -> Result<Constraint> {
+    let (sight, keyword) = match section {
+        Section::Initial => (Sight::State, "INIT"),
+        Section::Invariant => (Sight::State, "INVAR"),
+        Section::Transition => (Sight::NextState, "TRANS"),
+        Section::Justice => (Sight::Inputs, "a fairness constraint"),
+    };
+    let term = elaborator.condition(id, scope)?;
+    Ok(Constraint {
+        term: elaborator.restrict(term, sight, keyword, id, scope)?,
+        origin: Origin::Text(scope.location(id)),
+    })
+}
+
+fn instance(elaborator: &mut Elaborator<'_>, id: ExpressionId, scope: &Scope) -> Result<Scope> {
+    match elaborator.referent(id, scope)? {
+        Some(path)
+            if path.is_empty()
+                || matches!(elaborator.system.names.table.get(&path), Some(Binding::Instance)) =>
+        {
+            Ok(Scope { path: path.into(), ..scope.clone() })
+        }
+        _ => Err(scope
+            .error(id, "this is not a module instance")
+            .hint("`IN` names the instance that the property speaks of")),
+    }
+}
+
+fn property(
+    elaborator: &mut Elaborator<'_>,
+    kind: Kind,
+    body: &Specification,
+    scope: &Scope,
+) -> Result<Property<TermId>> {
+    let tree = &scope.document.tree;
+    let mut formula = |id: ExpressionId| {
+        elaborator.formula(id, Some(kind), false, scope).map(|(_, formula)| formula)
+    };
+    let (mut text, goal) = match *body {
+        Specification::Formula(id) => (tree.text(id), Goal::Formula(formula(id)?)),
+        Specification::Delay(extreme, from, to) => {
+            let keyword = if extreme == Extreme::Minimum { "MIN" } else { "MAX" };
+            (
+                format!("{keyword}[{}, {}]", tree.text(from), tree.text(to)),
+                Goal::Delay(extreme, formula(from)?, formula(to)?),
+            )
+        }
+        Specification::Verbatim(ref text) => {
+            (text.clone(), Goal::Unsupported("PSL properties are not supported".to_owned()))
+        }
+    };
+    if !scope.path.is_empty() {
+        text.extend([" IN ", &scope.path]);
+    }
+    Ok(Property { name: None, kind, text, goal })
+}

@@ -1,0 +1,38 @@
+//! NuSMV's input language.
+
+mod assignments;
+mod behaviour;
+mod declarations;
+mod hierarchy;
+mod parser;
+mod program;
+
+use std::sync::Arc;
+
+pub use crate::elaborate::Document;
+pub use program::{Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax};
+
+use crate::diagnostic::{Remark, Result};
+use crate::elaborate::Elaborator;
+use crate::source::Source;
+use crate::system::TransitionSystem;
+
+/// The input that says which process moves. NuSMV gives it this name.
+pub const PROCESS_SELECTOR: &str = "_process_selector_";
+
+/// Reads a model and makes every check that needs no solver.
+/// The rest are its [obligations](TransitionSystem::obligations).
+pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
+    let (document, modules) = parser::parse(source)?;
+    let mut system = TransitionSystem::default();
+    let mut elaborator = Elaborator::new(&mut system);
+    let expansion = hierarchy::expand(&document, &modules, &mut elaborator.system.names)?;
+    let running = declarations::declare_all(&mut elaborator, &expansion)?;
+    assignments::assign_all(&mut elaborator, &expansion, &running)?;
+    behaviour::add_all(&mut elaborator, &expansion)?;
+    let remarks = elaborator.finish()?.into_iter().collect();
+    let instances = expansion.instances;
+    system.modules = Some(Arc::new(ModuleTree { document, modules, instances }));
+    system.finish();
+    Ok((system, remarks))
+}

@@ -1,0 +1,374 @@
+//! Modules and their sections.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::program::{
+    Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
+};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::elaborate::Document;
+use crate::property::{Extreme, Kind};
+use crate::source::{Source, Span};
+use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind};
+use crate::system::Role;
+use crate::value::Value;
+
+/// The most dimensions that an array may have.
+const MAX_DIMENSIONS: usize = 64;
+
+pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)> {
+    let mut reader =
+        Reader { parser: Parser::new(source, source.whole(), Dialect::Smv)?, items: Vec::new() };
+    let mut modules = vec![reader.module()?];
+    while reader.parser.cursor.kind() != TokenKind::End {
+        modules.push(reader.module()?);
+    }
+    Ok((Arc::new(Document { source: Arc::clone(source), tree: reader.parser.tree }), modules))
+}
+
+struct Reader<'a> {
+    parser: Parser<'a>,
+    items: Vec<Item>,
+}
+
+impl Reader<'_> {
+    fn eat(&mut self, text: &str) -> bool {
+        self.parser.cursor.eat(text)
+    }
+
+    fn expect(&mut self, text: &str) -> Result<()> {
+        self.parser.cursor.expect(text)
+    }
+
+    fn error(&self, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.parser.cursor.source.error(span, message)
+    }
+
+    fn module(&mut self) -> Result<Module> {
+        let start = self.parser.cursor.span();
+        if self.parser.cursor.text() == "@" && self.parser.cursor.text_ahead(1) == "TIME_DOMAIN" {
+            return Err(self
+                .error(start, "timed models are not supported")
+                .hint("model time with a bounded counter"));
+        }
+        self.expect("MODULE")?;
+        let span = self.parser.cursor.span();
+        let name = self.parser.cursor.name()?.to_owned();
+        let mut parameters = Vec::new();
+        if self.eat("(") && !self.eat(")") {
+            parameters.push(self.parser.cursor.name()?.to_owned());
+            while self.eat(",") {
+                parameters.push(self.parser.cursor.name()?.to_owned());
+            }
+            self.expect(")")?;
+        }
+        while self.parser.cursor.kind() != TokenKind::End && self.parser.cursor.text() != "MODULE" {
+            self.section()?;
+        }
+        Ok(Module { name, span, parameters, items: std::mem::take(&mut self.items) })
+    }
+
+    fn section(&mut self) -> Result<()> {
+        if !self.parser.at_section() {
+            let error = self.parser.cursor.unexpected("a section such as VAR or ASSIGN");
+            return Err(error.suggest(self.parser.cursor.text(), crate::syntax::SECTION_KEYWORDS));
+        }
+        let span = self.parser.cursor.span();
+        match self.parser.cursor.advance() {
+            "VAR" => self.entries(|reader| reader.variable(Role::State)),
+            "IVAR" => self.entries(|reader| reader.variable(Role::Input)),
+            "FROZENVAR" => self.entries(|reader| reader.variable(Role::Frozen)),
+            "DEFINE" | "MDEFINE" => self.entries(Self::define),
+            "ASSIGN" => self.entries(Self::assignment),
+            "CONSTANTS" => self.constants(),
+            "INIT" => self.constraint(Section::Initial),
+            "INVAR" => self.constraint(Section::Invariant),
+            "TRANS" => self.constraint(Section::Transition),
+            "FAIRNESS" | "JUSTICE" => self.constraint(Section::Justice),
+            "COMPASSION" => self.compassion(),
+            "SPEC" | "CTLSPEC" => self.property(Kind::Ctl),
+            "LTLSPEC" => self.property(Kind::Ltl),
+            "INVARSPEC" => self.property(Kind::Invariant),
+            "PSLSPEC" => self.property(Kind::Psl),
+            "COMPUTE" => self.property(Kind::Compute),
+            "ISA" => {
+                let span = self.parser.cursor.span();
+                let name = self.parser.cursor.name()?.to_owned();
+                self.items.push(Item::Isa(name, span));
+                Ok(())
+            }
+            other => Err(self
+                .error(span, format!("`{other}` sections are not supported"))
+                .hint("only finite models can be read")),
+        }
+    }
+
+    fn entries(&mut self, entry: impl Fn(&mut Self) -> Result<Item>) -> Result<()> {
+        while !self.parser.at_section() {
+            let item = entry(self)?;
+            self.items.push(item);
+            self.expect(";")?;
+        }
+        Ok(())
+    }
+
+    /// A name with its fields and subscripts.
+    fn target(&mut self) -> Result<ExpressionId> {
+        let cursor = &self.parser.cursor;
+        if !cursor.at_name() && cursor.text() != "self" {
+            return Err(cursor.unexpected("a name"));
+        }
+        self.parser.postfixed()
+    }
+
+    /// Expects `separator` after a target, which might instead be a misspelt keyword.
+    fn after_target(&mut self, target: ExpressionId, separator: &str) -> Result<()> {
+        self.expect(separator).map_err(|error| match &self.parser.tree[target] {
+            Expression::Name(name) if name.len() > 2 => {
+                error.suggest(name, crate::syntax::SECTION_KEYWORDS)
+            }
+            _ => error,
+        })
+    }
+
+    fn variable(&mut self, role: Role) -> Result<Item> {
+        let name = self.target()?;
+        self.after_target(name, ":")?;
+        let is_process = self.eat("process");
+        let span = self.parser.cursor.span();
+        if !is_process && !self.at_module_type() {
+            return Ok(Item::Variable { name, role, declared: self.declared_type()? });
+        }
+        let module = self.parser.cursor.name()?.to_owned();
+        if role != Role::State {
+            return Err(self.not_a_type(span, &module, "module instances are declared under VAR"));
+        }
+        let arguments =
+            if self.eat("(") && !self.eat(")") { self.parser.list(")")? } else { Vec::new() };
+        Ok(Item::Instance { name, module, span, arguments, is_process })
+    }
+
+    fn not_a_type(&self, span: Span, name: &str, hint: &str) -> Diagnostic {
+        unbounded_type(name).map_or_else(
+            || self.error(span, format!("`{name}` cannot be used as a type here")).hint(hint),
+            |error| error.at(self.parser.cursor.source.at(span)),
+        )
+    }
+
+    fn at_module_type(&self) -> bool {
+        self.parser.cursor.at_name() && matches!(self.parser.cursor.text_ahead(1), "(" | ";")
+    }
+
+    fn declared_type(&mut self) -> Result<TypeSyntax> {
+        let mut dimensions = Vec::new();
+        while self.eat("array") {
+            dimensions.push(if self.eat("word") || self.eat("Word") {
+                Dimension::Word(self.width()?)
+            } else {
+                let (low, high) = self.range()?;
+                Dimension::Range(low, high)
+            });
+            self.expect("of")?;
+            if dimensions.len() > MAX_DIMENSIONS {
+                let message = format!("an array can have at most {MAX_DIMENSIONS} dimensions");
+                return Err(self
+                    .error(self.parser.cursor.span(), message)
+                    .hint("merge some of them"));
+            }
+        }
+        if self.at_module_type() {
+            let cursor = &self.parser.cursor;
+            return Err(self.not_a_type(
+                cursor.span(),
+                cursor.text(),
+                "there are no arrays of modules; declare each instance",
+            ));
+        }
+        let element = if self.eat("boolean") {
+            ElementSyntax::Boolean
+        } else if self.eat("{") {
+            ElementSyntax::Enumeration(self.enumeration()?)
+        } else if matches!(self.parser.cursor.text(), "word" | "Word" | "signed" | "unsigned")
+            && self.parser.cursor.text_ahead(1) != "("
+        {
+            let signed = self.eat("signed");
+            self.eat("unsigned");
+            if !self.eat("Word") {
+                self.expect("word")?;
+            }
+            ElementSyntax::Word { width: self.width()?, signed }
+        } else if self.parser.cursor.text() == "bool" && self.parser.cursor.text_ahead(1) != "(" {
+            return Err(self.parser.cursor.unexpected("a type").hint("did you mean `boolean`?"));
+        } else {
+            let (low, high) = self.range()?;
+            ElementSyntax::Range(low, high)
+        };
+        Ok(TypeSyntax { dimensions, element })
+    }
+
+    fn width(&mut self) -> Result<ExpressionId> {
+        self.expect("[")?;
+        let width = self.parser.expression()?;
+        self.expect("]")?;
+        Ok(width)
+    }
+
+    fn range(&mut self) -> Result<(ExpressionId, ExpressionId)> {
+        let low = self.parser.arithmetic()?;
+        self.expect("..")?;
+        Ok((low, self.parser.arithmetic()?))
+    }
+
+    fn symbol(&mut self) -> Result<Arc<str>> {
+        let mut name = self.parser.cursor.name()?.to_owned();
+        while self.eat(".") {
+            name.extend([".", self.parser.cursor.name()?]);
+        }
+        Ok(name.into())
+    }
+
+    fn enumeration(&mut self) -> Result<Vec<Value>> {
+        let mut values = IndexSet::new();
+        loop {
+            let start = self.parser.cursor.span();
+            let value = match (self.parser.cursor.kind(), self.parser.cursor.text()) {
+                (_, "TRUE" | "FALSE") => {
+                    return Err(self
+                        .error(start, "an enumeration cannot hold TRUE or FALSE")
+                        .hint("use the type `boolean`"));
+                }
+                (TokenKind::Integer, _) | (_, "+" | "-") => Value::Integer(self.parser.integer()?),
+                _ => Value::Symbol(self.symbol()?),
+            };
+            if let Some(repeated) = values.replace(value) {
+                let span = self.parser.cursor.since(start);
+                return Err(self
+                    .error(span, format!("`{repeated}` is listed twice"))
+                    .hint("remove one of them"));
+            }
+            if !self.eat(",") {
+                self.expect("}")?;
+                return Ok(values.into_iter().collect());
+            }
+        }
+    }
+
+    fn constants(&mut self) -> Result<()> {
+        let mut more = self.parser.cursor.text() != ";";
+        while more {
+            let symbol = self.symbol()?;
+            self.items.push(Item::Constant(symbol));
+            more = self.eat(",");
+        }
+        self.expect(";")
+    }
+
+    fn define(&mut self) -> Result<Item> {
+        let name = self.target()?;
+        self.after_target(name, ":=")?;
+        Ok(Item::Define { name, value: self.parser.expression()? })
+    }
+
+    fn assignment(&mut self) -> Result<Item> {
+        let moment = match self.parser.cursor.text() {
+            "init" => Moment::Initial,
+            "next" => Moment::Next,
+            _ => Moment::Always,
+        };
+        let target = if moment == Moment::Always {
+            self.target()?
+        } else {
+            self.parser.cursor.advance();
+            self.expect("(")?;
+            let target = self.target()?;
+            self.expect(")")?;
+            target
+        };
+        self.after_target(target, ":=")?;
+        Ok(Item::Assignment { moment, target, value: self.parser.expression()? })
+    }
+
+    fn constraint(&mut self, section: Section) -> Result<()> {
+        let expression = self.parser.expression()?;
+        self.items.push(Item::Constraint(section, expression));
+        self.end_of_entry()
+    }
+
+    fn end_of_entry(&mut self) -> Result<()> {
+        if self.eat(";") || self.parser.at_section() {
+            return Ok(());
+        }
+        let error = self.parser.cursor.unexpected("an operator or a new section");
+        Err(match self.parser.cursor.text() {
+            word if word.len() > 2 => error.suggest(word, crate::syntax::SECTION_KEYWORDS),
+            _ => error,
+        })
+    }
+
+    fn pair(&mut self, opening: &str, closing: &str) -> Result<[ExpressionId; 2]> {
+        self.expect(opening)?;
+        let first = self.parser.expression()?;
+        self.expect(",")?;
+        let second = self.parser.expression()?;
+        self.expect(closing)?;
+        Ok([first, second])
+    }
+
+    fn compassion(&mut self) -> Result<()> {
+        let pair = self.pair("(", ")")?;
+        self.items.push(Item::Compassion(pair));
+        self.end_of_entry()
+    }
+
+    fn property(&mut self, kind: Kind) -> Result<()> {
+        let mut name = None;
+        if self.eat("NAME") {
+            name = Some(self.target()?);
+            self.expect(":=")?;
+        }
+        let body = match kind {
+            Kind::Psl => self.verbatim()?,
+            Kind::Compute => {
+                let extreme = if self.eat("MIN") {
+                    Extreme::Minimum
+                } else if self.eat("MAX") {
+                    Extreme::Maximum
+                } else {
+                    return Err(self.parser.cursor.unexpected("`MIN` or `MAX`"));
+                };
+                let [from, to] = self.pair("[", "]")?;
+                Specification::Delay(extreme, from, to)
+            }
+            _ => Specification::Formula(self.parser.expression()?),
+        };
+        let context = if self.eat("IN") { Some(self.target()?) } else { None };
+        self.items.push(Item::Property { kind, name, body, context });
+        self.end_of_entry()
+    }
+
+    fn verbatim(&mut self) -> Result<Specification> {
+        let (mut text, mut last_end) = (String::new(), self.parser.cursor.span().range().start);
+        while !self.parser.at_section() {
+            let range = self.parser.cursor.span().range();
+            text.extend([
+                if range.start > last_end { " " } else { "" },
+                self.parser.cursor.advance(),
+            ]);
+            last_end = range.end;
+        }
+        match text.trim_end_matches([';', ' ']) {
+            "" => Err(self.parser.cursor.unexpected("a formula")),
+            formula => Ok(Specification::Verbatim(formula.to_owned())),
+        }
+    }
+}
+
+/// The error for one of nuXmv's infinite types.
+pub(super) fn unbounded_type(name: &str) -> Option<Diagnostic> {
+    matches!(name, "integer" | "real" | "clock" | "Integer" | "Real").then(|| {
+        Diagnostic::new(format!("the unbounded type `{name}` is not supported"))
+            .hint("use a range, such as `0..255`, or a word")
+    })
+}

@@ -1,0 +1,146 @@
+//! Input text, and positions in it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Result};
+
+/// Spans count bytes in 32 bits.
+pub const MAX_SOURCE_BYTES: usize = 1 << 31;
+
+/// A named text: a file, or a formula from the command line.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: text.into() })
+    }
+
+    /// Decodes a file by its byte-order mark, else as UTF-8, else as Windows-1252.
+    /// Every kind of line end becomes `\n`.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
+        if bytes.len() > MAX_SOURCE_BYTES / 3 {
+            return Err(Diagnostic::new(format!("{name} is too large to read as text")));
+        }
+        let encoding = match bytes {
+            [1..=127, 0, 1..=127, 0, ..] => encoding_rs::UTF_16LE,
+            [0, 1..=127, 0, 1..=127, ..] => encoding_rs::UTF_16BE,
+            _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
+            _ => encoding_rs::WINDOWS_1252,
+        };
+        // A byte-order mark overrides the guess.
+        let (text, _, _) = encoding.decode(bytes);
+        let mut text = text.into_owned();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        // DOS editors end a file with Ctrl-Z.
+        text.truncate(text.trim_end_matches('\u{1a}').len());
+        Ok(Self::new(name, text))
+    }
+
+    pub fn at(self: &Arc<Self>, span: Span) -> Location {
+        Location { source: Arc::clone(self), span }
+    }
+
+    pub fn error(self: &Arc<Self>, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.at(span).error(message)
+    }
+
+    pub fn whole(&self) -> Span {
+        Span::new(0, self.text.len())
+    }
+
+    /// The span of `part`, which must be a slice of this source's text.
+    pub fn span_of(&self, part: &str) -> Span {
+        let start = part.as_ptr().addr() - self.text.as_ptr().addr();
+        Span::new(start, start + part.len())
+    }
+
+    /// An empty span at a line and a byte column, both counted from 1.
+    pub fn position(&self, line: usize, column: usize) -> Span {
+        let lines = self.text.split_inclusive('\n').take(line.saturating_sub(1));
+        let offset = lines.map(str::len).sum::<usize>() + column.saturating_sub(1);
+        let offset = self.text.floor_char_boundary(offset);
+        Span::new(offset, offset)
+    }
+}
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Self {
+        Self { start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Self {
+        Self { start: self.start, end: last.end.max(self.start) }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A span together with its source.
+#[derive(Clone)]
+pub struct Location {
+    pub source: Arc<Source>,
+    pub span: Span,
+}
+
+impl Location {
+    fn before(&self) -> &str {
+        &self.source.text[..self.span.range().start]
+    }
+
+    pub fn line(&self) -> usize {
+        self.before().bytes().filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// Counted in characters, from 1.
+    pub fn column(&self) -> usize {
+        self.before().chars().rev().take_while(|&character| character != '\n').count() + 1
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text[self.span.range()]
+    }
+
+    /// The text on one line, shortened to fit in a message.
+    pub fn excerpt(&self) -> String {
+        const LONGEST: usize = 60;
+        let words: Vec<&str> = self.text().split_whitespace().take(LONGEST).collect();
+        let line = words.join(" ");
+        match line.char_indices().nth(LONGEST) {
+            Some((cut, _)) => format!("{}...", &line[..cut]),
+            None => line,
+        }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message).at(self.clone())
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}:{}", self.source.name, self.line(), self.column())
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}

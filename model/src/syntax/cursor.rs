@@ -1,0 +1,178 @@
+//! A position in a token stream, with the words that are reserved.
+
+use std::sync::Arc;
+
+use super::lexer::{Token, TokenKind, tokenize};
+use super::tree::FUNCTIONS;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::{Source, Span};
+
+/// The words that start a part of a module, or the next module.
+pub const SECTION_KEYWORDS: [&str; 23] = [
+    "MODULE",
+    "VAR",
+    "IVAR",
+    "FROZENVAR",
+    "FUN",
+    "DEFINE",
+    "MDEFINE",
+    "CONSTANTS",
+    "ASSIGN",
+    "INIT",
+    "INVAR",
+    "TRANS",
+    "FAIRNESS",
+    "JUSTICE",
+    "COMPASSION",
+    "ISA",
+    "SPEC",
+    "CTLSPEC",
+    "LTLSPEC",
+    "PSLSPEC",
+    "INVARSPEC",
+    "COMPUTE",
+    "CONSTRAINT",
+];
+
+const OTHER_KEYWORDS: [&str; 44] = [
+    "process", "array", "of", "boolean", "word", "Word", "case", "esac", "init", "self", "mod",
+    "union", "in", "xor", "xnor", "TRUE", "FALSE", "NAME", "IN", "MIN", "MAX", "EX", "AX", "EF",
+    "AF", "EG", "AG", "E", "A", "F", "G", "X", "Y", "Z", "O", "H", "U", "V", "S", "T", "EBF",
+    "ABF", "EBG", "ABG",
+];
+
+/// Whether NuSMV refuses `word` as a name.
+pub fn is_reserved(word: &str) -> bool {
+    OTHER_KEYWORDS.contains(&word)
+        || SECTION_KEYWORDS.contains(&word)
+        || word == "BU"
+        || FUNCTIONS.iter().any(|(_, name, _)| *name == word)
+}
+
+#[derive(Clone, Copy)]
+pub enum Dialect<'a> {
+    /// Exactly NuSMV's.
+    Smv,
+    /// Formulas outside `.smv` files. The function says which names the model declares.
+    Lenient(&'a dyn Fn(&str) -> bool),
+}
+
+impl Dialect<'_> {
+    pub fn is_lenient(self) -> bool {
+        matches!(self, Dialect::Lenient(_))
+    }
+
+    pub fn declares(self, name: &str) -> bool {
+        matches!(self, Dialect::Lenient(declared) if declared(name))
+    }
+}
+
+pub struct Cursor<'a> {
+    pub source: &'a Arc<Source>,
+    pub dialect: Dialect<'a>,
+    tokens: Vec<Token>,
+    position: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(source: &'a Arc<Source>, span: Span, dialect: Dialect<'a>) -> Result<Self> {
+        Ok(Self { source, dialect, tokens: tokenize(source, span, dialect)?, position: 0 })
+    }
+
+    fn token(&self, ahead: usize) -> Token {
+        self.tokens[(self.position + ahead).min(self.tokens.len() - 1)]
+    }
+
+    pub fn kind(&self) -> TokenKind {
+        self.kind_ahead(0)
+    }
+
+    pub fn kind_ahead(&self, ahead: usize) -> TokenKind {
+        self.token(ahead).kind
+    }
+
+    pub fn text(&self) -> &'a str {
+        self.text_ahead(0)
+    }
+
+    pub fn text_ahead(&self, ahead: usize) -> &'a str {
+        match self.token(ahead) {
+            Token { kind: TokenKind::Symbol(spelling), .. } => spelling,
+            token => &self.source.text[token.span.range()],
+        }
+    }
+
+    pub fn span(&self) -> Span {
+        self.token(0).span
+    }
+
+    /// From `start` to the end of the last token taken.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.tokens[self.position.saturating_sub(1)].span)
+    }
+
+    pub fn advance(&mut self) -> &'a str {
+        let text = self.text();
+        self.position = (self.position + 1).min(self.tokens.len() - 1);
+        text
+    }
+
+    pub fn eat(&mut self, text: &str) -> bool {
+        let found = self.text() == text;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub fn expect(&mut self, text: &str) -> Result<()> {
+        if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
+    }
+
+    /// Whether the next token can be a name here.
+    pub fn at_name(&self) -> bool {
+        match self.kind() {
+            TokenKind::Name => self.dialect.declares(self.text()) || !is_reserved(self.text()),
+            kind => kind == TokenKind::Quoted,
+        }
+    }
+
+    pub fn name(&mut self) -> Result<&'a str> {
+        if self.at_name() { Ok(self.advance()) } else { Err(self.unexpected("a name")) }
+    }
+
+    /// An error at the next token, with the best hint that we have.
+    pub fn unexpected(&self, expected: &str) -> Diagnostic {
+        let found = match self.kind() {
+            TokenKind::End => "the end of the input".to_owned(),
+            _ => format!("`{}`", self.source.at(self.span()).excerpt().escape_debug()),
+        };
+        let message = format!("expected {expected}, found {}", found.replace("\\\"", "\""));
+        self.source.error(self.span(), message).hint(self.hint(expected))
+    }
+
+    fn hint(&self, expected: &str) -> String {
+        let previous = &self.source.text[self.tokens[self.position.saturating_sub(1)].span.range()];
+        let operators = |word: &str| word.chars().all(|letter| "AEXFG".contains(letter));
+        match self.text() {
+            "#" => "run the file through `cpp` first, or start comments with `--`".to_owned(),
+            "R" | "W" if !self.dialect.is_lenient() => {
+                "in an SMV file release is `V`, and `p W q` is `q V (p | q)`".to_owned()
+            }
+            "&" | "|" | "=" if previous == self.text() => format!("write a single `{previous}`"),
+            "=" if expected == "`:=`" => "assignments and definitions use `:=`".to_owned(),
+            word if self.kind() == TokenKind::Name
+                && is_reserved(word)
+                && (expected == "a name" || self.text_ahead(1) == ":") =>
+            {
+                format!("`{word}` is a reserved word; choose another name")
+            }
+            _ if previous.len() > 1 && operators(previous) && !is_reserved(previous) => {
+                format!("`{previous}` is a name; put spaces between temporal operators")
+            }
+            _ if self.kind() == TokenKind::Stray => "remove or replace this character".to_owned(),
+            _ if self.position == 0 => format!("start with {expected}"),
+            _ => format!("is {expected} missing after `{previous}`?"),
+        }
+    }
+}

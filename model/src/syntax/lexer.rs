@@ -1,0 +1,153 @@
+//! Splits text into tokens. Which words are keywords is the parser's business.
+
+use std::sync::Arc;
+
+use super::cursor::Dialect;
+use crate::diagnostic::Result;
+use crate::source::{Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    Name,
+    Quoted,
+    Integer,
+    Real,
+    WordConstant,
+    /// In its NuSMV spelling, whatever was written.
+    Symbol(&'static str),
+    /// A character that starts no token. PSL may hold some, so it is not yet an error.
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub span: Span,
+}
+
+/// Longer symbols come before their prefixes.
+const SYMBOLS: [&str; 31] = [
+    "<->", ":=", "::", "..", "->", "<<", ">>", "<=", ">=", "!=", "(", ")", "[", "]", "{", "}", ",",
+    ";", ":", ".", "?", "!", "&", "|", "=", "<", ">", "+", "-", "*", "/",
+];
+
+/// Accepted in formulas outside `.smv` files.
+const ALIASES: [(&str, &str); 29] = [
+    ("<=>", "<->"),
+    ("=>", "->"),
+    ("==", "="),
+    ("&&", "&"),
+    ("||", "|"),
+    ("~", "!"),
+    ("[]", "G"),
+    ("<>", "F"),
+    ("¬", "!"),
+    ("∧", "&"),
+    ("∨", "|"),
+    ("→", "->"),
+    ("⇒", "->"),
+    ("↔", "<->"),
+    ("⇔", "<->"),
+    ("⊕", "xor"),
+    ("□", "G"),
+    ("◻", "G"),
+    ("◇", "F"),
+    ("◊", "F"),
+    ("○", "X"),
+    ("◯", "X"),
+    ("∀", "A"),
+    ("∃", "E"),
+    ("⊤", "TRUE"),
+    ("⊥", "FALSE"),
+    ("≠", "!="),
+    ("≤", "<="),
+    ("≥", ">="),
+];
+
+/// The tokens in `span`, ending with [`TokenKind::End`].
+pub fn tokenize(source: &Arc<Source>, span: Span, dialect: Dialect<'_>) -> Result<Vec<Token>> {
+    let (mut offset, end) = (span.range().start, span.range().end);
+    let mut tokens = Vec::new();
+    let mut last_end = offset;
+    loop {
+        let rest = source.text[offset..end].trim_start();
+        offset = end - rest.len();
+        let Some(first) = rest.chars().next() else {
+            tokens.push(Token { kind: TokenKind::End, span: Span::new(last_end, last_end) });
+            return Ok(tokens);
+        };
+        let unclosed = |what: &str, closing: &str| {
+            source
+                .error(Span::new(offset, offset + 1), format!("this {what} is never closed"))
+                .hint(format!("end it with `{closing}`"))
+        };
+        if let Some(body) = rest.strip_prefix("/--") {
+            offset += body.find("--/").ok_or_else(|| unclosed("comment", "--/"))? + 6;
+            continue;
+        }
+        if rest.starts_with("--") || first == '#' && skips_hash_line(source, offset, dialect) {
+            offset += rest.find('\n').unwrap_or(rest.len());
+            continue;
+        }
+        let (kind, length) = match first {
+            '"' => {
+                (TokenKind::Quoted, rest[1..].find('"').ok_or_else(|| unclosed("name", "\""))? + 2)
+            }
+            '0'..='9' => number(rest),
+            _ if first == '_' || first.is_alphabetic() => (TokenKind::Name, name(rest, dialect)),
+            _ => symbol(rest, dialect).unwrap_or((TokenKind::Stray, first.len_utf8())),
+        };
+        last_end = offset + length;
+        tokens.push(Token { kind, span: Span::new(offset, last_end) });
+        offset = last_end;
+    }
+}
+
+/// In SMV, the line markers that a C preprocessor leaves; elsewhere, any comment.
+fn skips_hash_line(source: &Source, offset: usize, dialect: Dialect<'_>) -> bool {
+    let (before, rest) = source.text.split_at(offset);
+    let marker = matches!(rest.as_bytes(), [b'#', b' ', b'0'..=b'9', ..]);
+    dialect.is_lenient() || marker && (before.is_empty() || before.ends_with('\n'))
+}
+
+fn run(text: &str, accept: impl Fn(char) -> bool) -> usize {
+    text.find(|character| !accept(character)).unwrap_or(text.len())
+}
+
+fn name(text: &str, dialect: Dialect<'_>) -> usize {
+    let plain = |character: char| character == '_' || character.is_alphanumeric();
+    let longest = run(text, |character| plain(character) || "-$#".contains(character));
+    let Dialect::Lenient(declared) = dialect else { return longest };
+    // `x-1` is a subtraction and `p->q` an implication, unless the model has such a name.
+    let dashes = text[..longest].match_indices('-').map(|(position, _)| position);
+    let mut ends: Vec<usize> = dashes.take(64).collect();
+    ends.push(longest);
+    let found = ends.iter().rev().find(|&&end| declared(&text[..end]));
+    *found.unwrap_or(&ends[0])
+}
+
+fn number(text: &str) -> (TokenKind, usize) {
+    let digits = |text: &str| run(text, |character| character.is_ascii_digit());
+    let bytes = text.as_bytes();
+    let base = if matches!(bytes.get(1), Some(b'u' | b's')) { 2 } else { 1 };
+    if bytes[0] == b'0' && bytes.get(base).is_some_and(|letter| b"bBoOdDhH".contains(letter)) {
+        let underscore = base + 1 + digits(&text[base + 1..]);
+        if bytes.get(underscore) == Some(&b'_') {
+            let value = |character: char| character == '_' || character.is_ascii_hexdigit();
+            return (TokenKind::WordConstant, underscore + run(&text[underscore..], value));
+        }
+    }
+    let whole = digits(text);
+    match bytes[whole..] {
+        [b'.', b'0'..=b'9', ..] => (TokenKind::Real, whole + 1 + digits(&text[whole + 1..])),
+        _ => (TokenKind::Integer, whole),
+    }
+}
+
+fn symbol(text: &str, dialect: Dialect<'_>) -> Option<(TokenKind, usize)> {
+    let aliases = if dialect.is_lenient() { &ALIASES[..] } else { &[] };
+    let spellings = aliases.iter().copied().chain(SYMBOLS.iter().map(|&symbol| (symbol, symbol)));
+    let (written, meant) = spellings.into_iter().find(|(written, _)| text.starts_with(written))?;
+    Some((TokenKind::Symbol(meant), written.len()))
+}

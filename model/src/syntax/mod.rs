@@ -1,0 +1,16 @@
+//! Expressions and formulas as text, in NuSMV's syntax.
+
+mod cursor;
+mod lexer;
+mod parser;
+mod primary;
+mod printer;
+mod temporal;
+mod tree;
+
+pub use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
+pub use lexer::TokenKind;
+pub use parser::{Parser, parse_formula};
+pub use printer::{formula_text, quote_if_needed};
+pub use temporal::to_formula;
+pub use tree::{Expression, ExpressionId, Function, Operator, Tree};

@@ -1,0 +1,160 @@
+//! Constants, names, calls and bracketed expressions.
+
+use super::lexer::TokenKind;
+use super::parser::Parser;
+use super::tree::{Expression, ExpressionId, FUNCTIONS, Function};
+use crate::diagnostic::Result;
+use crate::value::Value;
+use crate::word::Word;
+
+impl Parser<'_> {
+    /// A primary expression with its fields, indices and bit selections.
+    pub fn postfixed(&mut self) -> Result<ExpressionId> {
+        let start = self.cursor.span();
+        let mut base = self.primary()?;
+        loop {
+            let expression = if self.cursor.eat(".") {
+                let field = match self.cursor.kind() {
+                    TokenKind::Integer | TokenKind::Real => self.cursor.advance(),
+                    _ => self.cursor.name()?,
+                };
+                Expression::Field(base, field.into())
+            } else if self.cursor.eat("[") {
+                let index = self.expression()?;
+                let low = if self.cursor.eat(":") { Some(self.expression()?) } else { None };
+                self.cursor.expect("]")?;
+                low.map_or(Expression::Index(base, index), |low| Expression::Bits(base, index, low))
+            } else {
+                return Ok(base);
+            };
+            base = self.finish(expression, start);
+        }
+    }
+
+    /// Expressions between commas, and then `closing`.
+    pub fn list(&mut self, closing: &str) -> Result<Vec<ExpressionId>> {
+        let mut members = vec![self.expression()?];
+        while self.cursor.eat(",") {
+            members.push(self.expression()?);
+        }
+        self.cursor.expect(closing)?;
+        Ok(members)
+    }
+
+    pub(super) fn at_signed_number(&self) -> bool {
+        matches!(self.cursor.text(), "+" | "-") && self.cursor.kind_ahead(1) == TokenKind::Integer
+    }
+
+    /// An integer literal, with its sign if it has one.
+    pub fn integer(&mut self) -> Result<i64> {
+        let start = self.cursor.span();
+        let sign = if self.at_signed_number() { self.cursor.advance() } else { "" };
+        if self.cursor.kind() != TokenKind::Integer {
+            return Err(self.cursor.unexpected("an integer"));
+        }
+        let literal = format!("{sign}{}", self.cursor.advance());
+        literal.parse::<i32>().map(i64::from).map_err(|_| {
+            let place = self.cursor.source.at(self.cursor.since(start));
+            let error = place.error(format!("{} does not fit in 32 bits", place.excerpt()));
+            error.hint("use a word for larger numbers")
+        })
+    }
+
+    fn primary(&mut self) -> Result<ExpressionId> {
+        let start = self.cursor.span();
+        let source = self.cursor.source;
+        let expression = match self.cursor.kind() {
+            kind if kind == TokenKind::Integer || self.at_signed_number() => {
+                Expression::Constant(Value::Integer(self.integer()?))
+            }
+            TokenKind::WordConstant => {
+                let word = Word::parse(self.cursor.advance(), false).map_err(|message| {
+                    let hint = "a word is written as sign, base, width and digits: `0ud8_200`";
+                    source.error(start, message).hint(hint)
+                })?;
+                Expression::Constant(Value::Word(word))
+            }
+            TokenKind::Real => {
+                let error = source.error(start, "real numbers are not supported");
+                return Err(error.hint("scale the quantity to a bounded integer"));
+            }
+            _ if self.cursor.eat("(") => {
+                let inner = self.expression()?;
+                self.cursor.expect(")")?;
+                // Spans of enclosing expressions must cover whole pairs of brackets.
+                self.tree.widen(inner, self.cursor.since(start));
+                return Ok(inner);
+            }
+            _ if self.cursor.eat("{") => Expression::Set(self.list("}")?),
+            _ if self.cursor.eat("[") => Expression::Array(self.list("]")?),
+            _ => self.word()?,
+        };
+        Ok(self.finish(expression, start))
+    }
+
+    fn word(&mut self) -> Result<Expression> {
+        let (word, dialect) = (self.cursor.text(), self.cursor.dialect);
+        let spells = |keyword: &str| match dialect.is_lenient() {
+            true => word.eq_ignore_ascii_case(keyword) && !dialect.declares(word),
+            false => word == keyword,
+        };
+        if spells("TRUE") || spells("FALSE") {
+            self.cursor.advance();
+            return Ok(Expression::Constant(Value::Boolean(spells("TRUE"))));
+        }
+        if self.cursor.text_ahead(1) == "("
+            && let Some(&(function, _, arity)) = FUNCTIONS.iter().find(|entry| entry.1 == word)
+        {
+            return self.call(function, arity);
+        }
+        if self.cursor.at_name() || word == "self" {
+            return Ok(Expression::Name(self.cursor.advance().into()));
+        }
+        if word == "case" {
+            return self.case();
+        }
+        Err(self.cursor.unexpected("an expression"))
+    }
+
+    fn call(&mut self, function: Function, arity: Option<usize>) -> Result<Expression> {
+        let start = self.cursor.span();
+        self.cursor.advance();
+        self.cursor.expect("(")?;
+        if function == Function::ConstantArray {
+            self.cursor.expect("typeof")?;
+        }
+        let arguments = self.list(")")?;
+        match arity {
+            Some(arity) if arity != arguments.len() => {
+                let name = function.name();
+                let message = format!("`{name}` is given {} argument(s)", arguments.len());
+                let error = self.cursor.source.error(self.cursor.since(start), message);
+                Err(error.hint(format!("it takes {arity}")))
+            }
+            _ => Ok(Expression::Call(function, arguments)),
+        }
+    }
+
+    fn case(&mut self) -> Result<Expression> {
+        self.cursor.advance();
+        let mut branches = Vec::new();
+        loop {
+            let guard = self.expression()?;
+            self.cursor.expect(":")?;
+            branches.push((guard, self.expression()?));
+            self.cursor.expect(";")?;
+            if self.cursor.eat("esac") {
+                return Ok(Expression::Case(branches));
+            }
+            if self.at_section() || matches!(self.cursor.text(), ";" | "init") {
+                return Err(self.cursor.unexpected("`esac`"));
+            }
+        }
+    }
+
+    /// Whether a section of a module starts here, or the input ends.
+    pub fn at_section(&self) -> bool {
+        self.cursor.kind() == TokenKind::End
+            || super::SECTION_KEYWORDS.contains(&self.cursor.text())
+    }
+}

@@ -1,0 +1,235 @@
+//! The syntax tree of expressions, temporal ones included.
+
+use std::ops::Index;
+
+use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
+use crate::source::Span;
+use crate::value::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ExpressionId(u32);
+
+/// Infix operators other than connectives and temporal ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    In,
+    Union,
+    Range,
+    ShiftLeft,
+    ShiftRight,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+    Concatenate,
+}
+
+/// How tightly each level of the grammar binds.
+pub(super) mod level {
+    pub const IMPLIES: u8 = 1;
+    pub const IFF: u8 = 2;
+    pub const CONDITIONAL: u8 = 3;
+    pub const OR: u8 = 4;
+    pub const AND: u8 = 5;
+    pub const UNTIL: u8 = 6;
+    pub const TEMPORAL: u8 = 7;
+    pub const COMPARISON: u8 = 8;
+    pub const IN: u8 = 9;
+    pub const UNION: u8 = 10;
+    pub const RANGE: u8 = 11;
+    pub const SHIFT: u8 = 12;
+    pub const SUM: u8 = 13;
+    pub const PRODUCT: u8 = 14;
+    pub const CONCATENATION: u8 = 15;
+    pub const PREFIX: u8 = 16;
+    pub const PRIMARY: u8 = 17;
+}
+
+pub(super) const OPERATORS: [(Operator, &str, u8); 17] = [
+    (Operator::Equal, "=", level::COMPARISON),
+    (Operator::NotEqual, "!=", level::COMPARISON),
+    (Operator::Less, "<", level::COMPARISON),
+    (Operator::LessOrEqual, "<=", level::COMPARISON),
+    (Operator::Greater, ">", level::COMPARISON),
+    (Operator::GreaterOrEqual, ">=", level::COMPARISON),
+    (Operator::In, "in", level::IN),
+    (Operator::Union, "union", level::UNION),
+    (Operator::Range, "..", level::RANGE),
+    (Operator::ShiftLeft, "<<", level::SHIFT),
+    (Operator::ShiftRight, ">>", level::SHIFT),
+    (Operator::Add, "+", level::SUM),
+    (Operator::Subtract, "-", level::SUM),
+    (Operator::Multiply, "*", level::PRODUCT),
+    (Operator::Divide, "/", level::PRODUCT),
+    (Operator::Modulo, "mod", level::PRODUCT),
+    (Operator::Concatenate, "::", level::CONCATENATION),
+];
+
+impl Operator {
+    pub fn spelling(self) -> &'static str {
+        OPERATORS[self as usize].1
+    }
+
+    pub(super) fn level(self) -> u8 {
+        OPERATORS[self as usize].2
+    }
+}
+
+impl Connective {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            Connective::And => "&",
+            Connective::Or => "|",
+            Connective::Implies => "->",
+            Connective::Iff => "<->",
+            Connective::Xor => "xor",
+        }
+    }
+
+    pub(super) fn level(self) -> u8 {
+        match self {
+            Connective::And => level::AND,
+            Connective::Or | Connective::Xor => level::OR,
+            Connective::Implies => level::IMPLIES,
+            Connective::Iff => level::IFF,
+        }
+    }
+}
+
+/// Built-in functions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Next,
+    Absolute,
+    Minimum,
+    Maximum,
+    Count,
+    ToBoolean,
+    ToInteger,
+    ToWord,
+    Signed,
+    Unsigned,
+    Extend,
+    Resize,
+    SizeOf,
+    SignedConstant,
+    UnsignedConstant,
+    Read,
+    Write,
+    /// An array shaped like the first argument, filled with the second.
+    ConstantArray,
+}
+
+/// With each function's number of arguments, where that is fixed.
+pub(super) const FUNCTIONS: [(Function, &str, Option<usize>); 18] = [
+    (Function::Next, "next", Some(1)),
+    (Function::Absolute, "abs", Some(1)),
+    (Function::Minimum, "min", Some(2)),
+    (Function::Maximum, "max", Some(2)),
+    (Function::Count, "count", None),
+    (Function::ToBoolean, "bool", Some(1)),
+    (Function::ToInteger, "toint", Some(1)),
+    (Function::ToWord, "word1", Some(1)),
+    (Function::Signed, "signed", Some(1)),
+    (Function::Unsigned, "unsigned", Some(1)),
+    (Function::Extend, "extend", Some(2)),
+    (Function::Resize, "resize", Some(2)),
+    (Function::SizeOf, "sizeof", Some(1)),
+    (Function::SignedConstant, "swconst", Some(2)),
+    (Function::UnsignedConstant, "uwconst", Some(2)),
+    (Function::Read, "READ", Some(2)),
+    (Function::Write, "WRITE", Some(3)),
+    (Function::ConstantArray, "CONSTARRAY", Some(2)),
+];
+
+impl Function {
+    pub fn name(self) -> &'static str {
+        FUNCTIONS[self as usize].1
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Expression {
+    Constant(Value),
+    /// As written: a quoted name keeps its quotes, and `self` is a name.
+    Name(Box<str>),
+    Field(ExpressionId, Box<str>),
+    Index(ExpressionId, ExpressionId),
+    /// A word, then the high and the low bit.
+    Bits(ExpressionId, ExpressionId, ExpressionId),
+    Not(ExpressionId),
+    Negate(ExpressionId),
+    Connective(Connective, ExpressionId, ExpressionId),
+    Infix(Operator, ExpressionId, ExpressionId),
+    Conditional(ExpressionId, ExpressionId, ExpressionId),
+    Case(Vec<(ExpressionId, ExpressionId)>),
+    Set(Vec<ExpressionId>),
+    Array(Vec<ExpressionId>),
+    Call(Function, Vec<ExpressionId>),
+    Unary(Unary, Window, ExpressionId),
+    Binary(Binary, Window, ExpressionId, ExpressionId),
+    Path(Quantifier, ExpressionId),
+}
+
+/// An arena, so that dropping a very deep expression does not recurse.
+#[derive(Clone, Debug, Default)]
+pub struct Tree {
+    nodes: Vec<(Expression, Span, bool)>,
+}
+
+impl Tree {
+    pub fn add(&mut self, expression: Expression, span: Span) -> ExpressionId {
+        let temporal = match expression {
+            Expression::Unary(..) | Expression::Binary(..) | Expression::Path(..) => true,
+            Expression::Not(operand) => self.is_temporal(operand),
+            Expression::Connective(_, left, right) => {
+                self.is_temporal(left) || self.is_temporal(right)
+            }
+            _ => false,
+        };
+        self.nodes.push((expression, span, temporal));
+        ExpressionId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn span(&self, id: ExpressionId) -> Span {
+        self.nodes[id.0 as usize].1
+    }
+
+    pub(super) fn widen(&mut self, id: ExpressionId, span: Span) {
+        self.nodes[id.0 as usize].1 = span;
+    }
+
+    /// Whether a temporal operator can be reached from here through connectives alone.
+    pub fn is_temporal(&self, id: ExpressionId) -> bool {
+        self.nodes[id.0 as usize].2
+    }
+
+    /// The members of a chain of `&`, in order.
+    pub fn conjuncts(&self, id: ExpressionId) -> Vec<ExpressionId> {
+        let (mut pending, mut found) = (vec![id], Vec::new());
+        while let Some(id) = pending.pop() {
+            match self[id] {
+                Expression::Connective(Connective::And, left, right) => {
+                    pending.extend([right, left]);
+                }
+                _ => found.push(id),
+            }
+        }
+        found
+    }
+}
+
+impl Index<ExpressionId> for Tree {
+    type Output = Expression;
+
+    fn index(&self, id: ExpressionId) -> &Expression {
+        &self.nodes[id.0 as usize].0
+    }
+}

@@ -1,0 +1,133 @@
+//! Transition systems: typed variables and word-level terms.
+
+mod cycles;
+mod obligation;
+mod plan;
+
+use std::sync::Arc;
+
+pub(crate) use cycles::cyclic_variables;
+pub use obligation::{Hazard, Obligation, Site};
+pub use plan::Plan;
+
+use crate::aiger::AigerLayout;
+use crate::elaborate::Names;
+use crate::property::Property;
+use crate::smv::ModuleTree;
+use crate::source::Location;
+use crate::term::{TermId, Terms, VariableId};
+use crate::value::Domain;
+
+/// The most variables that a model may have, counting each element of an array.
+pub const MAX_VARIABLES: usize = 1 << 24;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    State,
+    /// Part of the state, and never changes.
+    Frozen,
+    /// Labels the step that leaves a state.
+    Input,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub name: String,
+    pub domain: Domain,
+    pub role: Role,
+    /// The variable as a term.
+    pub term: TermId,
+    /// The sets that its value is chosen from: at the start, after a step, and in every state.
+    pub initial: Option<TermId>,
+    pub next: Option<TermId>,
+    pub always: Option<TermId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub term: TermId,
+    pub origin: Origin,
+}
+
+/// Where a constraint came from, for messages.
+#[derive(Clone, Debug)]
+pub enum Origin {
+    Text(Location),
+    Named(String),
+}
+
+impl std::fmt::Display for Origin {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Origin::Text(place) => {
+                write!(formatter, "`{}` (line {})", place.excerpt(), place.line())
+            }
+            Origin::Named(name) => write!(formatter, "`{name}`"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct TransitionSystem {
+    pub terms: Terms,
+    pub variables: Vec<Variable>,
+    /// Hold in the first state.
+    pub initial: Vec<Constraint>,
+    /// Hold in every state; they read no input.
+    pub invariants: Vec<Constraint>,
+    /// Hold at every step with its inputs, the last step of a finite run included.
+    pub assumptions: Vec<Constraint>,
+    /// Hold between each step and the next state.
+    pub transitions: Vec<Constraint>,
+    /// Each holds infinitely often on a fair run.
+    pub justice: Vec<Constraint>,
+    /// On a fair run, if the first holds infinitely often then so does the second.
+    pub compassion: Vec<[Constraint; 2]>,
+    pub properties: Vec<Property<TermId>>,
+    /// The same behaviour with as much as possible stated as functions. See [`Self::finish`].
+    pub plan: Plan,
+    pub modules: Option<Arc<ModuleTree>>,
+    pub aiger: Option<AigerLayout>,
+    pub(crate) names: Names,
+    pub(crate) sites: Vec<Site>,
+}
+
+impl TransitionSystem {
+    pub fn declare(&mut self, name: String, domain: Domain, role: Role) -> VariableId {
+        let id = VariableId(self.variables.len() as u32);
+        let term = self.terms.variable(id, &domain, role == Role::Input);
+        let next = (role == Role::Frozen).then_some(term);
+        self.variables.push(Variable {
+            name,
+            domain,
+            role,
+            term,
+            initial: None,
+            next,
+            always: None,
+        });
+        id
+    }
+
+    /// Derives the [`Plan`]. To be called once the behaviour is complete.
+    pub fn finish(&mut self) {
+        self.plan = Plan::derive(self);
+    }
+
+    pub fn has_fairness(&self) -> bool {
+        !self.justice.is_empty() || !self.compassion.is_empty()
+    }
+
+    /// Whether every state has a successor, as far as the form of the model shows.
+    pub fn is_total(&self) -> bool {
+        self.plan.invariants.is_empty()
+            && self.plan.transitions.is_empty()
+            && self.assumptions.is_empty()
+    }
+
+    /// Whether an invariant with this atom speaks of a transition, which then has to exist.
+    pub fn needs_transition(&self, atom: TermId) -> bool {
+        let facts = self.terms.facts(atom);
+        facts.reads_next || facts.reads_input && self.aiger.is_none()
+    }
+}

@@ -1,0 +1,144 @@
+//! Values of variables, and the domains that they are declared over.
+
+use std::fmt;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+
+use crate::word::{Shape, Word};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Value {
+    Boolean(bool),
+    Integer(i64),
+    Symbol(Arc<str>),
+    Word(Word),
+}
+
+impl Value {
+    pub fn is_true(&self) -> bool {
+        matches!(self, Value::Boolean(true))
+    }
+
+    pub fn as_integer(&self) -> Option<i64> {
+        match self {
+            Value::Integer(number) => Some(*number),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Boolean(true) => formatter.write_str("TRUE"),
+            Value::Boolean(false) => formatter.write_str("FALSE"),
+            Value::Integer(number) => number.fmt(formatter),
+            Value::Symbol(symbol) => symbol.fmt(formatter),
+            Value::Word(word) => word.fmt(formatter),
+        }
+    }
+}
+
+/// The values that a variable may take. Never empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Boolean,
+    Range(i64, i64),
+    Enumeration(Arc<IndexSet<Value, FxBuildHasher>>),
+    Word(Shape),
+}
+
+impl Domain {
+    pub fn enumeration(values: impl IntoIterator<Item = Value>) -> Self {
+        Domain::Enumeration(Arc::new(values.into_iter().collect()))
+    }
+
+    pub fn contains(&self, value: &Value) -> bool {
+        match (self, value) {
+            (Domain::Boolean, Value::Boolean(_)) => true,
+            (Domain::Range(low, high), Value::Integer(number)) => (low..=high).contains(&number),
+            (Domain::Enumeration(values), _) => values.contains(value),
+            (Domain::Word(shape), Value::Word(word)) => word.shape == *shape,
+            _ => false,
+        }
+    }
+
+    pub fn is_part_of(&self, other: &Domain) -> bool {
+        match (self, other) {
+            _ if self == other => true,
+            (Domain::Range(low, high), Domain::Range(first, last)) => first <= low && high <= last,
+            (&Domain::Range(low, high), _) => {
+                (low..=high).all(|number| other.contains(&Value::Integer(number)))
+            }
+            (Domain::Enumeration(values), _) => values.iter().all(|value| other.contains(value)),
+            (Domain::Boolean | Domain::Word(_), _) => false,
+        }
+    }
+
+    /// The largest code of a value, unless every bit pattern is one.
+    pub fn last_code(&self) -> Option<u64> {
+        match self {
+            Domain::Boolean | Domain::Word(_) => None,
+            Domain::Range(low, high) => Some(high.abs_diff(*low)),
+            Domain::Enumeration(values) => Some(values.len() as u64 - 1),
+        }
+    }
+
+    /// The number of bits in a value's code.
+    pub fn width(&self) -> usize {
+        match self {
+            Domain::Word(shape) => shape.width as usize,
+            _ => bit_length(self.last_code().unwrap_or(1)),
+        }
+    }
+
+    /// The value with that code, least significant bit first.
+    pub fn decode(&self, bits: impl IntoIterator<Item = bool>) -> Value {
+        if let Domain::Word(shape) = self {
+            return Value::Word(Word::from_bits(*shape, bits));
+        }
+        let bits = bits.into_iter().enumerate();
+        let code: u64 = bits.map(|(position, bit)| u64::from(bit) << position).sum();
+        match self {
+            Domain::Range(low, _) => Value::Integer(low + code as i64),
+            Domain::Enumeration(values) => values[(code as usize).min(values.len() - 1)].clone(),
+            Domain::Boolean | Domain::Word(_) => Value::Boolean(code == 1),
+        }
+    }
+
+    /// The member of the domain that prints as `text`.
+    pub fn parse(&self, text: &str) -> Option<Value> {
+        let value = match (self, text) {
+            (Domain::Boolean, "TRUE") => Value::Boolean(true),
+            (Domain::Boolean, "FALSE") => Value::Boolean(false),
+            (Domain::Word(_), _) => {
+                let literal = text.strip_prefix('-');
+                Value::Word(Word::parse(literal.unwrap_or(text), literal.is_some()).ok()?)
+            }
+            _ => match Value::Symbol(text.into()) {
+                symbol if self.contains(&symbol) => symbol,
+                _ => Value::Integer(text.parse().ok()?),
+            },
+        };
+        self.contains(&value).then_some(value)
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Domain::Boolean => formatter.write_str("boolean"),
+            Domain::Range(low, high) => write!(formatter, "{low}..{high}"),
+            Domain::Enumeration(values) => write!(formatter, "{{{}}}", values.iter().format(", ")),
+            Domain::Word(shape) => shape.fmt(formatter),
+        }
+    }
+}
+
+/// The number of bits needed to write `number`; 0 for 0.
+pub fn bit_length(number: u64) -> usize {
+    (u64::BITS - number.leading_zeros()) as usize
+}
