@@ -1,0 +1,151 @@
+//! Gates as clauses, on demand and only in the polarity that is needed (Plaisted and Greenbaum).
+//!
+//! A literal that was asked for implies its signal, but not the other way round. So in a model only
+//! the leaves can be trusted; the gates are to be simulated from them.
+
+use kripkit_model::circuit::{Gate, Gates, Signal};
+
+use crate::clauses::{ClauseSink, Literal};
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    literal: Option<Literal>,
+    /// These two are indexed by whether the signal is inverted.
+    defined: [bool; 2],
+    required: [bool; 2],
+}
+
+/// Serves one growing graph and one sink.
+#[derive(Default)]
+pub struct Tseitin {
+    nodes: Vec<Node>,
+}
+
+impl Tseitin {
+    /// A literal that implies `signal`.
+    pub fn literal(&mut self, gates: &Gates, sink: &mut dyn ClauseSink, signal: Signal) -> Literal {
+        let mut pass = self.pass(gates, sink);
+        let literal = pass.demand(signal);
+        pass.finish();
+        literal
+    }
+
+    /// A literal that is equivalent to `signal`.
+    pub fn exact(&mut self, gates: &Gates, sink: &mut dyn ClauseSink, signal: Signal) -> Literal {
+        self.literal(gates, sink, !signal);
+        self.literal(gates, sink, signal)
+    }
+
+    /// Makes `signal` true for good.
+    pub fn require(&mut self, gates: &Gates, sink: &mut dyn ClauseSink, signal: Signal) {
+        let mut pass = self.pass(gates, sink);
+        let mut pending = vec![signal];
+        while let Some(signal) = pending.pop() {
+            let node = &mut pass.nodes[signal.node()];
+            if std::mem::replace(&mut node.required[usize::from(signal.is_inverted())], true)
+                || signal == Signal::TRUE
+            {
+                continue;
+            }
+            match gates[signal] {
+                Gate::And(left, right) if !signal.is_inverted() && node.literal.is_none() => {
+                    pending.extend([left, right])
+                }
+                _ => pass.clause(None, signal),
+            }
+        }
+        pass.finish();
+    }
+
+    /// The literal of a signal that has one.
+    pub fn known(&self, signal: Signal) -> Option<Literal> {
+        Some(self.nodes.get(signal.node())?.literal?.negate_if(signal.is_inverted()))
+    }
+
+    fn pass<'a>(&'a mut self, gates: &'a Gates, sink: &'a mut dyn ClauseSink) -> Pass<'a> {
+        self.nodes.resize(gates.count(), Node::default());
+        Pass { nodes: &mut self.nodes, gates, sink, undefined: Vec::new(), clause: Vec::new() }
+    }
+}
+
+struct Pass<'a> {
+    nodes: &'a mut [Node],
+    gates: &'a Gates,
+    sink: &'a mut dyn ClauseSink,
+    undefined: Vec<(Signal, Literal)>,
+    clause: Vec<Literal>,
+}
+
+impl Pass<'_> {
+    fn demand(&mut self, signal: Signal) -> Literal {
+        let node = &mut self.nodes[signal.node()];
+        let literal =
+            node.literal.get_or_insert_with(|| self.sink.fresh()).negate_if(signal.is_inverted());
+        if !std::mem::replace(&mut node.defined[usize::from(signal.is_inverted())], true) {
+            self.undefined.push((signal, literal));
+        }
+        literal
+    }
+
+    fn finish(&mut self) {
+        while let Some((signal, literal)) = self.undefined.pop() {
+            match (self.gates[signal], self.gates.as_mux(signal)) {
+                (Gate::Leaf(_), _) => {}
+                (Gate::False, _) => self.sink.add(&[literal.negate_if(!signal.is_inverted())]),
+                (_, Some([condition, then, otherwise])) => {
+                    for (excuse, branch) in [(!condition, then), (condition, otherwise)] {
+                        let clause = [
+                            !literal,
+                            self.demand(excuse),
+                            self.demand(branch.invert_if(signal.is_inverted())),
+                        ];
+                        self.sink.add(&clause);
+                    }
+                }
+                (Gate::And(left, right), None) if signal.is_inverted() => {
+                    self.disjunction(Some(literal), &[!left, !right])
+                }
+                (Gate::And(left, right), None) => {
+                    for conjunct in self.conjuncts(&[left, right]) {
+                        self.clause(Some(literal), conjunct);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether a gate can melt into its only reader, instead of having a variable.
+    fn is_private(&self, signal: Signal) -> bool {
+        self.nodes[signal.node()].literal.is_none()
+            && !self.gates.is_shared(signal)
+            && self.gates.as_mux(signal).is_none()
+    }
+
+    fn conjuncts(&self, roots: &[Signal]) -> Vec<Signal> {
+        let (mut pending, mut found) = (roots.to_vec(), Vec::new());
+        while let Some(signal) = pending.pop() {
+            match self.gates[signal] {
+                Gate::And(left, right) if !signal.is_inverted() && self.is_private(signal) => {
+                    pending.extend([left, right])
+                }
+                _ => found.push(signal),
+            }
+        }
+        found
+    }
+
+    fn clause(&mut self, premise: Option<Literal>, conclusion: Signal) {
+        self.disjunction(premise, &[conclusion]);
+    }
+
+    fn disjunction(&mut self, premise: Option<Literal>, members: &[Signal]) {
+        let opposites: Vec<Signal> = members.iter().map(|&member| !member).collect();
+        self.clause.clear();
+        self.clause.extend(premise.map(|premise| !premise));
+        for opposite in self.conjuncts(&opposites) {
+            let literal = self.demand(!opposite);
+            self.clause.push(literal);
+        }
+        self.sink.add(&self.clause);
+    }
+}
