@@ -1,0 +1,161 @@
+//! Dead ends, and passes that mean nothing because the model has no runs.
+
+use itertools::Itertools;
+use kripkit_model::circuit::Signal;
+use kripkit_model::kripke::{DeadEnds, Structure};
+use kripkit_model::property::Kind;
+
+use super::{Checker, Engine, GLANCE, PropertyResult, Verdict};
+use crate::engines::ctl::CtlChecker;
+use crate::engines::stepper::Stepper;
+use crate::error::Warning;
+use crate::limits::Stop;
+use crate::trace::Trace;
+
+impl Checker<'_> {
+    /// The cheap questions about the model itself, which come before any property.
+    pub(super) fn first_look(&mut self) -> Result<(), Stop> {
+        let subject = self.subject;
+        if subject.kripke().is_none() {
+            let circuit = subject.circuit();
+            if [circuit.initial, circuit.invariant, circuit.assumption] != [Signal::TRUE; 3] {
+                let mut stepper = Stepper::new(circuit, &self.resources);
+                stepper.restrict_to_initial();
+                self.has_no_states = stepper.leaves(&[circuit.assumption])?.is_none();
+            }
+            let is_plain = subject.system().is_total() && !circuit.has_fairness();
+            if self.has_no_states || is_plain && self.options.engine == Engine::Bmc {
+                return Ok(());
+            }
+        }
+        self.explore(GLANCE).map(drop)
+    }
+
+    /// Whether a property of this kind holds for lack of anything to refute it.
+    pub(super) fn is_vacuous(&self, kind: Kind) -> bool {
+        self.has_no_states || kind != Kind::Invariant && self.has_no_fair_run()
+    }
+
+    fn has_no_fair_run(&self) -> bool {
+        let trusted = self.subject.dead_ends == DeadEnds::Ignore || !self.space.has_marks();
+        let undecided = self.subject.kripke().is_some_and(|kripke| {
+            kripke
+                .fairness()
+                .flat_map(|condition| condition.formula.atoms())
+                .any(|&atom| !kripke.labels[atom].undecided.is_empty())
+        });
+        trusted
+            && !undecided
+            && self.ctl.as_ref().is_some_and(|checker| checker.fair_initial().is_clear())
+    }
+
+    pub(super) fn warnings(&self, results: &[PropertyResult]) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        let mut warn =
+            |code: &'static str, message: String| warnings.push(Warning { code, message });
+        if results.is_empty() {
+            warn(
+                "no-properties",
+                "the model has no properties; give one with --ltl, --ctl or --invariant".to_owned(),
+            );
+        }
+        if self.has_no_states {
+            warn(
+                "vacuous",
+                format!(
+                    "every property holds, because there is no initial state: {}",
+                    self.conflict()
+                ),
+            );
+            return warnings;
+        }
+        let dead_end = self.space.dead_end();
+        let unsure = self.subject.kripke().is_none()
+            && !self.subject.system().is_total()
+            && !self.space.is_complete();
+        if let Some(path) = &dead_end {
+            warn("dead-end", self.dead_end_message(path));
+        } else if unsure && results.iter().any(|result| result.verdict != Verdict::Fails) {
+            let message = "did not look beyond the first few states for dead ends, which the model's constraints might cause";
+            warn("dead-ends-unchecked", message.to_owned());
+        }
+        if self.has_no_fair_run()
+            && results.iter().any(|result| result.kind != Kind::Invariant.name())
+        {
+            warn(
+                "vacuous",
+                format!("every LTL and CTL property holds, because {}", self.unfairness()),
+            );
+        }
+        warnings
+    }
+
+    fn conflict(&self) -> String {
+        const SHOWN: usize = 8;
+        let system = self.subject.system();
+        let mut origins = system
+            .initial
+            .iter()
+            .chain(&system.invariants)
+            .chain(&system.assumptions)
+            .map(|constraint| &constraint.origin);
+        let listed = origins.by_ref().take(SHOWN).join(", ");
+        format!(
+            "none meets {listed}{}",
+            if origins.next().is_some() { " and the other constraints" } else { "" }
+        )
+    }
+
+    fn dead_end_message(&self, path: &[u32]) -> String {
+        let consequence = match self.subject.dead_ends {
+            DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",
+            DeadEnds::Repeat => "it is taken to repeat for ever",
+            DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
+        };
+        let table = self
+            .space
+            .run(path, None, None)
+            .map(|run| Trace::new(self.subject, run).to_string())
+            .unwrap_or_default();
+        format!(
+            "a state without successors is reached at step {}; {consequence}\n{}",
+            path.len() - 1,
+            table.trim_end()
+        )
+    }
+
+    /// Why no run is fair.
+    fn unfairness(&self) -> String {
+        let whole = &self.space.structure;
+        let plain = Structure { justice: Vec::new(), compassion: Vec::new(), ..whole.clone() };
+        let is_empty = |structure: &Structure| {
+            CtlChecker::new(structure, self.subject.dead_ends).fair_initial().is_clear()
+        };
+        if is_empty(&plain) {
+            return "there is no infinite run: every run reaches a dead end".to_owned();
+        }
+        let justice = whole
+            .justice
+            .iter()
+            .map(|states| Structure { justice: vec![states.clone()], ..plain.clone() });
+        let compassion = whole
+            .compassion
+            .iter()
+            .map(|pair| Structure { compassion: vec![pair.clone()], ..plain.clone() });
+        let system = self.subject.system();
+        let pairs = system
+            .compassion
+            .iter()
+            .map(|[premise, response]| format!("{} with {}", premise.origin, response.origin));
+        let names: Vec<String> = system
+            .justice
+            .iter()
+            .map(|constraint| constraint.origin.to_string())
+            .chain(pairs)
+            .collect();
+        match justice.chain(compassion).position(|structure| is_empty(&structure)) {
+            Some(position) => format!("no run meets the fairness constraint {}", names[position]),
+            None => format!("no run meets all of the fairness constraints {}", names.join(", ")),
+        }
+    }
+}

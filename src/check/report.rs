@@ -1,0 +1,160 @@
+//! The options and the results of `check`.
+
+use kripkit_model::kripke;
+use kripkit_model::property::Property;
+use serde::{Deserialize, Serialize};
+
+use crate::trace::{State, Trace};
+use crate::{Formula, Limits, Solver, Warning};
+
+/// The bound that bounded model checking stops at when it is given none.
+pub(crate) const DEFAULT_BOUND: usize = 30;
+
+/// The method that decides properties.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Whichever suits each property.
+    #[default]
+    Auto,
+    /// Bounded model checking, which finds shortest counterexamples.
+    Bmc,
+    /// A search of every reachable state, for CTL and invariants.
+    Explicit,
+}
+
+/// What happens at a state without successors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DeadEnds {
+    /// Only infinite runs count, though invariants see every state. The default for SMV and AIGER.
+    Ignore,
+    /// The state repeats for ever. The default for Kripke structures.
+    Repeat,
+    /// In CTL the path ends there, so `EX` is false and `AX` true. In LTL the state repeats.
+    Stop,
+}
+
+impl From<DeadEnds> for kripke::DeadEnds {
+    fn from(mode: DeadEnds) -> Self {
+        match mode {
+            DeadEnds::Ignore => Self::Ignore,
+            DeadEnds::Repeat => Self::Repeat,
+            DeadEnds::Stop => Self::Stop,
+        }
+    }
+}
+
+/// How to run [`check`](super::check).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct CheckOptions {
+    /// If there are any, they replace the model's own properties.
+    pub formulas: Vec<Formula>,
+    /// The name or the index of the only property to check.
+    pub property: Option<String>,
+    /// The method.
+    pub engine: Engine,
+    /// Bounded model checking covers runs of up to this many states and one more.
+    pub bound: Option<usize>,
+    /// Overrides the model's default.
+    pub dead_ends: Option<DeadEnds>,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// The answer for one property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proved.
+    Holds,
+    /// Refuted.
+    Fails,
+    /// Neither, for the result's reason.
+    Unknown,
+}
+
+/// One property, and what was found out about it.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PropertyResult {
+    /// Its position among the model's properties, or among the formulas given.
+    pub index: usize,
+    /// Its name, if it has one.
+    pub name: Option<String>,
+    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl` or `compute`.
+    pub kind: &'static str,
+    /// In NuSMV's syntax.
+    pub formula: String,
+    /// The answer.
+    pub verdict: Verdict,
+    /// The engine that gave the answer, or that tried last.
+    pub engine: Option<&'static str>,
+    /// The time spent on it.
+    pub seconds: f64,
+    /// Why the verdict is unknown.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// With an unknown verdict: no counterexample exists up to this bound.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<usize>,
+    /// With a trace: whether it is known that no shorter one exists.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shortest: Option<bool>,
+    /// Where a CTL property fails.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) initial_state: Option<State>,
+    /// A counterexample, which has been replayed on the model.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
+}
+
+impl PropertyResult {
+    pub(super) fn open(index: usize, property: &Property<usize>) -> Self {
+        Self {
+            index,
+            name: property.name.clone(),
+            kind: property.kind.name(),
+            formula: property.text.clone(),
+            verdict: Verdict::Unknown,
+            engine: None,
+            seconds: 0.0,
+            reason: None,
+            bound: None,
+            shortest: None,
+            initial_state: None,
+            trace: None,
+        }
+    }
+
+    pub(super) fn settle(&mut self, verdict: Verdict) {
+        (self.verdict, self.reason, self.bound) = (verdict, None, None);
+    }
+}
+
+/// What [`check`](super::check) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CheckReport {
+    /// What to know before trusting the verdicts.
+    pub warnings: Vec<Warning>,
+    /// Recorded when it was given, since replaying a trace needs it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) dead_ends: Option<DeadEnds>,
+    /// In order of index.
+    pub properties: Vec<PropertyResult>,
+}
+
+impl CheckReport {
+    /// `Fails` if any property does, else `Unknown` if any is, else `Holds`.
+    pub fn verdict(&self) -> Verdict {
+        let present =
+            |verdict: &Verdict| self.properties.iter().any(|result| result.verdict == *verdict);
+        [Verdict::Fails, Verdict::Unknown].into_iter().find(present).unwrap_or(Verdict::Holds)
+    }
+}

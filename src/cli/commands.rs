@@ -1,0 +1,185 @@
+//! From parsed arguments to calls of the library.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::ArgMatches;
+use itertools::Itertools;
+
+use super::arguments::{self, Command, Properties};
+use super::files::write_whole;
+use super::output::Outcome;
+use super::supervisor::Partial;
+use crate::check::{check_observed, witness_layout};
+use crate::trace::witness;
+use crate::{
+    CheckOptions, CheckReport, Error, ExportOptions, Formula, InfoOptions, LearnOptions, Limits,
+    Model, ReplayOptions, Result, Sample, SimulateOptions,
+};
+
+pub(super) struct Context<'a> {
+    pub limits: Limits,
+    /// Those of the subcommand.
+    pub matches: &'a ArgMatches,
+    pub partial: Partial,
+    pub json: bool,
+}
+
+impl Context<'_> {
+    pub fn run(&self, command: Command) -> Result<Outcome> {
+        let limits = self.limits.clone();
+        Ok(match command {
+            Command::Check(arguments) => self.check(arguments)?,
+            Command::Learn(arguments) => self.learn(arguments)?,
+            Command::Export(arguments) => self.export(arguments)?,
+            Command::Info { model, count } => Outcome::Info(
+                crate::info(&self.load(&model)?, &InfoOptions { count, limits })?,
+                count,
+            ),
+            Command::Simulate { model, steps, seed } => Outcome::Simulate(crate::simulate(
+                &self.load(&model)?,
+                &SimulateOptions { steps, seed, limits },
+            )?),
+            Command::Replay { model, result } => Outcome::Replay(crate::replay(
+                &self.load(&model)?,
+                result,
+                &ReplayOptions { limits },
+            )?),
+        })
+    }
+
+    fn load(&self, path: &Path) -> Result<Model> {
+        self.limits.announce("reading".to_owned());
+        Model::load(path, &self.limits)
+    }
+
+    /// The formulas of all four options, in the order in which they were written.
+    fn formulas(&self, given: &Properties) -> Result<Vec<Formula>> {
+        let places = |option: &str| self.matches.indices_of(option).into_iter().flatten();
+        let mut formulas: Vec<(usize, Vec<Formula>)> = Vec::new();
+        formulas.extend(places("ltl").zip(given.ltl.iter().map(|text| vec![Formula::ltl(text)])));
+        formulas.extend(places("ctl").zip(given.ctl.iter().map(|text| vec![Formula::ctl(text)])));
+        formulas.extend(
+            places("invariant")
+                .zip(given.invariant.iter().map(|text| vec![Formula::invariant(text)])),
+        );
+        for (place, path) in places("properties").zip(&given.properties) {
+            formulas.push((place, Formula::load(path)?));
+        }
+        Ok(formulas.into_iter().sorted_by_key(|entry| entry.0).flat_map(|entry| entry.1).collect())
+    }
+
+    fn check(&self, arguments: arguments::Check) -> Result<Outcome> {
+        let model = self.load(&arguments.model)?;
+        let options = CheckOptions {
+            formulas: self.formulas(&arguments.properties)?,
+            property: arguments.properties.property,
+            engine: arguments.engine,
+            bound: arguments.bound,
+            dead_ends: arguments.properties.dead_ends,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        let witness_file = arguments
+            .witness
+            .map(|path| Ok::<_, Error>((path, witness_layout(&model, &options)?)))
+            .transpose()?;
+        let known = CheckReport {
+            warnings: model.warnings.clone(),
+            dead_ends: options.dead_ends,
+            properties: Vec::new(),
+        };
+        let report = check_observed(&model, &options, &mut |result| {
+            self.partial.update(|partial| {
+                if let Outcome::Check(report) =
+                    partial.get_or_insert_with(|| Outcome::Check(known.clone()))
+                {
+                    match report
+                        .properties
+                        .binary_search_by_key(&result.index, |earlier| earlier.index)
+                    {
+                        Ok(position) => report.properties[position] = result.clone(),
+                        Err(_) => report.properties.push(result.clone()),
+                    }
+                }
+            });
+        })?;
+        if let Some((path, layout)) = witness_file {
+            let text = witness(layout, &report.properties);
+            write_whole(&path, &[&arguments.model], |output| {
+                output.write_all(text.as_bytes()).map_err(|error| Error::io("write", &path, &error))
+            })?;
+        }
+        Ok(Outcome::Check(report))
+    }
+
+    fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
+        let models = |paths: &[PathBuf]| {
+            paths.iter().map(|path| self.load(path)).collect::<Result<Vec<_>>>()
+        };
+        let sample = match &arguments.sample {
+            Some(path) => Sample::load(path)?,
+            None => Sample::new(models(&arguments.positive)?, models(&arguments.negative)?),
+        };
+        let options = LearnOptions {
+            operators: arguments.vocabulary.operators,
+            atoms: split_atoms(&arguments.vocabulary.atoms),
+            max_size: Some(arguments.max_size),
+            all: arguments.all,
+            engine: arguments.engine,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        crate::learn(&sample, &options).map(Outcome::Learn)
+    }
+
+    fn export(&self, arguments: arguments::Export) -> Result<Outcome> {
+        let model = self.load(&arguments.model)?;
+        let options = ExportOptions {
+            format: arguments.to,
+            formulas: self.formulas(&arguments.properties)?,
+            property: arguments.properties.property,
+            bound: arguments.bound,
+            dead_ends: arguments.properties.dead_ends,
+            limits: self.limits.clone(),
+        };
+        let report = match &arguments.output {
+            Some(path) => write_whole(path, &[&arguments.model], |output| {
+                crate::export(&model, &options, output)
+            })?,
+            None if self.json => {
+                return Err(Error::usage(
+                    "--json needs the instance to go to a file",
+                    "add -o FILE",
+                ));
+            }
+            None => {
+                let mut output = BufWriter::new(io::stdout());
+                let report = crate::export(&model, &options, &mut output)?;
+                output
+                    .flush()
+                    .map_err(|error| Error::io("write", Path::new("standard output"), &error))?;
+                report
+            }
+        };
+        Ok(Outcome::Export(report, arguments.output))
+    }
+}
+
+/// Splits at the commas that are outside brackets and quotes.
+fn split_atoms(lists: &[String]) -> Vec<String> {
+    let (mut depth, mut quoted) = (0, false);
+    let mut separates = |character: char| {
+        quoted ^= character == '"';
+        depth += if quoted {
+            0
+        } else {
+            i32::from("([{".contains(character)) - i32::from(")]}".contains(character))
+        };
+        character == ',' && depth == 0 && !quoted
+    };
+    lists
+        .iter()
+        .flat_map(|list| list.split(&mut separates).map(str::to_owned).collect_vec())
+        .collect()
+}

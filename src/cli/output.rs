@@ -1,0 +1,157 @@
+//! Prints an outcome as text or JSON, and gives its exit status.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use serde::Serialize;
+use serde_json::json;
+
+use super::arguments::Common;
+use super::text;
+use crate::limits::Stop;
+use crate::{
+    CheckReport, Error, ExportReport, InfoReport, LearnReport, ReplayReport, SimulateReport,
+    Status, Verdict, Warning,
+};
+
+const SUCCESS: u8 = 0;
+const FAILURE: u8 = 1;
+const BAD_INPUT: u8 = 2;
+const UNKNOWN: u8 = 3;
+
+pub(super) enum Outcome {
+    Check(CheckReport),
+    Learn(LearnReport),
+    /// With the file that was written.
+    Export(ExportReport, Option<PathBuf>),
+    /// With whether a count was asked for.
+    Info(InfoReport, bool),
+    Simulate(SimulateReport),
+    Replay(ReplayReport),
+    Error(Error),
+}
+
+impl Outcome {
+    /// This partial outcome as the final one.
+    pub fn cut_short(mut self, stop: Stop) -> Self {
+        if let Outcome::Check(report) = &mut self {
+            for result in
+                report.properties.iter_mut().filter(|result| result.verdict == Verdict::Unknown)
+            {
+                result.reason.get_or_insert_with(|| stop.to_string());
+            }
+        }
+        self
+    }
+
+    fn status(&self) -> u8 {
+        match self {
+            Outcome::Check(report) => match report.verdict() {
+                Verdict::Holds => SUCCESS,
+                Verdict::Fails => FAILURE,
+                Verdict::Unknown => UNKNOWN,
+            },
+            Outcome::Learn(report) => match report.status {
+                Status::Optimal | Status::BestSoFar => SUCCESS,
+                Status::None | Status::Inseparable => FAILURE,
+                Status::Unknown => UNKNOWN,
+            },
+            Outcome::Info(report, true) if report.states.is_none() => UNKNOWN,
+            Outcome::Simulate(SimulateReport { trace: None, .. })
+            | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
+            Outcome::Export(..) | Outcome::Info(..) | Outcome::Simulate(_) | Outcome::Replay(_) => {
+                SUCCESS
+            }
+            Outcome::Error(error) if error.is_limit() => UNKNOWN,
+            Outcome::Error(_) => BAD_INPUT,
+        }
+    }
+
+    fn warnings(&self) -> &[Warning] {
+        match self {
+            Outcome::Check(CheckReport { warnings, .. })
+            | Outcome::Learn(LearnReport { warnings, .. })
+            | Outcome::Export(ExportReport { warnings, .. }, _)
+            | Outcome::Info(InfoReport { warnings, .. }, _)
+            | Outcome::Simulate(SimulateReport { warnings, .. })
+            | Outcome::Replay(ReplayReport { warnings, .. }) => warnings,
+            Outcome::Error(_) => &[],
+        }
+    }
+
+    fn write_json(&self, output: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Outcome::Check(report) => write_object(output, report),
+            Outcome::Learn(report) => write_object(output, report),
+            Outcome::Export(report, _) => write_object(output, report),
+            Outcome::Info(report, _) => write_object(output, report),
+            Outcome::Simulate(report) => write_object(output, report),
+            Outcome::Replay(report) => write_object(output, report),
+            Outcome::Error(error) if error.is_limit() => {
+                let warnings = [Warning { code: "limit", message: error.message().to_owned() }];
+                write_object(
+                    output,
+                    &json!({ "warnings": warnings, "status": "unknown", "properties": [], "formulas": [] }),
+                )
+            }
+            Outcome::Error(error) => {
+                let (line, column) = error.position().unzip();
+                let error = json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() });
+                write_object(output, &json!({ "warnings": [], "error": error }))
+            }
+        }
+    }
+}
+
+fn write_object(output: &mut dyn Write, report: &impl Serialize) -> io::Result<()> {
+    #[derive(Serialize)]
+    struct Versioned<'a, Report> {
+        schema: u32,
+        #[serde(flatten)]
+        report: &'a Report,
+    }
+    serde_json::to_writer(&mut *output, &Versioned { schema: 1, report })?;
+    writeln!(output)
+}
+
+pub(super) struct Printer {
+    json: bool,
+    quiet: bool,
+}
+
+impl Printer {
+    pub fn new(common: &Common) -> Self {
+        Self { json: common.json, quiet: common.quiet }
+    }
+
+    pub fn shows_progress(&self) -> bool {
+        !self.quiet && io::stderr().is_terminal()
+    }
+
+    pub fn print(&self, outcome: &Outcome) -> ExitCode {
+        let mut notes: Vec<String> = Vec::new();
+        if !self.quiet && !self.json {
+            notes.extend(outcome.warnings().iter().map(text::warning));
+        }
+        if let Outcome::Error(error) = outcome {
+            notes.push(text::error(error));
+        }
+        // With standard error closed there is nowhere to complain.
+        notes.iter().for_each(|note| drop(writeln!(io::stderr(), "{}", text::harmless(note))));
+        let mut output = BufWriter::new(io::stdout());
+        let written = match self.json {
+            true => outcome.write_json(&mut output),
+            false => {
+                output.write_all(text::harmless(&text::outcome(outcome, self.quiet)).as_bytes())
+            }
+        };
+        match written.and_then(|()| output.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                drop(writeln!(io::stderr(), "error: cannot write the results: {error}"));
+                ExitCode::from(BAD_INPUT)
+            }
+            _ => ExitCode::from(outcome.status()),
+        }
+    }
+}

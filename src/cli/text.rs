@@ -1,0 +1,215 @@
+//! Results, warnings and errors as text for people.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use itertools::Itertools;
+
+use super::output::Outcome;
+use crate::{
+    CheckReport, Error, InfoReport, LearnReport, PropertyResult, ReplayReport, Status, Verdict,
+    Warning,
+};
+
+/// Names come from files, and must not be able to steer the terminal.
+pub(super) fn harmless(text: &str) -> String {
+    text.replace(|character: char| character.is_control() && character != '\n', "\u{fffd}")
+}
+
+fn indented(text: &str) -> String {
+    text.lines()
+        .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
+        .collect()
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn warning(warning: &Warning) -> String {
+    let (first, rest) = warning.message.split_once('\n').unwrap_or((&warning.message, ""));
+    format!("warning[{}]: {first}\n{}", warning.code, indented(rest)).trim_end().to_owned()
+}
+
+pub(super) fn error(error: &Error) -> String {
+    if error.is_limit() {
+        return format!("unknown: {}", error.message());
+    }
+    let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
+    if let Some(place) = &error.diagnostic.location {
+        // Only the first line of a long expression is marked.
+        let (text, range) = (&place.source.text, place.span.range());
+        let start = text[..range.start].rfind('\n').map_or(0, |newline| newline + 1);
+        let end = text[range.start..].find('\n').map_or(text.len(), |length| range.start + length);
+        let marked = AnnotationKind::Primary.span(range.start - start..range.end.min(end) - start);
+        let line = if start == end { " " } else { &text[start..end] };
+        group = group.element(
+            Snippet::source(line)
+                .path(&place.source.name)
+                .line_start(place.line())
+                .annotation(marked),
+        );
+    }
+    Renderer::plain().render(&[group.elements(error.hint().map(|hint| Level::HELP.message(hint)))])
+}
+
+pub(super) fn outcome(outcome: &Outcome, quiet: bool) -> String {
+    match outcome {
+        Outcome::Check(report) => check(report, quiet),
+        Outcome::Learn(report) => learn(report, quiet),
+        Outcome::Info(report, _) => info(report),
+        Outcome::Simulate(report) => {
+            report.trace.as_ref().map(ToString::to_string).unwrap_or_default()
+        }
+        Outcome::Replay(report) => replay(report, quiet),
+        Outcome::Export(report, Some(path)) if !quiet => {
+            let sizes = [(report.variables, "variable"), (report.clauses, "clause")];
+            let sizes = sizes
+                .into_iter()
+                .filter_map(|(count, noun)| Some(format!(", {}", counted(count?, noun))))
+                .join("");
+            format!("wrote {}{sizes}\n", path.display())
+        }
+        Outcome::Export(..) | Outcome::Error(_) => String::new(),
+    }
+}
+
+fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) -> String {
+    format!(
+        "[{index}] {kind}{}: {formula}",
+        name.map(|name| format!(" {name}")).unwrap_or_default()
+    )
+}
+
+fn check(report: &CheckReport, quiet: bool) -> String {
+    let word = |verdict: Verdict| match verdict {
+        Verdict::Holds => "holds",
+        Verdict::Fails => "fails",
+        Verdict::Unknown => "unknown",
+    };
+    let mut text = String::new();
+    for result in &report.properties {
+        let line =
+            property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
+        text += &format!("{:8}{line}\n", word(result.verdict));
+        if !quiet {
+            text += &indented(&evidence(result));
+        }
+    }
+    if report.properties.len() > 1 && !quiet {
+        let count = |verdict: Verdict| {
+            report.properties.iter().filter(|result| result.verdict == verdict).count()
+        };
+        let counts = [
+            (Verdict::Holds, "holding"),
+            (Verdict::Fails, "failing"),
+            (Verdict::Unknown, "unknown"),
+        ];
+        let counts = counts
+            .into_iter()
+            .filter(|entry| count(entry.0) > 0)
+            .map(|(verdict, word)| format!("{} {word}", count(verdict)));
+        text = format!(
+            "{}\n\n{} properties: {}\n",
+            text.trim_end(),
+            report.properties.len(),
+            counts.format(", ")
+        );
+    }
+    text
+}
+
+fn evidence(result: &PropertyResult) -> String {
+    match (&result.trace, &result.initial_state, &result.reason) {
+        (Some(trace), ..) => {
+            let kind = if result.shortest == Some(true) && result.kind != "ctl" {
+                "A shortest"
+            } else {
+                "A"
+            };
+            format!(
+                "{kind} counterexample, of {}:\n{trace}\n",
+                counted(trace.step_count(), "state")
+            )
+        }
+        (None, Some(state), _) => format!("It fails in the initial state {state}"),
+        (None, None, Some(reason)) => match result.bound {
+            Some(bound) if !reason.starts_with("no counterexample") => {
+                format!("{reason}; no counterexample up to bound {bound}")
+            }
+            _ => reason.clone(),
+        },
+        (None, None, None) => String::new(),
+    }
+}
+
+fn learn(report: &LearnReport, quiet: bool) -> String {
+    let formulas: String =
+        report.formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect();
+    let (size, reason) = (
+        report.formulas.first().map_or(0, |entry| entry.size),
+        report.reason.as_deref().unwrap_or_default(),
+    );
+    let lower_bound = report.lower_bound.unwrap_or_default();
+    let summary = match report.status {
+        Status::Optimal | Status::BestSoFar if quiet => return formulas,
+        Status::Optimal => {
+            format!("optimal: size {size}, and no smaller formula separates the sample")
+        }
+        Status::BestSoFar => format!(
+            "best so far: size {size}; a smallest formula has size {lower_bound} or more ({reason})"
+        ),
+        Status::None => format!("none: {reason}"),
+        Status::Inseparable => format!("inseparable at any size: {reason}"),
+        Status::Unknown => {
+            format!("unknown: {reason}; a smallest formula has size {lower_bound} or more")
+        }
+    };
+    format!("{formulas}{summary}\n")
+}
+
+fn info(report: &InfoReport) -> String {
+    let variables = report.variables.iter().map(|variable| match variable.role {
+        "label" => variable.name.clone(),
+        "state" => format!("{} : {}", variable.name, variable.domain),
+        role => format!("{} : {} ({role})", variable.name, variable.domain),
+    });
+    let properties = report
+        .properties
+        .iter()
+        .map(|each| property_line(each.index, each.kind, each.name.as_deref(), &each.formula));
+    format!(
+        "format: {}\n{}: {}\n{}fairness constraints: {}\nproperties: {}\n{}{}",
+        report.format,
+        if report.variables.iter().any(|variable| variable.role == "label") {
+            "atoms"
+        } else {
+            "variables"
+        },
+        report.variables.len(),
+        indented(&variables.format("\n").to_string()),
+        report.fairness,
+        report.properties.len(),
+        indented(&properties.format("\n").to_string()),
+        report
+            .states
+            .as_ref()
+            .map(|count| format!("reachable states: {count}\n"))
+            .unwrap_or_default(),
+    )
+}
+
+fn replay(report: &ReplayReport, quiet: bool) -> String {
+    let mut text = String::new();
+    for entry in &report.traces {
+        let subject = entry.index.zip(entry.formula.as_ref());
+        let subject = subject.map_or("the run".to_owned(), |(index, formula)| {
+            format!("the counterexample to [{index}] {formula}")
+        });
+        text += &format!("{}: {subject}\n", if entry.real { "real" } else { "not real" });
+        let details = entry
+            .reason
+            .clone()
+            .or_else(|| entry.trace.as_ref().filter(|_| !quiet).map(ToString::to_string));
+        text += &indented(&details.unwrap_or_default());
+    }
+    text
+}

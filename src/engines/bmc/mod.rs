@@ -1,0 +1,186 @@
+//! Bounded model checking (Biere, Cimatti, Clarke and Zhu): shortest counterexamples, by SAT.
+//!
+//! A counterexample is a fair lasso, or a prefix that settles the matter and goes on to a fair run.
+//! A prefix is ruled out only when it provably does not.
+
+mod continuation;
+mod search;
+
+use std::cell::OnceCell;
+use std::ops::RangeInclusive;
+
+use indexmap::IndexSet;
+use kripkit_encodings::bounded::Violation;
+use kripkit_encodings::unrolling::Start;
+use kripkit_model::circuit::{Circuit, Signal};
+
+use continuation::{Future, future};
+use search::{Answer, Search};
+
+use super::Resources;
+use super::simplify::simplify;
+use super::stimulus::Stimulus;
+use crate::limits::Stop;
+
+/// How many prefixes of one length may turn out to lead nowhere before that length is left open.
+const MAX_DEAD_PREFIXES: usize = 256;
+const MAX_LOOKAHEAD: usize = 32;
+/// Simplifying pays once the unrolling has this many gates more than twice the circuit's.
+const WORTH_SIMPLIFYING: usize = 5000;
+
+/// What has to follow a prefix for it to count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sequel {
+    Nothing,
+    /// A step out of its last state.
+    Transition,
+    FairRun,
+}
+
+pub(crate) struct Question<'a> {
+    pub circuit: &'a Circuit,
+    /// The simplified circuit, once some search has found it worth making.
+    pub simplified: &'a OnceCell<Circuit>,
+    /// What to look for, in either circuit.
+    pub violation: &'a dyn Fn(&Circuit) -> Violation,
+    pub lassos: bool,
+    pub sequel: Sequel,
+}
+
+/// What a search has established, also when it was stopped.
+#[derive(Default)]
+pub(crate) struct Findings {
+    pub counterexample: Option<Stimulus>,
+    /// There is no counterexample up to this bound.
+    pub cleared: Option<usize>,
+    /// The first bound with a violating prefix that may or may not go on.
+    pub unsettled: Option<usize>,
+    pub stop: Option<Stop>,
+}
+
+/// Looks for a counterexample of up to `bound + 1` states.
+pub(crate) fn search(question: &Question<'_>, bound: usize, resources: &Resources) -> Findings {
+    let mut driver = Driver {
+        question,
+        resources,
+        findings: Findings::default(),
+        dead: IndexSet::new(),
+        lookahead: 0,
+    };
+    driver.findings.stop = driver.run(bound).err();
+    driver.findings
+}
+
+struct Driver<'a> {
+    question: &'a Question<'a>,
+    resources: &'a Resources,
+    findings: Findings,
+    /// States that start no fair run.
+    dead: IndexSet<Vec<bool>>,
+    /// Asking for a few more steps rules out whole families of such states at once.
+    lookahead: usize,
+}
+
+impl Driver<'_> {
+    fn run(&mut self, bound: usize) -> Result<(), Stop> {
+        let Question { circuit, simplified, .. } = *self.question;
+        let mut first = 0;
+        if simplified.get().is_none() {
+            let most_gates = 2 * circuit.gates.count() + WORTH_SIMPLIFYING;
+            let Some(reached) = self.deepen(circuit, 0..=bound, most_gates)? else { return Ok(()) };
+            first = reached;
+        }
+        let simplified = match simplified.get() {
+            Some(known) => known,
+            None => {
+                simplify(circuit, self.resources).map(|made| simplified.get_or_init(|| made))?
+            }
+        };
+        self.deepen(simplified, first..=bound, usize::MAX).map(drop)
+    }
+
+    /// Tries each of the `bounds`, and says where it left off if the unrolling outgrew `most_gates`.
+    fn deepen(
+        &mut self,
+        circuit: &Circuit,
+        bounds: RangeInclusive<usize>,
+        most_gates: usize,
+    ) -> Result<Option<usize>, Stop> {
+        let violation = &(self.question.violation)(circuit);
+        // Where a prefix is never longer than a lasso, loops are needed only if a prefix stays open.
+        let mut lassos = self.question.lassos && !violation.is_loop_free();
+        let mut search = Search::new(circuit, Start::Initial, violation, lassos, self.resources);
+        for _ in 0..*bounds.start() {
+            search.extend();
+            if self.question.sequel == Sequel::Nothing {
+                search.learn_impossible();
+            }
+        }
+        for depth in bounds {
+            if search.encoding.unrolling.gates.count() > most_gates {
+                return Ok(Some(depth));
+            }
+            self.resources.limits.check()?;
+            self.resources.limits.announce(format!("searching at bound {depth}"));
+            search.extend();
+            let mut answer = self.at_this_length(&mut search)?;
+            if let Answer::Open = answer {
+                self.findings.unsettled.get_or_insert(depth);
+                if !std::mem::replace(&mut lassos, true) {
+                    search =
+                        Search::new(circuit, Start::Initial, violation, lassos, self.resources);
+                    (0..=depth).for_each(|_| search.extend());
+                }
+                answer = search.solve(search.encoding.looped(), None)?;
+            }
+            if let Answer::Run(stimulus) = answer {
+                self.findings.counterexample = Some(stimulus);
+                self.findings.unsettled.take_if(|unsettled| *unsettled == depth);
+                break;
+            }
+            if self.findings.unsettled.is_none() {
+                self.findings.cleared = Some(depth);
+            }
+        }
+        Ok(None)
+    }
+
+    fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {
+        let (circuit, sequel) = (self.question.circuit, self.question.sequel);
+        for _ in 0..MAX_DEAD_PREFIXES {
+            let goes_on = if sequel == Sequel::Nothing {
+                Signal::TRUE
+            } else {
+                search.goes_on(self.lookahead)
+            };
+            let mut prefix = match search.solve(goes_on, None)? {
+                Answer::Run(prefix) if prefix.loop_start.is_none() && sequel != Sequel::Nothing => {
+                    prefix
+                }
+                other => return Ok(other),
+            };
+            let successor = prefix.successor(circuit);
+            let rest = match sequel {
+                Sequel::FairRun if self.dead.contains(&successor.first) => Future::None(Vec::new()),
+                Sequel::FairRun => future(
+                    circuit,
+                    &successor.first,
+                    self.findings.unsettled.is_none(),
+                    self.resources,
+                )?,
+                Sequel::Transition | Sequel::Nothing => Future::Fair(successor.clone()),
+            };
+            match rest {
+                Future::Fair(rest) => {
+                    prefix.continuation = Some(Box::new(rest));
+                    return Ok(Answer::Run(prefix));
+                }
+                Future::None(states) => self.dead.extend(states),
+                Future::Unsettled => break,
+            }
+            search.forbid_successor(&successor.first);
+            self.lookahead = (self.lookahead + 1).min(MAX_LOOKAHEAD);
+        }
+        Ok(Answer::Open)
+    }
+}

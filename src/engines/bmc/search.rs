@@ -1,0 +1,139 @@
+//! One incremental solver over a run that grows a step at a time.
+
+use kripkit_encodings::bounded::{Bounded, Violation};
+use kripkit_encodings::unrolling::Start;
+use kripkit_model::circuit::{Circuit, Signal};
+
+use crate::engines::Resources;
+use crate::engines::stepper::pinned;
+use crate::engines::stimulus::Stimulus;
+use crate::limits::Stop;
+use crate::solver::GateSolver;
+
+pub(super) enum Answer {
+    Run(Stimulus),
+    None,
+    /// The solver ran out of patience.
+    Open,
+}
+
+pub(super) struct Search<'a> {
+    pub encoding: Bounded<'a>,
+    solver: GateSolver,
+    start: Start<'a>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        circuit: &'a Circuit,
+        start: Start<'a>,
+        violation: &'a Violation,
+        lassos: bool,
+        resources: &Resources,
+    ) -> Self {
+        Self {
+            encoding: Bounded::new(circuit, start, violation, lassos),
+            solver: resources.gate_solver(),
+            start,
+        }
+    }
+
+    pub fn require(&mut self, signal: Signal) {
+        self.solver.require(&self.encoding.unrolling.gates, signal);
+    }
+
+    pub fn extend(&mut self) {
+        let demands = self.encoding.extend();
+        self.require(demands);
+    }
+
+    /// That the run can go on for `steps` more steps, and be left after the last of them.
+    pub fn goes_on(&mut self, steps: usize) -> Signal {
+        let (length, unrolling) = (self.encoding.steps(), &mut self.encoding.unrolling);
+        let mut demands: Vec<Signal> =
+            (length..length + steps).map(|step| unrolling.arrival(step)).collect();
+        demands.push(unrolling.at(length + steps - 1, unrolling.circuit.transition));
+        unrolling.gates.all(demands)
+    }
+
+    /// Rules out that the state after the last step is `state`.
+    pub fn forbid_successor(&mut self, state: &[bool]) {
+        let (length, unrolling) = (self.encoding.steps(), &mut self.encoding.unrolling);
+        let latches =
+            unrolling.circuit.latches.iter().map(|latch| unrolling.at(length, latch.current));
+        let equal = pinned(latches, state.iter().copied());
+        let equal = unrolling.gates.all(equal);
+        self.require(!equal);
+    }
+
+    /// Whether the solver shows, within its patience, that no run is this long.
+    pub fn has_ended(&mut self, patience: u32) -> Result<bool, Stop> {
+        Ok(self.solver.try_solve(&self.encoding.unrolling.gates, &[], Some(patience))?
+            == Some(false))
+    }
+
+    /// A counterexample of the present length that meets `extra` too.
+    pub fn solve(&mut self, extra: Signal, patience: Option<u32>) -> Result<Answer, Stop> {
+        loop {
+            let finished = self.encoding.finish();
+            match self.solver.try_solve(
+                &self.encoding.unrolling.gates,
+                &[finished, extra],
+                patience,
+            )? {
+                Some(true) => {}
+                Some(false) => {
+                    if extra == Signal::TRUE {
+                        self.learn_impossible();
+                    }
+                    return Ok(Answer::None);
+                }
+                None => return Ok(Answer::Open),
+            }
+            let stimulus = self.stimulus();
+            let closes = |start: usize| {
+                let states = stimulus.states(self.encoding.unrolling.circuit);
+                states[start] == states[states.len() - 1]
+            };
+            if stimulus.loop_start.is_none_or(closes) {
+                return Ok(Answer::Run(stimulus));
+            }
+            // It closed on the cone of influence only.
+            let demands = self.encoding.close_all();
+            self.require(demands);
+        }
+    }
+
+    /// Takes note that there is no counterexample of the present length.
+    pub fn learn_impossible(&mut self) {
+        let finished = self.encoding.finish();
+        if self.encoding.looped() == Signal::FALSE {
+            // That the property held at this step helps at the next ones.
+            self.require(!finished);
+        } else {
+            // This only lets the solver drop the clauses that closed the loop here.
+            self.solver.retire(finished);
+        }
+    }
+
+    fn stimulus(&mut self) -> Stimulus {
+        let (unrolling, solver) = (&self.encoding.unrolling, &mut self.solver);
+        let values = unrolling.gates.simulate(|leaf| solver.value(unrolling.gates.leaves()[leaf]));
+        let row = |step: usize| {
+            unrolling
+                .inputs(step)
+                .map(|input| input.is_some_and(|input| values.get(input)))
+                .collect()
+        };
+        let inputs: Vec<Vec<bool>> = (0..self.encoding.steps()).map(row).collect();
+        let first = match self.start {
+            Start::State(state) => state.to_vec(),
+            Start::Initial | Start::Free => unrolling.circuit.first_state(&inputs[0]),
+        };
+        Stimulus::new(
+            first,
+            inputs,
+            self.encoding.loop_starts().iter().position(|&start| values.get(start)),
+        )
+    }
+}

@@ -1,0 +1,85 @@
+//! Fair cycles in an explicit graph, by strongly connected components (Emerson and Lei).
+
+use fixedbitset::FixedBitSet;
+use kripkit_model::graph::{Adjacency, bit_set};
+use kripkit_model::kripke::Structure;
+
+/// The states of a lasso, and the position that the last one leads back to.
+pub(crate) type Lasso = (Vec<u32>, usize);
+
+/// The components inside `within` where a run can stay for ever and be fair.
+fn fair_components(structure: &Structure, within: &FixedBitSet) -> Vec<Vec<u32>> {
+    let (mut candidates, mut found) = (within.clone(), Vec::new());
+    while !candidates.is_clear() {
+        let components = structure.successors.cycles(&candidates);
+        candidates.clear();
+        for component in components {
+            let meets =
+                |states: &FixedBitSet| component.iter().any(|&state| states[state as usize]);
+            if !structure.justice.iter().all(meets) {
+                continue;
+            }
+            let unanswered: Vec<&FixedBitSet> = structure
+                .compassion
+                .iter()
+                .filter(|[premise, response]| meets(premise) && !meets(response))
+                .map(|pair| &pair[0])
+                .collect();
+            if unanswered.is_empty() {
+                found.push(component);
+            } else {
+                // A fair run here has to avoid those premises in the end.
+                let rest = component.iter().map(|&state| state as usize);
+                candidates
+                    .extend(rest.filter(|&state| unanswered.iter().all(|premise| !premise[state])));
+            }
+        }
+    }
+    found
+}
+
+/// The states that start a fair run which stays inside `within`.
+pub(crate) fn fair_states(
+    structure: &Structure,
+    predecessors: &Adjacency,
+    within: &FixedBitSet,
+) -> FixedBitSet {
+    let cores =
+        fair_components(structure, within).into_iter().flatten().map(|state| state as usize);
+    predecessors.closure(&bit_set(structure.state_count(), cores), within)
+}
+
+/// A fair lasso from one of `from` that stays inside `within`.
+pub(crate) fn fair_lasso(
+    structure: &Structure,
+    from: &[u32],
+    within: &FixedBitSet,
+) -> Option<Lasso> {
+    let (graph, count) = (&structure.successors, structure.state_count());
+    let components = fair_components(structure, within);
+    let cores = bit_set(count, components.iter().flatten().map(|&state| state as usize));
+    let mut path = graph.path(from.iter().copied(), |state| within[state], |state| cores[state])?;
+    let (loop_start, entry) = (path.len() - 1, path[path.len() - 1]);
+    let component = components.iter().find(|component| component.contains(&entry))?;
+    let inside = bit_set(count, component.iter().map(|&state| state as usize));
+    let onwards = |path: &[u32], goal: &dyn Fn(usize) -> bool| {
+        graph.path(
+            graph.successors(path[path.len() - 1] as usize).iter().copied(),
+            |state| inside[state],
+            goal,
+        )
+    };
+    let responses = structure
+        .compassion
+        .iter()
+        .map(|pair| &pair[1])
+        .filter(|response| !response.is_disjoint(&inside));
+    for wanted in structure.justice.iter().chain(responses) {
+        if !path[loop_start..].iter().any(|&state| wanted[state as usize]) {
+            path.extend(onwards(&path, &|state| wanted[state])?);
+        }
+    }
+    path.extend(onwards(&path, &|state| state == entry as usize)?);
+    path.pop();
+    Some((path, loop_start))
+}

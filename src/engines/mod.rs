@@ -1,0 +1,26 @@
+//! The algorithms that decide properties. Each is written once for its kind of model.
+
+pub(crate) mod bmc;
+pub(crate) mod ctl;
+pub(crate) mod ctl_trace;
+pub(crate) mod explore;
+pub(crate) mod fair;
+pub(crate) mod simplify;
+pub(crate) mod stepper;
+pub(crate) mod stimulus;
+
+use crate::limits::Limits;
+use crate::solver::{GateSolver, Solver};
+
+/// What every engine is given.
+#[derive(Clone)]
+pub(crate) struct Resources {
+    pub solver: Solver,
+    pub limits: Limits,
+}
+
+impl Resources {
+    pub fn gate_solver(&self) -> GateSolver {
+        GateSolver::new(self.solver, &self.limits)
+    }
+}

@@ -1,0 +1,101 @@
+//! Errors and warnings, as callers see them.
+
+use std::fmt;
+use std::path::Path;
+
+use kripkit_model::diagnostic::{Diagnostic, Remark};
+use serde::Serialize;
+
+use crate::limits::Stop;
+
+/// The result of a command.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a command gave no report: bad input, or a limit that was reached before there was one.
+#[derive(Clone, Debug)]
+pub struct Error {
+    pub(crate) diagnostic: Diagnostic,
+    pub(crate) stop: Option<Stop>,
+    /// For an error about a whole file.
+    file: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn usage(message: impl Into<String>, hint: impl Into<String>) -> Self {
+        Diagnostic::new(message).hint(hint).into()
+    }
+
+    pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
+        let file = path.display().to_string();
+        let error = Self::usage(
+            format!("cannot {action} {file}: {error}"),
+            "check the path and its permissions",
+        );
+        Self { file: Some(file), ..error }
+    }
+
+    /// What is wrong, without the position.
+    pub fn message(&self) -> &str {
+        &self.diagnostic.message
+    }
+
+    /// What might mend it.
+    pub fn hint(&self) -> Option<&str> {
+        self.diagnostic.hint.as_deref()
+    }
+
+    /// The file that it is in, or the option that gave the formula.
+    pub fn file(&self) -> Option<&str> {
+        self.diagnostic.location.as_ref().map(|place| &*place.source.name).or(self.file.as_deref())
+    }
+
+    /// The line and the column, counted from 1.
+    pub fn position(&self) -> Option<(usize, usize)> {
+        self.diagnostic.location.as_ref().map(|place| (place.line(), place.column()))
+    }
+
+    /// Whether nothing is known to be wrong with the input, and a limit ended the work.
+    pub fn is_limit(&self) -> bool {
+        self.stop.is_some()
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostic, stop: None, file: None }
+    }
+}
+
+impl From<Stop> for Error {
+    fn from(stop: Stop) -> Self {
+        Self { stop: Some(stop), ..Diagnostic::new(stop.to_string()).into() }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(formatter)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Something that a user should know before trusting a result.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// A fixed word for programs, such as `dead-end` or `vacuous`.
+    pub code: &'static str,
+    /// An explanation for people.
+    pub message: String,
+}
+
+impl From<Remark> for Warning {
+    fn from(Remark { code, message }: Remark) -> Self {
+        Self { code, message }
+    }
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    std::fs::read(path).map_err(|error| Error::io("read", path, &error))
+}

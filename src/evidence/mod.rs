@@ -1,0 +1,20 @@
+//! Checks answers before they are shown, with code that no engine shares.
+
+mod linear;
+mod replay;
+mod semantics;
+
+use kripkit_model::value::Value;
+
+pub(crate) use replay::{Claim, replay};
+pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
+
+/// A run in a model's own variables, inputs included. A Kripke structure has one: its state.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Run {
+    pub steps: Vec<Vec<Value>>,
+    /// The step that follows the last.
+    pub loop_start: Option<usize>,
+    /// For a run that does not loop: what follows it, to show that it can go on.
+    pub continuation: Option<Box<Run>>,
+}

@@ -1,0 +1,43 @@
+//! Properties that are given apart from a model.
+
+use std::path::Path;
+
+use kripkit_model::property::{Kind, PropertyText};
+use kripkit_model::source::Source;
+
+use crate::error::{Result, read_file};
+
+/// A formula to check on a model.
+///
+/// What is a name depends on the model, so errors in the text are reported when the two meet.
+#[derive(Clone, Debug)]
+pub struct Formula(pub(crate) PropertyText);
+
+impl Formula {
+    pub(crate) fn written(origin: &str, kind: Option<Kind>, text: &str) -> Self {
+        let source = Source::new(origin, text);
+        Self(PropertyText { name: None, kind, formula: source.at(source.whole()) })
+    }
+
+    /// An LTL formula, such as `G (request -> F grant)`.
+    pub fn ltl(text: &str) -> Self {
+        Self::written("--ltl", Some(Kind::Ltl), text)
+    }
+
+    /// A CTL formula, such as `AG EF idle`.
+    pub fn ctl(text: &str) -> Self {
+        Self::written("--ctl", Some(Kind::Ctl), text)
+    }
+
+    /// A condition that every reachable state has to meet, such as `count < 8`.
+    pub fn invariant(text: &str) -> Self {
+        Self::written("--invariant", Some(Kind::Invariant), text)
+    }
+
+    /// Reads a file with a formula on each line, such as `ltl live: G F grant`.
+    pub fn load(path: impl AsRef<Path>) -> Result<Vec<Self>> {
+        let path = path.as_ref();
+        let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
+        Ok(PropertyText::read_all(&source)?.into_iter().map(Self).collect())
+    }
+}

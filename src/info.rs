@@ -1,0 +1,126 @@
+//! `info`: what is in a model.
+
+use kripkit_model::system::Role;
+use serde::Serialize;
+
+use crate::engines::Resources;
+use crate::space::Space;
+use crate::subject::Subject;
+use crate::{Limits, Model, Result, Solver, Warning};
+
+/// How to run [`info`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct InfoOptions {
+    /// Also count the reachable states.
+    pub count: bool,
+    /// When to give up counting.
+    pub limits: Limits,
+}
+
+/// A property, without a verdict.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct PropertyInfo {
+    /// The index by which `check` selects it.
+    pub index: usize,
+    /// Its name, if it has one.
+    pub name: Option<String>,
+    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl` or `compute`.
+    pub kind: &'static str,
+    /// In NuSMV's syntax.
+    pub formula: String,
+}
+
+/// A variable, or an atom of a Kripke structure.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct VariableInfo {
+    /// Its full name.
+    pub name: String,
+    /// `state`, `frozen`, `input` or `label`.
+    pub role: &'static str,
+    /// Its type, in NuSMV's syntax.
+    #[serde(rename = "type")]
+    pub domain: String,
+}
+
+/// What [`info`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InfoReport {
+    /// Remarks on the file, and why a count is missing.
+    pub warnings: Vec<Warning>,
+    /// `smv`, `aiger`, `kripke` or `kripke-json`.
+    pub format: &'static str,
+    /// In order of declaration.
+    pub variables: Vec<VariableInfo>,
+    /// The number of fairness constraints, compassion included.
+    pub fairness: usize,
+    /// In order of index.
+    pub properties: Vec<PropertyInfo>,
+    /// The number of reachable states in decimal, if they were counted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<String>,
+}
+
+/// Lists a model's variables and properties.
+pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
+    let mut subject = Subject::new(model, &[], None, &options.limits)?;
+    let properties =
+        std::mem::take(&mut subject.properties).into_iter().map(|(index, property)| PropertyInfo {
+            index,
+            name: property.name,
+            kind: property.kind.name(),
+            formula: property.text,
+        });
+    let (variables, fairness) = match subject.kripke() {
+        Some(kripke) => {
+            let label = |name: &String| VariableInfo {
+                name: name.clone(),
+                role: "label",
+                domain: "boolean".to_owned(),
+            };
+            (
+                kripke.labels.keys().map(label).collect(),
+                kripke.justice.len() + kripke.compassion.len(),
+            )
+        }
+        None => {
+            let system = subject.system();
+            let variables = system.variables.iter().map(|variable| VariableInfo {
+                name: variable.name.clone(),
+                role: match variable.role {
+                    Role::State => "state",
+                    Role::Frozen => "frozen",
+                    Role::Input => "input",
+                },
+                domain: variable.domain.to_string(),
+            });
+            (variables.collect(), system.justice.len() + system.compassion.len())
+        }
+    };
+    let (warnings, format) = (subject.warnings.clone(), model.format.name());
+    let mut report = InfoReport {
+        warnings,
+        format,
+        variables,
+        fairness,
+        properties: properties.collect(),
+        states: None,
+    };
+    if options.count {
+        let mut space = Space::new(
+            &subject,
+            &Resources { solver: Solver::default(), limits: options.limits.clone() },
+        );
+        match space.explore(usize::MAX) {
+            Ok(_) => report.states = Some(space.count().to_string()),
+            Err(stop) => report.warnings.push(Warning {
+                code: "not-counted",
+                message: format!("the states were not counted: {stop}"),
+            }),
+        }
+    }
+    Ok(report)
+}

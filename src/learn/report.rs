@@ -1,0 +1,83 @@
+//! The options and the results of `learn`.
+
+use serde::Serialize;
+
+use crate::{Limits, Solver, Warning};
+
+/// The largest size that a search tries when it is given none.
+pub(crate) const DEFAULT_MAX_SIZE: usize = 20;
+
+/// How formulas are searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learner {
+    /// Whichever is quicker.
+    #[default]
+    Auto,
+    /// Bit-parallel enumeration.
+    Enumerate,
+}
+
+/// How to run [`learn`](super::learn).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// A list such as `!,&,EX,EU`, or `enf`, or `universal`. By default all twelve operators.
+    pub operators: Option<String>,
+    /// The conditions to observe. By default the labels, or the Boolean and small variables.
+    pub atoms: Vec<String>,
+    /// The most distinct subformulas that an answer may have.
+    pub max_size: Option<usize>,
+    /// Every smallest formula, instead of one.
+    pub all: bool,
+    /// The method.
+    pub engine: Learner,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// How a search for formulas ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The formulas are proved best.
+    Optimal,
+    /// The formulas are right, but better ones may exist.
+    BestSoFar,
+    /// No formula within the size will do.
+    None,
+    /// No formula of any size will do.
+    Inseparable,
+    /// A limit was reached with nothing found.
+    Unknown,
+}
+
+/// A formula that was found, and model-checked afterwards.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LearnedFormula {
+    /// In NuSMV's syntax.
+    pub formula: String,
+    /// Its number of distinct subformulas.
+    pub size: usize,
+}
+
+/// What [`learn`](super::learn) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LearnReport {
+    /// Remarks on the input.
+    pub warnings: Vec<Warning>,
+    /// How the search ended.
+    pub status: Status,
+    /// Best first.
+    pub formulas: Vec<LearnedFormula>,
+    /// No smaller formula separates the sample. `None` if no formula does.
+    pub lower_bound: Option<usize>,
+    /// Why the status is not `Optimal`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}

@@ -1,0 +1,123 @@
+//! The time, memory and threads that a run may use.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+/// Asking the system for the memory in use is too slow to do more often.
+const MEMORY_POLL_MILLISECONDS: u64 = 20;
+
+/// Limits on a whole run. Clones share one clock, so pass the same limits to every call.
+///
+/// Work that reaches a limit reports what it knows so far, and `unknown` for the rest.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    deadline: Option<Instant>,
+    memory: Option<usize>,
+    threads: usize,
+    shared: Arc<Shared>,
+}
+
+#[derive(Debug)]
+struct Shared {
+    created: Instant,
+    next_memory_poll: AtomicU64,
+    out_of_memory: AtomicBool,
+    activity: Mutex<String>,
+}
+
+/// The limit that was reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    Time,
+    Memory,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Stop::Time => "the time limit was reached",
+            Stop::Memory => "the memory limit was reached",
+        })
+    }
+}
+
+impl Default for Limits {
+    /// No limit on time or memory, and a thread for each core.
+    fn default() -> Self {
+        let shared = Shared {
+            created: Instant::now(),
+            next_memory_poll: AtomicU64::new(0),
+            out_of_memory: AtomicBool::new(false),
+            activity: Mutex::default(),
+        };
+        let threads = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        Self { deadline: None, memory: None, threads, shared: Arc::new(shared) }
+    }
+}
+
+impl Limits {
+    /// Stops this long from now.
+    #[must_use]
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { deadline: Instant::now().checked_add(timeout), ..self }
+    }
+
+    /// Stops once the process holds this many bytes.
+    #[must_use]
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Self { memory: Some(bytes), ..self }
+    }
+
+    /// Works on at most this many threads at once.
+    #[must_use]
+    pub fn with_threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: threads.get(), ..self }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
+    pub(crate) fn memory(&self) -> Option<usize> {
+        self.memory
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.deadline.is_none() && self.memory.is_none() {
+            return Ok(());
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Stop::Time);
+        }
+        let (shared, Some(limit)) = (&*self.shared, self.memory) else { return Ok(()) };
+        let clock = (now - shared.created).as_millis() as u64;
+        if clock >= shared.next_memory_poll.load(Ordering::Relaxed) {
+            shared.next_memory_poll.store(clock + MEMORY_POLL_MILLISECONDS, Ordering::Relaxed);
+            let used = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
+            shared.out_of_memory.store(used > limit, Ordering::Relaxed);
+        }
+        if shared.out_of_memory.load(Ordering::Relaxed) { Err(Stop::Memory) } else { Ok(()) }
+    }
+
+    /// The same limits with one of `parts` equal shares of the time that is left.
+    pub(crate) fn share(&self, parts: usize) -> Self {
+        let now = Instant::now();
+        let deadline = self
+            .deadline
+            .map(|deadline| now + deadline.saturating_duration_since(now) / parts.max(1) as u32);
+        Self { deadline, ..self.clone() }
+    }
+
+    /// Says what is being worked on, for a progress line.
+    pub(crate) fn announce(&self, activity: String) {
+        *self.shared.activity.lock().unwrap_or_else(PoisonError::into_inner) = activity;
+    }
+
+    pub(crate) fn activity(&self) -> String {
+        self.shared.activity.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}

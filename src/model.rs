@@ -1,0 +1,84 @@
+//! Loading models, with the checks on them that need a solver.
+
+use std::path::Path;
+
+use kripkit_model::circuit::FreeVariables;
+use kripkit_model::format::{self, Contents, Format};
+use kripkit_model::kripke::Kripke;
+use kripkit_model::system::{Obligation, TransitionSystem};
+
+use crate::error::{Error, Result, Warning, read_file};
+use crate::limits::Limits;
+use crate::solver::{GateSolver, Solver};
+
+/// A model in any format that kripkit reads: SMV, AIGER, `.kripke` or its JSON form.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) name: String,
+    pub(crate) format: Format,
+    pub(crate) body: Body,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    System(Box<TransitionSystem>),
+    Kripke(Box<Kripke>),
+}
+
+impl Model {
+    /// Reads a file, and makes NuSMV's semantic checks on it.
+    pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse(&path.display().to_string(), read_file(path)?, limits)
+    }
+
+    /// Like [`Self::load`], for contents that are in memory. `name` appears in messages, and its
+    /// extension gives the format.
+    pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
+        let (format, contents, remarks) = format::read(name, contents.as_ref())?;
+        let body = match contents {
+            Contents::System(mut system) => {
+                let obligations = system.obligations();
+                discharge(&mut system, &obligations, limits)?;
+                Body::System(system)
+            }
+            Contents::Kripke(kripke) => Body::Kripke(kripke),
+            Contents::Sample(_) => {
+                return Err(Error::usage(
+                    format!("{name} is a sample, not a model"),
+                    "give it to `kripkit learn`",
+                ));
+            }
+        };
+        Ok(Self {
+            name: name.to_owned(),
+            format,
+            body,
+            warnings: remarks.into_iter().map(Warning::from).collect(),
+        })
+    }
+}
+
+/// Fails with the first obligation that some values violate.
+pub(crate) fn discharge(
+    system: &mut TransitionSystem,
+    obligations: &[Obligation],
+    limits: &Limits,
+) -> Result<()> {
+    if obligations.is_empty() {
+        return Ok(());
+    }
+    limits.announce("checking ranges and cases".to_owned());
+    let free =
+        FreeVariables::lower(system, obligations.iter().map(|obligation| obligation.violation));
+    let mut solver = GateSolver::new(Solver::default(), limits);
+    for (&obligation, &violation) in obligations.iter().zip(&free.signals) {
+        if solver.solve(&free.gates, &[violation])? {
+            let values = free.gates.simulate(|leaf| solver.value(free.gates.leaves()[leaf]));
+            let [now, next] = free.decode(system, &values);
+            return Err(system.explain(obligation, &now, &next).into());
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,153 @@
+//! `replay`: is a stored trace real?
+
+use std::path::Path;
+
+use kripkit_model::property::{Goal, Kind};
+use kripkit_model::source::{Source, Span};
+use serde::{Deserialize, Serialize};
+
+use crate::error::read_file;
+use crate::evidence::{self, Claim};
+use crate::subject::Subject;
+use crate::trace::WrittenTrace;
+use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
+
+/// How to run [`replay`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReplayOptions {
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// One stored trace, and whether it is real.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// The index of the property that it refutes; `None` for a simulation.
+    pub index: Option<usize>,
+    /// That property.
+    pub formula: Option<String>,
+    /// Whether it is a run of the model, and refutes the property.
+    pub real: bool,
+    /// Why it is not.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip)]
+    pub(crate) trace: Option<Trace>,
+}
+
+/// What [`replay`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ReplayReport {
+    /// Remarks on the model.
+    pub warnings: Vec<Warning>,
+    /// Whether every trace is real.
+    pub real: bool,
+    /// In the file's order.
+    pub traces: Vec<Replayed>,
+}
+
+#[derive(Deserialize)]
+struct Stored {
+    schema: u64,
+    dead_ends: Option<DeadEnds>,
+    #[serde(default)]
+    properties: Vec<StoredProperty>,
+    trace: Option<WrittenTrace>,
+}
+
+#[derive(Deserialize)]
+struct StoredProperty {
+    index: usize,
+    kind: String,
+    formula: String,
+    trace: Option<WrittenTrace>,
+}
+
+/// Replays every trace in a file that `check --json` or `simulate --json` wrote.
+pub fn replay(
+    model: &Model,
+    result: impl AsRef<Path>,
+    options: &ReplayOptions,
+) -> Result<ReplayReport> {
+    const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`";
+    let source =
+        Source::decode(&result.as_ref().display().to_string(), &read_file(result.as_ref())?)?;
+    let stored: Stored =
+        serde_json::from_str(&source.text).map_err(|error| source.json_error(&error).hint(HINT))?;
+    if stored.schema != 1 {
+        let error = source.error(Span::default(), format!("unknown schema {}", stored.schema));
+        return Err(error.hint("this version of kripkit reads schema 1").into());
+    }
+    let subject_for = |formulas: &[Formula]| {
+        Subject::new(model, formulas, stored.dead_ends.map(Into::into), &options.limits)
+    };
+    let own = subject_for(&[])?;
+    let mut traces: Vec<Replayed> =
+        stored.trace.iter().map(|trace| judge(&own, trace, Claim::Possible)).collect();
+    for StoredProperty { index, kind, formula, trace } in &stored.properties {
+        let Some(trace) = trace else { continue };
+        let is_own = own
+            .properties
+            .get(*index)
+            .is_some_and(|(_, own)| own.text == *formula && own.kind.name() == kind);
+        let other;
+        let (subject, property) = if is_own {
+            (&own, &own.properties[*index].1)
+        } else {
+            let kind = [Kind::Invariant, Kind::Ltl, Kind::Ctl]
+                .into_iter()
+                .find(|known| known.name() == kind);
+            other = subject_for(&[Formula::written(
+                &format!("{} (property {index})", source.name),
+                kind,
+                formula,
+            )])?;
+            (&other, &other.properties[0].1)
+        };
+        let claim = match &property.goal {
+            Goal::Formula(formula) if property.kind == Kind::Invariant => {
+                Claim::BreaksInvariant(formula)
+            }
+            Goal::Formula(formula) => Claim::Refutes(formula),
+            Goal::Delay(..) | Goal::Unsupported(_) => {
+                return Err(source
+                    .error(Span::default(), format!("property {index} cannot have a trace"))
+                    .hint(HINT)
+                    .into());
+            }
+        };
+        traces.push(Replayed {
+            index: Some(*index),
+            formula: Some(formula.clone()),
+            ..judge(subject, trace, claim)
+        });
+    }
+    if traces.is_empty() {
+        return Err(source
+            .error(Span::default(), "this result has no trace")
+            .hint("only a property that fails has one")
+            .into());
+    }
+    Ok(ReplayReport {
+        warnings: own.warnings.clone(),
+        real: traces.iter().all(|trace| trace.real),
+        traces,
+    })
+}
+
+fn judge(subject: &Subject<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
+    let outcome = written
+        .to_run(subject)
+        .and_then(|run| evidence::replay(&*subject.semantics(), &run, claim).map(|()| run));
+    let (real, reason) = (outcome.is_ok(), outcome.as_ref().err().cloned());
+    Replayed {
+        index: None,
+        formula: None,
+        real,
+        reason,
+        trace: outcome.ok().map(|run| Trace::new(subject, run)),
+    }
+}

@@ -1,0 +1,138 @@
+//! `simulate`: a random run.
+
+use kripkit_model::circuit::Signal;
+use kripkit_model::kripke::Kripke;
+use rand::rngs::StdRng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use serde::Serialize;
+
+use crate::engines::Resources;
+use crate::engines::stepper::Stepper;
+use crate::engines::stimulus::Stimulus;
+use crate::evidence::{Claim, Run, replay};
+use crate::limits::Stop;
+use crate::subject::Subject;
+use crate::trace::kripke_run;
+use crate::{Error, Limits, Model, Result, Solver, Trace, Warning};
+
+/// How to run [`simulate`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SimulateOptions {
+    /// The number of transitions to take.
+    pub steps: usize,
+    /// The same seed gives the same run.
+    pub seed: u64,
+    /// When to stop early.
+    pub limits: Limits,
+}
+
+impl Default for SimulateOptions {
+    fn default() -> Self {
+        Self { steps: 10, seed: 0, limits: Limits::default() }
+    }
+}
+
+/// What [`simulate`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SimulateReport {
+    /// Among others, why the run is shorter than was asked.
+    pub warnings: Vec<Warning>,
+    /// `None` if the model has no initial state.
+    pub trace: Option<Trace>,
+}
+
+/// Takes random steps from a random initial state, and stops at a dead end. Fairness plays no part.
+pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
+    let subject = Subject::new(model, &[], None, &options.limits)?;
+    let random = &mut StdRng::seed_from_u64(options.seed);
+    let run = match subject.kripke() {
+        Some(kripke) => Some(walk(kripke, options, random)?),
+        None => drive(&subject, options, random)?,
+    };
+    let mut warnings = subject.warnings.clone();
+    match &run {
+        None => warnings
+            .push(Warning { code: "vacuous", message: "there is no initial state".to_owned() }),
+        Some(run) => {
+            replay(&*subject.semantics(), run, Claim::Possible).map_err(|reason| {
+                Error::usage(
+                    format!("a fault in kripkit: the run did not replay, since {reason}"),
+                    "please report it",
+                )
+            })?;
+            if run.steps.len() <= options.steps {
+                let message = format!(
+                    "the run stops at step {}, which has no successor",
+                    run.steps.len() - 1
+                );
+                warnings.push(Warning { code: "dead-end", message });
+            }
+        }
+    }
+    Ok(SimulateReport { warnings, trace: run.map(|run| Trace::new(&subject, run)) })
+}
+
+fn walk(
+    kripke: &Kripke,
+    options: &SimulateOptions,
+    random: &mut StdRng,
+) -> std::result::Result<Run, Stop> {
+    let (mut path, mut choices) = (Vec::new(), &kripke.initial[..]);
+    while let Some(&state) = choices.choose(random).filter(|_| path.len() <= options.steps) {
+        options.limits.check()?;
+        path.push(state);
+        choices = kripke.successors.successors(state as usize);
+    }
+    Ok(kripke_run(kripke, &path, None))
+}
+
+fn drive(
+    subject: &Subject<'_>,
+    options: &SimulateOptions,
+    random: &mut StdRng,
+) -> std::result::Result<Option<Run>, Stop> {
+    let (circuit, resources) = (
+        subject.circuit(),
+        Resources { solver: Solver::default(), limits: options.limits.clone() },
+    );
+    let mut starter = Stepper::new(circuit, &resources);
+    starter.restrict_to_initial();
+    let Some(inputs) = random_inputs(&mut starter, &[circuit.assumption], random)? else {
+        return Ok(None);
+    };
+    let mut stimulus = Stimulus::new(circuit.first_state(&inputs), Vec::new(), None);
+    let (mut stepper, mut state) = (Stepper::new(circuit, &resources), stimulus.first.clone());
+    while stimulus.inputs.len() <= options.steps {
+        let here = stepper.at(state.iter().copied());
+        let Some(inputs) =
+            random_inputs(&mut stepper, &[&here[..], &[circuit.transition]].concat(), random)?
+        else {
+            stimulus.inputs.extend(random_inputs(&mut stepper, &here, random)?);
+            break;
+        };
+        state = circuit.next_state(&circuit.evaluate(&state, &inputs));
+        stimulus.inputs.push(inputs);
+    }
+    Ok(Some(stimulus.decode(circuit, subject.system())))
+}
+
+/// Inputs that meet the `conditions`. Random wishes are dropped, half at a time, until some do.
+fn random_inputs(
+    stepper: &mut Stepper<'_>,
+    conditions: &[Signal],
+    random: &mut StdRng,
+) -> std::result::Result<Option<Vec<bool>>, Stop> {
+    let inputs = &stepper.circuit.gates.leaves()[stepper.circuit.latches.len()..];
+    let mut wishes: Vec<Signal> =
+        inputs.iter().map(|input| input.invert_if(random.random())).collect();
+    wishes.shuffle(random);
+    loop {
+        match stepper.inputs(&[conditions, &wishes].concat())? {
+            None if !wishes.is_empty() => wishes.truncate(wishes.len() / 2),
+            answer => return Ok(answer),
+        }
+    }
+}

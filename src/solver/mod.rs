@@ -1,0 +1,49 @@
+//! SAT solvers behind one trait.
+
+#[cfg(feature = "cadical")]
+mod cadical;
+mod gates;
+mod varisat;
+
+use kripkit_encodings::clauses::{ClauseSink, Literal};
+
+pub(crate) use gates::GateSolver;
+
+use crate::limits::{Limits, Stop};
+
+/// The SAT solver to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solver {
+    /// CaDiCaL, the default. It needs the `cadical` feature.
+    #[cfg(feature = "cadical")]
+    #[default]
+    Cadical,
+    /// varisat, in pure Rust.
+    #[cfg_attr(not(feature = "cadical"), default)]
+    Varisat,
+}
+
+/// An incremental solver. It stays on the thread that made it.
+pub(crate) trait SatSolver: ClauseSink {
+    /// Whether the clauses can hold together with `assumptions`. A solver that can count conflicts
+    /// gives `None` after `patience` of them. After a [`Stop`] the solver is of no more use.
+    fn solve(
+        &mut self,
+        assumptions: &[Literal],
+        patience: Option<u32>,
+    ) -> Result<Option<bool>, Stop>;
+
+    /// The value in the model just found. Adding a clause ends that model.
+    fn value(&mut self, literal: Literal) -> bool;
+}
+
+impl Solver {
+    pub(crate) fn start(self, limits: &Limits) -> Box<dyn SatSolver> {
+        match self {
+            #[cfg(feature = "cadical")]
+            Solver::Cadical => Box::new(cadical::Cadical::new(limits)),
+            Solver::Varisat => Box::new(varisat::Varisat::new(limits)),
+        }
+    }
+}

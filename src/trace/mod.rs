@@ -1,0 +1,115 @@
+//! Runs as they are reported: in the model's own names and values.
+
+mod json;
+mod table;
+mod witness;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use kripkit_model::kripke::Kripke;
+use kripkit_model::system::Role;
+use kripkit_model::value::Value;
+
+pub(crate) use json::{State, WrittenTrace};
+pub(crate) use witness::witness;
+
+use crate::evidence::{KripkeSemantics, Run};
+use crate::subject::Subject;
+
+#[derive(Debug)]
+struct Column {
+    name: String,
+    is_input: bool,
+}
+
+/// A run of a model. It prints as a table, and serialises as `--json` does.
+#[derive(Clone, Debug)]
+pub struct Trace {
+    columns: Arc<[Column]>,
+    pub(crate) run: Run,
+    /// Further rows for the table, each with a name and a text for every step.
+    notes: Vec<(&'static str, Vec<String>)>,
+}
+
+impl Trace {
+    pub(crate) fn new(subject: &Subject<'_>, run: Run) -> Self {
+        let notes = subject
+            .kripke()
+            .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
+        Self { columns: columns(subject), run, notes }
+    }
+
+    /// The number of steps, which is at least one.
+    pub fn step_count(&self) -> usize {
+        self.run.steps.len()
+    }
+
+    /// The step that follows the last one, if the run loops for ever.
+    pub fn loop_start(&self) -> Option<usize> {
+        self.run.loop_start
+    }
+
+    /// The value of a variable or an input at a step, as NuSMV writes it.
+    pub fn value(&self, step: usize, name: &str) -> Option<String> {
+        let position = self.columns.iter().position(|column| column.name == name)?;
+        Some(self.run.steps.get(step)?[position].to_string())
+    }
+
+    /// The state at a step, without the inputs.
+    pub(crate) fn state(&self, step: usize) -> State {
+        State::of(&self.columns, &self.run.steps[step], false)
+    }
+}
+
+fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
+    if subject.kripke().is_some() {
+        return Arc::new([Column { name: "state".to_owned(), is_input: false }]);
+    }
+    let variables = subject.system().variables.iter();
+    variables
+        .map(|variable| Column {
+            name: variable.name.clone(),
+            is_input: variable.role == Role::Input,
+        })
+        .collect()
+}
+
+/// The run of a Kripke structure through these states.
+pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize>) -> Run {
+    let step = |&state: &u32| vec![Value::Symbol(kripke.states[state as usize].as_str().into())];
+    Run { steps: path.iter().map(step).collect(), loop_start, continuation: None }
+}
+
+fn labels_and_actions(
+    kripke: &Kripke,
+    subject: &Subject<'_>,
+    run: &Run,
+) -> Vec<(&'static str, Vec<String>)> {
+    let semantics = KripkeSemantics::new(kripke, subject.dead_ends);
+    let path: Vec<u32> = run.steps.iter().filter_map(|step| semantics.number(step).ok()).collect();
+    let labels = |state: &u32| {
+        let written = kripke.labels.iter().filter_map(|(name, label)| {
+            match label.holds.binary_search(state) {
+                Ok(_) => Some(name.clone()),
+                Err(_) => label.undecided.binary_search(state).ok().map(|_| format!("{name}?")),
+            }
+        });
+        written.sorted().join(",")
+    };
+    let action = |(step, &state): (usize, &u32)| {
+        let target = path.get(step + 1).or_else(|| path.get(run.loop_start?))?;
+        let offset = kripke
+            .successors
+            .successors(state as usize)
+            .iter()
+            .position(|successor| successor == target)?;
+        kripke.actions[kripke.successors.edges(state as usize).start + offset]
+            .as_deref()
+            .map(str::to_owned)
+    };
+    let actions = path.iter().enumerate().map(|entry| action(entry).unwrap_or_default()).collect();
+    let rows: [(&str, Vec<String>); 2] =
+        [("labels", path.iter().map(labels).collect()), ("action", actions)];
+    rows.into_iter().filter(|(_, texts)| texts.iter().any(|text| !text.is_empty())).collect()
+}

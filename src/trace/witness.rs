@@ -1,0 +1,29 @@
+//! Results in the witness format of AIGER 1.9.
+
+use kripkit_model::aiger::AigerLayout;
+use kripkit_model::value::Value;
+
+use crate::check::{PropertyResult, Verdict};
+
+/// A block for each property: its status, its name and, if it fails, the latches at the start and
+/// a line of inputs for each step.
+pub(crate) fn witness(layout: AigerLayout, results: &[PropertyResult]) -> String {
+    let bits = |values: &[Value]| {
+        values.iter().map(|value| if value.is_true() { '1' } else { '0' }).collect::<String>()
+    };
+    let mut lines = Vec::new();
+    for result in results {
+        let status = match result.verdict {
+            Verdict::Holds => "0",
+            Verdict::Fails => "1",
+            Verdict::Unknown => "2",
+        };
+        lines.extend([status.to_owned(), result.name.clone().unwrap_or_default()]);
+        if let Some(trace) = &result.trace {
+            lines.push(bits(&trace.run.steps[0][layout.inputs..]));
+            lines.extend(trace.run.steps.iter().map(|step| bits(&step[..layout.inputs])));
+        }
+        lines.push(".".to_owned());
+    }
+    lines.into_iter().map(|line| line + "\n").collect()
+}
