@@ -1,0 +1,87 @@
+//! Exported instances, against listing every run.
+
+use kripkit::{ExportOptions, Formula};
+use proptest::prelude::*;
+
+use crate::oracle::formula::Tree;
+use crate::oracle::graph::Graph;
+use crate::oracle::linear;
+use crate::support::{Folder, model, random, seeded};
+
+/// The true literals of a model of a DIMACS text, if it has one.
+pub fn solve(dimacs: &[u8]) -> Option<Vec<isize>> {
+    let mut solver = varisat::Solver::new();
+    solver.add_dimacs_cnf(dimacs).expect("well-formed DIMACS");
+    solver
+        .solve()
+        .unwrap()
+        .then(|| solver.model().unwrap().iter().map(|literal| literal.to_dimacs()).collect())
+}
+
+/// An instance takes every prefix, or under fairness none.
+pub fn has_counterexample(graph: &Graph, formula: &Tree, bound: usize) -> bool {
+    let is_fair = !graph.justice.is_empty() || !graph.compassion.is_empty();
+    linear::shortest(graph, formula, bound, if is_fair { 0 } else { u32::MAX }).is_some()
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn dimacs_is_satisfiable_exactly_when_a_counterexample_fits(
+        graph in random::fair_graph(5), formula in random::ltl(), bound in 0..5_usize, relational: bool,
+    ) {
+        let (mut options, mut text) = (ExportOptions::default(), Vec::new());
+        (options.formulas, options.bound) = (vec![Formula::ltl(&formula.to_string())], Some(bound));
+        kripkit::export(&model("random.smv", &graph.smv(relational)), &options, &mut text).unwrap();
+        prop_assert_eq!(solve(&text).is_some(), has_counterexample(&graph, &formula, bound));
+    }
+}
+
+const COUNTER: &str = "MODULE main IVAR up : boolean; VAR n : 2..9; ASSIGN init(n) := 2; next(n) := up ? min(n + 1, 9) : n; INVARSPEC n < 5";
+
+#[test]
+fn comments_say_what_the_variables_mean() {
+    let text = Folder::with(&[("m.smv", COUNTER)]).run("export m.smv --to dimacs --bound 3").out;
+    let model = solve(text.as_bytes()).unwrap();
+    let value = |meaning: &str| {
+        let line = text
+            .lines()
+            .find(|line| line.ends_with(meaning))
+            .unwrap_or_else(|| panic!("no comment for {meaning}"));
+        model.contains(&line.split(' ').nth(2).unwrap().parse().unwrap())
+    };
+    assert!(text.contains("c type n : 2..9"));
+    assert_eq!([0, 1, 2].map(|step| value(&format!("step {step} bit 0 of up"))), [true; 3]);
+    assert_eq!([0, 1, 2].map(|bit| value(&format!("step 3 bit {bit} of n"))), [true, true, false]);
+}
+
+#[test]
+fn the_header_warns_of_dead_ends_and_names_stay_in_comments() {
+    let folder = Folder::with(&[(
+        "m.smv",
+        "MODULE main VAR \"a\n1 0\" : 0..3; TRANS next(\"a\n1 0\") > \"a\n1 0\" LTLSPEC G \"a\n1 0\" < 3",
+    )]);
+    let text = folder.run("export m.smv --to dimacs --bound 2").out;
+    assert!(text.contains("may have dead ends"));
+    assert!(
+        text.lines()
+            .take_while(|line| !line.starts_with("p cnf"))
+            .all(|line| line.starts_with("c "))
+    );
+}
+
+#[test]
+fn a_refused_export_leaves_files_alone() {
+    let folder = Folder::with(&[("m.smv", COUNTER), ("old.cnf", "kept")]);
+    for (line, reason) in [
+        ("export m.smv --to dimacs --ctl 'EF n = 3' -o old.cnf", "CTL property cannot be exported"),
+        ("export m.smv --to dimacs --ltl 'F up' --ltl 'G up' -o old.cnf", "--property"),
+        ("export m.smv --to dimacs -o m.smv", "is an input"),
+    ] {
+        let output = folder.run(line);
+        assert!(output.status == 2 && output.err.contains(reason), "{output:?}");
+    }
+    assert_eq!((folder.read("old.cnf").as_str(), folder.read("m.smv").as_str()), ("kept", COUNTER));
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
+}

@@ -1,0 +1,80 @@
+//! `.kripke`, its JSON form, and files as editors save them.
+
+use kripkit::{Limits, Model};
+
+use crate::support::{Folder, check, model, verdicts};
+
+const TEXT: &str = r#"# A server.
+init idle
+atoms error
+idle: -> idle, asked     # commas are optional
+asked: req safe? "n # 1" -> ok:served no:idle
+served: grant -> idle "init"
+"init":
+fair !req
+compassion req, grant
+dead-ends ignore
+ctl AG (req -> AF grant)
+ltl live: G F grant
+invariant !error
+ctl EF "n # 1"
+"#;
+
+const JSON: &str = r#"{"schema": 1, "init": ["idle"], "atoms": ["error"], "states": [
+  {"name": "idle", "successors": ["idle", "asked"]},
+  {"name": "asked", "labels": ["req", "n # 1"], "undecided": ["safe"],
+   "successors": [{"action": "ok", "to": "served"}, {"action": "no", "to": "idle"}]},
+  {"name": "served", "labels": ["grant"], "successors": ["idle", "init"]},
+  {"name": "init"}],
+ "fair": ["!req"], "compassion": [["req", "grant"]], "dead_ends": "ignore",
+ "properties": [{"kind": "ctl", "formula": "AG (req -> AF grant)"}, {"kind": "ltl", "name": "live", "formula": "G F grant"},
+  {"kind": "invariant", "formula": "!error"}, {"kind": "ctl", "formula": "EF \"n # 1\""}]}"#;
+
+#[test]
+fn text_and_json_hold_the_same_structure() {
+    let folder = Folder::with(&[("m.kripke", TEXT), ("m.json", JSON)]);
+    assert_eq!(verdicts(&check(&model("m.kripke", TEXT))), "ffhh");
+    for command in ["check {}", "check {} --ltl 'G !grant'", "simulate {} --steps 30"] {
+        let [text, json] =
+            ["m.kripke", "m.json"].map(|file| folder.run(&command.replace("{}", file)));
+        assert_eq!((text.out, text.err), (json.out, json.err));
+    }
+}
+
+#[test]
+fn without_init_every_state_is_initial() {
+    assert_eq!(verdicts(&check(&model("m.kripke", "a: p -> a\nb: -> a\nctl p\nctl AX p"))), "fh");
+}
+
+#[test]
+fn a_trace_shows_labels_and_actions() {
+    let output = Folder::with(&[("m.kripke", TEXT)]).run("check m.kripke --invariant '!grant'");
+    let table = "    step    0     1                2\n    state   idle  asked            served\n    labels  -     n # 1,req,safe?  grant\n    action  -     ok               -\n";
+    assert!(output.out.contains(table), "{}", output.out);
+}
+
+#[test]
+fn encodings_line_ends_and_extensions_do_not_matter() {
+    let smv = "-- caf\u{e9}\nMODULE main\nVAR x : boolean;\nSPEC x\nSPEC EX x\n";
+    for (extension, text) in
+        [("smv", smv), ("kripke", TEXT), ("json", JSON), ("aag", "aag 1 1 0 2 0\n2\n0\n2\ni0 x\n")]
+    {
+        let expected = verdicts(&check(&model(&format!("m.{extension}"), text)));
+        let variants: [Vec<u8>; 5] = [
+            format!("\u{feff}{text}").into(),
+            text.replace('\n', "\r\n").into(),
+            text.trim_end().into(),
+            text.chars().map(|character| character as u8).collect(),
+            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        ];
+        for (bytes, name) in itertools::iproduct!(
+            &variants,
+            [format!("M.{}", extension.to_uppercase()), "no extension".to_owned()]
+        ) {
+            assert_eq!(
+                verdicts(&check(&Model::parse(&name, bytes, &Limits::default()).unwrap())),
+                expected
+            );
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The binary and the library, used from outside. One test program, because linking is slow.
+
+mod oracle;
+mod support;
+
+mod aiger;
+mod bmc;
+mod command_line;
+mod ctl;
+mod errors;
+mod examples;
+mod export;
+mod expressions;
+mod formats;
+mod formulas;
+mod learn;
+mod outside;
+mod replay;
+mod smv;
+mod traps;

@@ -1,0 +1,72 @@
+//! Fair CTL by iterating definitions on bit masks.
+
+use super::formula::Tree;
+use super::graph::{Graph, has};
+
+/// Whether the formula holds in each initial state that starts a fair run.
+/// At `stops`, which have a self-loop in the graph, nothing holds next.
+pub fn holds(graph: &Graph, formula: &Tree, stops: u32) -> bool {
+    let fair = graph.fair_states(graph.set(|_| true));
+    graph.initial & fair & !states(graph, formula, fair, stops) == 0
+}
+
+pub fn states(graph: &Graph, formula: &Tree, fair: u32, stops: u32) -> u32 {
+    let (operator, window, operands) = match formula {
+        Tree::Constant(value) => return graph.set(|_| *value),
+        Tree::Atom(atom) => return graph.atoms[*atom],
+        Tree::Apply(operator, window, operands) => (*operator, *window, operands),
+    };
+    let sets: Vec<u32> =
+        operands.iter().map(|operand| states(graph, operand, fair, stops)).collect();
+    let (left, right, all) = (sets[0], sets[sets.len() - 1], graph.set(|_| true));
+    let some_next = |set: u32| {
+        graph.set(|state| graph.successors[state].iter().any(|&next| has(set & fair, next)))
+    };
+    let exists_until = |before: u32, goal: u32| {
+        graph.states().fold(goal & fair, |found, _| found | before & some_next(found))
+    };
+    let until = |every: bool, before: u32, goal: u32| match window {
+        Some((first, last)) => graph
+            .set(|state| bounded(graph, fair, vec![state], (first, last), (before, goal), every)),
+        None if every => !(exists_until(!goal, !before & !goal) | graph.fair_states(all & !goal)),
+        None => exists_until(before, goal),
+    };
+    let every = operator.starts_with('A');
+    all & match operator {
+        "!" => !left,
+        "&" => left & right,
+        "|" => left | right,
+        "->" => !left | right,
+        "<->" => !(left ^ right),
+        "xor" => left ^ right,
+        "EX" => some_next(left) & !stops,
+        "AX" => !some_next(!left) | stops,
+        "EF" | "AF" => until(every, all, left),
+        "EG" | "AG" => !until(!every, all, !left),
+        "EU" | "AU" => until(every, left, right),
+        "ER" | "AR" => !until(!every, !left, !right),
+        "EW" => exists_until(left, right) | graph.fair_states(left),
+        "AW" => !exists_until(!right, !left & !right),
+        _ => panic!("{operator} is not CTL"),
+    }
+}
+
+/// A bounded until, by walking every path to the end of the window.
+fn bounded(
+    graph: &Graph,
+    fair: u32,
+    path: Vec<usize>,
+    window: (usize, usize),
+    sets: (u32, u32),
+    every: bool,
+) -> bool {
+    if path.len() > window.1 {
+        return (window.0..=window.1).any(|time| {
+            has(sets.1, path[time]) && path[..time].iter().all(|&state| has(sets.0, state))
+        });
+    }
+    let onwards = graph.successors[path[path.len() - 1]].iter().filter(|&&next| has(fair, next));
+    let mut outcomes = onwards
+        .map(|&next| bounded(graph, fair, [&path[..], &[next]].concat(), window, sets, every));
+    if every { outcomes.all(|outcome| outcome) } else { outcomes.any(|outcome| outcome) }
+}

@@ -1,0 +1,137 @@
+//! Ways to run kripkit, and random inputs for it.
+
+pub mod random;
+
+use std::path::Path;
+
+use kripkit::{CheckOptions, CheckReport, Formula, Limits, Model, PropertyResult, Solver, Verdict};
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub const SOLVERS: &[Solver] = &[
+    #[cfg(feature = "cadical")]
+    Solver::Cadical,
+    Solver::Varisat,
+];
+
+/// The same cases on every run. `KRIPKIT_TEST_SEED` picks others, and `KRIPKIT_TEST_SCALE` more.
+pub fn seeded(cases: u32) -> Config {
+    let setting =
+        |name: &str| std::env::var(name).map_or(1, |text| text.parse().expect("a number"));
+    let rng_seed = RngSeed::Fixed(u64::from(setting("KRIPKIT_TEST_SEED")));
+    Config {
+        cases: cases * setting("KRIPKIT_TEST_SCALE"),
+        rng_seed,
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
+pub fn model(name: &str, text: &str) -> Model {
+    Model::parse(name, text, &Limits::default())
+        .unwrap_or_else(|error| panic!("{error}\nin\n{text}"))
+}
+
+pub fn smv(body: &str) -> Model {
+    model("test.smv", &format!("MODULE main\n{body}"))
+}
+
+pub fn check(model: &Model) -> CheckReport {
+    kripkit::check(model, &CheckOptions::default()).unwrap()
+}
+
+pub fn check_one(
+    model: &Model,
+    formula: Formula,
+    adjust: impl FnOnce(&mut CheckOptions),
+) -> PropertyResult {
+    let mut options = CheckOptions::default();
+    options.formulas.push(formula);
+    adjust(&mut options);
+    kripkit::check(model, &options).unwrap().properties.remove(0)
+}
+
+/// A letter for each property: holds, fails or unknown.
+pub fn verdicts(report: &CheckReport) -> String {
+    let letter = |result: &PropertyResult| match result.verdict {
+        Verdict::Holds => 'h',
+        Verdict::Fails => 'f',
+        _ => 'u',
+    };
+    report.properties.iter().map(letter).collect()
+}
+
+pub fn warning<'a>(report: &'a CheckReport, code: &str) -> &'a str {
+    let found = report.warnings.iter().find(|warning| warning.code == code);
+    &found.unwrap_or_else(|| panic!("no warning {code} in {:?}", report.warnings)).message
+}
+
+/// The values of one variable along a counterexample.
+pub fn column(result: &PropertyResult, name: &str) -> String {
+    let trace = result.trace.as_ref().expect("a trace");
+    (0..trace.step_count())
+        .map(|step| trace.value(step, name).unwrap())
+        .collect::<Vec<_>>()
+        .join(" ")
+}
+
+#[derive(Debug)]
+pub struct Output {
+    pub status: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Output {
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+    }
+}
+
+pub fn run_in(folder: &Path, arguments: &[&str]) -> Output {
+    let output = assert_cmd::Command::new(env!("CARGO_BIN_EXE_kripkit"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()
+        .unwrap();
+    let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+    Output {
+        status: output.status.code().expect("no signal"),
+        out: text(output.stdout),
+        err: text(output.stderr),
+    }
+}
+
+/// A scratch folder to run the binary in.
+pub struct Folder(TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Folder(TempDir::new().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn path(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        let path = self.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path().join(name)).unwrap()
+    }
+
+    /// Runs a command line, split as a shell would.
+    pub fn run(&self, line: &str) -> Output {
+        run_in(
+            self.path(),
+            &shlex::split(line).unwrap().iter().map(String::as_str).collect::<Vec<_>>(),
+        )
+    }
+}

@@ -1,0 +1,67 @@
+//! Strategies for small structures and formulas.
+
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::oracle::formula::{Tree, Window};
+use crate::oracle::graph::Graph;
+
+/// Up to `most` states, perhaps with dead ends and several initial states.
+pub fn graph(most: usize) -> impl Strategy<Value = Graph> {
+    (1..=most).prop_flat_map(|count| {
+        let set = 0..1_u32 << count;
+        let edges = prop_oneof![1 => Just(vec![]), 8 => vec(0..count, 1..=2)];
+        let initial = prop_oneof![3 => Just(1), 1 => 1..1_u32 << count];
+        (vec(edges, count), initial, [set.clone(), set]).prop_map(|(successors, initial, atoms)| {
+            Graph { successors, initial, atoms, justice: Vec::new(), compassion: Vec::new() }
+        })
+    })
+}
+
+pub fn fair_graph(most: usize) -> impl Strategy<Value = Graph> {
+    let justice = prop_oneof![Just(vec![]), vec(any::<u32>(), 1..=2)];
+    let compassion = prop_oneof![2 => Just(vec![]), 1 => vec(any::<[u32; 2]>(), 1..=2)];
+    (graph(most), justice, compassion).prop_map(|(graph, justice, compassion)| Graph {
+        justice,
+        compassion,
+        ..graph
+    })
+}
+
+fn formula(
+    depth: u32,
+    unary: &'static [&'static str],
+    binary: &'static [&'static str],
+    bounded: &'static [&'static str],
+) -> impl Strategy<Value = Tree> {
+    let leaf = prop_oneof![12 => (0..2_usize).prop_map(Tree::Atom), 1 => any::<bool>().prop_map(Tree::Constant)];
+    leaf.prop_recursive(depth, 12, 2, move |inner| {
+        let window = || prop_oneof![3 => Just(None), 1 => (0..3_usize, 0..3_usize).prop_map(|(first, more)| Some((first, first + more)))];
+        let apply = move |operator: &'static str, window: Window, operands| Tree::Apply(operator, window.filter(|_| bounded.contains(&operator)), operands);
+        prop_oneof![
+            3 => (select(unary), window(), inner.clone()).prop_map(move |(operator, window, only)| apply(operator, window, vec![only])),
+            2 => (select(binary), window(), inner.clone(), inner).prop_map(move |(operator, window, left, right)| apply(operator, window, vec![left, right])),
+        ]
+    })
+}
+
+pub fn ltl() -> impl Strategy<Value = Tree> {
+    let binary = &["&", "|", "->", "<->", "xor", "U", "R", "W", "M", "S", "T"];
+    formula(
+        4,
+        &["!", "X", "F", "G", "F", "G", "Y", "Z", "O", "H"],
+        binary,
+        &["F", "G", "O", "H", "U", "S"],
+    )
+}
+
+pub fn ctl() -> impl Strategy<Value = Tree> {
+    let binary = &["&", "|", "->", "<->", "xor", "EU", "AU", "ER", "AR", "EW", "AW"];
+    formula(
+        4,
+        &["!", "EX", "AX", "EF", "AF", "EG", "AG"],
+        binary,
+        &["EF", "AF", "EG", "AG", "EU", "AU"],
+    )
+}
