@@ -25,6 +25,11 @@ impl Error {
         Diagnostic::new(message).hint(hint).into()
     }
 
+    /// An answer did not pass its check.
+    pub(crate) fn fault(what: &str) -> Self {
+        Self::usage(format!("a fault in kripkit: {what}"), "please report it")
+    }
+
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
         let file = path.display().to_string();
         let error = Self::usage(

@@ -19,6 +19,17 @@ impl Formula {
         Self(PropertyText { name: None, kind, formula: source.at(source.whole()) })
     }
 
+    /// A formula that is CTL if it has a path quantifier, and otherwise LTL.
+    pub fn new(text: &str) -> Self {
+        Self::written("formula", None, text)
+    }
+
+    /// The one formula in a file, which may take several lines.
+    pub(crate) fn of_file(path: &Path) -> Result<Self> {
+        let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
+        Ok(Self(PropertyText { name: None, kind: None, formula: source.at(source.whole()) }))
+    }
+
     /// An LTL formula, such as `G (request -> F grant)`.
     pub fn ltl(text: &str) -> Self {
         Self::written("--ltl", Some(Kind::Ltl), text)

@@ -1,8 +1,8 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
-//! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`export`],
-//! [`info`], [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as
-//! the command line's `--json` does.
+//! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
+//! [`sat`], [`compare`], [`export`], [`info`], [`simulate`] or [`replay`]. Each takes options and
+//! gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
 
@@ -13,12 +13,16 @@ mod error;
 mod evidence;
 mod export;
 mod formula;
+mod infer;
 mod info;
+mod lanes;
 mod learn;
 mod limits;
 mod model;
 mod replay;
+mod satisfy;
 mod simulate;
+mod sliced;
 mod solver;
 mod space;
 mod subject;
@@ -28,13 +32,17 @@ pub use check::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Ver
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Result, Warning};
-pub use export::{ExportFormat, ExportOptions, ExportReport, export};
+pub use export::{ExportFormat, ExportOptions, ExportReport, export, export_sample};
 pub use formula::Formula;
+pub use infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
 pub use info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
 pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, Status, learn};
 pub use limits::Limits;
 pub use model::Model;
 pub use replay::{ReplayOptions, ReplayReport, Replayed, replay};
+pub use satisfy::{
+    CompareReport, Relation, SatOptions, SatReport, Structure, Witness, compare, sat,
+};
 pub use simulate::{SimulateOptions, SimulateReport, simulate};
 pub use solver::Solver;
 pub use trace::Trace;

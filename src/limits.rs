@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -77,10 +77,6 @@ impl Limits {
         Self { threads: threads.get(), ..self }
     }
 
-    pub(crate) fn threads(&self) -> usize {
-        self.threads
-    }
-
     pub(crate) fn memory(&self) -> Option<usize> {
         self.memory
     }
@@ -110,6 +106,32 @@ impl Limits {
             .deadline
             .map(|deadline| now + deadline.saturating_duration_since(now) / parts.max(1) as u32);
         Self { deadline, ..self.clone() }
+    }
+
+    /// Does tasks `0..count`, started in order, on the threads allowed. Each thread has a `state`.
+    /// The first error keeps further tasks from starting.
+    pub(crate) fn in_parallel<State, Halt: Send>(
+        &self,
+        count: usize,
+        state: impl Fn() -> State + Sync,
+        task: impl Fn(&mut State, usize) -> Result<(), Halt> + Sync,
+    ) -> Result<(), Halt> {
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let (mut state, indices) =
+                (state(), std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)));
+            let outcome = indices
+                .take_while(|&index| index < count)
+                .try_for_each(|index| task(&mut state, index));
+            outcome.inspect_err(|_| next.store(count, Ordering::Relaxed))
+        };
+        std::thread::scope(|scope| {
+            let helpers: Vec<_> = (1..self.threads.min(count)).map(|_| scope.spawn(work)).collect();
+            let join = |helper: std::thread::ScopedJoinHandle<'_, _>| {
+                helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            };
+            helpers.into_iter().fold(work(), |outcome, helper| outcome.and(join(helper)))
+        })
     }
 
     /// Says what is being worked on, for a progress line.

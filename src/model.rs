@@ -47,7 +47,7 @@ impl Model {
             Contents::Sample(_) => {
                 return Err(Error::usage(
                     format!("{name} is a sample, not a model"),
-                    "give it to `kripkit learn`",
+                    "give it to `kripkit learn`, or to `kripkit export` with --size",
                 ));
             }
         };

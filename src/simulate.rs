@@ -58,10 +58,7 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
             .push(Warning { code: "vacuous", message: "there is no initial state".to_owned() }),
         Some(run) => {
             replay(&*subject.semantics(), run, Claim::Possible).map_err(|reason| {
-                Error::usage(
-                    format!("a fault in kripkit: the run did not replay, since {reason}"),
-                    "please report it",
-                )
+                Error::fault(&format!("the run did not replay, since {reason}"))
             })?;
             if run.steps.len() <= options.steps {
                 let message = format!(

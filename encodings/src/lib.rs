@@ -4,6 +4,10 @@
 
 pub mod bounded;
 pub mod clauses;
+pub mod closure;
 pub mod instance;
+pub mod learning;
+pub mod propositional;
+pub mod small_model;
 pub mod tseitin;
 pub mod unrolling;

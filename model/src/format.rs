@@ -14,6 +14,7 @@ pub enum Format {
     Aiger,
     Kripke,
     KripkeJson,
+    Kst,
     Sample,
 }
 
@@ -24,6 +25,7 @@ impl Format {
             Format::Aiger => "aiger",
             Format::Kripke => "kripke",
             Format::KripkeJson => "kripke-json",
+            Format::Kst => "kst",
             Format::Sample => "sp",
         }
     }
@@ -34,6 +36,7 @@ impl Format {
             "aag" | "aig" => Some(Format::Aiger),
             "kripke" => Some(Format::Kripke),
             "json" => Some(Format::KripkeJson),
+            "kst" => Some(Format::Kst),
             "sp" => Some(Format::Sample),
             _ => None,
         }
@@ -43,6 +46,8 @@ impl Format {
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         if text.starts_with("aag ") {
             Some(Format::Aiger)
+        } else if text.trim_start().starts_with("KS:") {
+            Some(Format::Kst)
         } else if text.trim_start().starts_with('{') {
             Some(Format::KripkeJson)
         } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
@@ -73,7 +78,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         .or_else(|| Format::by_content(&source.text))
         .ok_or_else(|| {
             let error = source.error(Span::default(), "this is not in a format that kripkit reads");
-            error.hint("the formats are .smv, .aag, .aig, .kripke, .json and .sp")
+            error.hint("the formats are .smv, .aag, .aig, .kripke, .json, .kst and .sp")
         })?;
     let (contents, remarks) = match format {
         Format::Smv => smv::read(&source)
@@ -83,6 +88,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         }
         Format::Kripke => (Contents::Kripke(kripke::read_text(&source)?.into()), Vec::new()),
         Format::KripkeJson => (Contents::Kripke(kripke::read_json(&source)?.into()), Vec::new()),
+        Format::Kst => (Contents::Kripke(kripke::read_kst(&source)?.into()), Vec::new()),
         Format::Sample => {
             Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }

@@ -164,9 +164,22 @@ pub(crate) fn classify<A: Clone + Eq + Hash>(
 }
 
 /// A formula over the names in it, for use where there is no model.
-pub fn named_formula(location: &Location) -> Result<Formula<String>> {
-    let (tree, root) = crate::syntax::parse_formula(&location.source, location.span, &|_| false)?;
-    to_formula(&tree, root, true, &mut |atom| Ok(label_name(&tree, atom)))
+pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
+    let source = &written.formula.source;
+    let (tree, root) = crate::syntax::parse_formula(source, written.formula.span, &|_| false)?;
+    let formula = to_formula(&tree, root, true, &mut |atom| match tree[atom] {
+        Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
+            Ok(label_name(&tree, atom))
+        }
+        _ => {
+            let hint =
+                "put it in double quotes to make it an atom that has no bearing on the others";
+            Err(source
+                .error(tree.span(atom), "without a model, an atom has to be a name")
+                .hint(hint))
+        }
+    })?;
+    classify((source, &tree, root), written.kind, true, &formula).map(|_| formula)
 }
 
 /// The label that an atom stands for: a name without its quotes, or a comparison as it prints.

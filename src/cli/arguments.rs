@@ -51,7 +51,25 @@ pub(super) enum Command {
     /// Find a smallest CTL formula that separates examples
     #[command(after_help = "Example: kripkit learn --positive good.kripke --negative bad.kripke")]
     Learn(Learn),
-    /// Write a bounded search as input for other solvers
+    /// Find the strongest small CTL formulas that hold in a model
+    #[command(
+        after_help = "Example: kripkit infer lock.smv --size 5 --atoms 'a.at = inside, b.at = inside'"
+    )]
+    Infer(Infer),
+    /// Decide whether a CTL or LTL formula has a model
+    #[command(after_help = "Example: kripkit sat 'AG EF p & EG !p' -o model.kripke")]
+    Sat(Sat),
+    /// Decide whether one formula implies another
+    #[command(after_help = "Example: kripkit compare 'AG AF p' 'AG EF p'")]
+    Compare {
+        /// A CTL or LTL formula
+        first: String,
+        /// Another of the same logic
+        second: String,
+        #[command(flatten)]
+        solver: SolverChoice,
+    },
+    /// Write a search for a counterexample or a formula as input for other solvers
     #[command(
         after_help = "Example: kripkit export mutex.smv --to dimacs --property 0 --bound 20 -o mutex.cnf"
     )]
@@ -154,36 +172,79 @@ pub(super) struct Vocabulary {
 
 #[derive(Args)]
 pub(super) struct Learn {
-    /// A .sp file of positive and negative structures
+    /// A .sp file, or a folder with `positive` and `negative` in it
     #[arg(required_unless_present_any = ["positive", "negative"], conflicts_with_all = ["positive", "negative"])]
     pub sample: Option<PathBuf>,
-    /// Models that the formula has to hold in
+    /// Models, or folders of them, that the formula has to hold in
     #[arg(long, value_name = "MODEL", num_args = 1.., requires = "negative")]
     pub positive: Vec<PathBuf>,
-    /// Models that it has to fail in
+    /// Models, or folders of them, that it has to fail in
     #[arg(long, value_name = "MODEL", num_args = 1.., requires = "positive")]
     pub negative: Vec<PathBuf>,
     #[command(flatten)]
     pub vocabulary: Vocabulary,
-    /// The most distinct subformulas to allow
-    #[arg(long, value_name = "N", default_value_t = crate::learn::DEFAULT_MAX_SIZE)]
-    pub max_size: usize,
+    /// The most distinct subformulas to allow [default: search up to 20]
+    #[arg(long, value_name = "N")]
+    pub max_size: Option<usize>,
     /// List every smallest formula
     #[arg(long)]
     pub all: bool,
     /// The method
-    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Learner::Auto), ("enumerate", Learner::Enumerate)]))]
+    #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
+    pub engine: Learner,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+const LEARNERS: &[(&str, Learner)] =
+    &[("auto", Learner::Auto), ("enumerate", Learner::Enumerate), ("sat", Learner::Sat)];
+
+#[derive(Args)]
+pub(super) struct Infer {
+    /// An SMV, AIGER or Kripke file
+    pub model: PathBuf,
+    /// The most distinct subformulas to allow
+    #[arg(long, value_name = "N")]
+    pub size: usize,
+    #[command(flatten)]
+    pub vocabulary: Vocabulary,
+    /// List every strongest formula, not just the best few
+    #[arg(long, conflicts_with = "cover")]
+    pub all: bool,
+    /// List a few that together reject every mutant that any of them does
+    #[arg(long)]
+    pub cover: bool,
+    /// Show each hypothesis, and the structure that refuted it
+    #[arg(long, short)]
+    pub verbose: bool,
+    /// Where candidates come from
+    #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
     pub engine: Learner,
     #[command(flatten)]
     pub solver: SolverChoice,
 }
 
 #[derive(Args)]
+pub(super) struct Sat {
+    /// A CTL or LTL formula
+    #[arg(required_unless_present = "file", conflicts_with = "file")]
+    pub formula: Option<String>,
+    /// A file that holds the formula
+    #[arg(long)]
+    pub file: Option<PathBuf>,
+    /// Write the model here, as .kripke or, for a name that ends in .json, as JSON
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+#[derive(Args)]
 pub(super) struct Export {
-    /// An SMV, AIGER or Kripke file
+    /// An SMV, AIGER or Kripke file or, with --size, a sample
     pub model: PathBuf,
     /// What to write
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&[("dimacs", ExportFormat::Dimacs)]))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(&[("dimacs", ExportFormat::Dimacs), ("smtlib", ExportFormat::Smtlib)]))]
     pub to: ExportFormat,
     /// Where to write it [default: standard output]
     #[arg(long, short, value_name = "FILE")]
@@ -191,6 +252,11 @@ pub(super) struct Export {
     /// Cover runs of up to K+1 states [default: 30]
     #[arg(long, short = 'k', value_name = "K", value_parser = bound)]
     pub bound: Option<usize>,
+    /// For a sample: the most distinct subformulas to allow
+    #[arg(long, value_name = "N", conflicts_with_all = ["bound", "Properties"])]
+    pub size: Option<usize>,
+    #[command(flatten)]
+    pub vocabulary: Vocabulary,
     #[command(flatten)]
     pub properties: Properties,
 }

@@ -7,14 +7,16 @@ use clap::ArgMatches;
 use itertools::Itertools;
 
 use super::arguments::{self, Command, Properties};
-use super::files::write_whole;
+use super::files::{is_json, write_text, write_whole};
 use super::output::Outcome;
 use super::supervisor::Partial;
 use crate::check::{check_observed, witness_layout};
+use crate::learn::load_models;
 use crate::trace::witness;
 use crate::{
-    CheckOptions, CheckReport, Error, ExportOptions, Formula, InfoOptions, LearnOptions, Limits,
-    Model, ReplayOptions, Result, Sample, SimulateOptions,
+    CheckOptions, CheckReport, Error, ExportOptions, Formula, InferOptions, InfoOptions,
+    LearnOptions, Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection,
+    SimulateOptions,
 };
 
 pub(super) struct Context<'a> {
@@ -31,6 +33,17 @@ impl Context<'_> {
         Ok(match command {
             Command::Check(arguments) => self.check(arguments)?,
             Command::Learn(arguments) => self.learn(arguments)?,
+            Command::Infer(arguments) => self.infer(arguments)?,
+            Command::Sat(arguments) => self.sat(arguments)?,
+            Command::Compare { first, second, solver } => {
+                let [first, second] = [("first formula", first), ("second formula", second)]
+                    .map(|(origin, text)| Formula::written(origin, None, &text));
+                Outcome::Compare(crate::compare(
+                    &first,
+                    &second,
+                    &SatOptions { solver: solver.solver, limits },
+                )?)
+            }
             Command::Export(arguments) => self.export(arguments)?,
             Command::Info { model, count } => Outcome::Info(
                 crate::info(&self.load(&model)?, &InfoOptions { count, limits })?,
@@ -105,26 +118,21 @@ impl Context<'_> {
             });
         })?;
         if let Some((path, layout)) = witness_file {
-            let text = witness(layout, &report.properties);
-            write_whole(&path, &[&arguments.model], |output| {
-                output.write_all(text.as_bytes()).map_err(|error| Error::io("write", &path, &error))
-            })?;
+            write_text(&path, &[&arguments.model], &witness(layout, &report.properties))?;
         }
         Ok(Outcome::Check(report))
     }
 
     fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
-        let models = |paths: &[PathBuf]| {
-            paths.iter().map(|path| self.load(path)).collect::<Result<Vec<_>>>()
-        };
+        let models = |paths: &[PathBuf]| load_models(paths, &self.limits);
         let sample = match &arguments.sample {
-            Some(path) => Sample::load(path)?,
+            Some(path) => Sample::load(path, &self.limits)?,
             None => Sample::new(models(&arguments.positive)?, models(&arguments.negative)?),
         };
         let options = LearnOptions {
             operators: arguments.vocabulary.operators,
             atoms: split_atoms(&arguments.vocabulary.atoms),
-            max_size: Some(arguments.max_size),
+            max_size: arguments.max_size,
             all: arguments.all,
             engine: arguments.engine,
             solver: arguments.solver.solver,
@@ -133,20 +141,68 @@ impl Context<'_> {
         crate::learn(&sample, &options).map(Outcome::Learn)
     }
 
+    fn infer(&self, arguments: arguments::Infer) -> Result<Outcome> {
+        let options = InferOptions {
+            operators: arguments.vocabulary.operators,
+            atoms: split_atoms(&arguments.vocabulary.atoms),
+            selection: match (arguments.all, arguments.cover) {
+                (true, _) => Selection::All,
+                (_, true) => Selection::Cover,
+                _ => Selection::Best,
+            },
+            verbose: arguments.verbose,
+            engine: arguments.engine,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        crate::infer(&self.load(&arguments.model)?, arguments.size, &options).map(Outcome::Infer)
+    }
+
+    fn sat(&self, arguments: arguments::Sat) -> Result<Outcome> {
+        let formula = arguments.file.as_deref().map_or_else(
+            || Ok(Formula::new(&arguments.formula.unwrap_or_default())),
+            Formula::of_file,
+        )?;
+        let report = crate::sat(
+            &formula,
+            &SatOptions { solver: arguments.solver.solver, limits: self.limits.clone() },
+        )?;
+        if let (Some(path), Some(model)) = (&arguments.output, &report.model) {
+            let text = if is_json(path) {
+                format!("{:#}\n", serde_json::json!(model))
+            } else {
+                model.to_string()
+            };
+            write_text(path, arguments.file.as_deref().as_slice(), &text)?;
+        }
+        Ok(Outcome::Sat(report, arguments.output.is_some()))
+    }
+
     fn export(&self, arguments: arguments::Export) -> Result<Outcome> {
-        let model = self.load(&arguments.model)?;
         let options = ExportOptions {
             format: arguments.to,
             formulas: self.formulas(&arguments.properties)?,
             property: arguments.properties.property,
             bound: arguments.bound,
             dead_ends: arguments.properties.dead_ends,
+            operators: arguments.vocabulary.operators,
+            atoms: split_atoms(&arguments.vocabulary.atoms),
             limits: self.limits.clone(),
         };
+        let write = |output: &mut dyn Write| match arguments.size {
+            Some(size) => crate::export_sample(
+                &Sample::load(&arguments.model, &self.limits)?,
+                size,
+                &options,
+                output,
+            ),
+            None if options.operators.is_some() || !options.atoms.is_empty() => {
+                Err(Error::usage("--operators and --atoms are for samples", "add --size"))
+            }
+            None => crate::export(&self.load(&arguments.model)?, &options, output),
+        };
         let report = match &arguments.output {
-            Some(path) => write_whole(path, &[&arguments.model], |output| {
-                crate::export(&model, &options, output)
-            })?,
+            Some(path) => write_whole(path, &[&arguments.model], write)?,
             None if self.json => {
                 return Err(Error::usage(
                     "--json needs the instance to go to a file",
@@ -155,7 +211,7 @@ impl Context<'_> {
             }
             None => {
                 let mut output = BufWriter::new(io::stdout());
-                let report = crate::export(&model, &options, &mut output)?;
+                let report = write(&mut output)?;
                 output
                     .flush()
                     .map_err(|error| Error::io("write", Path::new("standard output"), &error))?;

@@ -38,3 +38,13 @@ pub(super) fn write_whole<T>(
     temporary.persist(&target).map_err(|error| failed(error.error))?;
     Ok(result)
 }
+
+pub(super) fn write_text(path: &Path, inputs: &[&Path], text: &str) -> Result<()> {
+    write_whole(path, inputs, |output| {
+        output.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error))
+    })
+}
+
+pub(super) fn is_json(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}

@@ -3,6 +3,7 @@
 mod arguments;
 mod commands;
 mod files;
+mod formulas;
 mod output;
 mod supervisor;
 mod text;

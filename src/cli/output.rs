@@ -11,8 +11,8 @@ use super::arguments::Common;
 use super::text;
 use crate::limits::Stop;
 use crate::{
-    CheckReport, Error, ExportReport, InfoReport, LearnReport, ReplayReport, SimulateReport,
-    Status, Verdict, Warning,
+    CheckReport, CompareReport, Error, ExportReport, InferReport, InfoReport, LearnReport,
+    Relation, ReplayReport, SatReport, SimulateReport, Status, Verdict, Warning,
 };
 
 const SUCCESS: u8 = 0;
@@ -23,6 +23,10 @@ const UNKNOWN: u8 = 3;
 pub(super) enum Outcome {
     Check(CheckReport),
     Learn(LearnReport),
+    Infer(InferReport),
+    /// With whether the model went to a file.
+    Sat(SatReport, bool),
+    Compare(CompareReport),
     /// With the file that was written.
     Export(ExportReport, Option<PathBuf>),
     /// With whether a count was asked for.
@@ -52,7 +56,18 @@ impl Outcome {
                 Verdict::Fails => FAILURE,
                 Verdict::Unknown => UNKNOWN,
             },
-            Outcome::Learn(report) => match report.status {
+            Outcome::Sat(report, _) => report
+                .satisfiable
+                .map_or(UNKNOWN, |satisfiable| if satisfiable { SUCCESS } else { FAILURE }),
+            Outcome::Compare(report) => {
+                if report.relation == Relation::Unknown {
+                    UNKNOWN
+                } else {
+                    SUCCESS
+                }
+            }
+            Outcome::Learn(LearnReport { status, .. })
+            | Outcome::Infer(InferReport { status, .. }) => match status {
                 Status::Optimal | Status::BestSoFar => SUCCESS,
                 Status::None | Status::Inseparable => FAILURE,
                 Status::Unknown => UNKNOWN,
@@ -72,6 +87,9 @@ impl Outcome {
         match self {
             Outcome::Check(CheckReport { warnings, .. })
             | Outcome::Learn(LearnReport { warnings, .. })
+            | Outcome::Infer(InferReport { warnings, .. })
+            | Outcome::Sat(SatReport { warnings, .. }, _)
+            | Outcome::Compare(CompareReport { warnings, .. })
             | Outcome::Export(ExportReport { warnings, .. }, _)
             | Outcome::Info(InfoReport { warnings, .. }, _)
             | Outcome::Simulate(SimulateReport { warnings, .. })
@@ -84,6 +102,9 @@ impl Outcome {
         match self {
             Outcome::Check(report) => write_object(output, report),
             Outcome::Learn(report) => write_object(output, report),
+            Outcome::Infer(report) => write_object(output, report),
+            Outcome::Sat(report, _) => write_object(output, report),
+            Outcome::Compare(report) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
             Outcome::Info(report, _) => write_object(output, report),
             Outcome::Simulate(report) => write_object(output, report),
@@ -92,7 +113,7 @@ impl Outcome {
                 let warnings = [Warning { code: "limit", message: error.message().to_owned() }];
                 write_object(
                     output,
-                    &json!({ "warnings": warnings, "status": "unknown", "properties": [], "formulas": [] }),
+                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "properties": [], "formulas": [] }),
                 )
             }
             Outcome::Error(error) => {

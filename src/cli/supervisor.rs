@@ -46,10 +46,7 @@ pub(super) fn supervise(
         match receiver.recv_timeout(POLL) {
             Ok(outcome) => break outcome,
             Err(RecvTimeoutError::Disconnected) => {
-                break Outcome::Error(Error::usage(
-                    "a fault in kripkit ended the run",
-                    "please report it",
-                ));
+                break Outcome::Error(Error::fault("the work ended without a result"));
             }
             Err(RecvTimeoutError::Timeout) => {}
         }

@@ -3,24 +3,22 @@
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 
+use super::formulas;
 use super::output::Outcome;
-use crate::{
-    CheckReport, Error, InfoReport, LearnReport, PropertyResult, ReplayReport, Status, Verdict,
-    Warning,
-};
+use crate::{CheckReport, Error, InfoReport, PropertyResult, ReplayReport, Verdict, Warning};
 
 /// Names come from files, and must not be able to steer the terminal.
 pub(super) fn harmless(text: &str) -> String {
     text.replace(|character: char| character.is_control() && character != '\n', "\u{fffd}")
 }
 
-fn indented(text: &str) -> String {
+pub(super) fn indented(text: &str) -> String {
     text.lines()
         .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
         .collect()
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
@@ -54,7 +52,10 @@ pub(super) fn error(error: &Error) -> String {
 pub(super) fn outcome(outcome: &Outcome, quiet: bool) -> String {
     match outcome {
         Outcome::Check(report) => check(report, quiet),
-        Outcome::Learn(report) => learn(report, quiet),
+        Outcome::Learn(report) => formulas::learn(report, quiet),
+        Outcome::Infer(report) => formulas::infer(report, quiet),
+        Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
+        Outcome::Compare(report) => formulas::compare(report, quiet),
         Outcome::Info(report, _) => info(report),
         Outcome::Simulate(report) => {
             report.trace.as_ref().map(ToString::to_string).unwrap_or_default()
@@ -139,31 +140,6 @@ fn evidence(result: &PropertyResult) -> String {
         },
         (None, None, None) => String::new(),
     }
-}
-
-fn learn(report: &LearnReport, quiet: bool) -> String {
-    let formulas: String =
-        report.formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect();
-    let (size, reason) = (
-        report.formulas.first().map_or(0, |entry| entry.size),
-        report.reason.as_deref().unwrap_or_default(),
-    );
-    let lower_bound = report.lower_bound.unwrap_or_default();
-    let summary = match report.status {
-        Status::Optimal | Status::BestSoFar if quiet => return formulas,
-        Status::Optimal => {
-            format!("optimal: size {size}, and no smaller formula separates the sample")
-        }
-        Status::BestSoFar => format!(
-            "best so far: size {size}; a smallest formula has size {lower_bound} or more ({reason})"
-        ),
-        Status::None => format!("none: {reason}"),
-        Status::Inseparable => format!("inseparable at any size: {reason}"),
-        Status::Unknown => {
-            format!("unknown: {reason}; a smallest formula has size {lower_bound} or more")
-        }
-    };
-    format!("{formulas}{summary}\n")
 }
 
 fn info(report: &InfoReport) -> String {

@@ -5,6 +5,7 @@ pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod explore;
 pub(crate) mod fair;
+pub(crate) mod satisfiability;
 pub(crate) mod simplify;
 pub(crate) mod stepper;
 pub(crate) mod stimulus;

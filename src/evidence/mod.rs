@@ -1,11 +1,13 @@
 //! Checks answers before they are shown, with code that no engine shares.
 
+mod branching;
 mod linear;
 mod replay;
 mod semantics;
 
 use kripkit_model::value::Value;
 
+pub(crate) use branching::satisfies;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
 

@@ -1,6 +1,7 @@
 //! `export`: a model and a property as input for other solvers.
 
 mod dimacs;
+mod sample;
 
 use std::io::Write;
 
@@ -9,6 +10,8 @@ use kripkit_model::formula::Formula as Dag;
 use kripkit_model::kripke;
 use kripkit_model::property::{Goal, Kind, Property};
 use serde::Serialize;
+
+pub use sample::export_sample;
 
 use crate::check::DEFAULT_BOUND;
 use crate::subject::Subject;
@@ -21,6 +24,8 @@ pub enum ExportFormat {
     /// CNF that is satisfiable exactly when there is a counterexample within the bound.
     #[default]
     Dimacs,
+    /// An SMT-LIB script that is satisfiable in the same cases.
+    Smtlib,
 }
 
 /// How to run [`export`].
@@ -37,6 +42,10 @@ pub struct ExportOptions {
     pub bound: Option<usize>,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
+    /// For a sample: the operators, as `learn` takes them.
+    pub operators: Option<String>,
+    /// For a sample: the conditions to observe.
+    pub atoms: Vec<String>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -67,6 +76,10 @@ pub fn export(
     let search = Search::new(&subject, options.bound.unwrap_or(DEFAULT_BOUND))?;
     match options.format {
         ExportFormat::Dimacs => dimacs::write(&search, &options.limits, output),
+        ExportFormat::Smtlib => Err(Error::usage(
+            "only a sample can be exported as SMT-LIB",
+            "a model can be exported --to dimacs",
+        )),
     }
 }
 

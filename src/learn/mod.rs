@@ -1,28 +1,45 @@
 //! `learn`: a smallest CTL formula that separates examples, after Roy and Neider's "Inferring
 //! Properties in Computation Tree Logic".
 
+pub(crate) mod by_sat;
 mod closure;
+mod cover;
+mod distinguish;
 mod enumerate;
 pub(crate) mod observe;
-mod problem;
+pub(crate) mod problem;
 mod report;
 mod sample;
+mod search;
 mod values;
 
 use itertools::Itertools;
-use kripkit_model::formula::{CtlOperator, Grammar, Line, program_formula};
+use kripkit_model::formula::{Grammar, Line, program_formula};
 
-use closure::{Closed, Closure};
-use observe::{Observations, holds};
+use observe::Observations;
 use problem::Problem;
-pub(crate) use report::DEFAULT_MAX_SIZE;
+use report::DEFAULT_MAX_SIZE;
 pub use report::{LearnOptions, LearnReport, LearnedFormula, Learner, Status};
 pub use sample::Sample;
-use values::Values;
+pub(crate) use sample::load_models;
+use search::Search;
 
 use crate::engines::Resources;
-use crate::limits::Stop;
+use crate::evidence::satisfies;
 use crate::{Error, Result, Warning};
+
+/// The grammar for a list of operators, by default all of them.
+pub(crate) fn grammar(operators: Option<&str>) -> Result<Grammar> {
+    Ok(operators.map(Grammar::parse).transpose()?.unwrap_or_default())
+}
+
+pub(crate) fn checked_size(size: usize) -> Result<usize> {
+    if !(1..=enumerate::MAX_SIZE).contains(&size) {
+        let message = format!("the size has to be from 1 to {}", enumerate::MAX_SIZE);
+        return Err(Error::usage(message, "each further node takes some 30 times as long"));
+    }
+    Ok(size)
+}
 
 /// Finds a smallest formula that holds in every initial state of each positive model, and fails
 /// in some initial state of each negative one.
@@ -38,49 +55,49 @@ use crate::{Error, Result, Warning};
 /// # Ok::<(), kripkit::Error>(())
 /// ```
 pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
-    let grammar =
-        options.operators.as_deref().map_or_else(|| Ok(Grammar::default()), Grammar::parse)?;
-    let max_size = options.max_size.unwrap_or(DEFAULT_MAX_SIZE);
-    if max_size > enumerate::MAX_SIZE {
-        return Err(Error::usage(
-            format!("the size can be at most {}", enumerate::MAX_SIZE),
-            "each further node takes some 30 times as long",
-        ));
-    }
-    if sample.positives.is_empty() && sample.negatives.is_empty() {
-        return Err(Error::usage(
-            "the sample is empty",
-            "give models with --positive and --negative",
-        ));
-    }
+    let max_size = checked_size(options.max_size.unwrap_or(DEFAULT_MAX_SIZE))?;
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let observations = Observations::of(&sample.models(), &options.atoms, &resources)?;
-    let problem = Problem::new(&observations.structures, sample.positives.len(), grammar);
-    let mut search = Search {
-        problem: &problem,
-        options,
-        values: Values::new(&problem.graph),
-        lower_bound: 1,
-        found: Vec::new(),
-        is_separable: false,
-    };
-    let mut warnings = [sample.warnings.clone(), observations.warnings.clone()].concat();
+    let (observations, problem) =
+        sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
+    let mut search = Search::new(&problem, options);
+    let mut warnings = observations.warnings.clone();
     let (status, reason) = match problem.negatives.iter().position(Vec::is_empty) {
         Some(negative) => (Status::Inseparable, Some(twins(sample, &problem, negative))),
-        None => match search.run(max_size) {
-            Ok(Status::Inseparable) => (
+        None => match (search.run(max_size), search.reserve.take()) {
+            (Ok(Status::Inseparable), _) => (
                 Status::Inseparable,
                 Some("no formula over these operators and atoms separates the sample".to_owned()),
             ),
-            Ok(Status::None) => (Status::None, Some(search.why_none(max_size))),
-            Ok(status) => (status, None),
-            Err(stop) if search.found.is_empty() => (Status::Unknown, Some(stop.to_string())),
-            Err(stop) => {
-                warnings.push(Warning {
-                    code: "incomplete",
-                    message: format!("there may be more formulas of this size: {stop}"),
+            (Ok(Status::None), reserve) => {
+                let larger = reserve.map_or("a larger one might".to_owned(), |(size, _)| {
+                    format!("one of size {size} does")
                 });
-                (Status::Optimal, None)
+                (
+                    Status::None,
+                    Some(format!(
+                        "no formula of size {max_size} or less separates the sample; {larger}"
+                    )),
+                )
+            }
+            (Ok(status), _) => (status, None),
+            (Err(stop), reserve) => {
+                let allowed = reserve.filter(|(size, _)| {
+                    search.found.is_empty() && *size <= options.max_size.unwrap_or(usize::MAX)
+                });
+                let is_smallest = !search.found.is_empty()
+                    || allowed.as_ref().is_some_and(|(size, _)| *size == search.lower_bound);
+                search.found.extend(allowed.map(|(_, program)| program));
+                if is_smallest && options.all {
+                    warnings.push(Warning {
+                        code: "incomplete",
+                        message: format!("there may be more formulas of this size: {stop}"),
+                    });
+                }
+                match (is_smallest, search.found.is_empty()) {
+                    (true, _) => (Status::Optimal, None),
+                    (false, false) => (Status::BestSoFar, Some(stop.to_string())),
+                    (false, true) => (Status::Unknown, Some(stop.to_string())),
+                }
             }
         },
     };
@@ -92,63 +109,6 @@ pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
         lower_bound: (status != Status::Inseparable).then_some(search.lower_bound),
         reason,
     })
-}
-
-struct Search<'a> {
-    problem: &'a Problem,
-    options: &'a LearnOptions,
-    values: Values<'a>,
-    lower_bound: usize,
-    found: Vec<Vec<Line>>,
-    is_separable: bool,
-}
-
-impl Search<'_> {
-    fn run(&mut self, max_size: usize) -> std::result::Result<Status, Stop> {
-        let (problem, limits, grammar) =
-            (self.problem, &self.options.limits, &self.problem.grammar);
-        // With these operators, states that are not bisimilar differ in some formula.
-        self.is_separable = grammar.negates_freely()
-            && !self.values.atoms.is_empty()
-            && [CtlOperator::And, CtlOperator::Or, CtlOperator::Implies]
-                .into_iter()
-                .any(|operator| grammar.has(operator))
-            && (grammar.has(CtlOperator::ExistsNext) || grammar.has(CtlOperator::AllNext));
-        let mut closure = Closure::default();
-        while self.lower_bound <= max_size {
-            let stop;
-            (self.found, stop) = enumerate::search(
-                problem,
-                &mut self.values,
-                self.lower_bound,
-                self.options.all,
-                limits,
-            );
-            match stop {
-                Some(stop) if self.options.all || self.found.is_empty() => return Err(stop),
-                _ if !self.found.is_empty() => return Ok(Status::Optimal),
-                _ => self.lower_bound += 1,
-            }
-            if !self.is_separable {
-                let most = if self.lower_bound > max_size {
-                    1 << 9
-                } else {
-                    1 << self.lower_bound.min(12)
-                };
-                match closure.advance(problem, &mut self.values, most, limits)? {
-                    Closed::Inseparable => return Ok(Status::Inseparable),
-                    Closed::Separator(_) => self.is_separable = true,
-                    Closed::NotYet => {}
-                }
-            }
-        }
-        Ok(Status::None)
-    }
-
-    fn why_none(&self, max_size: usize) -> String {
-        let larger = if self.is_separable { "a larger one does" } else { "a larger one might" };
-        format!("no formula of size {max_size} or less separates the sample; {larger}")
-    }
 }
 
 /// Names a negative whose initial states are all bisimilar to those of positives.
@@ -178,14 +138,16 @@ fn confirmed(
         .unique_by(|entry| entry.0.clone())
     {
         for (position, structure) in observations.structures.iter().enumerate() {
-            if holds(structure, &formula)? != (position < positive_count) {
-                return Err(Error::usage(
-                    format!("a fault in kripkit: `{text}` does not separate the sample"),
-                    "please report it",
-                ));
+            if satisfies(structure, &formula) != (position < positive_count) {
+                return Err(Error::fault(&format!("`{text}` does not separate the sample")));
             }
         }
-        confirmed.push(LearnedFormula { formula: text, size: formula.ctl_size() });
+        confirmed.push(LearnedFormula {
+            formula: text,
+            size: formula.ctl_size(),
+            rejects: None,
+            reading: None,
+        });
     }
     confirmed.sort_by_key(|entry| entry.formula.len());
     Ok(confirmed)

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_model::formula::Formula as Dag;
-use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
+use kripkit_model::kripke::{DeadEnds, Labelled};
 use kripkit_model::property::{Goal, Kind};
 use kripkit_model::syntax::{formula_text, quote_if_needed};
 use kripkit_model::system::{Role, TransitionSystem};
@@ -13,7 +13,6 @@ use kripkit_model::value::{Domain, Value};
 
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
-use crate::limits::{Limits, Stop};
 use crate::model::Body;
 use crate::space::Space;
 use crate::subject::Subject;
@@ -158,18 +157,6 @@ impl Observations {
     pub fn text(&self, formula: &Dag<usize>) -> String {
         formula_text(formula, |&atom| self.atoms[atom].clone())
     }
-}
-
-/// Whether a formula holds in every initial state, by the model checker and not by a learner.
-pub(crate) fn holds(structure: &Labelled, formula: &Dag<usize>) -> std::result::Result<bool, Stop> {
-    let checker = CtlChecker::new(
-        &Structure { successors: structure.successors.clone(), ..Structure::default() },
-        DeadEnds::Ignore,
-    );
-    // An answer that was found in time deserves its check.
-    let labels =
-        checker.label(&formula.map(|&atom| structure.labels[atom].clone()), &Limits::default())?;
-    Ok(structure.initial.iter().all(|&state| labels[formula.root().index()][state as usize]))
 }
 
 /// A label that only other structures use is false in this one.

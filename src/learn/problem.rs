@@ -4,6 +4,14 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::formula::Grammar;
 use kripkit_model::kripke::Labelled;
+use rustc_hash::FxHashSet;
+
+pub(crate) struct Example {
+    pub structure: Labelled,
+    /// Each state's number in the whole graph.
+    pub origins: Vec<u32>,
+    pub is_positive: bool,
+}
 
 pub(crate) struct Problem {
     pub grammar: Grammar,
@@ -38,6 +46,24 @@ impl Problem {
         };
         let negatives = initial[positive_count..].iter().map(open).collect();
         Self { grammar, graph, positives, negatives, initial }
+    }
+
+    /// The parts of the graph that a formula has to get right, each once, small ones first.
+    pub fn examples(&self) -> Vec<Example> {
+        let mut unused: FxHashSet<u32> = self.positives.iter().copied().collect();
+        let own = self.initial.iter().map(|states| {
+            states.iter().copied().filter(|state| unused.remove(state)).collect_vec()
+        });
+        let positives = own.filter(|states| !states.is_empty()).map(|states| (states, true));
+        let all =
+            positives.chain(self.negatives.iter().unique().map(|states| (states.clone(), false)));
+        let example = |(initial, is_positive): (Vec<u32>, bool)| {
+            let (structure, origins) = self.graph.reachable_from(&initial, |_| true);
+            Example { structure, origins, is_positive }
+        };
+        all.map(example)
+            .sorted_by_key(|example| example.structure.successors.edge_count())
+            .collect()
     }
 
     pub fn is_separated_by(&self, states: &FixedBitSet) -> bool {

@@ -5,7 +5,7 @@ use serde::Serialize;
 use crate::{Limits, Solver, Warning};
 
 /// The largest size that a search tries when it is given none.
-pub(crate) const DEFAULT_MAX_SIZE: usize = 20;
+pub(super) const DEFAULT_MAX_SIZE: usize = 20;
 
 /// How formulas are searched for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Learner {
     Auto,
     /// Bit-parallel enumeration.
     Enumerate,
+    /// The SAT encoding of a syntax DAG.
+    Sat,
 }
 
 /// How to run [`learn`](super::learn).
@@ -63,6 +65,12 @@ pub struct LearnedFormula {
     pub formula: String,
     /// Its number of distinct subformulas.
     pub size: usize,
+    /// From `infer`: how many of the model's mutants it rejects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rejects: Option<usize>,
+    /// From `infer`: what it says, in English.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<String>,
 }
 
 /// What [`learn`](super::learn) found.

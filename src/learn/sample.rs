@@ -1,13 +1,17 @@
 //! Positive and negative examples.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use kripkit_model::format::{self, Contents};
 use kripkit_model::kripke::Kripke;
 
+use super::observe::Observations;
+use super::problem::Problem;
+use crate::engines::Resources;
 use crate::error::read_file;
 use crate::model::Body;
-use crate::{Error, Model, Result, Warning};
+use crate::{Error, Limits, Model, Result, Warning};
 
 /// Models that a formula has to hold in, and models that it has to fail in.
 #[derive(Clone, Debug)]
@@ -23,8 +27,12 @@ impl Sample {
         Self { positives, negatives, warnings: Vec::new() }
     }
 
-    /// Reads a `.sp` file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+    /// Reads a `.sp` file, or a folder whose files and folders have names that start with `pos`
+    /// and with `neg`.
+    pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
+        if path.as_ref().is_dir() {
+            return load_folder(path.as_ref(), limits);
+        }
         let name = path.as_ref().display().to_string();
         let (format, Contents::Sample(sample), remarks) =
             format::read(&name, &read_file(path.as_ref())?)?
@@ -52,8 +60,85 @@ impl Sample {
         })
     }
 
-    /// The positives, then the negatives.
-    pub(crate) fn models(&self) -> Vec<&Model> {
-        self.positives.iter().chain(&self.negatives).collect()
+    /// The structures, positives first, and the problem that they pose.
+    pub(crate) fn observe(
+        &self,
+        operators: Option<&str>,
+        atoms: &[String],
+        resources: &Resources,
+    ) -> Result<(Observations, Problem)> {
+        let (grammar, models) = (
+            super::grammar(operators)?,
+            Vec::from_iter(self.positives.iter().chain(&self.negatives)),
+        );
+        if models.is_empty() {
+            return Err(Error::usage(
+                "the sample is empty",
+                "give models with --positive and --negative",
+            ));
+        }
+        let mut observations = Observations::of(&models, atoms, resources)?;
+        observations.warnings.splice(..0, self.warnings.iter().cloned());
+        let problem = Problem::new(&observations.structures, self.positives.len(), grammar);
+        Ok((observations, problem))
     }
+}
+
+/// What is in a folder, sorted by name, leaving out what is hidden.
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let listing = std::fs::read_dir(folder).and_then(|entries| {
+        entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()
+    });
+    let paths = listing.map_err(|error| Error::io("read", folder, &error))?;
+    Ok(paths.into_iter().filter(|path| !file_name(path).starts_with('.')).sorted().collect())
+}
+
+fn file_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// The models at these paths. A folder stands for every file in it.
+pub(crate) fn load_models(paths: &[PathBuf], limits: &Limits) -> Result<Vec<Model>> {
+    let mut models = Vec::new();
+    for path in paths {
+        let files = if path.is_dir() { entries(path)? } else { vec![path.clone()] };
+        if files.is_empty() {
+            return Err(Error::usage(
+                format!("the folder {} is empty", path.display()),
+                "put a file in it for each example",
+            ));
+        }
+        for file in files {
+            models.push(Model::load(file, limits)?);
+        }
+    }
+    Ok(models)
+}
+
+fn load_folder(folder: &Path, limits: &Limits) -> Result<Sample> {
+    let entries = entries(folder)?;
+    let [positives, negatives] = ["pos", "neg"].map(|start| {
+        entries.iter().filter(|path| file_name(path).starts_with(start)).cloned().collect_vec()
+    });
+    if positives.is_empty() || negatives.is_empty() {
+        let message =
+            format!("{} does not hold both positive and negative examples", folder.display());
+        return Err(Error::usage(
+            message,
+            "the names of their files or folders start with `pos` and with `neg`",
+        ));
+    }
+    let others = entries
+        .iter()
+        .filter(|path| !positives.contains(path) && !negatives.contains(path))
+        .map(|path| path.display())
+        .join(", ");
+    let warning = (!others.is_empty()).then(|| Warning {
+        code: "skipped",
+        message: format!("these are neither positive nor negative: {others}"),
+    });
+    Ok(Sample {
+        warnings: warning.into_iter().collect(),
+        ..Sample::new(load_models(&positives, limits)?, load_models(&negatives, limits)?)
+    })
 }

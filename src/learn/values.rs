@@ -64,6 +64,23 @@ impl<'a> Values<'a> {
         self.sets.get_index(id as usize).expect("a value of this table").0
     }
 
+    pub fn holds(&self, id: ValueId, state: u32) -> bool {
+        self.states(id)[state as usize]
+    }
+
+    pub fn of_program(&mut self, program: &[Line]) -> ValueId {
+        let mut lines: Vec<ValueId> = Vec::new();
+        for &line in program {
+            lines.push(match line {
+                Line::Atom(atom) => self.atoms[atom as usize],
+                Line::Apply(operator, left, right) => {
+                    self.apply(operator, lines[left as usize], lines[right as usize])
+                }
+            });
+        }
+        lines[lines.len() - 1]
+    }
+
     pub fn tree_size(&self, id: ValueId) -> u32 {
         self.sets[id as usize].tree_size
     }

@@ -65,6 +65,10 @@ impl SatSolver for Cadical {
         }
     }
 
+    fn failed(&mut self, assumption: Literal) -> bool {
+        self.solver.failed(assumption.dimacs())
+    }
+
     fn value(&mut self, literal: Literal) -> bool {
         let variable = literal.dimacs().abs();
         (self.solver.val(variable) > 0) == (literal.dimacs() > 0)

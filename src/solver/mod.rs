@@ -36,6 +36,14 @@ pub(crate) trait SatSolver: ClauseSink {
 
     /// The value in the model just found. Adding a clause ends that model.
     fn value(&mut self, literal: Literal) -> bool;
+
+    /// Whether an assumption was needed to show that there is no model.
+    fn failed(&mut self, assumption: Literal) -> bool;
+}
+
+/// For problems so small that a call need not be interruptible, and start-up is what counts.
+pub(crate) fn tiny_solver(limits: &Limits) -> Box<dyn SatSolver> {
+    Box::new(varisat::Varisat::on_this_thread(limits))
 }
 
 impl Solver {

@@ -18,7 +18,7 @@ pub(super) fn inverted(bits: &[Signal]) -> Vec<Signal> {
 }
 
 impl Gates {
-    pub(super) fn bitwise(
+    pub fn bitwise(
         &mut self,
         left: &[Signal],
         right: &[Signal],

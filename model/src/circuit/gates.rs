@@ -224,6 +224,18 @@ impl Gates {
         )
     }
 
+    /// For each node, whether one of the `roots` reads it.
+    pub fn below(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<bool> {
+        let mut used = vec![false; self.count()];
+        roots.into_iter().for_each(|signal| used[signal.node()] = true);
+        for (node, gate) in self.nodes.iter().enumerate().rev() {
+            if let (true, Gate::And(left, right)) = (used[node], gate) {
+                (used[left.node()], used[right.node()]) = (true, true);
+            }
+        }
+        used
+    }
+
     /// The value of every node, in one pattern of `bool`s or in 64 of `u64`s.
     pub fn simulate<Bits>(&self, mut leaf: impl FnMut(usize) -> Bits) -> Values<Bits>
     where

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod gates;
 mod lower;
+mod one_hot;
 mod scalars;
 
 use rustc_hash::FxHashMap;
@@ -84,13 +85,7 @@ impl Circuit {
         and: &mut dyn FnMut(&mut Gates, Signal, Signal) -> Signal,
     ) -> Circuit {
         let mut copy = Circuit { gates: Gates::default(), ..self.clone() };
-        let mut used = vec![false; self.gates.count()];
-        copy.outputs().for_each(|signal| used[signal.node()] = true);
-        for (node, gate) in self.gates.nodes().iter().enumerate().rev() {
-            if let (true, Gate::And(left, right)) = (used[node], gate) {
-                (used[left.node()], used[right.node()]) = (true, true);
-            }
-        }
+        let used = self.gates.below(copy.outputs().map(|signal| *signal));
         let (mut gates, mut copies) = (Gates::default(), vec![Signal::FALSE; self.gates.count()]);
         let copied = |copies: &[Signal], signal: Signal| {
             copies[signal.node()].invert_if(signal.is_inverted())

@@ -70,6 +70,16 @@ impl CtlOperator {
         )
     }
 
+    /// The ways to apply it to some of `count` lines that can be part of a smallest formula.
+    pub fn operand_pairs(self, count: u32) -> impl Iterator<Item = (u32, u32)> {
+        itertools::iproduct!(0..count, 0..count).filter(move |&(left, right)| match self {
+            // Without constants, `p -> p` is how to say "true".
+            Implies => true,
+            _ if self.is_commutative() => left < right,
+            _ => self.is_binary() == (left != right),
+        })
+    }
+
     /// Adds the operator's nodes. A unary operator ignores `right`.
     pub fn build(self, builder: &mut FormulaBuilder<usize>, left: NodeId, right: NodeId) -> NodeId {
         let inner = match self {
@@ -130,6 +140,14 @@ impl Grammar {
         self.operators.contains(&operator)
     }
 
+    /// Each operator with the operands that it can have after `count` lines.
+    pub fn lines_after(&self, count: u32) -> Vec<(CtlOperator, u32, u32)> {
+        let with_operands = |&operator: &CtlOperator| {
+            operator.operand_pairs(count).map(move |(left, right)| (operator, left, right))
+        };
+        self.operators.iter().flat_map(with_operands).collect()
+    }
+
     /// Whether `!` may stand on any formula.
     pub fn negates_freely(&self) -> bool {
         self.has(Not) && !self.negates_atoms_only
@@ -141,6 +159,18 @@ impl Grammar {
 pub enum Line {
     Atom(u32),
     Apply(CtlOperator, u32, u32),
+}
+
+impl Line {
+    /// Whether the two are in the one order that searches try: atoms first, and then operators by
+    /// their later operand.
+    pub fn may_follow(self, previous: Line) -> bool {
+        let key = |line: Line| match line {
+            Line::Atom(_) => (None, line),
+            Line::Apply(_, left, right) => (Some(left.max(right)), line),
+        };
+        key(previous) < key(self)
+    }
 }
 
 /// The formula whose root is the last line.

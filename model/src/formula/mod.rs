@@ -198,6 +198,15 @@ impl<A: Clone + Eq + Hash> Formula<A> {
         Self { nodes }
     }
 
+    /// What is satisfiable exactly when this formula does not imply `other`.
+    pub fn but_not(&self, other: &Self) -> Self {
+        let mut builder = FormulaBuilder::default();
+        let (own, other) = (builder.include(self), builder.include(other));
+        let negated = builder.add(Node::Not(other));
+        let root = builder.add(Node::Connective(Connective::And, own, negated));
+        builder.finish(root)
+    }
+
     /// `G` of this formula.
     pub fn globally(&self) -> Self {
         let mut builder = FormulaBuilder::default();

@@ -2,17 +2,20 @@
 
 mod draft;
 mod json;
+mod kst;
 mod labelled;
 mod sample;
 mod structure;
 mod symbolic;
 mod text;
+mod write;
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 pub use json::read_json;
+pub use kst::read_kst;
 pub use labelled::Labelled;
 pub use sample::Sample;
 pub use structure::{DeadEnds, Structure};

@@ -7,15 +7,16 @@ use kripkit_model::formula::{CtlOperator, Line};
 use kripkit_model::graph::Adjacency;
 use multiversion::multiversion;
 
-use super::lanes::Lanes;
 use super::prefixes::Prefix;
-use crate::learn::problem::Problem;
+use crate::lanes::Lanes;
+use crate::learn::problem::{Example, Problem};
 use crate::learn::values::Values;
+use crate::sliced::Sliced;
 
 /// A part of the sample that a formula has to get right, with states numbered on their own.
 pub(super) struct Test {
     is_positive: bool,
-    initial: Vec<u32>,
+    initial: Vec<(u32, Lanes)>,
     /// Each state's number in the whole sample.
     origins: Vec<u32>,
     successors: Adjacency,
@@ -26,24 +27,16 @@ pub(super) struct Test {
 impl Test {
     /// Small tests first, positives and negatives in turn.
     pub fn all(problem: &Problem) -> Vec<Test> {
-        let mut untested: rustc_hash::FxHashSet<u32> = problem.positives.iter().copied().collect();
-        let own = problem.initial.iter().map(|states| {
-            states.iter().copied().filter(|state| untested.remove(state)).collect_vec()
-        });
-        let positives =
-            own.filter(|states| !states.is_empty()).map(|states| Test::new(problem, &states, true));
-        let negatives =
-            problem.negatives.iter().unique().map(|states| Test::new(problem, states, false));
-        let size = |test: &Test| test.successors.edge_count();
-        positives.sorted_by_key(size).interleave(negatives.sorted_by_key(size)).collect()
+        let (positives, negatives): (Vec<Test>, Vec<Test>) =
+            problem.examples().into_iter().map(Test::new).partition(|test| test.is_positive);
+        positives.into_iter().interleave(negatives).collect()
     }
 
-    fn new(problem: &Problem, initial: &[u32], is_positive: bool) -> Self {
-        let (part, origins) = problem.graph.reachable_from(initial, |_| true);
+    fn new(Example { structure: part, origins, is_positive }: Example) -> Self {
         let (mut order, mut components): (Vec<u32>, _) = (Vec::new(), Vec::new());
         part.successors.components(&part.successors.everything(), |members| {
             components.push(order.len()..order.len() + members.len());
-            order.extend(members.iter().rev());
+            order.extend(members);
         });
         let mut position = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&state, new)| position[state as usize] = new);
@@ -51,7 +44,10 @@ impl Test {
             |states: &[u32]| states.iter().map(|&state| position[state as usize]).collect_vec();
         Self {
             is_positive,
-            initial: renumbered(&part.initial),
+            initial: renumbered(&part.initial)
+                .into_iter()
+                .map(|state| (state, Lanes::NONE))
+                .collect(),
             origins: order.iter().map(|&state| origins[state as usize]).collect(),
             successors: order
                 .iter()
@@ -60,8 +56,9 @@ impl Test {
             components,
         }
     }
+}
 
-    /// `AX` if `ALL`, else `EX`, at one state.
+impl Sliced for Test {
     #[inline(always)]
     fn next<const ALL: bool>(&self, row: &[Lanes], state: usize) -> Lanes {
         let mut result = if ALL { Lanes::ALL } else { Lanes::NONE };
@@ -72,114 +69,12 @@ impl Test {
         result
     }
 
-    /// Iterates `step` from the values in `row` until nothing changes in the `alive` lanes.
-    #[inline(always)]
-    fn fixpoint<const ALL: bool>(
-        &self,
-        row: &mut [Lanes],
-        alive: Lanes,
-        step: impl Fn(usize, Lanes, Lanes) -> Lanes,
-    ) {
-        for component in &self.components {
-            loop {
-                let mut changed = Lanes::NONE;
-                for state in component.clone() {
-                    let new = step(state, row[state], self.next::<ALL>(row, state));
-                    changed = changed | (new ^ row[state]);
-                    row[state] = new;
-                }
-                if component.len() == 1 || (changed & alive).is_empty() {
-                    break;
-                }
-            }
-        }
+    fn components(&self) -> &[Range<usize>] {
+        &self.components
     }
 
-    #[inline(always)]
-    fn evaluate(
-        &self,
-        operator: CtlOperator,
-        left: &[Lanes],
-        right: &[Lanes],
-        row: &mut [Lanes],
-        alive: Lanes,
-    ) {
-        for (state, value) in row.iter_mut().enumerate() {
-            *value = self.locally(operator, left, right, state);
-        }
-        match operator {
-            CtlOperator::ExistsFinally => {
-                self.fixpoint::<false>(row, alive, |_, old, next| old | next)
-            }
-            CtlOperator::AllFinally => self.fixpoint::<true>(row, alive, |_, old, next| old | next),
-            CtlOperator::ExistsGlobally => {
-                self.fixpoint::<false>(row, alive, |_, old, next| old & next)
-            }
-            CtlOperator::AllGlobally => {
-                self.fixpoint::<true>(row, alive, |_, old, next| old & next)
-            }
-            CtlOperator::ExistsUntil => {
-                self.fixpoint::<false>(row, alive, |state, old, next| old | left[state] & next)
-            }
-            CtlOperator::AllUntil => {
-                self.fixpoint::<true>(row, alive, |state, old, next| old | left[state] & next)
-            }
-            CtlOperator::Not
-            | CtlOperator::And
-            | CtlOperator::Or
-            | CtlOperator::Implies
-            | CtlOperator::ExistsNext
-            | CtlOperator::AllNext => {}
-        }
-    }
-
-    /// The operator's value at a state or, for a fixpoint, the value to iterate from.
-    #[inline(always)]
-    fn locally(
-        &self,
-        operator: CtlOperator,
-        left: &[Lanes],
-        right: &[Lanes],
-        state: usize,
-    ) -> Lanes {
-        match operator {
-            CtlOperator::Not => !left[state],
-            CtlOperator::And => left[state] & right[state],
-            CtlOperator::Or => left[state] | right[state],
-            CtlOperator::Implies => !left[state] | right[state],
-            CtlOperator::ExistsNext => self.next::<false>(left, state),
-            CtlOperator::AllNext => self.next::<true>(left, state),
-            CtlOperator::ExistsFinally
-            | CtlOperator::AllFinally
-            | CtlOperator::ExistsGlobally
-            | CtlOperator::AllGlobally
-            | CtlOperator::ExistsUntil
-            | CtlOperator::AllUntil => right[state],
-        }
-    }
-
-    /// The lanes where, by a look at the initial states alone, the root surely holds and may hold.
-    #[inline(always)]
-    fn limits(&self, operator: CtlOperator, left: &[Lanes], right: &[Lanes]) -> (Lanes, Lanes) {
-        let (mut sure, mut possible) = (Lanes::ALL, Lanes::ALL);
-        for &state in &self.initial {
-            let own = self.locally(operator, left, right, state as usize);
-            let (low, high) = match operator {
-                CtlOperator::ExistsFinally | CtlOperator::AllFinally => (own, Lanes::ALL),
-                CtlOperator::ExistsGlobally | CtlOperator::AllGlobally => (Lanes::NONE, own),
-                CtlOperator::ExistsUntil | CtlOperator::AllUntil => {
-                    (own, own | left[state as usize])
-                }
-                CtlOperator::Not
-                | CtlOperator::And
-                | CtlOperator::Or
-                | CtlOperator::Implies
-                | CtlOperator::ExistsNext
-                | CtlOperator::AllNext => (own, own),
-            };
-            (sure, possible) = (sure & low, possible & high);
-        }
-        (sure, possible)
+    fn initial(&self) -> &[(u32, Lanes)] {
+        &self.initial
     }
 }
 
@@ -326,10 +221,7 @@ fn survivors(
         let (mut holds, possible) = test.limits(operator, left, right);
         if !(alive & (holds ^ possible)).is_empty() {
             test.evaluate(operator, left, right, root, alive);
-            holds = Lanes::ALL;
-            for &state in &test.initial {
-                holds = holds & root[state as usize];
-            }
+            holds = test.holds(root);
         }
         alive = alive & if test.is_positive { holds } else { !holds };
         if alive.is_empty() {

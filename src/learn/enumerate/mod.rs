@@ -7,23 +7,22 @@
 //! Only the prefixes take memory, and a longer tail makes do with fewer.
 
 mod batch;
-mod lanes;
 mod prefixes;
 mod tails;
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, PoisonError};
 
 use itertools::Itertools;
 use kripkit_model::formula::Line;
 
 use batch::{Batch, Test};
-use lanes::LANES;
-pub(crate) use prefixes::MAX_SIZE;
+pub(crate) use prefixes::{MAX_SIZE, is_quicker};
 use prefixes::{Prefix, prefixes};
 use tails::Tails;
 
 use super::problem::Problem;
 use super::values::Values;
+use crate::lanes::LANES;
 use crate::limits::{Limits, Stop};
 
 /// The programs found, and the limit that cut the search short, if one did.
@@ -50,41 +49,25 @@ pub(crate) fn search(
     let (tests, values) = (Test::all(problem), &*values);
     let groups = prefixes.chunk_by(|first, second| first.unused == second.unused);
     let batches: Vec<&[Prefix]> = groups.flat_map(|group| group.chunks(LANES)).collect();
-    // Batches are taken in order and the first with an answer wins, so threads do not change it.
-    let (next, first_success) = (AtomicUsize::new(0), AtomicUsize::new(usize::MAX));
-    let work = || {
-        let (mut batch, mut found) = (Batch::new(&tests, values, size), Vec::new());
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            if index >= batches.len() || !all && index > first_success.load(Ordering::Relaxed) {
-                return (found, None);
-            }
+    let found = Mutex::new(Vec::new());
+    let outcome = limits.in_parallel(
+        batches.len(),
+        || Batch::new(&tests, values, size),
+        |batch, index| {
             limits.announce(format!("trying size {size}: {}%", 100 * index / batches.len()));
             batch.load(batches[index]);
-            let (programs, stop) = Tails::search(&mut batch, &problem.grammar, size, all, limits);
-            if !programs.is_empty() {
-                first_success.fetch_min(index, Ordering::Relaxed);
-            }
-            found.extend(programs.into_iter().map(|program| (index, program)));
-            if stop.is_some() {
-                return (found, stop);
-            }
-        }
-    };
-    let outcomes: Vec<_> = std::thread::scope(|scope| {
-        let helpers: Vec<_> =
-            (1..limits.threads().min(batches.len())).map(|_| scope.spawn(work)).collect();
-        let own = work();
-        let joined = helpers
-            .into_iter()
-            .map(|helper| helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        joined.chain([own]).collect()
-    });
-    let stop = outcomes.iter().find_map(|outcome| outcome.1);
-    let found = outcomes
+            let (programs, stop) = Tails::search(batch, &problem.grammar, size, all, limits);
+            let is_done = stop.is_some() || !all && !programs.is_empty();
+            found.lock().unwrap_or_else(PoisonError::into_inner).push((index, programs));
+            if is_done { Err(stop) } else { Ok(()) }
+        },
+    );
+    // The first batch with an answer wins, so the number of threads does not change it.
+    let found = found
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
         .into_iter()
-        .flat_map(|outcome| outcome.0)
-        .sorted_by_key(|entry| entry.0)
-        .map(|entry| entry.1);
-    (found.take(if all { usize::MAX } else { 1 }).collect(), stop)
+        .sorted()
+        .flat_map(|entry| entry.1);
+    (found.take(if all { usize::MAX } else { 1 }).collect(), outcome.err().flatten())
 }

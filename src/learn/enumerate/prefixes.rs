@@ -52,7 +52,6 @@ pub(super) fn prefixes(
 ) -> Result<Vec<Prefix>, Stop> {
     let most_atoms = values.atoms.len().min(size.div_ceil(2));
     let wanted = if size <= 3 { size } else { (size - 3).max(3) };
-    let memory = limits.memory().map_or(MEMORY, |limit| MEMORY.min(limit / 2));
     let mut builder = Builder {
         problem,
         values,
@@ -63,8 +62,7 @@ pub(super) fn prefixes(
     let mut level = vec![Prefix::default()];
     for length in 1..=wanted.max(most_atoms) {
         let fits =
-            level.len().saturating_mul(GROWTH * (PREFIX_BYTES + builder.values.bytes_each() / 4))
-                <= memory;
+            level.len().saturating_mul(GROWTH * prefix_bytes(builder.values)) <= memory(limits);
         if length > most_atoms && !fits {
             break;
         }
@@ -87,14 +85,25 @@ pub(super) fn prefixes(
     Ok(level)
 }
 
-/// The ways to apply `operator` to some of `count` lines that can be part of a smallest formula.
-pub(super) fn operand_pairs(operator: CtlOperator, count: u32) -> impl Iterator<Item = (u32, u32)> {
-    (0..count).cartesian_product(0..count).filter(move |&(left, right)| match operator {
-        // Without constants, `p -> p` is how to say "true".
-        CtlOperator::Implies => true,
-        _ if operator.is_commutative() => left < right,
-        _ => operator.is_binary() == (left != right),
-    })
+fn memory(limits: &Limits) -> usize {
+    limits.memory().map_or(MEMORY, |limit| MEMORY.min(limit / 2))
+}
+
+/// Whether enumeration beats SAT at this size, which it does while the prefixes fit in memory.
+/// With many atoms they do not, because a prefix has to be long enough to hold a formula's atoms.
+pub(crate) fn is_quicker(values: &Values<'_>, size: usize, limits: &Limits) -> bool {
+    let (atoms, length) = (values.atoms.len(), values.atoms.len().min(size.div_ceil(2)));
+    // So many atoms, and then operators.
+    let with_atoms = |count: usize| {
+        let choices: f64 =
+            (0..count).map(|taken| (atoms - taken) as f64 / (taken + 1) as f64).product();
+        choices * (count..length).map(|line| (5 * line + 2 * line * line) as f64).product::<f64>()
+    };
+    (1..=length).map(with_atoms).sum::<f64>() * prefix_bytes(values) as f64 <= memory(limits) as f64
+}
+
+fn prefix_bytes(values: &Values<'_>) -> usize {
+    PREFIX_BYTES + values.bytes_each() / 4
 }
 
 impl Builder<'_, '_> {
@@ -107,7 +116,7 @@ impl Builder<'_, '_> {
             }
         }
         for &operator in &grammar.operators {
-            for (left, right) in operand_pairs(operator, count) {
+            for (left, right) in operator.operand_pairs(count) {
                 let unused = prefix.unused & !(1 << left | 1 << right);
                 let misplaced = operator == CtlOperator::Not
                     && grammar.negates_atoms_only

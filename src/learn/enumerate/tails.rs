@@ -4,8 +4,7 @@ use kripkit_model::formula::{CtlOperator, Grammar, Line};
 
 use super::Found;
 use super::batch::Batch;
-use super::lanes::Lanes;
-use super::prefixes::operand_pairs;
+use crate::lanes::Lanes;
 use crate::limits::{Limits, Stop};
 
 pub(super) struct Tails<'a, 'batch> {
@@ -30,20 +29,16 @@ impl<'a, 'batch> Tails<'a, 'batch> {
         limits: &'a Limits,
     ) -> Found {
         let prefixes = batch.prefixes;
-        let lines = |count: u32| {
-            let with_operands = |&operator: &CtlOperator| {
-                operand_pairs(operator, count).map(move |(left, right)| (operator, left, right))
-            };
-            grammar.operators.iter().flat_map(with_operands).collect()
-        };
         let is_atom = |line: usize| {
             prefixes
                 .iter()
                 .map(|prefix| matches!(prefix.lines[prefix.order[line] as usize], Line::Atom(_)))
                 .collect()
         };
-        let (choices, atoms) =
-            ((0..size as u32).map(lines).collect(), (0..batch.line_count()).map(is_atom).collect());
+        let (choices, atoms) = (
+            (0..size as u32).map(|count| grammar.lines_after(count)).collect(),
+            (0..batch.line_count()).map(is_atom).collect(),
+        );
         let mut tails =
             Self { batch, grammar, size, all, limits, choices, atoms, found: Vec::new() };
         let stop = tails.extend(prefixes[0].unused, prefixes.iter().map(|_| true).collect()).err();
@@ -93,16 +88,8 @@ impl<'a, 'batch> Tails<'a, 'batch> {
 
     /// Whether the line is pointless, or the same program comes up with its lines in another order.
     fn is_redundant(&self, operator: CtlOperator, left: u32, right: u32) -> bool {
-        let last = self.batch.line_count() as u32 - 1;
-        let key =
-            |operator: CtlOperator, left: u32, right: u32| (left.max(right), operator, left, right);
-        let out_of_order = match self.batch.tail_line(last) {
-            Some(Line::Apply(previous, first, second)) => {
-                key(operator, left, right) <= key(previous, first, second)
-            }
-            _ => false,
-        };
-        out_of_order
+        let previous = self.batch.tail_line(self.batch.line_count() as u32 - 1);
+        previous.is_some_and(|previous| !Line::Apply(operator, left, right).may_follow(previous))
             || matches!(self.batch.tail_line(left), Some(Line::Apply(inner, ..)) if operator.adds_nothing_to(inner))
     }
 }

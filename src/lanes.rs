@@ -3,11 +3,11 @@
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 const WORDS: usize = 8;
-pub(super) const LANES: usize = 64 * WORDS;
+pub(crate) const LANES: usize = 64 * WORDS;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Lanes([u64; WORDS]);
+pub(crate) struct Lanes([u64; WORDS]);
 
 impl Lanes {
     pub const NONE: Lanes = Lanes([0; WORDS]);
@@ -23,8 +23,22 @@ impl Lanes {
         self.0[lane / 64] |= u64::from(value) << (lane % 64);
     }
 
+    pub fn only(lane: usize) -> Self {
+        (0..=lane).map(|other| other == lane).collect()
+    }
+
+    #[inline(always)]
+    pub fn has(self, lane: usize) -> bool {
+        self.0[lane / 64] >> (lane % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn count(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
     pub fn members(self) -> impl Iterator<Item = usize> {
-        (0..LANES).filter(move |lane| self.0[lane / 64] >> (lane % 64) & 1 == 1)
+        (0..LANES).filter(move |&lane| self.has(lane))
     }
 }
 

@@ -1,0 +1,265 @@
+//! "Some CTL formula has these values on these structures", over a syntax DAG with unknown nodes.
+//! After Roy and Neider, with three changes.
+//!
+//! Each node's operands are routed through two vectors of its own, so gates are per operator and
+//! not per pair of children. The six fixpoint operators share one until, by duality. That until is
+//! iterated in place, a strongly connected component at a time, and only as often as it has to be.
+
+use kripkit_model::circuit::{Gates, Signal};
+use kripkit_model::formula::CtlOperator::{self, *};
+use kripkit_model::formula::{Grammar, Line};
+use kripkit_model::kripke::Labelled;
+
+/// One-hot choices. A unary operator has the same child twice, and an atom has none.
+pub struct Choices {
+    pub atom: Vec<Signal>,
+    /// In the order of the grammar's operators.
+    pub operator: Vec<Signal>,
+    pub left: Vec<Signal>,
+    pub right: Vec<Signal>,
+}
+
+struct Example {
+    structure: Labelled,
+    /// The order in which a fixpoint updates the states.
+    schedule: Vec<u32>,
+    /// For each node so far, its value at each state.
+    values: Vec<Vec<Signal>>,
+}
+
+/// Nodes and structures can be added in any order. Every DAG has exactly one legal numbering.
+pub struct SyntaxDag {
+    pub gates: Gates,
+    pub nodes: Vec<Choices>,
+    grammar: Grammar,
+    atoms: usize,
+    examples: Vec<Example>,
+}
+
+impl SyntaxDag {
+    pub fn new(grammar: &Grammar, atoms: usize) -> Self {
+        Self {
+            gates: Gates::default(),
+            nodes: Vec::new(),
+            grammar: grammar.clone(),
+            atoms,
+            examples: Vec::new(),
+        }
+    }
+
+    fn is(&mut self, node: usize, wanted: impl Fn(CtlOperator) -> bool) -> Signal {
+        let choices = self.grammar.operators.iter().zip(&self.nodes[node].operator);
+        self.gates
+            .any(choices.filter(|(operator, _)| wanted(**operator)).map(|(_, &chosen)| chosen))
+    }
+
+    /// Adds a node, and returns what a formula that has it must satisfy.
+    pub fn add_node(&mut self) -> Signal {
+        let node = self.nodes.len();
+        let [atom, operator, left, right] = [self.atoms, self.grammar.operators.len(), node, node]
+            .map(|count| (0..count).map(|_| self.gates.leaf()).collect::<Vec<_>>());
+        let is_operator = self.gates.any(operator.iter().copied());
+        let mut demands = vec![
+            self.gates.one_if(Signal::TRUE, &[&atom[..], &operator].concat()),
+            self.gates.one_if(is_operator, &left),
+            self.gates.one_if(is_operator, &right),
+        ];
+        self.nodes.push(Choices { atom, operator, left, right });
+        demands.push(self.is_sensible(node));
+        if node > 0 {
+            let keys = [node - 1, node].map(|each| self.key(each));
+            demands.push(self.gates.precedes(&keys[0], &keys[1]));
+        }
+        self.gates.all(demands)
+    }
+
+    /// Rules out children in the wrong order, and operators that change nothing.
+    fn is_sensible(&mut self, node: usize) -> Signal {
+        let (left, right) = (self.nodes[node].left.clone(), self.nodes[node].right.clone());
+        let (same, ascending) = (self.gates.same(&left, &right), self.gates.lower(&left, &right));
+        let mut demands = Vec::new();
+        for (operator, chosen) in
+            self.grammar.operators.clone().into_iter().zip(self.nodes[node].operator.clone())
+        {
+            let children = match operator {
+                Implies => Signal::TRUE,
+                _ if operator.is_commutative() => ascending,
+                _ => same.invert_if(operator.is_binary()),
+            };
+            demands.push(self.gates.implies(chosen, children));
+            let on_atoms_only = operator == Not && self.grammar.negates_atoms_only;
+            for (child, &is_child) in left.iter().enumerate() {
+                let unfit =
+                    self.is(child, |inner| on_atoms_only || operator.adds_nothing_to(inner));
+                demands.push(!self.gates.all([chosen, is_child, unfit]));
+            }
+        }
+        self.gates.all(demands)
+    }
+
+    /// What nodes are sorted by: atoms first, then the later child, the operator and the children.
+    fn key(&mut self, node: usize) -> Vec<Vec<Signal>> {
+        let (Choices { atom, operator, left, right }, gates) = (&self.nodes[node], &mut self.gates);
+        let (mut later, mut above) = (vec![Signal::FALSE; node], Signal::FALSE);
+        for child in (0..node).rev() {
+            let either = gates.or(left[child], right[child]);
+            (later[child], above) = (gates.and(either, !above), gates.or(either, above));
+        }
+        vec![[&atom[..], &later].concat(), operator.clone(), left.clone(), right.clone()]
+    }
+
+    /// That each of the first `size` nodes but the last is a child of another.
+    pub fn is_rooted(&mut self, size: usize) -> Signal {
+        let used = |child: usize| {
+            self.gates.any(
+                self.nodes[child + 1..size]
+                    .iter()
+                    .flat_map(|node| [node.left[child], node.right[child]]),
+            )
+        };
+        let used: Vec<Signal> = (0..size - 1).map(used).collect();
+        self.gates.all(used)
+    }
+
+    /// Returns the structure's number.
+    pub fn add_structure(&mut self, structure: Labelled) -> usize {
+        self.examples.push(Example {
+            schedule: schedule(&structure),
+            structure,
+            values: Vec::new(),
+        });
+        self.examples.len() - 1
+    }
+
+    /// That `node` holds in every initial state of a structure.
+    pub fn holds(&mut self, structure: usize, node: usize) -> Signal {
+        for missing in self.examples[structure].values.len()..=node {
+            let values = self.values(structure, missing);
+            values.iter().for_each(|&value| self.gates.share(value));
+            self.examples[structure].values.push(values);
+        }
+        let example = &self.examples[structure];
+        self.gates.all(
+            example.structure.initial.iter().map(|&state| example.values[node][state as usize]),
+        )
+    }
+
+    fn values(&mut self, structure: usize, node: usize) -> Vec<Signal> {
+        // `EG f` is `!AF !f`, and `AG f` is `!EF !f`.
+        let dual = self.is(node, |operator| matches!(operator, ExistsGlobally | AllGlobally));
+        let every = self.is(node, |operator| {
+            matches!(operator, AllNext | AllFinally | AllUntil | ExistsGlobally)
+        });
+        let is_until = self.is(node, |operator| matches!(operator, AllUntil | ExistsUntil));
+        let is_next = self.is(node, |operator| matches!(operator, AllNext | ExistsNext));
+        let is_fixpoint = self.is(node, |operator| {
+            operator.quantifier().is_some() && !matches!(operator, AllNext | ExistsNext)
+        });
+        let [not, and, or, implies] =
+            [Not, And, Or, Implies].map(|wanted| self.is(node, |operator| operator == wanted));
+        let (gates, choices, example) =
+            (&mut self.gates, &self.nodes[node], &self.examples[structure]);
+        let (graph, states) = (&example.structure.successors, 0..example.structure.state_count());
+        let [left, right] = [&choices.left, &choices.right].map(|child| {
+            let routed = |state: usize| {
+                gates.pick(
+                    child
+                        .iter()
+                        .zip(&example.values)
+                        .map(|(&chosen, values)| (chosen, values[state])),
+                )
+            };
+            states.clone().map(routed).collect::<Vec<_>>()
+        });
+        let next = |gates: &mut Gates, values: &[Signal], state: usize| {
+            let successors =
+                || graph.successors(state).iter().map(|&target| values[target as usize]);
+            let (all, any) = (gates.all(successors()), gates.any(successors()));
+            gates.mux(every, all, any)
+        };
+        let goal: Vec<Signal> = right.iter().map(|&value| gates.xor(value, dual)).collect();
+        let mut reached = goal.clone();
+        for state in example
+            .schedule
+            .iter()
+            .map(|&state| state as usize)
+            .filter(|_| is_fixpoint != Signal::FALSE && node > 0)
+        {
+            let waiting = [gates.implies(is_until, left[state]), next(gates, &reached, state)];
+            let waiting = gates.all(waiting);
+            reached[state] = gates.or(goal[state], waiting);
+        }
+        let value = |state: usize| {
+            let (left_here, right_here) = (left[state], right[state]);
+            let operators = [
+                (not, !left_here),
+                (and, gates.and(left_here, right_here)),
+                (or, gates.or(left_here, right_here)),
+                (implies, gates.implies(left_here, right_here)),
+                (is_next, next(gates, &left, state)),
+                (is_fixpoint, gates.xor(reached[state], dual)),
+            ];
+            let atoms = choices
+                .atom
+                .iter()
+                .zip(&example.structure.labels)
+                .map(|(&chosen, label)| (chosen, Signal::constant(label[state])));
+            gates.pick(atoms.chain(operators))
+        };
+        states.clone().map(value).collect()
+    }
+
+    /// The first `size` nodes in a model, and the choices that make them so.
+    pub fn decode(
+        &self,
+        size: usize,
+        mut is_true: impl FnMut(Signal) -> bool,
+    ) -> (Vec<Line>, Vec<Signal>) {
+        let mut made = Vec::new();
+        let mut chosen = |choices: &[Signal]| {
+            let position = choices.iter().position(|&choice| is_true(choice))?;
+            made.push(choices[position]);
+            Some(position as u32)
+        };
+        let line = |node: &Choices| match chosen(&node.operator) {
+            Some(operator) => Line::Apply(
+                self.grammar.operators[operator as usize],
+                chosen(&node.left).unwrap_or(0),
+                chosen(&node.right).unwrap_or(0),
+            ),
+            None => Line::Atom(chosen(&node.atom).unwrap_or(0)),
+        };
+        (self.nodes[..size].iter().map(line).collect(), made)
+    }
+}
+
+/// An order of updates after which a least fixpoint is exact.
+///
+/// A sweep carries values along every edge to an earlier state. A path without repeats enters each
+/// state once, so it takes one more sweep for each state that some edge enters from before it.
+fn schedule(structure: &Labelled) -> Vec<u32> {
+    let graph = &structure.successors;
+    let (mut updates, mut position) = (Vec::new(), vec![0; graph.node_count()]);
+    let mut placed = 0..;
+    graph.components(&graph.everything(), |members| {
+        members
+            .iter()
+            .rev()
+            .zip(&mut placed)
+            .for_each(|(&state, place)| position[state as usize] = place);
+        let late = |&state: &u32| {
+            graph
+                .successors(state as usize)
+                .iter()
+                .filter(move |&&target| target != state)
+                .map(move |&target| (state, target))
+        };
+        let entered = members
+            .iter()
+            .flat_map(late)
+            .filter(|&(state, target)| position[target as usize] > position[state as usize]);
+        let sweeps = 1 + entered.map(|edge| edge.1).collect::<rustc_hash::FxHashSet<u32>>().len();
+        (0..sweeps.min(members.len())).for_each(|_| updates.extend(members.iter().rev()));
+    });
+    updates
+}

@@ -1,0 +1,44 @@
+//! A graph of gates as an SMT-LIB script over Booleans.
+
+use std::io::{self, Write};
+
+use kripkit_model::circuit::{Gate, Gates, Signal};
+
+use crate::clauses::one_line;
+
+/// How a signal is written in the script.
+pub fn term(signal: Signal) -> String {
+    match signal {
+        Signal::FALSE => "false".to_owned(),
+        Signal::TRUE => "true".to_owned(),
+        _ if signal.is_inverted() => format!("(not v{})", signal.node()),
+        _ => format!("v{}", signal.node()),
+    }
+}
+
+/// A script that is satisfiable exactly when `root` can be true.
+pub fn write_smtlib(
+    gates: &Gates,
+    root: Signal,
+    comments: &[String],
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    comments.iter().try_for_each(|comment| writeln!(output, "; {}", one_line(comment)))?;
+    writeln!(output, "(set-logic QF_UF)")?;
+    for (node, (gate, used)) in gates.nodes().iter().zip(gates.below([root])).enumerate() {
+        // Solvers expand a `define-fun` at each use, so gates get constants of their own.
+        match *gate {
+            Gate::Leaf(_) => writeln!(output, "(declare-const v{node} Bool)")?,
+            Gate::And(left, right) if used => {
+                writeln!(
+                    output,
+                    "(declare-const v{node} Bool)\n(assert (= v{node} (and {} {})))",
+                    term(left),
+                    term(right)
+                )?;
+            }
+            Gate::And(..) | Gate::False => {}
+        }
+    }
+    writeln!(output, "(assert {})\n(check-sat)", term(root))
+}

@@ -1,0 +1,106 @@
+//! The results of `learn`, `infer`, `sat` and `compare` as text.
+
+use super::text::{counted, indented};
+use crate::{
+    CompareReport, InferReport, InferenceStep, LearnReport, LearnedFormula, Relation, SatReport,
+    Status,
+};
+
+fn one_per_line(formulas: &[LearnedFormula]) -> String {
+    formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect()
+}
+
+pub(super) fn learn(report: &LearnReport, quiet: bool) -> String {
+    let (size, reason) = (
+        report.formulas.first().map_or(0, |entry| entry.size),
+        report.reason.as_deref().unwrap_or_default(),
+    );
+    let (formulas, lower_bound) =
+        (one_per_line(&report.formulas), report.lower_bound.unwrap_or_default());
+    let summary = match report.status {
+        Status::Optimal | Status::BestSoFar if quiet => return formulas,
+        Status::Optimal => {
+            format!("optimal: size {size}, and no smaller formula separates the sample")
+        }
+        Status::BestSoFar => format!(
+            "best so far: size {size}; {reason}, and a smallest formula has size {lower_bound} or more"
+        ),
+        Status::None => format!("none: {reason}"),
+        Status::Inseparable => format!("inseparable at any size: {reason}"),
+        Status::Unknown => {
+            format!("unknown: {reason}; a smallest formula has size {lower_bound} or more")
+        }
+    };
+    format!("{formulas}{summary}\n")
+}
+
+pub(super) fn infer(report: &InferReport, quiet: bool) -> String {
+    if quiet && !report.formulas.is_empty() {
+        return one_per_line(&report.formulas);
+    }
+    let mut text: String = report.steps.iter().flatten().map(step).collect();
+    for LearnedFormula { formula, size, rejects, reading } in &report.formulas {
+        let (rejects, reading) =
+            (rejects.unwrap_or_default(), reading.as_deref().unwrap_or_default());
+        text += &format!(
+            "{formula}\n    {reading}\n    size {size}, rejects {rejects} of {}\n",
+            counted(report.mutants, "mutant")
+        );
+    }
+    let reason = report.reason.as_deref().unwrap_or_default();
+    text + &match report.status {
+        Status::Optimal => format!(
+            "optimal: nothing stronger of this size holds; together they reject {}\n",
+            counted(report.rejected, "mutant")
+        ),
+        Status::BestSoFar => {
+            format!("best so far: these hold, but there may be stronger ones or more; {reason}\n")
+        }
+        Status::None | Status::Inseparable => format!("none: {reason}\n"),
+        Status::Unknown => format!("unknown: {reason}\n"),
+    }
+}
+
+fn step(InferenceStep { hypothesis, candidate, outcome, structure }: &InferenceStep) -> String {
+    let hypothesis = hypothesis.as_deref().unwrap_or_default();
+    let shown =
+        structure.as_ref().map(|structure| format!(" in\n{}", indented(&structure.to_string())));
+    let place = shown.unwrap_or_else(|| " in a mutant or an earlier structure\n".to_owned());
+    match *outcome {
+        "first" => format!("hypothesis: {candidate}\n"),
+        "stronger" => format!(
+            "hypothesis: {candidate}\n  it is stronger than {hypothesis}, and fails where that holds{place}"
+        ),
+        "equivalent" => format!("  {candidate} is equivalent\n"),
+        _ => format!("  {candidate} is not stronger: it holds, and the hypothesis fails,{place}"),
+    }
+}
+
+pub(super) fn sat(report: &SatReport, shows_model: bool) -> String {
+    match (report.satisfiable, &report.model) {
+        (Some(true), Some(model)) if shows_model => {
+            format!("satisfiable, by\n{}", indented(&model.to_string()))
+        }
+        (Some(true), _) => "satisfiable\n".to_owned(),
+        (Some(false), _) => "unsatisfiable\n".to_owned(),
+        (None, _) => format!("unknown: {}\n", report.reason.as_deref().unwrap_or_default()),
+    }
+}
+
+pub(super) fn compare(report: &CompareReport, quiet: bool) -> String {
+    let mut text = match report.relation {
+        Relation::Equivalent => "equivalent: each implies the other\n".to_owned(),
+        Relation::Stronger => "stronger: the first implies the second\n".to_owned(),
+        Relation::Weaker => "weaker: the second implies the first\n".to_owned(),
+        Relation::Incomparable => "incomparable: neither implies the other\n".to_owned(),
+        Relation::Unknown => format!("unknown: {}\n", report.reason.as_deref().unwrap_or_default()),
+    };
+    for witness in report.witnesses.iter().filter(|_| !quiet) {
+        text += &format!(
+            "Only the {} holds in\n{}",
+            witness.holds,
+            indented(&witness.structure.to_string())
+        );
+    }
+    text
+}

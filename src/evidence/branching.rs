@@ -1,0 +1,46 @@
+//! The value of a formula in a structure that a learner or a tableau has come up with.
+
+use fixedbitset::FixedBitSet;
+use kripkit_model::formula::Formula;
+use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
+
+use super::linear::{Truth, evaluate};
+use crate::engines::ctl::CtlChecker;
+use crate::limits::Limits;
+
+/// Whether a CTL formula holds in every initial state, or an LTL formula on the only path.
+/// This is the model checker's answer, with which learners and tableaux share nothing.
+pub(crate) fn satisfies(structure: &Labelled, formula: &Formula<usize>) -> bool {
+    let (graph, count) = (&structure.successors, structure.state_count());
+    if structure.initial.is_empty() || (0..count).any(|state| graph.successors(state).is_empty()) {
+        return false;
+    }
+    if !formula.is_ctl() {
+        return structure.initial.len() == 1
+            && graph.edge_count() == count
+            && on_only_path(structure, formula);
+    }
+    let checker = CtlChecker::new(
+        &Structure { successors: graph.clone(), ..Structure::default() },
+        DeadEnds::Ignore,
+    );
+    // An answer that was found in time deserves its check.
+    let labels =
+        checker.label(&formula.map(|&atom| structure.labels[atom].clone()), &Limits::default());
+    labels.is_ok_and(|labels| {
+        structure.initial.iter().all(|&state| labels[formula.root().index()][state as usize])
+    })
+}
+
+fn on_only_path(structure: &Labelled, formula: &Formula<usize>) -> bool {
+    let (mut path, mut seen) = (Vec::new(), FixedBitSet::with_capacity(structure.state_count()));
+    let mut state = structure.initial[0] as usize;
+    while !seen.put(state) {
+        path.push(state);
+        state = structure.successors.successors(state)[0] as usize;
+    }
+    let loop_start = path.iter().position(|&earlier| earlier == state);
+    evaluate(formula, path.len(), loop_start, |&atom, step| {
+        structure.labels[atom][path[step]].into()
+    }) == Truth::True
+}

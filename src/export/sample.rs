@@ -1,0 +1,105 @@
+//! The search for a separating formula, as a benchmark for other solvers.
+
+use std::io::Write;
+
+use itertools::Itertools;
+use kripkit_encodings::clauses::Cnf;
+use kripkit_encodings::learning::SyntaxDag;
+use kripkit_encodings::propositional::{term, write_smtlib};
+use kripkit_encodings::tseitin::Tseitin;
+use kripkit_model::circuit::Signal;
+
+use super::{ExportFormat, ExportOptions, ExportReport, write_failure};
+use crate::engines::Resources;
+use crate::learn::checked_size;
+use crate::{Result, Sample, Solver};
+
+/// Writes an instance that is satisfiable exactly when a formula of at most `size` nodes separates
+/// the sample. Of the options it reads `format`, `operators`, `atoms` and `limits`.
+pub fn export_sample(
+    sample: &Sample,
+    size: usize,
+    options: &ExportOptions,
+    output: &mut dyn Write,
+) -> Result<ExportReport> {
+    let (size, resources) = (
+        checked_size(size)?,
+        Resources { solver: Solver::default(), limits: options.limits.clone() },
+    );
+    let (observations, problem) =
+        sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
+    let (mut dag, examples) =
+        (SyntaxDag::new(&problem.grammar, observations.atoms.len()), problem.examples());
+    let numbers: Vec<usize> =
+        examples.iter().map(|example| dag.add_structure(example.structure.clone())).collect();
+    let (mut legal, mut legend) = (Signal::TRUE, Vec::new());
+    for root in 0..size {
+        let own = dag.add_node();
+        legal = dag.gates.and(legal, own);
+        let mut demands = vec![legal, dag.is_rooted(root + 1)];
+        for (example, &number) in examples.iter().zip(&numbers) {
+            options.limits.check()?;
+            demands.push(dag.holds(number, root).invert_if(!example.is_positive));
+        }
+        let (switch, works) = (dag.gates.leaf(), dag.gates.all(demands));
+        legend.push((switch, format!("node {root} is the root"), dag.gates.implies(switch, works)));
+    }
+    let some_root = dag.gates.any(legend.iter().map(|entry| entry.0));
+    let whole = dag.gates.all(legend.iter().map(|entry| entry.2).chain([some_root]));
+    let mut legend: Vec<(Signal, String)> =
+        legend.into_iter().map(|(switch, meaning, _)| (switch, meaning)).collect();
+    for (node, choices) in dag.nodes.iter().enumerate() {
+        let kinds =
+            observations.atoms.iter().map(|atom| format!("the atom {atom}")).chain(
+                problem.grammar.operators.iter().map(|operator| operator.spelling().to_owned()),
+            );
+        legend.extend(
+            choices
+                .atom
+                .iter()
+                .chain(&choices.operator)
+                .zip(kinds)
+                .map(|(&choice, kind)| (choice, format!("node {node} is {kind}"))),
+        );
+        for (side, children) in [("left", &choices.left), ("right", &choices.right)] {
+            legend.extend(children.iter().enumerate().map(|(child, &choice)| {
+                (choice, format!("node {node} has the {side} child {child}"))
+            }));
+        }
+    }
+    let mut comments = vec![
+        format!("written by kripkit {}", env!("CARGO_PKG_VERSION")),
+        format!(
+            "satisfiable exactly when a CTL formula of at most {size} nodes separates the sample"
+        ),
+        format!(
+            "operators: {}",
+            problem.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
+        ),
+    ];
+    let mut report = ExportReport {
+        warnings: observations.warnings,
+        bound: None,
+        variables: None,
+        clauses: None,
+    };
+    let written = match options.format {
+        ExportFormat::Dimacs => {
+            let (mut cnf, mut tseitin) = (Cnf::default(), Tseitin::default());
+            tseitin.require(&dag.gates, &mut cnf, whole);
+            comments.extend(legend.iter().filter_map(|(choice, meaning)| {
+                Some(format!("literal {} {meaning}", tseitin.known(*choice)?.dimacs()))
+            }));
+            (report.variables, report.clauses) =
+                (Some(cnf.variable_count()), Some(cnf.clause_count()));
+            cnf.write_dimacs(&comments, output)
+        }
+        ExportFormat::Smtlib => {
+            comments.extend(
+                legend.iter().map(|(choice, meaning)| format!("{}: {meaning}", term(*choice))),
+            );
+            write_smtlib(&dag.gates, whole, &comments, output)
+        }
+    };
+    written.map(|()| report).map_err(|error| write_failure(&error))
+}

@@ -1,0 +1,107 @@
+//! Tries the sizes in turn, and keeps some answer in hand in case a limit ends the search.
+
+use std::time::{Duration, Instant};
+
+use kripkit_model::formula::{Line, program_formula};
+
+use super::by_sat::{self, Proposer};
+use super::closure::{Closed, Closure};
+use super::problem::Problem;
+use super::values::Values;
+use super::{LearnOptions, Learner, Status, cover, enumerate};
+use crate::engines::Resources;
+use crate::limits::Stop;
+
+/// A search that ends sooner than this is not worth an answer in reserve.
+const QUICK: Duration = Duration::from_millis(20);
+
+pub(super) struct Search<'a> {
+    problem: &'a Problem,
+    options: &'a LearnOptions,
+    values: Values<'a>,
+    closure: Closure,
+    proposer: Option<Proposer>,
+    /// The first size that is not ruled out.
+    pub lower_bound: usize,
+    /// Smallest programs.
+    pub found: Vec<Vec<Line>>,
+    /// The best program that is not known to be smallest, with its size.
+    pub reserve: Option<(usize, Vec<Line>)>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: &'a Problem, options: &'a LearnOptions) -> Self {
+        let values = Values::new(&problem.graph);
+        Self {
+            problem,
+            options,
+            values,
+            closure: Closure::default(),
+            proposer: None,
+            lower_bound: 1,
+            found: Vec::new(),
+            reserve: None,
+        }
+    }
+
+    pub fn run(&mut self, max_size: usize) -> Result<Status, Stop> {
+        let started = Instant::now();
+        loop {
+            let (size, all) = (self.lower_bound, self.options.all);
+            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable()? {
+                return Ok(Status::Inseparable);
+            }
+            if size > max_size {
+                return Ok(Status::None);
+            }
+            self.options.limits.announce(format!("trying size {size}"));
+            let stop;
+            (self.found, stop) = self.at_size(size);
+            match stop {
+                Some(stop) if all || self.found.is_empty() => return Err(stop),
+                _ if !self.found.is_empty() => return Ok(Status::Optimal),
+                _ => self.lower_bound += 1,
+            }
+        }
+    }
+
+    fn at_size(&mut self, size: usize) -> enumerate::Found {
+        let (problem, LearnOptions { all, solver, limits, .. }) = (self.problem, self.options);
+        let by_sat = match self.options.engine {
+            Learner::Auto => !enumerate::is_quicker(&self.values, size, limits),
+            engine => engine == Learner::Sat,
+        };
+        if !by_sat {
+            return enumerate::search(problem, &mut self.values, size, *all, limits);
+        }
+        let resources = Resources { solver: *solver, limits: limits.clone() };
+        let proposer = self.proposer.get_or_insert_with(|| {
+            Proposer::new(&problem.grammar, problem.graph.labels.len(), &resources)
+        });
+        by_sat::search(proposer, problem, &mut self.values, size, *all)
+    }
+
+    /// Looks for any separator at all, with an effort in proportion to the search so far.
+    fn is_inseparable(&mut self) -> Result<bool, Stop> {
+        let (problem, limits) = (self.problem, &self.options.limits);
+        let mut outcome = cover::separator(problem, &mut self.values, limits)?;
+        if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
+            outcome = self.closure.advance(
+                problem,
+                &mut self.values,
+                1 << self.lower_bound.clamp(7, 12),
+                limits,
+            )?;
+        }
+        if let Closed::Separator(value) = outcome {
+            let program = self.values.program(value);
+            self.reserve = self
+                .reserve
+                .take()
+                .into_iter()
+                .chain([(program_formula(&program).ctl_size(), program)])
+                .min();
+        }
+        Ok(matches!(outcome, Closed::Inseparable))
+    }
+}

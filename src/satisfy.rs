@@ -1,0 +1,187 @@
+//! `sat` and `compare`: questions about formulas alone.
+
+use indexmap::IndexSet;
+use kripkit_model::formula::{Formula as Dag, Node};
+use kripkit_model::kripke::{Kripke, Labelled};
+use kripkit_model::property::named_formula;
+use serde::{Serialize, Serializer};
+
+use crate::engines::Resources;
+use crate::engines::satisfiability::small_model;
+use crate::evidence::satisfies;
+use crate::{Error, Formula, Limits, Result, Solver, Warning};
+
+/// How to run [`sat`] and [`compare`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SatOptions {
+    /// The SAT solver.
+    pub solver: Solver,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// A Kripke structure that was found. It prints as `.kripke`, and serialises as that format's JSON.
+#[derive(Clone, Debug)]
+pub struct Structure(Kripke);
+
+impl Structure {
+    pub(crate) fn new(structure: &Labelled, atoms: &[String]) -> Self {
+        Self(Kripke::of_labelled(structure, atoms))
+    }
+}
+
+impl std::fmt::Display for Structure {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.0.to_text())
+    }
+}
+
+impl Serialize for Structure {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        self.0.to_json().serialize(serializer)
+    }
+}
+
+/// What [`sat`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SatReport {
+    /// Remarks on the formula.
+    pub warnings: Vec<Warning>,
+    /// `None` if that is not known.
+    pub satisfiable: Option<bool>,
+    /// Why it is not known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// A model, which has been model-checked. For LTL it is one lasso.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<Structure>,
+}
+
+/// How one formula stands to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Relation {
+    /// Each implies the other.
+    Equivalent,
+    /// It implies the other, and not the reverse.
+    Stronger,
+    /// The other implies it, and not the reverse.
+    Weaker,
+    /// Neither implies the other.
+    Incomparable,
+    /// That is not known.
+    Unknown,
+}
+
+/// A structure in which one of two formulas holds and the other fails.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Witness {
+    /// `first` or `second`: the one that holds.
+    pub holds: &'static str,
+    /// It has been model-checked.
+    pub structure: Structure,
+}
+
+/// What [`compare`] found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct CompareReport {
+    /// Remarks on the formulas.
+    pub warnings: Vec<Warning>,
+    /// How the first formula stands to the second.
+    pub relation: Relation,
+    /// One for each implication that does not hold.
+    pub witnesses: Vec<Witness>,
+    /// Why the relation is not known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+/// Decides whether a CTL or LTL formula has a model.
+///
+/// ```
+/// use kripkit::{Formula, SatOptions, sat};
+///
+/// let report = sat(&Formula::ctl("AF p & EG !p"), &SatOptions::default())?;
+/// assert_eq!(report.satisfiable, Some(false));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
+pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
+    let mut reader = Reader::default();
+    let formula = reader.read(formula)?;
+    let (satisfiable, reason, model) = match reader.decide(&formula, options)? {
+        Ok(model) => (Some(model.is_some()), None, model),
+        Err(reason) => (None, Some(reason), None),
+    };
+    Ok(SatReport { warnings: Vec::new(), satisfiable, reason, model })
+}
+
+/// Decides whether each of two CTL formulas, or of two LTL formulas, implies the other.
+pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Result<CompareReport> {
+    let mut reader = Reader::default();
+    let (first, second) = (reader.read(first)?, reader.read(second)?);
+    let answers = [
+        reader.decide(&first.but_not(&second), options)?,
+        reader.decide(&second.but_not(&first), options)?,
+    ];
+    let relation = match &answers {
+        [Ok(None), Ok(None)] => Relation::Equivalent,
+        [Ok(None), Ok(Some(_))] => Relation::Stronger,
+        [Ok(Some(_)), Ok(None)] => Relation::Weaker,
+        [Ok(Some(_)), Ok(Some(_))] => Relation::Incomparable,
+        [Err(_), _] | [_, Err(_)] => Relation::Unknown,
+    };
+    let reason = answers.iter().find_map(|answer| answer.clone().err());
+    let witnesses = ["first", "second"]
+        .into_iter()
+        .zip(answers)
+        .filter_map(|(holds, answer)| Some(Witness { holds, structure: answer.ok()?? }));
+    Ok(CompareReport { warnings: Vec::new(), relation, witnesses: witnesses.collect(), reason })
+}
+
+/// Numbers the atoms of formulas.
+#[derive(Default)]
+struct Reader {
+    atoms: IndexSet<String>,
+}
+
+impl Reader {
+    fn read(&mut self, formula: &Formula) -> Result<Dag<usize>> {
+        Ok(named_formula(&formula.0)?.map(|name| self.atoms.insert_full(name.clone()).0))
+    }
+
+    /// A checked model, or none; or the reason why that is not known.
+    fn decide(
+        &self,
+        formula: &Dag<usize>,
+        options: &SatOptions,
+    ) -> Result<std::result::Result<Option<Structure>, String>> {
+        let is_past = |node: &Node<usize>| match node {
+            Node::Unary(operator, ..) => operator.is_past(),
+            Node::Binary(operator, ..) => operator.is_past(),
+            _ => false,
+        };
+        if formula.nodes().iter().any(is_past) {
+            return Ok(Err("satisfiability with past operators is not supported".to_owned()));
+        }
+        if !formula.is_ctl() && !formula.is_ltl() {
+            return Ok(Err("CTL*, or CTL together with LTL, is not supported".to_owned()));
+        }
+        match small_model(
+            formula,
+            self.atoms.len(),
+            &Resources { solver: options.solver, limits: options.limits.clone() },
+        ) {
+            Ok(Some(model)) if !satisfies(&model, formula) => {
+                Err(Error::fault("a structure that was found is no model of the formula"))
+            }
+            Ok(model) => Ok(Ok(model
+                .map(|model| Structure::new(&model, &Vec::from_iter(self.atoms.iter().cloned()))))),
+            Err(stop) => Ok(Err(stop.to_string())),
+        }
+    }
+}
