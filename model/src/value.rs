@@ -43,12 +43,27 @@ impl fmt::Display for Value {
 }
 
 /// The values that a variable may take. Never empty.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub enum Domain {
     Boolean,
     Range(i64, i64),
     Enumeration(Arc<IndexSet<Value, FxBuildHasher>>),
     Word(Shape),
+}
+
+/// Equal domains give each value the same code, so the order of an enumeration matters.
+impl PartialEq for Domain {
+    fn eq(&self, other: &Domain) -> bool {
+        match (self, other) {
+            (Domain::Boolean, Domain::Boolean) => true,
+            (Domain::Range(low, high), Domain::Range(first, last)) => (low, high) == (first, last),
+            (Domain::Enumeration(own), Domain::Enumeration(others)) => {
+                own.as_slice() == others.as_slice()
+            }
+            (Domain::Word(own), Domain::Word(others)) => own == others,
+            _ => false,
+        }
+    }
 }
 
 impl Domain {
