@@ -114,7 +114,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
             &subject,
             &Resources { solver: Solver::default(), limits: options.limits.clone() },
         );
-        match space.explore(usize::MAX) {
+        match space.explore(usize::MAX, &options.limits) {
             Ok(_) => report.states = Some(space.count().to_string()),
             Err(stop) => report.warnings.push(Warning {
                 code: "not-counted",

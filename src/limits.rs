@@ -77,6 +77,10 @@ impl Limits {
         Self { threads: threads.get(), ..self }
     }
 
+    pub(crate) fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
     pub(crate) fn memory(&self) -> Option<usize> {
         self.memory
     }

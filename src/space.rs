@@ -8,7 +8,7 @@ use kripkit_model::kripke::{Kripke, Structure};
 use crate::engines::Resources;
 use crate::engines::explore::Explorer;
 use crate::evidence::Run;
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 use crate::subject::Subject;
 use crate::trace::kripke_run;
 
@@ -21,6 +21,8 @@ pub(crate) struct Space<'a> {
     subject: &'a Subject<'a>,
     origin: Origin<'a>,
     pub structure: Structure,
+    /// In `structure`, the states below this one have all their successors.
+    expanded: usize,
     effort: usize,
 }
 
@@ -33,7 +35,8 @@ impl<'a> Space<'a> {
                 Structure::default(),
             ),
         };
-        Self { subject, origin, structure, effort: 0 }
+        let expanded = if subject.kripke().is_some() { usize::MAX } else { 0 };
+        Self { subject, origin, structure, expanded, effort: 0 }
     }
 
     fn explorer(&self) -> Option<&Explorer<'a>> {
@@ -44,7 +47,7 @@ impl<'a> Space<'a> {
     }
 
     pub fn is_complete(&self) -> bool {
-        self.explorer().is_none_or(Explorer::is_complete)
+        self.expanded == usize::MAX
     }
 
     /// Whether some fairness constraint is about steps, not states.
@@ -53,15 +56,17 @@ impl<'a> Space<'a> {
     }
 
     /// Explores further, unless that much effort was spent before. Says whether all is found.
-    pub fn explore(&mut self, effort: usize) -> Result<bool, Stop> {
+    pub fn explore(&mut self, effort: usize, limits: &Limits) -> Result<bool, Stop> {
         if let Origin::Explored(explorer) = &mut self.origin
             && effort > self.effort
+            && self.expanded != usize::MAX
         {
-            explorer.advance(effort)?;
+            let is_complete = explorer.advance(effort, limits)?;
             self.structure = explorer.structure()?;
-            self.effort = if explorer.is_complete() { usize::MAX } else { effort };
+            (self.effort, self.expanded) =
+                (effort, if is_complete { usize::MAX } else { explorer.expanded_count() });
         }
-        Ok(self.effort == usize::MAX || self.explorer().is_none())
+        Ok(self.is_complete())
     }
 
     /// The number of reachable states, once all are found.
@@ -72,8 +77,7 @@ impl<'a> Space<'a> {
 
     /// A shortest path to a dead end among the states found.
     pub fn dead_end(&self) -> Option<Vec<u32>> {
-        let expanded = self.explorer().map_or(usize::MAX, Explorer::expanded_count);
-        self.structure.run_to(|state| state < expanded && self.structure.is_dead_end(state))
+        self.structure.run_to(|state| state < self.expanded && self.structure.is_dead_end(state))
     }
 
     /// The states where each of `atoms` holds. They must not read inputs or the next state.

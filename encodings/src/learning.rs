@@ -2,12 +2,13 @@
 //! After Roy and Neider, with three changes.
 //!
 //! Each node's operands are routed through two vectors of its own, so gates are per operator and
-//! not per pair of children. The six fixpoint operators share one until, by duality. That until is
-//! iterated in place, a strongly connected component at a time, and only as often as it has to be.
+//! not per pair of children. The six fixpoint operators share one until, by duality. And that
+//! until is made least in one of two cheaper ways: see [`Fixpoints`].
 
-use kripkit_model::circuit::{Gates, Signal};
+use kripkit_model::circuit::{Gates, Signal, Values};
 use kripkit_model::formula::CtlOperator::{self, *};
 use kripkit_model::formula::{Grammar, Line};
+use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Labelled;
 
 /// One-hot choices. A unary operator has the same child twice, and an atom has none.
@@ -19,28 +20,49 @@ pub struct Choices {
     pub right: Vec<Signal>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fixpoints {
+    /// Iterated in place, a strongly connected component at a time, as often as could be needed.
+    Unrolled,
+    /// Any solution of the equation will do, until [`SyntaxDag::unfounded`] objects to it.
+    Guessed,
+}
+
+/// A node's until on one structure.
+struct Guess {
+    every: Signal,
+    goal: Vec<Signal>,
+    reached: Vec<Signal>,
+}
+
 struct Example {
     structure: Labelled,
     /// The order in which a fixpoint updates the states.
     schedule: Vec<u32>,
     /// For each node so far, its value at each state.
     values: Vec<Vec<Signal>>,
+    guesses: Vec<Guess>,
 }
 
 /// Nodes and structures can be added in any order. Every DAG has exactly one legal numbering.
 pub struct SyntaxDag {
     pub gates: Gates,
     pub nodes: Vec<Choices>,
+    /// What the guesses have to satisfy, whatever the formula. The caller takes these.
+    pub equations: Vec<Signal>,
+    fixpoints: Fixpoints,
     grammar: Grammar,
     atoms: usize,
     examples: Vec<Example>,
 }
 
 impl SyntaxDag {
-    pub fn new(grammar: &Grammar, atoms: usize) -> Self {
+    pub fn new(grammar: &Grammar, atoms: usize, fixpoints: Fixpoints) -> Self {
         Self {
             gates: Gates::default(),
             nodes: Vec::new(),
+            equations: Vec::new(),
+            fixpoints,
             grammar: grammar.clone(),
             atoms,
             examples: Vec::new(),
@@ -127,6 +149,7 @@ impl SyntaxDag {
             schedule: schedule(&structure),
             structure,
             values: Vec::new(),
+            guesses: Vec::new(),
         });
         self.examples.len() - 1
     }
@@ -178,16 +201,27 @@ impl SyntaxDag {
             gates.mux(every, all, any)
         };
         let goal: Vec<Signal> = right.iter().map(|&value| gates.xor(value, dual)).collect();
-        let mut reached = goal.clone();
-        for state in example
-            .schedule
-            .iter()
-            .map(|&state| state as usize)
-            .filter(|_| is_fixpoint != Signal::FALSE && node > 0)
-        {
-            let waiting = [gates.implies(is_until, left[state]), next(gates, &reached, state)];
+        let step = |gates: &mut Gates, reached: &[Signal], state: usize| {
+            let waiting =
+                [is_fixpoint, gates.implies(is_until, left[state]), next(gates, reached, state)];
             let waiting = gates.all(waiting);
-            reached[state] = gates.or(goal[state], waiting);
+            gates.or(goal[state], waiting)
+        };
+        let mut reached = goal.clone();
+        if node > 0 && self.fixpoints == Fixpoints::Guessed {
+            reached.fill_with(|| gates.leaf());
+            for state in states.clone() {
+                let stepped = step(gates, &reached, state);
+                self.equations.extend([
+                    gates.implies(stepped, reached[state]),
+                    gates.implies(reached[state], stepped),
+                ]);
+            }
+        } else if node > 0 {
+            example
+                .schedule
+                .iter()
+                .for_each(|&state| reached[state as usize] = step(gates, &reached, state as usize));
         }
         let value = |state: usize| {
             let (left_here, right_here) = (left[state], right[state]);
@@ -206,7 +240,73 @@ impl SyntaxDag {
                 .map(|(&chosen, label)| (chosen, Signal::constant(label[state])));
             gates.pick(atoms.chain(operators))
         };
-        states.clone().map(value).collect()
+        let values = states.clone().map(value).collect();
+        self.examples[structure].guesses.push(Guess { every, goal, reached });
+        values
+    }
+
+    /// Lemmas against the guesses of the first `size` nodes that only support each other in a
+    /// model. These are loop formulas, as in answer set programming.
+    pub fn unfounded(&mut self, size: usize, model: &Values) -> Vec<Signal> {
+        let mut lemmas = Vec::new();
+        for example in &self.examples {
+            let graph = &example.structure.successors;
+            for guess in example.guesses.iter().take(size) {
+                let (every, count) = (model.get(guess.every), graph.node_count());
+                let waiting = bit_set(
+                    count,
+                    (0..count).filter(|&state| {
+                        model.get(guess.reached[state]) && !model.get(guess.goal[state])
+                    }),
+                );
+                for mut circle in graph.cycles(&waiting) {
+                    let exits = |circle: &[u32]| -> Vec<u32> {
+                        circle
+                            .iter()
+                            .flat_map(|&state| graph.successors(state as usize))
+                            .copied()
+                            .filter(|target| !circle.contains(target))
+                            .collect()
+                    };
+                    if every {
+                        // One path that waits for ever is enough, and a short one says most.
+                        let around = |&start: &u32| {
+                            graph.path(
+                                graph.successors(start as usize).iter().copied(),
+                                |state| waiting[state],
+                                |state| state == start as usize,
+                            )
+                        };
+                        circle = circle
+                            .iter()
+                            .take(16)
+                            .filter_map(around)
+                            .min_by_key(Vec::len)
+                            .unwrap_or(circle);
+                    } else if exits(&circle)
+                        .iter()
+                        .any(|&exit| model.get(guess.reached[exit as usize]))
+                    {
+                        continue;
+                    }
+                    let exits = if every { Vec::new() } else { exits(&circle) };
+                    // The same holds of every node.
+                    for Guess { every: own, goal, reached } in &example.guesses {
+                        let support = circle
+                            .iter()
+                            .map(|&state| goal[state as usize])
+                            .chain(exits.iter().map(|&state| reached[state as usize]));
+                        let support = self.gates.any(support.chain(every.then_some(!*own)));
+                        lemmas.extend(
+                            circle
+                                .iter()
+                                .map(|&state| self.gates.implies(reached[state as usize], support)),
+                        );
+                    }
+                }
+            }
+        }
+        lemmas
     }
 
     /// The first `size` nodes in a model, and the choices that make them so.

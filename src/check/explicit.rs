@@ -1,6 +1,6 @@
 //! Properties through the structure of all reachable states.
 
-use kripkit_model::formula::Formula;
+use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 
@@ -8,9 +8,12 @@ use super::{Checker, PropertyResult, Verdict};
 use crate::engines::ctl::CtlChecker;
 use crate::engines::ctl_trace::Path;
 use crate::engines::fair::fair_lasso;
-use crate::evidence::Run;
+use crate::evidence::{Claim, Run, replay};
 use crate::limits::Stop;
 use crate::trace::Trace;
+
+/// How many successors are shown when `EX` fails.
+const MOST_SUCCESSORS: usize = 8;
 
 impl Checker<'_> {
     /// The property as an invariant or in CTL, or why the explicit engine cannot take it.
@@ -74,10 +77,35 @@ impl Checker<'_> {
             self.refute(kind, formula, run.unwrap_or_default(), true, result);
             return Ok(());
         }
+        // One run may be too little to show the failure, but it has to be a run of the model.
+        let repeats_unseen =
+            self.subject.dead_ends != DeadEnds::Ignore && self.subject.kripke().is_none();
+        let start = self.space.run(&failing[..1], None, None)?;
+        let shown = run.as_ref().filter(|_| !repeats_unseen).unwrap_or(&start);
+        if let Err(reason) = replay(&*self.subject.semantics(), shown, Claim::Possible) {
+            result.reason =
+                Some(format!("a fault in kripkit: a run did not replay, since {reason}"));
+            return Ok(());
+        }
         result.settle(Verdict::Fails);
         result.trace = run.and_then(|run| self.confirmed(kind, formula, run).ok());
-        let start = Trace::new(self.subject, self.space.run(&failing[..1], None, None)?);
-        result.initial_state = Some(result.trace.as_ref().unwrap_or(&start).state(0));
+        result.initial_state =
+            Some(result.trace.as_ref().unwrap_or(&Trace::new(self.subject, start)).state(0));
+        if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
+            && let Node::Unary(Unary::Next, ..) = formula[operand]
+        {
+            let successors = self
+                .space
+                .structure
+                .successors
+                .successors(failing[0] as usize)
+                .iter()
+                .take(MOST_SUCCESSORS);
+            let state = |&successor: &u32| {
+                Ok(Trace::new(self.subject, self.space.run(&[successor], None, None)?).state(0))
+            };
+            result.successors = successors.map(state).collect::<Result<_, Stop>>()?;
+        }
         Ok(())
     }
 

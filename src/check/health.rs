@@ -1,11 +1,13 @@
 //! Dead ends, and passes that mean nothing because the model has no runs.
 
 use itertools::Itertools;
-use kripkit_model::circuit::Signal;
+use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::kripke::{DeadEnds, Structure};
 use kripkit_model::property::Kind;
+use kripkit_model::system::{Constraint, TransitionSystem};
 
 use super::{Checker, Engine, GLANCE, PropertyResult, Verdict};
+use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
@@ -18,17 +20,13 @@ impl Checker<'_> {
         let subject = self.subject;
         if subject.kripke().is_none() {
             let circuit = subject.circuit();
-            if [circuit.initial, circuit.invariant, circuit.assumption] != [Signal::TRUE; 3] {
-                let mut stepper = Stepper::new(circuit, &self.resources);
-                stepper.restrict_to_initial();
-                self.has_no_states = stepper.leaves(&[circuit.assumption])?.is_none();
-            }
+            self.has_no_states = has_no_states(circuit, &self.resources)?;
             let is_plain = subject.system().is_total() && !circuit.has_fairness();
             if self.has_no_states || is_plain && self.options.engine == Engine::Bmc {
                 return Ok(());
             }
         }
-        self.explore(GLANCE).map(drop)
+        self.explore(GLANCE, &self.options.limits).map(drop)
     }
 
     /// Whether a property of this kind holds for lack of anything to refute it.
@@ -90,20 +88,30 @@ impl Checker<'_> {
         warnings
     }
 
+    /// Constraints that leave no initial state. None can be spared, unless there are very many.
     fn conflict(&self) -> String {
-        const SHOWN: usize = 8;
-        let system = self.subject.system();
-        let mut origins = system
-            .initial
-            .iter()
-            .chain(&system.invariants)
-            .chain(&system.assumptions)
-            .map(|constraint| &constraint.origin);
-        let listed = origins.by_ref().take(SHOWN).join(", ");
-        format!(
-            "none meets {listed}{}",
-            if origins.next().is_some() { " and the other constraints" } else { "" }
-        )
+        const MOST_TRIED: usize = 64;
+        let mut system = self.subject.system().clone();
+        let sections: [fn(&mut TransitionSystem) -> &mut Vec<Constraint>; 3] = [
+            |system| &mut system.initial,
+            |system| &mut system.invariants,
+            |system| &mut system.assumptions,
+        ];
+        let mut needed = Vec::new();
+        for section in sections {
+            for position in (0..section(&mut system).len()).rev().take(MOST_TRIED) {
+                let constraint = section(&mut system).remove(position);
+                system.finish();
+                if has_no_states(&Circuit::lower(&system, []), &self.resources) != Ok(true) {
+                    section(&mut system).insert(position, constraint);
+                }
+            }
+            needed.extend(
+                section(&mut system).iter().map(|constraint| constraint.origin.to_string()),
+            );
+        }
+        let more = if needed.len() > MOST_TRIED { " and more" } else { "" };
+        format!("none meets {}{more}", needed.iter().take(MOST_TRIED).format(", "))
     }
 
     fn dead_end_message(&self, path: &[u32]) -> String {
@@ -158,4 +166,13 @@ impl Checker<'_> {
             None => format!("no run meets all of the fairness constraints {}", names.join(", ")),
         }
     }
+}
+
+fn has_no_states(circuit: &Circuit, resources: &Resources) -> Result<bool, Stop> {
+    if [circuit.initial, circuit.invariant, circuit.assumption] == [Signal::TRUE; 3] {
+        return Ok(false);
+    }
+    let mut stepper = Stepper::new(circuit, resources);
+    stepper.restrict_to_initial();
+    Ok(stepper.leaves(&[circuit.assumption])?.is_none())
 }

@@ -73,20 +73,8 @@ pub(crate) fn check_observed(
         simplified: OnceCell::new(),
         has_no_states: false,
     };
-    let mut waiting: Vec<usize> = (0..results.len()).collect();
     if checker.first_look().is_ok() {
-        // Each property first gets an equal share of the time, so that a hard one starves no other.
-        for _ in 0..2 {
-            let mut left = waiting.len();
-            waiting.retain(|&position| {
-                let (result, limits) = (&mut results[position], options.limits.share(left));
-                let stopped =
-                    checker.decide(&subject.properties[position].1, result, &limits).is_err();
-                observer(result);
-                left -= 1;
-                stopped && options.limits.check().is_ok()
-            });
-        }
+        checker.schedule(&mut results, observer);
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {
         result.reason.get_or_insert_with(|| {
@@ -109,6 +97,77 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
+    /// Each property first gets an equal share of the time, so that a hard one starves no other.
+    /// Listing all states gets a share too. What time is left goes to those that ran out.
+    fn schedule(
+        &mut self,
+        results: &mut [PropertyResult],
+        observer: &mut dyn FnMut(&PropertyResult),
+    ) {
+        let (subject, options) = (self.subject, self.options);
+        let mut waiting: Vec<usize> = (0..results.len()).collect();
+        for is_last_round in [false, true] {
+            let may_list = options.engine != Engine::Bmc && self.ctl.is_none();
+            let mut left = waiting.len() + usize::from(may_list && !is_last_round);
+            let mut attempt = |checker: &mut Self,
+                               position: usize,
+                               results: &mut [PropertyResult],
+                               limits: &Limits| {
+                let outcome =
+                    checker.decide(&subject.properties[position].1, &mut results[position], limits);
+                observer(&results[position]);
+                outcome.is_err()
+            };
+            waiting.retain(|&position| {
+                left -= 1;
+                attempt(self, position, results, &options.limits.share(left + 1))
+            });
+            let listable = |position: &usize| {
+                let property = &subject.properties[*position].1;
+                results[*position].verdict == Verdict::Unknown
+                    && property
+                        .formulas()
+                        .any(|formula| self.explicit_form(property.kind, formula).is_ok())
+                    && self.refusal(property).is_none()
+            };
+            let open: Vec<usize> = (0..results.len()).filter(listable).collect();
+            if !may_list || open.is_empty() {
+                continue;
+            }
+            let effort = if options.engine == Engine::Explicit { usize::MAX } else { LAST_RESORT };
+            match self.explore(
+                effort,
+                &options.limits.share(if waiting.is_empty() || is_last_round { 1 } else { 2 }),
+            ) {
+                Ok(true) => {
+                    waiting.retain(|position| !open.contains(position));
+                    waiting.extend(
+                        open.into_iter()
+                            .filter(|&position| attempt(self, position, results, &options.limits)),
+                    );
+                }
+                Ok(false) => {}
+                Err(stop) => {
+                    for position in open {
+                        results[position].reason = Some(stop.to_string());
+                    }
+                }
+            }
+        }
+    }
+
+    /// Why no engine can take the property, if that is so.
+    fn refusal(&self, property: &Property<usize>) -> Option<String> {
+        match &property.goal {
+            Goal::Unsupported(reason) => Some(reason.clone()),
+            Goal::Delay(..) => Some("COMPUTE is not supported".to_owned()),
+            Goal::Formula(_) if property.kind == Kind::CtlStar => {
+                Some("CTL* is not supported".to_owned())
+            }
+            Goal::Formula(_) => self.subject.undecided(property),
+        }
+    }
+
     fn decide(
         &mut self,
         property: &Property<usize>,
@@ -116,18 +175,10 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> std::result::Result<(), Stop> {
         let started = Instant::now();
-        let outcome = match (&property.goal, self.subject.undecided(property)) {
-            (Goal::Formula(formula), None) if property.kind != Kind::CtlStar => {
-                self.dispatch(property.kind, formula, result, limits)
-            }
-            (goal, undecided) => {
-                result.reason = undecided.or_else(|| {
-                    Some(match goal {
-                        Goal::Unsupported(reason) => reason.clone(),
-                        Goal::Delay(..) => "COMPUTE is not supported".to_owned(),
-                        Goal::Formula(_) => "CTL* is not supported".to_owned(),
-                    })
-                });
+        let outcome = match (&property.goal, self.refusal(property)) {
+            (Goal::Formula(formula), None) => self.dispatch(property.kind, formula, result, limits),
+            (_, refusal) => {
+                result.reason = refusal;
                 Ok(())
             }
         };
@@ -149,42 +200,30 @@ impl Checker<'_> {
             return Ok(());
         }
         let (explicit, bounded) = (self.explicit_form(kind, formula), self.fits_bmc(kind, formula));
-        let explicit_first = engine == Engine::Explicit
-            || engine == Engine::Auto && self.ctl.is_some() && explicit.is_ok();
-        if !explicit_first {
-            match bounded {
-                Ok(()) => self.by_bmc(kind, formula, result, limits)?,
-                Err(reason) => result.reason = Some(reason),
+        match (explicit, bounded) {
+            (Ok(form), _) if engine != Engine::Bmc && self.ctl.is_some() => {
+                return self.by_states(kind, formula, &form, result);
             }
-        }
-        if engine == Engine::Bmc || result.verdict != Verdict::Unknown {
-            return Ok(());
-        }
-        match explicit {
-            Ok(form)
-                if self.explore(if engine == Engine::Explicit {
-                    usize::MAX
-                } else {
-                    LAST_RESORT
-                })? =>
-            {
-                self.by_states(kind, formula, &form, result)?;
+            (_, Ok(())) if engine != Engine::Explicit => {
+                return self.by_bmc(kind, formula, result, limits);
             }
-            Ok(_) if result.engine.is_none() => {
+            (Ok(_), _) if engine != Engine::Bmc => {
                 result.engine = Some("explicit");
                 result.reason = Some(
                     "there are too many states to list quickly; --engine explicit keeps trying"
                         .to_owned(),
                 );
             }
-            Err(reason) if explicit_first => result.reason = Some(reason),
-            _ => {}
+            (explicit, bounded) => {
+                result.reason =
+                    if engine == Engine::Explicit { explicit.err() } else { bounded.err() }
+            }
         }
         Ok(())
     }
 
-    fn explore(&mut self, effort: usize) -> std::result::Result<bool, Stop> {
-        if self.ctl.is_none() && self.space.explore(effort)? {
+    fn explore(&mut self, effort: usize, limits: &Limits) -> std::result::Result<bool, Stop> {
+        if self.ctl.is_none() && self.space.explore(effort, limits)? {
             self.ctl = Some(CtlChecker::new(&self.space.structure, self.subject.dead_ends));
         }
         Ok(self.ctl.is_some())

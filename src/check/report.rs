@@ -109,6 +109,9 @@ pub struct PropertyResult {
     /// Where a CTL property fails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) initial_state: Option<State>,
+    /// When `EX` fails there, its first few successors.
+    #[serde(skip)]
+    pub(crate) successors: Vec<State>,
     /// A counterexample, which has been replayed on the model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
@@ -128,6 +131,7 @@ impl PropertyResult {
             bound: None,
             shortest: None,
             initial_state: None,
+            successors: Vec::new(),
             trace: None,
         }
     }

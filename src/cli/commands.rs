@@ -202,7 +202,11 @@ impl Context<'_> {
             None => crate::export(&self.load(&arguments.model)?, &options, output),
         };
         let report = match &arguments.output {
-            Some(path) => write_whole(path, &[&arguments.model], write)?,
+            Some(path) => write_whole(
+                path,
+                &inputs(&arguments.model, &arguments.properties.properties),
+                write,
+            )?,
             None if self.json => {
                 return Err(Error::usage(
                     "--json needs the instance to go to a file",
@@ -238,4 +242,8 @@ fn split_atoms(lists: &[String]) -> Vec<String> {
         .iter()
         .flat_map(|list| list.split(&mut separates).map(str::to_owned).collect_vec())
         .collect()
+}
+
+fn inputs<'a>(model: &'a Path, others: &'a [PathBuf]) -> Vec<&'a Path> {
+    others.iter().map(PathBuf::as_path).chain([model]).collect()
 }

@@ -50,7 +50,7 @@ pub(super) fn infer(report: &InferReport, quiet: bool) -> String {
     let reason = report.reason.as_deref().unwrap_or_default();
     text + &match report.status {
         Status::Optimal => format!(
-            "optimal: nothing stronger of this size holds; together they reject {}\n",
+            "optimal: nothing stronger of this size holds; {} rejected in all\n",
             counted(report.rejected, "mutant")
         ),
         Status::BestSoFar => {

@@ -131,7 +131,13 @@ fn evidence(result: &PropertyResult) -> String {
                 counted(trace.step_count(), "state")
             )
         }
-        (None, Some(state), _) => format!("It fails in the initial state {state}"),
+        (None, Some(state), _) => {
+            let successors = result
+                .successors
+                .iter()
+                .map(|successor| format!("\nIt is not met by the successor with {successor}"));
+            format!("It fails in the initial state with {state}{}", successors.format(""))
+        }
         (None, None, Some(reason)) => match result.bound {
             Some(bound) if !reason.starts_with("no counterexample") => {
                 format!("{reason}; no counterexample up to bound {bound}")

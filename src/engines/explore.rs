@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Resources;
 use super::stepper::{Stepper, pinned};
 use super::stimulus::Stimulus;
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 
 /// What a call to the solver costs besides its gates, in gates.
 const CALL_COST: usize = 300;
@@ -73,7 +73,7 @@ impl<'a> Explorer<'a> {
         self.initial_count = Some(states.len());
     }
 
-    pub fn is_complete(&self) -> bool {
+    fn is_complete(&self) -> bool {
         self.initial_count.is_some() && self.successors.node_count() == self.states.len()
     }
 
@@ -96,11 +96,12 @@ impl<'a> Explorer<'a> {
     }
 
     /// Goes on for about `effort` gate evaluations, and says whether the search is complete.
-    pub fn advance(&mut self, effort: usize) -> Result<bool, Stop> {
-        let circuit = self.circuit;
+    pub fn advance(&mut self, effort: usize, limits: &Limits) -> Result<bool, Stop> {
+        let (circuit, resources) =
+            (self.circuit, &Resources { limits: limits.clone(), ..self.resources });
         let mut calls = effort / (circuit.gates.count() + CALL_COST);
         if self.initial_count.is_none() {
-            let mut stepper = Stepper::new(circuit, &self.resources);
+            let mut stepper = Stepper::new(circuit, resources);
             stepper.restrict_to_initial();
             let initial =
                 stepper.outcomes(&[], &circuit.gates.leaves()[..circuit.latches.len()], calls)?;
@@ -108,7 +109,7 @@ impl<'a> Explorer<'a> {
             self.start_from(&initial);
             calls = left;
         }
-        let (mut stepper, watched) = (Stepper::new(circuit, &self.resources), self.watched());
+        let (mut stepper, watched) = (Stepper::new(circuit, resources), self.watched());
         while !self.is_complete() {
             let state = self.expanded_count();
             let latches = self.latches(state);

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use itertools::Itertools;
 use kripkit_encodings::clauses::Cnf;
-use kripkit_encodings::learning::SyntaxDag;
+use kripkit_encodings::learning::{Fixpoints, SyntaxDag};
 use kripkit_encodings::propositional::{term, write_smtlib};
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::Signal;
@@ -28,8 +28,10 @@ pub fn export_sample(
     );
     let (observations, problem) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
-    let (mut dag, examples) =
-        (SyntaxDag::new(&problem.grammar, observations.atoms.len()), problem.examples());
+    let (mut dag, examples) = (
+        SyntaxDag::new(&problem.grammar, observations.atoms.len(), Fixpoints::Unrolled),
+        problem.examples(),
+    );
     let numbers: Vec<usize> =
         examples.iter().map(|example| dag.add_structure(example.structure.clone())).collect();
     let (mut legal, mut legend) = (Signal::TRUE, Vec::new());

@@ -56,6 +56,9 @@ impl Reader<'_> {
             (AllGlobally, Apply(Not, never, _)) => {
                 format!("it never happens that {}", self.clause(never))
             }
+            (AllGlobally, Apply(ExistsFinally, goal, _)) => {
+                format!("it is always possible to reach a state where {}", self.ending(goal))
+            }
             (AllGlobally, Apply(AllFinally, recurring, _)) => {
                 format!("on every path, again and again, {}", self.ending(recurring))
             }
@@ -65,20 +68,26 @@ impl Reader<'_> {
             (ExistsGlobally, _) => format!("on some path, for ever, {}", self.ending(left)),
             (AllNext, _) => format!("after any step, {}", self.ending(left)),
             (ExistsNext, _) => format!("after some step, {}", self.ending(left)),
+            (Not, Apply(ExistsFinally, goal, _)) => {
+                format!("no state can be reached where {}", self.ending(goal))
+            }
+            (Not, Apply(AllFinally, goal, _)) => {
+                format!("on some path, it never happens that {}", self.clause(goal))
+            }
             (Not, Atom(atom)) => format!("{} does not hold", self.atoms[atom as usize]),
             (Not, _) => format!("it is false that {}", self.ending(left)),
             (Implies, _) => format!("if {}, then {}", self.part(left), self.ending(right)),
             (And, _) => format!("{} and {}", self.part(left), self.part(right)),
             (Or, _) => format!("{} or {}", self.part(left), self.part(right)),
             (AllUntil, _) => format!(
-                "every path reaches a state where {}, and until then {}",
-                self.part(right),
-                self.part(left)
+                "on every path, {} until, sooner or later, {}",
+                self.part(left),
+                self.part(right)
             ),
             (ExistsUntil, _) => format!(
-                "some path reaches a state where {}, and until then {}",
-                self.part(right),
-                self.part(left)
+                "on some path, {} until, sooner or later, {}",
+                self.part(left),
+                self.part(right)
             ),
         }
     }

@@ -1,7 +1,7 @@
 //! Learning by SAT: one solver for all sizes, which is given a structure only when that refutes a
 //! candidate.
 
-use kripkit_encodings::learning::SyntaxDag;
+use kripkit_encodings::learning::{Fixpoints, SyntaxDag};
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{Grammar, Line};
 use kripkit_model::kripke::Labelled;
@@ -28,7 +28,7 @@ pub(crate) struct Proposer {
 impl Proposer {
     pub fn new(grammar: &Grammar, atoms: usize, resources: &Resources) -> Self {
         Self {
-            dag: SyntaxDag::new(grammar, atoms),
+            dag: SyntaxDag::new(grammar, atoms, Fixpoints::Guessed),
             solver: resources.gate_solver(),
             legal: Signal::TRUE,
             sizes: Vec::new(),
@@ -74,8 +74,18 @@ impl Proposer {
             self.require_under(&[sized, counts], holds.invert_if(!is_positive));
         }
         self.sizes[size - 1].1 = self.examples.len();
-        if !self.solver.solve(&self.dag.gates, &[sized, switch])? {
-            return Ok(None);
+        let mut lemmas = std::mem::take(&mut self.dag.equations);
+        loop {
+            lemmas.iter().for_each(|&lemma| self.solver.require(&self.dag.gates, lemma));
+            if !self.solver.solve(&self.dag.gates, &[sized, switch])? {
+                return Ok(None);
+            }
+            let model =
+                self.dag.gates.simulate(|leaf| self.solver.value(self.dag.gates.leaves()[leaf]));
+            lemmas = self.dag.unfounded(size, &model);
+            if lemmas.is_empty() {
+                break;
+            }
         }
         let (program, choices) = self.dag.decode(size, |choice| self.solver.value(choice));
         Ok(Some((program, self.dag.gates.all(choices.into_iter().chain([sized])))))

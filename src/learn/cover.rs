@@ -64,6 +64,27 @@ pub(super) fn separator(
     Ok(cover.joined(false, clauses).map_or(Closed::NotYet, Closed::Separator))
 }
 
+/// Gives the cover more to choose from: each temporal operator on top of each value so far.
+pub(super) fn widen(problem: &Problem, values: &mut Values<'_>, limits: &Limits) {
+    const MOST_BYTES: usize = 1 << 27;
+    let most =
+        limits.memory().map_or(MOST_BYTES, |limit| MOST_BYTES.min(limit / 8)) / values.bytes_each();
+    let known = values.count() as ValueId;
+    for &operator in problem
+        .grammar
+        .operators
+        .iter()
+        .filter(|operator| !operator.is_binary() && operator.quantifier().is_some())
+    {
+        for value in 0..known {
+            if values.count() > most || limits.check().is_err() {
+                return;
+            }
+            values.apply(operator, value, value);
+        }
+    }
+}
+
 impl Cover<'_, '_> {
     fn rejects(&self, value: ValueId, states: &[u32]) -> bool {
         states.iter().any(|&state| !self.values.holds(value, state))

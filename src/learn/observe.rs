@@ -124,7 +124,7 @@ impl Observations {
             }
         }
         let mut space = Space::new(&subject, resources);
-        space.explore(usize::MAX)?;
+        space.explore(usize::MAX, &resources.limits)?;
         if space.dead_end().is_some() {
             let treatment = if subject.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"

@@ -15,6 +15,9 @@ use crate::limits::Stop;
 /// A search that ends sooner than this is not worth an answer in reserve.
 const QUICK: Duration = Duration::from_millis(20);
 
+/// From this size on, the search may well not finish.
+const WORTH_WIDENING: usize = 8;
+
 pub(super) struct Search<'a> {
     problem: &'a Problem,
     options: &'a LearnOptions,
@@ -84,6 +87,10 @@ impl<'a> Search<'a> {
     /// Looks for any separator at all, with an effort in proportion to the search so far.
     fn is_inseparable(&mut self) -> Result<bool, Stop> {
         let (problem, limits) = (self.problem, &self.options.limits);
+        if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
+            // The answer in reserve must not take the time that the search needs.
+            cover::widen(problem, &mut self.values, &limits.share(8));
+        }
         let mut outcome = cover::separator(problem, &mut self.values, limits)?;
         if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
             outcome = self.closure.advance(

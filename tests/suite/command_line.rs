@@ -139,3 +139,18 @@ fn names_cannot_steer_the_terminal() {
         .run("check m.kripke");
     assert!(output.out.contains("[2J") && !output.out.contains('\u{1b}'));
 }
+
+#[test]
+fn listing_states_starves_no_property_and_leaves_no_false_dead_end() {
+    let model = "MODULE main VAR w : word[32]; ASSIGN init(w) := 0ud32_0; next(w) := w + 0ud32_1; SPEC AG EF w = 0ud32_0 INVARSPEC w != 0ud32_0";
+    for engine in ["auto", "explicit"] {
+        let result = Folder::with(&[("m.smv", model)])
+            .run(&format!("check m.smv --timeout 1 --json --engine {engine}"))
+            .json();
+        assert_eq!(
+            (&result["warnings"], &result["properties"][0]["verdict"]),
+            (&json!([]), &json!("unknown"))
+        );
+        assert!(engine == "explicit" || result["properties"][1]["verdict"] == "fails");
+    }
+}

@@ -86,7 +86,7 @@ fn smv_assignments() {
     );
     smv_refuses("VAR b : boolean; ASSIGN b := TRUE; init(@b) := TRUE;", "assigned twice");
     smv_refuses(
-        "VAR a : boolean; b : boolean; ASSIGN next(a) := next(b); @b := !a;",
+        "VAR a : boolean; b : boolean; ASSIGN next(a) := next(b); next(@b) := !next(a);",
         "in terms of itself",
     );
     smv_refuses("VAR a : boolean; DEFINE d := a; ASSIGN @d := TRUE;", "not a variable");
@@ -152,6 +152,12 @@ fn kripke_structures_and_samples() {
     refuses("m.json", "{\"states\": [],\n \"initial@\": []}", "unknown field `initial`");
     refuses("m.json", r#"{"states": [{"name": "a", "successors": [@"b"]}]}"#, "unknown state `b`");
     refuses("m.json", r#"{"states": [{"name": "a"}], "fair": ["!@p"]}"#, "unknown atom `p`");
+    refuses("m.kst", "KS:\nPredicates: a\nStates: s{@b}\n", "unknown predicate `b`");
+    refuses(
+        "m.kst",
+        "KS:\nPredicates: a\nStates: s{a}\nInitial: s\ns -> s@\n",
+        "an edge or `:End`",
+    );
     refuses("s.sp", "0\n---\n0:p\n---\n0,@1\n", "unknown state `1`");
     refuses("s.sp", "0\n---\n@zero:p\n", "a state's number");
     refuses("s.sp", "0\n---\n0:p\n---\n0,0@\n", "the negative structures");

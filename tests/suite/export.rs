@@ -78,6 +78,7 @@ fn a_refused_export_leaves_files_alone() {
         ("export m.smv --to dimacs --ctl 'EF n = 3' -o old.cnf", "CTL property cannot be exported"),
         ("export m.smv --to dimacs --ltl 'F up' --ltl 'G up' -o old.cnf", "--property"),
         ("export m.smv --to dimacs -o m.smv", "is an input"),
+        ("export m.smv --to dimacs --properties old.cnf -o old.cnf", "is an input"),
     ] {
         let output = folder.run(line);
         assert!(output.status == 2 && output.err.contains(reason), "{output:?}");

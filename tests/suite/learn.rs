@@ -1,10 +1,10 @@
 //! The learner, against listing every formula.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::num::NonZeroUsize;
 use std::sync::LazyLock;
 
-use kripkit::{LearnOptions, LearnReport, Limits, Sample, Status};
+use kripkit::{ExportOptions, LearnOptions, LearnReport, Learner, Limits, Sample, Status};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -22,17 +22,55 @@ static LISTS: LazyLock<HashMap<&str, Vec<(Tree, usize)>>> = LazyLock::new(|| {
     GRAMMARS.iter().map(|&grammar| (grammar, listing::formulas(grammar, MOST))).collect()
 });
 
+fn sample(positives: &[Graph], negatives: &[Graph]) -> Sample {
+    let models = |graphs: &[Graph]| {
+        graphs.iter().map(|graph| model("random.kripke", &graph.kripke())).collect()
+    };
+    Sample::new(models(positives), models(negatives))
+}
+
 fn learn(
     positives: &[Graph],
     negatives: &[Graph],
     adjust: impl FnOnce(&mut LearnOptions),
 ) -> LearnReport {
-    let models = |graphs: &[Graph]| {
-        graphs.iter().map(|graph| model("random.kripke", &graph.kripke())).collect()
-    };
     let mut options = LearnOptions::default();
     adjust(&mut options);
-    kripkit::learn(&Sample::new(models(positives), models(negatives)), &options).unwrap()
+    kripkit::learn(&sample(positives, negatives), &options).unwrap()
+}
+
+/// Whether some formula separates, by listing one for each meaning; `None` if there are too many.
+fn separable(positives: &[Graph], negatives: &[Graph], grammar: &'static str) -> Option<bool> {
+    let (mut formulas, mut meanings) = (Vec::<Tree>::new(), HashSet::new());
+    let mut fresh = vec![Tree::Atom(0), Tree::Atom(1)];
+    while !fresh.is_empty() {
+        let meaning = |formula: &Tree| {
+            positives
+                .iter()
+                .chain(negatives)
+                .map(|graph| branching::states(graph, formula, u32::MAX, 0))
+                .collect::<Vec<_>>()
+        };
+        let known = formulas.len();
+        formulas.extend(fresh.into_iter().filter(|formula| meanings.insert(meaning(formula))));
+        if formulas.iter().any(|formula| separates(positives, negatives, formula)) {
+            return Some(true);
+        }
+        if formulas.len() > 40 {
+            return None;
+        }
+        fresh = if formulas.len() == known {
+            Vec::new()
+        } else {
+            listing::one_more(grammar, &formulas)
+        };
+    }
+    Some(false)
+}
+
+fn separates(positives: &[Graph], negatives: &[Graph], formula: &Tree) -> bool {
+    positives.iter().all(|graph| holds(graph, formula))
+        && !negatives.iter().any(|graph| holds(graph, formula))
 }
 
 /// `graph` is total.
@@ -44,22 +82,6 @@ fn total(most: usize) -> impl Strategy<Value = Graph> {
     random::graph(most).prop_map(|graph| graph.with_repeats())
 }
 
-/// A formula with an operator for each entry of `recipe`.
-fn hidden(recipe: &[[usize; 3]]) -> Tree {
-    let mut lines = vec![Tree::Atom(0), Tree::Atom(1)];
-    for &[operator, left, right] in recipe {
-        let operator = listing::ALL_OPERATORS.split(',').nth(operator % 12).unwrap();
-        let (last, other) = (&lines[lines.len() - 1], &lines[right % lines.len()]);
-        let operands = if left % 2 == 0 { [last, other] } else { [other, last] };
-        lines.push(if "& | -> EU AU".contains(operator) {
-            Tree::of(operator, &operands)
-        } else {
-            Tree::of(operator, &[last])
-        });
-    }
-    lines.pop().unwrap()
-}
-
 proptest! {
     #![proptest_config(seeded(250))]
 
@@ -67,16 +89,26 @@ proptest! {
     fn the_smallest_formulas_are_those_that_listing_finds(
         positives in vec(total(4), 1..4), negatives in vec(total(4), 1..4), grammar in select(&GRAMMARS),
     ) {
-        let separates = |formula: &Tree| positives.iter().all(|graph| holds(graph, formula)) && !negatives.iter().any(|graph| holds(graph, formula));
-        let sizes: Vec<usize> = LISTS[grammar].iter().filter(|entry| separates(&entry.0)).map(|entry| entry.1).collect();
+        let sizes: Vec<usize> = LISTS[grammar].iter().filter(|entry| separates(&positives, &negatives, &entry.0)).map(|entry| entry.1).collect();
         let least = sizes.iter().min().copied();
-        for all in [false, true] {
-            let report = learn(&positives, &negatives, |options| (options.operators, options.max_size, options.all) = (Some(grammar.into()), Some(MOST), all));
+        for (all, engine) in itertools::iproduct!([false, true], [Learner::Enumerate, Learner::Sat]) {
+            let report = learn(&positives, &negatives, |options| {
+                (options.operators, options.max_size, options.all, options.engine) = (Some(grammar.into()), Some(MOST), all, engine);
+            });
             prop_assert_eq!(report.formulas.first().map(|entry| entry.size), least);
             prop_assert_eq!(report.status == Status::Optimal, least.is_some());
             let count = sizes.iter().filter(|&&size| Some(size) == least).count();
             prop_assert_eq!(report.formulas.len(), if all { count } else { count.min(1) });
         }
+        for size in 1..=MOST {
+            let (mut options, mut text) = (ExportOptions::default(), Vec::new());
+            options.operators = Some(grammar.into());
+            kripkit::export_sample(&sample(&positives, &negatives), size, &options, &mut text).unwrap();
+            prop_assert_eq!(crate::export::solve(&text).is_some(), least.is_some_and(|least| least <= size));
+        }
+        // What is said of larger sizes must agree with a search that goes there.
+        let early = learn(&positives, &negatives, |options| (options.operators, options.max_size) = (Some(grammar.into()), Some(1)));
+        prop_assert_eq!(early.status == Status::Inseparable, !separable(&positives, &negatives, grammar).unwrap_or(early.status != Status::Inseparable));
     }
 }
 
@@ -84,8 +116,7 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn no_answer_is_larger_than_the_formula_that_made_the_sample(graphs in vec(total(6), 60), recipe in vec(any::<[usize; 3]>(), 3..=5)) {
-        let formula = hidden(&recipe);
+    fn no_answer_is_larger_than_the_formula_that_made_the_sample(graphs in vec(total(6), 60), formula in random::counted_ctl(3..6)) {
         let (positives, negatives): (Vec<Graph>, Vec<Graph>) = graphs.into_iter().partition(|graph| holds(graph, &formula));
         let [one, two] = [1, 2].map(|threads| {
             learn(&positives, &negatives, |options| options.limits = Limits::default().with_threads(NonZeroUsize::new(threads).unwrap()))
@@ -93,6 +124,9 @@ proptest! {
         prop_assert_eq!(one.status, Status::Optimal);
         prop_assert!(one.formulas[0].size <= formula.subformulas().len(), "{} against {}", one.formulas[0].formula, formula);
         prop_assert_eq!(&one.formulas[0].formula, &two.formulas[0].formula);
+        if one.formulas[0].size <= 5 {
+            prop_assert_eq!(learn(&positives, &negatives, |options| options.engine = Learner::Sat).formulas[0].size, one.formulas[0].size);
+        }
     }
 }
 
@@ -154,4 +188,61 @@ fn a_sample_warns_of_dead_ends_and_several_initial_states() {
         (codes, &result["formulas"][0]["formula"]),
         (vec!["several-initial-states", "dead-end"], &"p".into())
     );
+}
+
+#[test]
+fn a_limit_leaves_the_best_formula_so_far() {
+    // Only a formula that counts steps tells two long chains apart.
+    let chain = |length: usize| {
+        format!(
+            "init s0\n{}s{length}: p -> s{length}",
+            (0..length).map(|state| format!("s{state}: -> s{}\n", state + 1)).collect::<String>()
+        )
+    };
+    let folder = Folder::with(&[("long.kripke", &chain(41)), ("short.kripke", &chain(40))]);
+    let output =
+        folder.run("learn --positive short.kripke --negative long.kripke --timeout 2 --json");
+    let result = output.json();
+    assert_eq!(
+        (output.status, &result["status"], &result["formulas"][0]["size"]),
+        (0, &"best-so-far".into(), &41.into())
+    );
+    assert!((2..41).contains(&result["lower_bound"].as_u64().unwrap()));
+}
+
+#[test]
+fn a_simulated_negative_cannot_be_told_apart_by_universal_formulas() {
+    let folder = Folder::with(&[
+        ("any.kripke", "init a\na: -> a b\nb: p -> a b"),
+        ("one.kripke", "init a\na: -> b\nb: p -> a"),
+    ]);
+    assert_eq!(
+        folder
+            .run("learn --positive any.kripke --negative one.kripke --operators universal --json")
+            .json()["status"],
+        "inseparable"
+    );
+}
+
+#[test]
+fn folders_hold_examples_in_any_format() {
+    let folder = Folder::with(&[
+        (
+            "sample/positive/a.kst",
+            "KS:\nPredicates: p; q\nStates: s{p}; t{p; q}\nInitial: s; t\ns -> t\nt -> t\n:End",
+        ),
+        ("sample/positive/.hidden", "not a model"),
+        ("sample/negative/b.kripke", "init s\ns: p -> t\nt: q -> t"),
+        (
+            "sample/negative/c.json",
+            r#"{"states": [{"name": "s", "labels": ["q"], "successors": ["s"]}]}"#,
+        ),
+        ("sample/notes.txt", ""),
+    ]);
+    assert_eq!(
+        folder.run("learn --positive sample/positive --negative sample/negative -q").out,
+        "AG p\n"
+    );
+    let output = folder.run("learn sample");
+    assert!(output.out.starts_with("AG p\n") && output.err.contains("notes.txt"), "{output:?}");
 }

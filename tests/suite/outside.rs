@@ -37,3 +37,31 @@ fn cadical_decides_exported_instances_as_we_do() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs `cadical` and `z3` on PATH"]
+fn outside_solvers_find_the_size_that_we_learn() {
+    let folder = Folder::with(&[("sample.sp", include_str!("../../examples/response.sp"))]);
+    for (size, satisfiable) in [(4, false), (5, true)] {
+        for (format, solver, option, answer) in
+            [("dimacs", "cadical", "-q", "s SAT"), ("smtlib", "z3", "-smt2", "sat")]
+        {
+            assert_eq!(
+                folder
+                    .run(&format!("export sample.sp --size {size} --to {format} -o instance"))
+                    .status,
+                0
+            );
+            let solved = Command::new(solver)
+                .arg(option)
+                .arg(folder.path().join("instance"))
+                .output()
+                .expect("the solver is installed");
+            let said = String::from_utf8(solved.stdout).unwrap();
+            assert!(
+                said.starts_with(answer) == satisfiable && said.to_lowercase().contains("sat"),
+                "{solver} at size {size}: {said}"
+            );
+        }
+    }
+}

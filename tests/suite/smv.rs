@@ -217,3 +217,42 @@ fn long_generated_chains_need_no_deep_stack() {
     );
     expect("hf", &format!("{body} INVARSPEC {conjunction} & {nested}"));
 }
+
+#[test]
+fn the_order_of_an_enumeration_does_not_matter() {
+    expect(
+        "fhf",
+        "VAR x : {a, b}; y : {b, a}; ASSIGN init(x) := a; next(x) := a; init(y) := b; next(y) := x; SPEC AX y = b SPEC AX y = a INVARSPEC x = y",
+    );
+    expect("fh", "VAR x : {1, 2}; y : {2, 1}; INIT x = 1 & y = 1 SPEC x != y SPEC x = y");
+}
+
+#[test]
+fn an_invariant_speaks_of_transitions_if_its_text_does() {
+    let counter =
+        "VAR n : 0..3; IVAR i : 0..1; DEFINE never := i = 2; INIT n = 0 TRANS next(n) = n + 1";
+    expect(
+        "fhhh",
+        &format!(
+            "{counter} INVARSPEC n < 3 INVARSPEC n < 3 | i = 2 INVARSPEC n < 3 | never INVARSPEC n < 3 | next(n) > 5"
+        ),
+    );
+    expect("f", "FROZENVAR f : boolean; TRANS f INVARSPEC next(f)");
+}
+
+#[test]
+fn unusual_things_that_nusmv_accepts() {
+    expect(
+        "f",
+        "VAR p : process m; LTLSPEC G (_process_selector_ != p | _process_selector_ = main) MODULE m",
+    );
+    expect(
+        "h",
+        "VAR x : array 0..1 of boolean; DEFINE y := x; ASSIGN init(y[0]) := TRUE; SPEC x[0]",
+    );
+    expect(
+        "h",
+        "VAR x : boolean; y : boolean; ASSIGN next(x) := next(y); y := x; SPEC EX x & EX !x",
+    );
+    expect("h", "VAR x : 1..1; y : 0..x; SPEC y < 2 MODULE unused VAR e : {a, a};");
+}

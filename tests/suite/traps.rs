@@ -41,7 +41,7 @@ fn a_formula_and_its_negation_can_both_fail() {
         assert_eq!(result["properties"][index]["verdict"], "fails");
         assert_eq!(result["properties"][index]["initial_state"]["m"], state);
     }
-    assert!(folder.run("check m.smv").out.contains("initial state m = 1"));
+    assert!(folder.run("check m.smv").out.contains("initial state with m = 1"));
 }
 
 #[test]
@@ -51,9 +51,9 @@ fn contradictory_invariants_leave_no_states() {
     ));
     assert_eq!(verdicts(&report), "hh");
     assert!(
-        ["no initial state", "`a`", "`a -> b`", "`!b`"]
-            .iter()
-            .all(|part| warning(&report, "vacuous").contains(part))
+        warning(&report, "vacuous").ends_with(
+            "no initial state: none meets `a` (line 2), `a -> b` (line 2), `!b` (line 2)"
+        )
     );
 }
 
@@ -115,10 +115,14 @@ fn a_witness_at_step_zero_has_one_input_line() {
 }
 
 #[test]
-fn ex_looks_at_successors_only() {
-    assert_eq!(
-        verdicts(&check(&model("m.kripke", "init s\ns: p -> t u\nt: -> t\nu: -> u\nctl EX p"))),
-        "f"
+fn a_failed_ex_shows_the_successors() {
+    let output = Folder::with(&[("m.kripke", "init s\ns: p -> t u\nt: -> t\nu: -> u\nctl EX p")])
+        .run("check m.kripke");
+    assert_eq!(output.status, 1);
+    assert!(
+        ["initial state with state = s", "successor with state = t", "successor with state = u"]
+            .iter()
+            .all(|part| output.out.contains(part))
     );
 }
 

@@ -21,7 +21,7 @@ use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::source::{Location, Source};
 use crate::syntax::{Expression, ExpressionId, Tree};
 use crate::system::{Hazard, Site, TransitionSystem};
-use crate::term::TermId;
+use crate::term::{Sort, TermId};
 use crate::value::Value;
 
 /// Parsed text.
@@ -50,12 +50,18 @@ impl Scope {
     }
 }
 
+/// A term that reads an input, and one that reads the next state, if the text has such parts.
+/// Folding constants may drop them, but what a property speaks of goes by its text.
+type Mentions = [Option<TermId>; 2];
+
 pub(crate) struct Elaborator<'a> {
     pub system: &'a mut TransitionSystem,
     /// The first 0 or 1 that stood for a Boolean.
     old_constant: Option<Location>,
     /// The first other mix of Booleans and numbers: an error, unless the file is in the old dialect.
     old_mixture: Option<Diagnostic>,
+    /// What has been read since this was last cleared.
+    mentions: Mentions,
     /// Definitions being evaluated, outermost first.
     open: Vec<String>,
     /// Subscripts are needed both to spell a name and to pick an element.
@@ -68,6 +74,7 @@ impl<'a> Elaborator<'a> {
             system,
             old_constant: None,
             old_mixture: None,
+            mentions: [None; 2],
             open: Vec::new(),
             subscripts: FxHashMap::default(),
         }
@@ -86,6 +93,19 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn meaning(&mut self, id: ExpressionId, scope: &Scope) -> Result<Meaning> {
+        let meaning = self.evaluate(id, scope)?;
+        if let Meaning::Scalar(Scalar { term, .. }) = meaning {
+            let facts = self.system.terms.facts(term);
+            self.mention([facts.reads_input, facts.reads_next].map(|reads| reads.then_some(term)));
+        }
+        Ok(meaning)
+    }
+
+    fn mention(&mut self, more: Mentions) {
+        self.mentions = [0, 1].map(|kind| self.mentions[kind].or(more[kind]));
+    }
+
+    fn evaluate(&mut self, id: ExpressionId, scope: &Scope) -> Result<Meaning> {
         deep(|| {
             let scalar = match scope.document.tree[id] {
                 Expression::Name(_) | Expression::Field(..) => return self.named(id, scope),
@@ -169,9 +189,14 @@ impl<'a> Elaborator<'a> {
     }
 
     fn known_integer(&self, value: Scalar) -> Option<i64> {
-        match self.system.terms.as_constant(value.term)? {
-            Value::Word(word) => word.number().try_into().ok(),
-            other => other.as_integer(),
+        let terms = &self.system.terms;
+        match (terms.sort(value.term), terms.as_constant(value.term)) {
+            // A variable with one value counts too.
+            (Sort::Integer(low, high), _) if low == high && !terms.facts(value.term).has_checks => {
+                Some(low)
+            }
+            (_, Some(Value::Word(word))) => word.number().try_into().ok(),
+            _ => None,
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Elaborator, Meaning, Scalar, Scope};
+use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::{Expression, ExpressionId};
@@ -31,7 +31,7 @@ pub(crate) enum Binding {
 pub(crate) enum Progress {
     Waiting,
     Open,
-    Done(Meaning),
+    Done(Meaning, Mentions),
 }
 
 impl Binding {
@@ -45,6 +45,8 @@ pub(crate) struct Names {
     pub table: IndexMap<String, Binding, FxBuildHasher>,
     /// Symbols are global.
     pub constants: IndexSet<Arc<str>, FxBuildHasher>,
+    /// The values of the process selector. They give way to anything that is declared.
+    pub processes: FxHashSet<Arc<str>>,
     pub old_dialect: bool,
 }
 
@@ -135,7 +137,11 @@ impl Elaborator<'_> {
             // Outside SMV, quotes are not part of the name.
             name = name.trim_matches('"').to_owned();
         }
-        match (names.constants.get(written.as_str()), names.table.get(&name)) {
+        let process = names
+            .processes
+            .get(written.as_str())
+            .filter(|_| matches!(names.table.get(&name), None | Some(Binding::Instance)));
+        match (names.constants.get(written.as_str()).or(process), names.table.get(&name)) {
             (Some(symbol), None | Some(Binding::Instance)) => {
                 Ok(Meaning::Scalar(self.constant(Value::Symbol(symbol.clone()))))
             }
@@ -178,12 +184,13 @@ impl Elaborator<'_> {
                     .error(id, message)
                     .hint("name one of its variables, after a dot"));
             }
-            Some(
-                Binding::Variable(meaning)
-                | Binding::Value(meaning)
-                | Binding::Lazy { state: Progress::Done(meaning), .. },
-            ) => {
+            Some(Binding::Variable(meaning) | Binding::Value(meaning)) => {
                 return Ok(Some(meaning.clone()));
+            }
+            Some(Binding::Lazy { state: Progress::Done(meaning, mentions), .. }) => {
+                let (meaning, mentions) = (meaning.clone(), *mentions);
+                self.mention(mentions);
+                return Ok(Some(meaning));
             }
             Some(Binding::Lazy { state: Progress::Open, .. }) => {
                 return Err(self.circular(name, id, scope));
@@ -194,13 +201,15 @@ impl Elaborator<'_> {
             }
         };
         self.open.push(name.to_owned());
+        let outer = std::mem::take(&mut self.mentions);
         let meaning = self.meaning(expression, &home);
         self.open.pop();
         if let Some(Binding::Lazy { state, .. }) = self.system.names.table.get_mut(name) {
-            *state = meaning
-                .as_ref()
-                .map_or(Progress::Waiting, |meaning| Progress::Done(meaning.clone()));
+            *state = meaning.as_ref().map_or(Progress::Waiting, |meaning| {
+                Progress::Done(meaning.clone(), self.mentions)
+            });
         }
+        self.mention(outer);
         meaning.map(Some)
     }
 

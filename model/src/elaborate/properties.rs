@@ -52,6 +52,28 @@ impl Elaborator<'_> {
         }
     }
 
+    /// A condition that reads inputs and the next state if its text does.
+    fn condition_as_written(&mut self, id: ExpressionId, scope: &Scope) -> Result<TermId> {
+        self.mentions = [None; 2];
+        let mut term = self.condition(id, scope)?;
+        let terms = &mut self.system.terms;
+        for leaf in terms.support(self.mentions.into_iter().flatten()) {
+            let (own, its) = (terms.facts(term), terms.facts(leaf));
+            if let Term::Variable(variable) | Term::Next(variable) = terms[leaf]
+                && (its.reads_input && !own.reads_input || its.reads_next && !own.reads_next)
+            {
+                // Terms do not fold this tautology, and circuits do.
+                let some_value =
+                    terms.constant(self.system.variables[variable.index()].domain.decode([]));
+                let case = terms.equal(leaf, some_value);
+                let cases = [case, terms.not(case)];
+                let tautology = terms.any(cases);
+                term = terms.and(term, tautology);
+            }
+        }
+        Ok(term)
+    }
+
     pub fn formula(
         &mut self,
         root: ExpressionId,
@@ -68,7 +90,7 @@ impl Elaborator<'_> {
             Sight::State
         };
         let formula = to_formula(tree, root, false, &mut |atom| {
-            let term = self.condition(atom, scope)?;
+            let term = self.condition_as_written(atom, scope)?;
             self.restrict(term, sight, "a CTL formula", atom, scope)
         })?;
         Ok((kind, formula))

@@ -182,11 +182,13 @@ pub fn program_formula(lines: &[Line]) -> Formula<usize> {
         nodes.push(match *line {
             Line::Atom(atom) => (builder.add(Node::Atom(atom as usize)), (1, atom.into())),
             Line::Apply(operator, left, right) => {
-                let mut operands = [nodes[left as usize], nodes[right as usize]];
+                let mut operands = [left as usize, right as usize];
                 if operator.is_commutative() {
-                    operands.sort_by_key(|operand| operand.1);
+                    // A chain that leans to the left prints without brackets.
+                    let is_chain = |line: usize| matches!(lines[line], Line::Apply(inner, ..) if inner == operator);
+                    operands.sort_by_key(|&line| (!is_chain(line), nodes[line].1));
                 }
-                let [(left, first), (right, second)] = operands;
+                let [(left, first), (right, second)] = operands.map(|line| nodes[line]);
                 let size = first
                     .0
                     .saturating_add(if operator.is_binary() { second.0 } else { 0 })

@@ -99,7 +99,17 @@ fn variables(
         Some(_) => Err(scope
             .error(target, format!("`{name}` is not a variable"))
             .hint("only what VAR declares can be assigned")),
-        None => Err(elaborator.unknown(target, scope)),
+        // An element may also be reached through a DEFINE that names its array.
+        None => match elaborator.meaning(target, scope)? {
+            Meaning::Scalar(element)
+                if matches!(elaborator.system.terms[element.term], Term::Variable(_)) =>
+            {
+                Ok(Meaning::Scalar(element))
+            }
+            _ => Err(scope
+                .error(target, format!("there is no variable `{name}`"))
+                .hint("only what VAR declares can be assigned")),
+        },
     }
 }
 
@@ -165,21 +175,17 @@ fn record(
     Ok(())
 }
 
+/// As in NuSMV, a cycle that passes through `x :=` in the next state is a constraint, not an error.
 fn refuse_cycles(
-    system: &mut TransitionSystem,
+    system: &TransitionSystem,
     assignments: &Assignments,
     running: &Running,
 ) -> Result<()> {
-    let shifted: Vec<Option<TermId>> = system
-        .variables
-        .iter()
-        .map(|variable| variable.always.map(|set| system.terms.next(set)))
-        .collect();
     let cycles = |next: &dyn Fn(VariableId) -> Option<TermId>| {
         let now = |id: VariableId| {
             system.variables[id.index()].initial.or(system.variables[id.index()].always)
         };
-        cyclic_variables(&system.terms, now, |id| shifted[id.index()].or_else(|| next(id)))
+        cyclic_variables(&system.terms, now, next)
     };
     if cycles(&|id| system.variables[id.index()].next).is_empty() {
         return Ok(());

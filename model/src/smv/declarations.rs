@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::PROCESS_SELECTOR;
 use super::hierarchy::{Expansion, enter};
 use super::program::{Dimension, ElementSyntax, Item, TypeSyntax};
@@ -30,7 +32,7 @@ pub(super) fn declare_all(
             Item::Constant(symbol) => drop(constants.insert(symbol.clone())),
             Item::Variable { name, role, declared } => {
                 if let ElementSyntax::Enumeration(values) = &declared.element {
-                    constants.extend(values.iter().filter_map(|value| match value {
+                    constants.extend(values.iter().filter_map(|(value, _)| match value {
                         Value::Symbol(symbol) => Some(symbol.clone()),
                         _ => None,
                     }));
@@ -102,7 +104,16 @@ fn evaluate_type(
     }
     let domain = match declared.element {
         ElementSyntax::Boolean => Domain::Boolean,
-        ElementSyntax::Enumeration(ref values) => Domain::enumeration(values.iter().cloned()),
+        ElementSyntax::Enumeration(ref values) => {
+            if let Some((repeated, span)) = values.iter().duplicates_by(|entry| &entry.0).next() {
+                return Err(scope
+                    .document
+                    .source
+                    .error(*span, format!("`{repeated}` is listed twice"))
+                    .hint("remove one of them"));
+            }
+            Domain::enumeration(values.iter().map(|entry| entry.0.clone()))
+        }
         ElementSyntax::Range(low, high) => {
             let (low, high) = elaborator.fixed_range(low, low, high, scope)?;
             Domain::Range(low, high)
@@ -169,6 +180,7 @@ fn schedule(elaborator: &mut Elaborator<'_>, expansion: &Expansion<'_>) -> Resul
     let selector = elaborator.system.variables[elaborator.system.variables.len() - 1].term;
     let mut running = Running::new();
     for (index, path) in owners {
+        elaborator.system.names.processes.insert(symbol(path).to_string().into());
         let own = elaborator.constant(symbol(path)).term;
         let moves = elaborator.system.terms.equal(selector, own);
         let binding = Binding::Value(Meaning::Scalar(Scalar::boolean(moves)));

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-
 use super::program::{
     Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
 };
@@ -229,8 +227,8 @@ impl Reader<'_> {
         Ok(name.into())
     }
 
-    fn enumeration(&mut self) -> Result<Vec<Value>> {
-        let mut values = IndexSet::new();
+    fn enumeration(&mut self) -> Result<Vec<(Value, Span)>> {
+        let mut values = Vec::new();
         loop {
             let start = self.parser.cursor.span();
             let value = match (self.parser.cursor.kind(), self.parser.cursor.text()) {
@@ -242,15 +240,10 @@ impl Reader<'_> {
                 (TokenKind::Integer, _) | (_, "+" | "-") => Value::Integer(self.parser.integer()?),
                 _ => Value::Symbol(self.symbol()?),
             };
-            if let Some(repeated) = values.replace(value) {
-                let span = self.parser.cursor.since(start);
-                return Err(self
-                    .error(span, format!("`{repeated}` is listed twice"))
-                    .hint("remove one of them"));
-            }
+            values.push((value, self.parser.cursor.since(start)));
             if !self.eat(",") {
                 self.expect("}")?;
-                return Ok(values.into_iter().collect());
+                return Ok(values);
             }
         }
     }

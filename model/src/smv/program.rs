@@ -111,6 +111,6 @@ pub enum Dimension {
 pub enum ElementSyntax {
     Boolean,
     Range(ExpressionId, ExpressionId),
-    Enumeration(Vec<Value>),
+    Enumeration(Vec<(Value, Span)>),
     Word { width: ExpressionId, signed: bool },
 }

@@ -96,7 +96,7 @@ impl TransitionSystem {
     pub fn declare(&mut self, name: String, domain: Domain, role: Role) -> VariableId {
         let id = VariableId(self.variables.len() as u32);
         let term = self.terms.variable(id, &domain, role == Role::Input);
-        let next = (role == Role::Frozen).then_some(term);
+        let next = (role == Role::Frozen).then(|| self.terms.freeze(term));
         self.variables.push(Variable {
             name,
             domain,

@@ -143,7 +143,7 @@ impl Plan {
         if circular.is_empty() {
             return;
         }
-        // Processes may assign in opposite orders, which is circular only on paper.
+        // Some circular assignments are legal, such as those of two processes in opposite orders.
         let mut remaining: Vec<TermId> = cyclic(self, &system.terms).into_iter().collect();
         remaining.sort_unstable();
         for id in remaining {

@@ -226,6 +226,12 @@ impl Terms {
         shifted
     }
 
+    /// Makes a variable its own next value, and returns it.
+    pub fn freeze(&mut self, variable: TermId) -> TermId {
+        self.shifted.insert(variable, variable);
+        variable
+    }
+
     /// What [`Self::next`] gave for this term, if it was asked.
     pub fn known_next(&self, id: TermId) -> Option<TermId> {
         self.shifted.get(&id).copied()

@@ -47,7 +47,7 @@ pub(super) fn future(
         if search.has_ended(PATIENCE)? {
             return Ok(Future::None(vec![state.to_vec()]));
         }
-        let complete = explorer.advance(effort)?;
+        let complete = explorer.advance(effort, &resources.limits)?;
         let structure = explorer.structure()?;
         if let Some((path, loop_start)) =
             fair_lasso(&structure, &[0], &structure.successors.everything())

@@ -5,3 +5,4 @@ pub mod formula;
 pub mod graph;
 pub mod linear;
 pub mod listing;
+pub mod validity;

@@ -65,3 +65,22 @@ pub fn ctl() -> impl Strategy<Value = Tree> {
         &["EF", "AF", "EG", "AG", "EU", "AU"],
     )
 }
+
+/// A formula over the operators that learning counts, with so many of them.
+pub fn counted_ctl(operators: std::ops::Range<usize>) -> impl Strategy<Value = Tree> {
+    (any::<bool>(), vec(any::<[usize; 3]>(), operators)).prop_map(|(first, recipe)| {
+        let mut lines = vec![Tree::Atom(first.into()), Tree::Atom((!first).into())];
+        for [operator, side, other] in recipe {
+            let operator =
+                crate::oracle::listing::ALL_OPERATORS.split(',').nth(operator % 12).unwrap();
+            let (last, other) = (&lines[lines.len() - 1], &lines[other % lines.len()]);
+            let operands = if side % 2 == 0 { [last, other] } else { [other, last] };
+            let is_binary = ["&", "|", "->", "EU", "AU"].contains(&operator);
+            lines.push(Tree::of(
+                operator,
+                if is_binary { &operands } else { std::slice::from_ref(&last) },
+            ));
+        }
+        lines.pop().unwrap()
+    })
+}
