@@ -100,7 +100,3 @@ impl From<Remark> for Warning {
         Self { code, message }
     }
 }
-
-pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    std::fs::read(path).map_err(|error| Error::io("read", path, &error))
-}

@@ -5,7 +5,8 @@ use std::path::Path;
 use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
 
-use crate::error::{Result, read_file};
+use crate::error::Result;
+use crate::files::read_file;
 
 /// A formula to check on a model.
 ///

@@ -1,8 +1,8 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
-//! [`sat`], [`compare`], [`export`], [`info`], [`simulate`] or [`replay`]. Each takes options and
-//! gives a report that serialises as the command line's `--json` does.
+//! [`sat`], [`compare`], [`export`], [`generate`], [`info`], [`simulate`] or [`replay`]. Each takes
+//! options and gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
 
@@ -12,7 +12,9 @@ mod engines;
 mod error;
 mod evidence;
 mod export;
+mod files;
 mod formula;
+mod generate;
 mod infer;
 mod info;
 mod lanes;
@@ -21,6 +23,7 @@ mod limits;
 mod model;
 mod replay;
 mod satisfy;
+mod schema;
 mod simulate;
 mod sliced;
 mod solver;
@@ -32,8 +35,12 @@ pub use check::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Ver
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use error::{Error, Result, Warning};
-pub use export::{ExportFormat, ExportOptions, ExportReport, export, export_sample};
+pub use export::{
+    Encoding, ExportFormat, ExportOptions, ExportReport, SuiteInstance, SuiteReport, export,
+    export_sample, export_suite,
+};
 pub use formula::Formula;
+pub use generate::{Family, GenerateOptions, generate};
 pub use infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
 pub use info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
 pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, Status, learn};

@@ -7,7 +7,8 @@ use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::system::{Obligation, TransitionSystem};
 
-use crate::error::{Error, Result, Warning, read_file};
+use crate::error::{Error, Result, Warning};
+use crate::files::read_file;
 use crate::limits::Limits;
 use crate::solver::{GateSolver, Solver};
 

@@ -13,6 +13,7 @@ use kripkit_model::property::{Kind, Property, PropertyText};
 use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::TermId;
 
+use crate::engines::bmc::Sequel;
 use crate::error::{Error, Result, Warning};
 use crate::evidence::{KripkeSemantics, Semantics, SystemSemantics};
 use crate::limits::Limits;
@@ -111,6 +112,22 @@ impl<'a> Subject<'a> {
         Ok(())
     }
 
+    /// A subject with only the property at that position.
+    pub fn only(&self, position: usize) -> Subject<'_> {
+        let Symbolic { system, atoms } = self.symbolic();
+        Subject {
+            model: self.model,
+            dead_ends: self.dead_ends,
+            properties: vec![self.properties[position].clone()],
+            warnings: self.warnings.clone(),
+            symbolic: OnceLock::from(Symbolic {
+                system: Cow::Borrowed(system),
+                atoms: atoms.clone(),
+            }),
+            circuit: OnceLock::new(),
+        }
+    }
+
     pub fn kripke(&self) -> Option<&'a Kripke> {
         match &self.model.body {
             Body::Kripke(kripke) => Some(kripke),
@@ -170,6 +187,23 @@ impl<'a> Subject<'a> {
             && formula
                 .atoms()
                 .any(|&atom| self.system().needs_transition(self.symbolic().atoms[atom]))
+    }
+
+    /// Whether that transition is one that the violation does not already read.
+    pub fn needs_exit(&self, invariant: &Formula<usize>) -> bool {
+        let reads_next =
+            |&atom: &usize| self.system().terms.facts(self.symbolic().atoms[atom]).reads_next;
+        self.needs_transition(invariant) && !invariant.atoms().any(reads_next)
+    }
+
+    /// What has to follow a prefix that violates the property.
+    pub fn sequel(&self, kind: Kind, formula: &Formula<usize>) -> Sequel {
+        let is_total = self.semantics().is_total();
+        match kind == Kind::Invariant {
+            true if !is_total && self.needs_exit(formula) => Sequel::Transition,
+            false if !is_total || self.system().has_fairness() => Sequel::FairRun,
+            _ => Sequel::Nothing,
+        }
     }
 
     /// Why two-valued engines cannot take this property, if that is so.

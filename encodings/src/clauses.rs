@@ -1,6 +1,5 @@
 //! Literals, and things that take clauses.
 
-use std::io::{self, Write};
 use std::ops::Not;
 
 /// A variable or its negation, numbered as in DIMACS.
@@ -61,10 +60,6 @@ impl Cnf {
         self.variables
     }
 
-    pub fn clause_count(&self) -> usize {
-        self.clauses
-    }
-
     pub fn clauses(&self) -> impl Iterator<Item = &[i32]> {
         self.numbers.split(|&number| number == 0).take(self.clauses)
     }
@@ -72,18 +67,6 @@ impl Cnf {
     /// Moves the clauses out, and goes on numbering variables.
     pub fn take(&mut self) -> Cnf {
         std::mem::replace(self, Cnf { variables: self.variables, ..Cnf::default() })
-    }
-
-    pub fn write_dimacs(&self, comments: &[String], output: &mut dyn Write) -> io::Result<()> {
-        for comment in comments {
-            writeln!(output, "c {}", one_line(comment))?;
-        }
-        writeln!(output, "p cnf {} {}", self.variables, self.clauses)?;
-        for clause in self.clauses() {
-            clause.iter().try_for_each(|number| write!(output, "{number} "))?;
-            output.write_all(b"0\n")?;
-        }
-        Ok(())
     }
 }
 

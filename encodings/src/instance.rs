@@ -1,9 +1,9 @@
-//! A whole bounded search as one formula, for other solvers.
+//! A whole bounded search as one graph of gates, for other solvers.
 
 use kripkit_model::circuit::{Circuit, Signal};
 
 use crate::bounded::{Bounded, Violation};
-use crate::clauses::{ClauseSink, Cnf, Literal};
+use crate::clauses::{ClauseSink, Literal};
 use crate::tseitin::Tseitin;
 use crate::unrolling::Start;
 
@@ -34,17 +34,21 @@ pub enum Meaning {
     },
 }
 
-/// Satisfiable exactly when there is a counterexample of at most `bound + 1` states.
-pub struct Instance {
-    pub cnf: Cnf,
-    pub legend: Vec<(Literal, Meaning)>,
+/// There is a counterexample of at most `bound + 1` states exactly when one of `ends` can be true.
+pub struct Instance<'a> {
+    pub bounded: Bounded<'a>,
+    pub ends: Vec<Signal>,
+    /// For each step, whether a run that ends there is a lasso.
+    pub looped: Vec<Signal>,
+    /// That the run goes on to the last step, and out of it if runs need an exit.
+    pub is_whole: Signal,
 }
 
-impl Instance {
+impl<'a> Instance<'a> {
     /// `proceed` is asked before each step, and may end the work.
     pub fn build<E>(
-        circuit: &Circuit,
-        violation: &Violation,
+        circuit: &'a Circuit,
+        violation: &'a Violation,
         runs: Runs,
         bound: usize,
         proceed: impl Fn() -> Result<(), E>,
@@ -54,7 +58,8 @@ impl Instance {
         let mut bounded = Bounded::new(circuit, Start::Initial, violation, lassos);
         bounded.close_all();
         // A run may end at any step, since it may have reached a dead end.
-        let (mut path, mut ends) = (Signal::TRUE, Vec::new());
+        let (mut path, mut is_whole, mut ends, mut looped) =
+            (Signal::TRUE, Signal::TRUE, Vec::new(), Vec::new());
         for step in 0..=bound {
             proceed()?;
             let demands = [path, bounded.extend()];
@@ -64,36 +69,38 @@ impl Instance {
                 Runs::PrefixesWithExit => bounded.unrolling.at(step, circuit.transition),
                 Runs::Prefixes | Runs::PrefixesAndLassos => Signal::TRUE,
             };
-            let demands = [path, bounded.finish(), extra];
-            ends.push(bounded.unrolling.gates.all(demands));
+            let finished = bounded.finish();
+            is_whole = bounded.unrolling.gates.and(path, extra);
+            ends.push(bounded.unrolling.gates.and(is_whole, finished));
+            looped.push(bounded.looped());
         }
-        let (mut cnf, mut tseitin, unrolling) =
-            (Cnf::default(), Tseitin::default(), &bounded.unrolling);
-        let ends: Vec<Literal> =
-            ends.iter().map(|&end| tseitin.literal(&unrolling.gates, &mut cnf, end)).collect();
-        cnf.add(&ends);
+        Ok(Self { bounded, ends, looped, is_whole })
+    }
 
-        let starts = bounded.loop_starts().iter().enumerate();
+    /// Gives `sink` the clauses, the same ones each time, and says what its literals mean.
+    pub fn encode(&self, sink: &mut dyn ClauseSink) -> Vec<(Literal, Meaning)> {
+        let (mut tseitin, unrolling) = (Tseitin::default(), &self.bounded.unrolling);
+        let ends: Vec<Literal> =
+            self.ends.iter().map(|&end| tseitin.literal(&unrolling.gates, sink, end)).collect();
+        sink.add(&ends);
+        let starts = self.bounded.loop_starts().iter().enumerate();
         let mut named: Vec<(Signal, Meaning)> =
             starts.map(|(step, &start)| (start, Meaning::LoopStart { step })).collect();
-        for step in 0..=bound {
-            proceed()?;
-            for (variable, code) in circuit.variables.iter().enumerate() {
-                let copies = code
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(bit, &signal)| Some((unrolling.known(step, signal)?, bit)));
-                named
-                    .extend(copies.map(|(copy, bit)| (copy, Meaning::Bit { step, variable, bit })));
-            }
+        for (step, (variable, code)) in
+            itertools::iproduct!(0..ends.len(), unrolling.circuit.variables.iter().enumerate())
+        {
+            let copies = code
+                .iter()
+                .enumerate()
+                .filter_map(|(bit, &signal)| Some((unrolling.known(step, signal)?, bit)));
+            named.extend(copies.map(|(copy, bit)| (copy, Meaning::Bit { step, variable, bit })));
         }
-        let mut legend: Vec<(Literal, Meaning)> =
-            ends.into_iter().enumerate().map(|(step, end)| (end, Meaning::End { step })).collect();
-        legend.extend(
-            named.into_iter().map(|(signal, meaning)| {
-                (tseitin.exact(&unrolling.gates, &mut cnf, signal), meaning)
-            }),
-        );
-        Ok(Self { cnf, legend })
+        let ends = ends.into_iter().enumerate().map(|(step, end)| (end, Meaning::End { step }));
+        ends.chain(
+            named
+                .into_iter()
+                .map(|(signal, meaning)| (tseitin.exact(&unrolling.gates, sink, signal), meaning)),
+        )
+        .collect()
     }
 }

@@ -5,9 +5,12 @@
 pub mod bounded;
 pub mod clauses;
 pub mod closure;
+pub mod dimacs;
+pub mod epr;
 pub mod instance;
 pub mod learning;
-pub mod propositional;
+pub mod monitor;
 pub mod small_model;
+pub mod smtlib;
 pub mod tseitin;
 pub mod unrolling;

@@ -47,8 +47,11 @@ impl Tseitin {
             {
                 continue;
             }
-            match gates[signal] {
-                Gate::And(left, right) if !signal.is_inverted() && node.literal.is_none() => {
+            match (gates[signal], gates.as_mux(signal).filter(|_| node.literal.is_none())) {
+                (_, Some(mux)) => pass.branches(None, signal, mux),
+                (Gate::And(left, right), None)
+                    if !signal.is_inverted() && node.literal.is_none() =>
+                {
                     pending.extend([left, right])
                 }
                 _ => pass.clause(None, signal),
@@ -92,16 +95,7 @@ impl Pass<'_> {
             match (self.gates[signal], self.gates.as_mux(signal)) {
                 (Gate::Leaf(_), _) => {}
                 (Gate::False, _) => self.sink.add(&[literal.negate_if(!signal.is_inverted())]),
-                (_, Some([condition, then, otherwise])) => {
-                    for (excuse, branch) in [(!condition, then), (condition, otherwise)] {
-                        let clause = [
-                            !literal,
-                            self.demand(excuse),
-                            self.demand(branch.invert_if(signal.is_inverted())),
-                        ];
-                        self.sink.add(&clause);
-                    }
-                }
+                (_, Some(mux)) => self.branches(Some(literal), signal, mux),
                 (Gate::And(left, right), None) if signal.is_inverted() => {
                     self.disjunction(Some(literal), &[!left, !right])
                 }
@@ -110,6 +104,23 @@ impl Pass<'_> {
                         self.clause(Some(literal), conjunct);
                     }
                 }
+            }
+        }
+    }
+
+    /// That `guard` implies a multiplexer's signal.
+    fn branches(
+        &mut self,
+        guard: Option<Literal>,
+        signal: Signal,
+        [condition, then, otherwise]: [Signal; 3],
+    ) {
+        for (excuse, branch) in [(!condition, then), (condition, otherwise)] {
+            let demanded =
+                [self.demand(excuse), self.demand(branch.invert_if(signal.is_inverted()))];
+            match guard {
+                Some(guard) => self.sink.add(&[!guard, demanded[0], demanded[1]]),
+                None => self.sink.add(&demanded),
             }
         }
     }

@@ -31,7 +31,8 @@ impl Format {
     }
 
     fn by_extension(name: &str) -> Option<Self> {
-        match Path::new(name).extension()?.to_str()?.to_ascii_lowercase().as_str() {
+        let name = name.to_ascii_lowercase();
+        match Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()? {
             "smv" => Some(Format::Smv),
             "aag" | "aig" => Some(Format::Aiger),
             "kripke" => Some(Format::Kripke),

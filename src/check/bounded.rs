@@ -7,7 +7,7 @@ use kripkit_model::property::Kind;
 
 use super::{Checker, DEFAULT_BOUND, PropertyResult, Verdict};
 use crate::engines::Resources;
-use crate::engines::bmc::{self, Question, Sequel};
+use crate::engines::bmc::{self, Question};
 use crate::evidence::{Claim, Run, replay};
 use crate::limits::{Limits, Stop};
 
@@ -48,21 +48,12 @@ impl Checker<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         }
-        let is_total = subject.semantics().is_total();
-        let reads_next = formula.atoms().any(|&atom| subject.probe(atom).reads_next);
-        let sequel = match is_invariant {
-            true if subject.needs_transition(formula) && !reads_next && !is_total => {
-                Sequel::Transition
-            }
-            false if !is_total || system.has_fairness() => Sequel::FairRun,
-            _ => Sequel::Nothing,
-        };
         let question = Question {
             circuit,
             simplified: &self.simplified,
             violation: &|circuit| subject.violation(circuit, kind, formula),
             lassos: !is_invariant,
-            sequel,
+            sequel: subject.sequel(kind, formula),
         };
         let bound = self.options.bound.unwrap_or(DEFAULT_BOUND);
         let findings =

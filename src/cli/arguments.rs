@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
-use crate::{DeadEnds, Engine, ExportFormat, Learner, Solver};
+use super::values::{Bounds, bound, bounds, bytes, one_of, seconds};
+use crate::{DeadEnds, Encoding, Engine, ExportFormat, Family, Learner, Solver};
 
 const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
                            exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";
@@ -69,11 +69,14 @@ pub(super) enum Command {
         #[command(flatten)]
         solver: SolverChoice,
     },
-    /// Write a search for a counterexample or a formula as input for other solvers
+    /// Write a model in another format, or a search as input for other solvers
     #[command(
         after_help = "Example: kripkit export mutex.smv --to dimacs --property 0 --bound 20 -o mutex.cnf"
     )]
     Export(Export),
+    /// Write a seeded model, formula or sample of any size
+    #[command(after_help = "Example: kripkit generate ring --size 8 --seed 1 -o ring.smv")]
+    Generate(Generate),
     /// List a model's variables and properties
     #[command(after_help = "Example: kripkit info mutex.smv --count")]
     Info {
@@ -95,13 +98,16 @@ pub(super) enum Command {
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
     },
-    /// Check that the traces in a stored result are real
+    /// Check and show the traces in a stored result, or in a SAT solver's answer
     #[command(after_help = "Example: kripkit replay mutex.smv result.json")]
     Replay {
         /// An SMV, AIGER or Kripke file
         model: PathBuf,
-        /// The output of `check --json` or `simulate --json`
+        /// The output of `check --json` or `simulate --json` or, with --instance, of a SAT solver
         result: PathBuf,
+        /// The exported DIMACS file that the solver was given
+        #[arg(long, value_name = "FILE")]
+        instance: Option<PathBuf>,
     },
 }
 
@@ -244,14 +250,31 @@ pub(super) struct Export {
     /// An SMV, AIGER or Kripke file or, with --size, a sample
     pub model: PathBuf,
     /// What to write
-    #[arg(long, value_name = "FORMAT", value_parser = one_of(&[("dimacs", ExportFormat::Dimacs), ("smtlib", ExportFormat::Smtlib)]))]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
     pub to: ExportFormat,
-    /// Where to write it [default: standard output]
-    #[arg(long, short, value_name = "FILE")]
+    /// A file, compressed if it ends in .gz, or a folder/ for a suite [default: standard output]
+    #[arg(long, short, value_name = "PATH")]
     pub output: Option<PathBuf>,
-    /// Cover runs of up to K+1 states [default: 30]
-    #[arg(long, short = 'k', value_name = "K", value_parser = bound)]
-    pub bound: Option<usize>,
+    /// Cover runs of up to K+1 states; 1..64 or 5,10,20 makes a suite [default: 30]
+    #[arg(long, short = 'k', value_name = "K", value_parser = bounds)]
+    pub bound: Option<Bounds>,
+    /// For TPTP: how steps and eventualities are stated [default: implicit]
+    #[arg(long, value_name = "NAME", value_parser = one_of(&[("explicit", Encoding::Explicit), ("implicit", Encoding::Implicit), ("logarithmic", Encoding::Logarithmic)]))]
+    pub encoding: Option<Encoding>,
+    /// For TPTP: write CNF instead of FOF
+    #[arg(long)]
+    pub clausal: bool,
+    /// Solve each instance, and state its answer
+    #[arg(long)]
+    pub status: bool,
+    /// Compress the files of a suite
+    #[arg(long)]
+    pub gzip: bool,
+    /// Leave out, with a warning, the properties that the format cannot express
+    #[arg(long)]
+    pub skip_unsupported: bool,
+    #[command(flatten)]
+    pub solver: SolverChoice,
     /// For a sample: the most distinct subformulas to allow
     #[arg(long, value_name = "N", conflicts_with_all = ["bound", "Properties"])]
     pub size: Option<usize>,
@@ -261,38 +284,43 @@ pub(super) struct Export {
     pub properties: Properties,
 }
 
-/// Keeps clap's traits off the library's public types.
-fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&'static str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(|name| {
-        choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown value")
-    })
-}
+const FORMATS: &[(&str, ExportFormat)] = &[
+    ("dimacs", ExportFormat::Dimacs),
+    ("smtlib", ExportFormat::Smtlib),
+    ("tptp", ExportFormat::Tptp),
+    ("aiger", ExportFormat::Aiger),
+    ("smv", ExportFormat::Smv),
+    ("kripke", ExportFormat::Kripke),
+    ("dot", ExportFormat::Dot),
+];
 
-fn bound(text: &str) -> Result<usize, String> {
-    text.parse::<u32>()
-        .map(|bound| bound as usize)
-        .map_err(|_| format!("expected a whole number from 0 to {}", u32::MAX))
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration
-        .filter(|duration| !duration.is_zero())
-        .ok_or_else(|| "expected a positive number of seconds".to_owned())
-}
-
-fn bytes(text: &str) -> Result<usize, String> {
-    let upper = text.trim().to_ascii_uppercase();
-    let (number, unit) = upper.split_at(upper.find(char::is_alphabetic).unwrap_or(upper.len()));
-    let power = ["K", "M", "G", "T"].iter().position(|prefix| {
-        ["", "B", "IB"].iter().any(|suffix| unit == format!("{prefix}{suffix}"))
-    });
-    match (number.trim().parse::<f64>(), power) {
-        (Ok(number), Some(power)) if number > 0.0 => {
-            Ok((number * 1024_f64.powi(power as i32 + 1)) as usize)
-        }
-        _ => Err("expected a size with its unit, such as 500M or 4G".to_owned()),
-    }
+#[derive(Args)]
+pub(super) struct Generate {
+    /// The first four are SMV designs; the others are random
+    #[arg(value_parser = one_of(Family::NAMES))]
+    pub family: Family,
+    /// Bits, cells, clients, philosophers, states, or the nodes of a formula [default: 4]
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+    /// The same seed gives the same text
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub seed: u64,
+    /// For what is random: the number of atoms [default: 2]
+    #[arg(long, value_name = "N")]
+    pub atoms: Option<usize>,
+    /// For a structure or a sample: the most successors of a state [default: 2]
+    #[arg(long, value_name = "N")]
+    pub degree: Option<usize>,
+    /// For a sample: the number of structures in each class [default: 10]
+    #[arg(long, value_name = "N")]
+    pub examples: Option<usize>,
+    /// For a sample: the most states of a structure [default: 6]
+    #[arg(long, value_name = "N")]
+    pub states: Option<usize>,
+    /// For a sample: the hidden CTL formula [default: a random one]
+    #[arg(long, allow_hyphen_values = true)]
+    pub formula: Option<String>,
+    /// A file, compressed if it ends in .gz [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }

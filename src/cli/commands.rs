@@ -1,22 +1,20 @@
 //! From parsed arguments to calls of the library.
 
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use itertools::Itertools;
 
 use super::arguments::{self, Command, Properties};
-use super::files::{is_json, write_text, write_whole};
 use super::output::Outcome;
 use super::supervisor::Partial;
 use crate::check::{check_observed, witness_layout};
+use crate::files::{has_extension, write_text};
 use crate::learn::load_models;
 use crate::trace::witness;
 use crate::{
-    CheckOptions, CheckReport, Error, ExportOptions, Formula, InferOptions, InfoOptions,
-    LearnOptions, Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection,
-    SimulateOptions,
+    CheckOptions, CheckReport, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
+    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
 };
 
 pub(super) struct Context<'a> {
@@ -45,6 +43,7 @@ impl Context<'_> {
                 )?)
             }
             Command::Export(arguments) => self.export(arguments)?,
+            Command::Generate(arguments) => self.generate(arguments)?,
             Command::Info { model, count } => Outcome::Info(
                 crate::info(&self.load(&model)?, &InfoOptions { count, limits })?,
                 count,
@@ -53,21 +52,21 @@ impl Context<'_> {
                 &self.load(&model)?,
                 &SimulateOptions { steps, seed, limits },
             )?),
-            Command::Replay { model, result } => Outcome::Replay(crate::replay(
+            Command::Replay { model, result, instance } => Outcome::Replay(crate::replay(
                 &self.load(&model)?,
                 result,
-                &ReplayOptions { limits },
+                &ReplayOptions { instance, limits },
             )?),
         })
     }
 
-    fn load(&self, path: &Path) -> Result<Model> {
+    pub fn load(&self, path: &Path) -> Result<Model> {
         self.limits.announce("reading".to_owned());
         Model::load(path, &self.limits)
     }
 
     /// The formulas of all four options, in the order in which they were written.
-    fn formulas(&self, given: &Properties) -> Result<Vec<Formula>> {
+    pub fn formulas(&self, given: &Properties) -> Result<Vec<Formula>> {
         let places = |option: &str| self.matches.indices_of(option).into_iter().flatten();
         let mut formulas: Vec<(usize, Vec<Formula>)> = Vec::new();
         formulas.extend(places("ltl").zip(given.ltl.iter().map(|text| vec![Formula::ltl(text)])));
@@ -168,7 +167,7 @@ impl Context<'_> {
             &SatOptions { solver: arguments.solver.solver, limits: self.limits.clone() },
         )?;
         if let (Some(path), Some(model)) = (&arguments.output, &report.model) {
-            let text = if is_json(path) {
+            let text = if has_extension(path, "json") {
                 format!("{:#}\n", serde_json::json!(model))
             } else {
                 model.to_string()
@@ -177,57 +176,10 @@ impl Context<'_> {
         }
         Ok(Outcome::Sat(report, arguments.output.is_some()))
     }
-
-    fn export(&self, arguments: arguments::Export) -> Result<Outcome> {
-        let options = ExportOptions {
-            format: arguments.to,
-            formulas: self.formulas(&arguments.properties)?,
-            property: arguments.properties.property,
-            bound: arguments.bound,
-            dead_ends: arguments.properties.dead_ends,
-            operators: arguments.vocabulary.operators,
-            atoms: split_atoms(&arguments.vocabulary.atoms),
-            limits: self.limits.clone(),
-        };
-        let write = |output: &mut dyn Write| match arguments.size {
-            Some(size) => crate::export_sample(
-                &Sample::load(&arguments.model, &self.limits)?,
-                size,
-                &options,
-                output,
-            ),
-            None if options.operators.is_some() || !options.atoms.is_empty() => {
-                Err(Error::usage("--operators and --atoms are for samples", "add --size"))
-            }
-            None => crate::export(&self.load(&arguments.model)?, &options, output),
-        };
-        let report = match &arguments.output {
-            Some(path) => write_whole(
-                path,
-                &inputs(&arguments.model, &arguments.properties.properties),
-                write,
-            )?,
-            None if self.json => {
-                return Err(Error::usage(
-                    "--json needs the instance to go to a file",
-                    "add -o FILE",
-                ));
-            }
-            None => {
-                let mut output = BufWriter::new(io::stdout());
-                let report = write(&mut output)?;
-                output
-                    .flush()
-                    .map_err(|error| Error::io("write", Path::new("standard output"), &error))?;
-                report
-            }
-        };
-        Ok(Outcome::Export(report, arguments.output))
-    }
 }
 
 /// Splits at the commas that are outside brackets and quotes.
-fn split_atoms(lists: &[String]) -> Vec<String> {
+pub(super) fn split_atoms(lists: &[String]) -> Vec<String> {
     let (mut depth, mut quoted) = (0, false);
     let mut separates = |character: char| {
         quoted ^= character == '"';
@@ -242,8 +194,4 @@ fn split_atoms(lists: &[String]) -> Vec<String> {
         .iter()
         .flat_map(|list| list.split(&mut separates).map(str::to_owned).collect_vec())
         .collect()
-}
-
-fn inputs<'a>(model: &'a Path, others: &'a [PathBuf]) -> Vec<&'a Path> {
-    others.iter().map(PathBuf::as_path).chain([model]).collect()
 }

@@ -2,11 +2,12 @@
 
 mod arguments;
 mod commands;
-mod files;
+mod export;
 mod formulas;
 mod output;
 mod supervisor;
 mod text;
+mod values;
 
 use std::process::ExitCode;
 
@@ -37,6 +38,7 @@ pub fn main() -> ExitCode {
         };
         context.run(command).unwrap_or_else(Outcome::Error)
     });
+    crate::files::remove_unfinished();
     printer.print(&outcome)
 }
 

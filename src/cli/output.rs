@@ -10,9 +10,10 @@ use serde_json::json;
 use super::arguments::Common;
 use super::text;
 use crate::limits::Stop;
+use crate::schema::Versioned;
 use crate::{
     CheckReport, CompareReport, Error, ExportReport, InferReport, InfoReport, LearnReport,
-    Relation, ReplayReport, SatReport, SimulateReport, Status, Verdict, Warning,
+    Relation, ReplayReport, SatReport, SimulateReport, Status, SuiteReport, Verdict, Warning,
 };
 
 const SUCCESS: u8 = 0;
@@ -29,6 +30,9 @@ pub(super) enum Outcome {
     Compare(CompareReport),
     /// With the file that was written.
     Export(ExportReport, Option<PathBuf>),
+    /// With its folder.
+    Suite(SuiteReport, PathBuf),
+    Generate(Option<PathBuf>),
     /// With whether a count was asked for.
     Info(InfoReport, bool),
     Simulate(SimulateReport),
@@ -75,9 +79,12 @@ impl Outcome {
             Outcome::Info(report, true) if report.states.is_none() => UNKNOWN,
             Outcome::Simulate(SimulateReport { trace: None, .. })
             | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
-            Outcome::Export(..) | Outcome::Info(..) | Outcome::Simulate(_) | Outcome::Replay(_) => {
-                SUCCESS
-            }
+            Outcome::Export(..)
+            | Outcome::Suite(..)
+            | Outcome::Generate(_)
+            | Outcome::Info(..)
+            | Outcome::Simulate(_)
+            | Outcome::Replay(_) => SUCCESS,
             Outcome::Error(error) if error.is_limit() => UNKNOWN,
             Outcome::Error(_) => BAD_INPUT,
         }
@@ -91,10 +98,11 @@ impl Outcome {
             | Outcome::Sat(SatReport { warnings, .. }, _)
             | Outcome::Compare(CompareReport { warnings, .. })
             | Outcome::Export(ExportReport { warnings, .. }, _)
+            | Outcome::Suite(SuiteReport { warnings, .. }, _)
             | Outcome::Info(InfoReport { warnings, .. }, _)
             | Outcome::Simulate(SimulateReport { warnings, .. })
             | Outcome::Replay(ReplayReport { warnings, .. }) => warnings,
-            Outcome::Error(_) => &[],
+            Outcome::Generate(_) | Outcome::Error(_) => &[],
         }
     }
 
@@ -106,6 +114,8 @@ impl Outcome {
             Outcome::Sat(report, _) => write_object(output, report),
             Outcome::Compare(report) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
+            Outcome::Suite(report, _) => write_object(output, report),
+            Outcome::Generate(_) => write_object(output, &json!({ "warnings": [] })),
             Outcome::Info(report, _) => write_object(output, report),
             Outcome::Simulate(report) => write_object(output, report),
             Outcome::Replay(report) => write_object(output, report),
@@ -126,13 +136,7 @@ impl Outcome {
 }
 
 fn write_object(output: &mut dyn Write, report: &impl Serialize) -> io::Result<()> {
-    #[derive(Serialize)]
-    struct Versioned<'a, Report> {
-        schema: u32,
-        #[serde(flatten)]
-        report: &'a Report,
-    }
-    serde_json::to_writer(&mut *output, &Versioned { schema: 1, report })?;
+    serde_json::to_writer(&mut *output, &Versioned::new(report))?;
     writeln!(output)
 }
 

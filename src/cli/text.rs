@@ -62,14 +62,29 @@ pub(super) fn outcome(outcome: &Outcome, quiet: bool) -> String {
         }
         Outcome::Replay(report) => replay(report, quiet),
         Outcome::Export(report, Some(path)) if !quiet => {
-            let sizes = [(report.variables, "variable"), (report.clauses, "clause")];
+            let sizes = [
+                (report.variables, "variable"),
+                (report.predicates, "predicate"),
+                (report.clauses, "clause"),
+                (report.states, "state"),
+            ];
             let sizes = sizes
                 .into_iter()
                 .filter_map(|(count, noun)| Some(format!(", {}", counted(count?, noun))))
                 .join("");
-            format!("wrote {}{sizes}\n", path.display())
+            let status = report
+                .satisfiable
+                .map_or("", |yes| if yes { ", satisfiable" } else { ", unsatisfiable" });
+            format!("wrote {}{sizes}{status}\n", path.display())
         }
-        Outcome::Export(..) | Outcome::Error(_) => String::new(),
+        Outcome::Suite(report, folder) if !quiet => {
+            let instances = counted(report.instances.len(), "instance");
+            format!("wrote {instances} and manifest.json to {}\n", folder.display())
+        }
+        Outcome::Generate(Some(path)) if !quiet => format!("wrote {}\n", path.display()),
+        Outcome::Export(..) | Outcome::Suite(..) | Outcome::Generate(_) | Outcome::Error(_) => {
+            String::new()
+        }
     }
 }
 

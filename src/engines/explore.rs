@@ -67,6 +67,21 @@ impl<'a> Explorer<'a> {
         explorer
     }
 
+    /// Chooses other marks than the fairness constraints, before the search starts.
+    pub fn set_marks(&mut self, marks: Vec<Signal>) {
+        self.marks = marks;
+    }
+
+    /// The states that were entered by a step where `signal` held, if that is a mark.
+    pub fn marked(&self, signal: Signal) -> Option<FixedBitSet> {
+        let bit =
+            self.circuit.latches.len() + self.marks.iter().position(|&mark| mark == signal)?;
+        Some(bit_set(
+            self.states.len(),
+            (0..self.states.len()).filter(|&state| self.states[state][bit]),
+        ))
+    }
+
     fn start_from(&mut self, states: &[Vec<bool>]) {
         let unmarked = vec![false; self.marks.len()];
         self.states.extend(states.iter().map(|state| packed(&[state, &unmarked[..]].concat())));
@@ -154,11 +169,8 @@ impl<'a> Explorer<'a> {
             circuit.justice.iter().chain(circuit.compassion.iter().flatten()).copied().collect();
         let mut justice = self.label(&signals)?;
         for (states, signal) in justice.iter_mut().zip(&signals) {
-            if let Some(mark) = self.marks.iter().position(|mark| mark == signal) {
-                *states = bit_set(
-                    count,
-                    (0..count).filter(|&state| self.states[state][circuit.latches.len() + mark]),
-                );
+            if let Some(marked) = self.marked(*signal) {
+                *states = marked;
             }
         }
         let compassion = justice.split_off(circuit.justice.len()).as_chunks().0.to_vec();

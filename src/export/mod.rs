@@ -1,21 +1,28 @@
-//! `export`: a model and a property as input for other solvers.
+//! `export`: a model in another format, or a bounded search as input for other solvers.
 
+mod conversion;
 mod dimacs;
+mod explicit;
 mod sample;
+mod search;
+mod suite;
+mod tptp;
 
-use std::io::Write;
+use std::io::{self, Write};
+use std::path::Path;
 
-use kripkit_encodings::instance::Runs;
-use kripkit_model::formula::Formula as Dag;
-use kripkit_model::kripke;
-use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_encodings::clauses::one_line;
+use kripkit_model::property::Property;
 use serde::Serialize;
 
+pub(crate) use dimacs::Header;
 pub use sample::export_sample;
+pub use suite::{SuiteInstance, SuiteReport, export_suite};
 
 use crate::check::DEFAULT_BOUND;
 use crate::subject::Subject;
-use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Warning};
+use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Solver, Warning};
+use search::Search;
 
 /// What to write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +33,41 @@ pub enum ExportFormat {
     Dimacs,
     /// An SMT-LIB script that is satisfiable in the same cases.
     Smtlib,
+    /// Effectively propositional clauses in TPTP's syntax, about runs of exactly the bound's length.
+    Tptp,
+    /// The model in binary AIGER.
+    Aiger,
+    /// The model in AIGER's text form.
+    AigerText,
+    /// The model as one SMV module.
+    Smv,
+    /// The reachable states as `.kripke` text.
+    Kripke,
+    /// The reachable states in the JSON form of `.kripke`.
+    KripkeJson,
+    /// The reachable states for Graphviz.
+    Dot,
+}
+
+impl ExportFormat {
+    /// Whether it holds a bounded search, not a model.
+    pub(crate) fn is_search(self) -> bool {
+        matches!(self, Self::Dimacs | Self::Smtlib | Self::Tptp)
+    }
+}
+
+/// How TPTP states steps and eventualities.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Each `F` lists the steps where it may be met.
+    Explicit,
+    /// The formula's clauses do not depend on the bound.
+    #[default]
+    Implicit,
+    /// Likewise, and steps are counted in binary.
+    Logarithmic,
 }
 
 /// How to run [`export`].
@@ -38,144 +80,140 @@ pub struct ExportOptions {
     pub formulas: Vec<Formula>,
     /// The name or the index of the property, where there are several.
     pub property: Option<String>,
-    /// Covers runs of up to this many states and one more.
+    /// For a search: covers runs of up to this many states and one more.
     pub bound: Option<usize>,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
+    /// For TPTP.
+    pub encoding: Option<Encoding>,
+    /// For TPTP: CNF instead of FOF.
+    pub clausal: bool,
+    /// For a search: solve it, and state the answer.
+    pub status: bool,
+    /// Leaves out, with a warning, the properties that the format cannot express.
+    pub skip_unsupported: bool,
     /// For a sample: the operators, as `learn` takes them.
     pub operators: Option<String>,
     /// For a sample: the conditions to observe.
     pub atoms: Vec<String>,
+    /// For the status, and for listing states.
+    pub solver: Solver,
     /// When to give up.
     pub limits: Limits,
 }
 
+impl ExportOptions {
+    /// An option that would have no effect is an error.
+    fn validate(&self, is_sample: bool) -> Result<()> {
+        let (is_search, is_tptp) =
+            (self.format.is_search() && !is_sample, self.format == ExportFormat::Tptp);
+        let searches = "a model's search: --to dimacs, smtlib or tptp";
+        let rules = [
+            (self.bound.is_some() && !is_search, "--bound", searches),
+            (self.status && !is_search, "--status", searches),
+            (self.encoding.is_some() && !is_tptp, "--encoding", "--to tptp"),
+            (self.clausal && !is_tptp, "--clausal", "--to tptp"),
+            (self.operators.is_some() && !is_sample, "--operators", "samples, with --size"),
+            (!self.atoms.is_empty() && !is_sample, "--atoms", "samples, with --size"),
+        ];
+        rules.into_iter().find(|rule| rule.0).map_or(Ok(()), |(_, option, purpose)| {
+            Err(Error::usage(
+                format!("{option} does not apply here"),
+                format!("it is for {purpose}"),
+            ))
+        })
+    }
+
+    fn subject<'a>(&self, model: &'a Model) -> Result<Subject<'a>> {
+        self.validate(false)?;
+        let mut subject =
+            Subject::new(model, &self.formulas, self.dead_ends.map(Into::into), &self.limits)?;
+        subject.select(self.property.as_deref())?;
+        Ok(subject)
+    }
+}
+
 /// What [`export`] wrote.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct ExportReport {
     /// Remarks on the model and on the instance.
     pub warnings: Vec<Warning>,
-    /// The bound of the instance.
+    /// The bound of a search.
     pub bound: Option<usize>,
-    /// The number of variables, for CNF.
+    /// The number of variables, for DIMACS.
     pub variables: Option<usize>,
-    /// The number of clauses, for CNF.
+    /// The number of predicates, for TPTP.
+    pub predicates: Option<usize>,
+    /// The number of clauses, for DIMACS and TPTP.
     pub clauses: Option<usize>,
+    /// The number of states, for an explicit structure.
+    pub states: Option<usize>,
+    /// The instance's answer, if its status was asked for.
+    pub satisfiable: Option<bool>,
 }
 
-/// Writes one instance to `output`.
+/// Writes the model, or the search for a counterexample to its one property, to `output`.
 pub fn export(
     model: &Model,
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
-    let mut subject =
-        Subject::new(model, &options.formulas, options.dead_ends.map(Into::into), &options.limits)?;
-    subject.select(options.property.as_deref())?;
-    let search = Search::new(&subject, options.bound.unwrap_or(DEFAULT_BOUND))?;
-    match options.format {
-        ExportFormat::Dimacs => dimacs::write(&search, &options.limits, output),
-        ExportFormat::Smtlib => Err(Error::usage(
-            "only a sample can be exported as SMT-LIB",
-            "a model can be exported --to dimacs",
-        )),
+    let mut subject = options.subject(model)?;
+    if !options.format.is_search() {
+        return conversion::write(subject, options, output);
     }
+    if options.skip_unsupported || subject.properties.len() == 1 {
+        keep_expressible(&mut subject, options, search::obstacle)?;
+    }
+    if subject.properties.len() != 1 {
+        return Err(Error::usage(
+            format!("an instance needs one property, and there are {}", subject.properties.len()),
+            "pick one with --property, give one with --ltl or --invariant, or write a suite with -o FOLDER/",
+        ));
+    }
+    let search = Search::new(&subject, options.bound.unwrap_or(DEFAULT_BOUND));
+    let satisfiable = options.status.then(|| search.solve(options)).transpose()?;
+    Search { satisfiable, ..search }.write(options, output)
 }
 
-/// The bounded search that an instance stands for.
-struct Search<'a> {
-    subject: &'a Subject<'a>,
-    property: &'a Property<usize>,
-    formula: &'a Dag<usize>,
-    bound: usize,
-    runs: Runs,
-}
-
-impl<'a> Search<'a> {
-    fn new(subject: &'a Subject<'a>, bound: usize) -> Result<Self> {
-        let [(_, property)] = &subject.properties[..] else {
-            let message = format!(
-                "an instance needs one property, and there are {}",
-                subject.properties.len()
-            );
+/// Refuses or leaves out each property for which there is an `obstacle`.
+fn keep_expressible(
+    subject: &mut Subject<'_>,
+    options: &ExportOptions,
+    obstacle: impl Fn(&Subject<'_>, &Property<usize>) -> Option<String>,
+) -> Result<()> {
+    for (index, property) in std::mem::take(&mut subject.properties) {
+        let Some(reason) = obstacle(subject, &property) else {
+            subject.properties.push((index, property));
+            continue;
+        };
+        let named = format!("property {index}, `{}`", property.text);
+        if !options.skip_unsupported {
             return Err(Error::usage(
-                message,
-                "pick one with --property, or give one with --ltl or --invariant",
+                format!("cannot export {named}: {reason}"),
+                "pick another with --property, or leave such ones out with --skip-unsupported",
             ));
-        };
-        let (Goal::Formula(formula), Kind::Ltl | Kind::Invariant) = (&property.goal, property.kind)
-        else {
-            let message = format!(
-                "a {} property cannot be exported as a bounded search",
-                property.kind.name().to_uppercase()
-            );
-            return Err(Error::usage(message, "only LTL properties and invariants can"));
-        };
-        if let Some(reason) = subject.undecided(property) {
-            return Err(Error::usage(reason, "decide it before exporting"));
         }
-        let system = subject.system();
-        if property.kind == Kind::Ltl
-            && subject.dead_ends != kripke::DeadEnds::Ignore
-            && !system.is_total()
-        {
-            let message = format!(
-                "`--dead-ends {}` cannot be exported for this model",
-                subject.dead_ends.name()
-            );
-            return Err(Error::usage(message, "give its dead ends a self-loop in the model"));
-        }
-        let reads_next = formula.atoms().any(|&atom| subject.probe(atom).reads_next);
-        let runs = match property.kind {
-            Kind::Invariant if subject.needs_transition(formula) && !reads_next => {
-                Runs::PrefixesWithExit
-            }
-            Kind::Invariant => Runs::Prefixes,
-            _ if system.has_fairness() => Runs::FairLassos,
-            _ => Runs::PrefixesAndLassos,
-        };
-        Ok(Self { subject, property, formula, bound, runs })
+        let message = format!("left out {named}: {reason}");
+        subject.warnings.push(Warning { code: "skipped", message });
     }
-
-    /// The caveat, if a satisfying prefix might be no counterexample.
-    fn dead_end_caveat(&self) -> Option<&'static str> {
-        (self.runs == Runs::PrefixesAndLassos && !self.subject.semantics().is_total())
-            .then_some("the model may have dead ends, and this instance does not check that a prefix goes on for ever")
-    }
-
-    /// What the instance means, for a file's header.
-    fn description(&self) -> Vec<String> {
-        let runs = match self.runs {
-            Runs::Prefixes | Runs::PrefixesWithExit => "a run",
-            Runs::PrefixesAndLassos => "a prefix or a lasso",
-            Runs::FairLassos => "a fair lasso",
-        };
-        let mut lines = vec![
-            format!("written by kripkit {}", env!("CARGO_PKG_VERSION")),
-            format!("model: {}", self.subject.model.name),
-            format!("{}: {}", self.property.kind.name(), self.property.text),
-            format!("bound: {}", self.bound),
-            format!(
-                "satisfiable exactly when {runs} of at most {} states violates the property",
-                self.bound + 1
-            ),
-        ];
-        lines.extend(self.dead_end_caveat().map(str::to_owned));
-        lines
-    }
-
-    fn warnings(&self) -> Vec<Warning> {
-        let caveat = self
-            .dead_end_caveat()
-            .map(|message| Warning { code: "dead-ends-unchecked", message: message.to_owned() });
-        self.subject.warnings.iter().cloned().chain(caveat).collect()
-    }
+    Ok(())
 }
 
-fn write_failure(error: &std::io::Error) -> Error {
-    Error::usage(
-        format!("cannot write the output: {error}"),
-        "check the path, its permissions and the free space",
-    )
+pub(crate) fn signature() -> String {
+    format!("kripkit {}", env!("CARGO_PKG_VERSION"))
+}
+
+/// Without its folders, so that the output is the same wherever the model lies.
+fn source_name(model: &Model) -> String {
+    Path::new(&model.name).file_name().map_or(model.name.clone(), |name| name.display().to_string())
+}
+
+fn provenance(model: &Model) -> Vec<String> {
+    vec![format!("written by {}", signature()), format!("model: {}", source_name(model))]
+}
+
+fn write_comments(marker: &str, lines: &[String], output: &mut dyn Write) -> io::Result<()> {
+    lines.iter().try_for_each(|line| writeln!(output, "{marker} {}", one_line(line)))
 }

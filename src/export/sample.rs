@@ -3,29 +3,36 @@
 use std::io::Write;
 
 use itertools::Itertools;
-use kripkit_encodings::clauses::Cnf;
+use kripkit_encodings::clauses::ClauseSink;
+use kripkit_encodings::dimacs;
 use kripkit_encodings::learning::{Fixpoints, SyntaxDag};
-use kripkit_encodings::propositional::{term, write_smtlib};
+use kripkit_encodings::smtlib::propositional::{term, write_script};
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::Signal;
 
-use super::{ExportFormat, ExportOptions, ExportReport, write_failure};
+use super::{ExportFormat, ExportOptions, ExportReport, signature, write_comments};
 use crate::engines::Resources;
+use crate::files::within_limits;
 use crate::learn::checked_size;
-use crate::{Result, Sample, Solver};
+use crate::{Error, Result, Sample};
 
 /// Writes an instance that is satisfiable exactly when a formula of at most `size` nodes separates
-/// the sample. Of the options it reads `format`, `operators`, `atoms` and `limits`.
+/// the sample. Of the options it reads `format`, `operators`, `atoms`, `solver` and `limits`.
 pub fn export_sample(
     sample: &Sample,
     size: usize,
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
-    let (size, resources) = (
-        checked_size(size)?,
-        Resources { solver: Solver::default(), limits: options.limits.clone() },
-    );
+    options.validate(true)?;
+    if !matches!(options.format, ExportFormat::Dimacs | ExportFormat::Smtlib) {
+        return Err(Error::usage(
+            "a sample cannot be written in this format",
+            "use --to dimacs or --to smtlib",
+        ));
+    }
+    let (size, resources) =
+        (checked_size(size)?, Resources { solver: options.solver, limits: options.limits.clone() });
     let (observations, problem) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
     let (mut dag, examples) = (
@@ -70,7 +77,7 @@ pub fn export_sample(
         }
     }
     let mut comments = vec![
-        format!("written by kripkit {}", env!("CARGO_PKG_VERSION")),
+        format!("written by {}", signature()),
         format!(
             "satisfiable exactly when a CTL formula of at most {size} nodes separates the sample"
         ),
@@ -79,29 +86,28 @@ pub fn export_sample(
             problem.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
         ),
     ];
-    let mut report = ExportReport {
-        warnings: observations.warnings,
-        bound: None,
-        variables: None,
-        clauses: None,
-    };
-    let written = match options.format {
-        ExportFormat::Dimacs => {
-            let (mut cnf, mut tseitin) = (Cnf::default(), Tseitin::default());
-            tseitin.require(&dag.gates, &mut cnf, whole);
-            comments.extend(legend.iter().filter_map(|(choice, meaning)| {
-                Some(format!("literal {} {meaning}", tseitin.known(*choice)?.dimacs()))
-            }));
-            (report.variables, report.clauses) =
-                (Some(cnf.variable_count()), Some(cnf.clause_count()));
-            cnf.write_dimacs(&comments, output)
-        }
-        ExportFormat::Smtlib => {
+    let sizes = within_limits(&options.limits, output, |output| {
+        if options.format == ExportFormat::Smtlib {
             comments.extend(
                 legend.iter().map(|(choice, meaning)| format!("{}: {meaning}", term(*choice))),
             );
-            write_smtlib(&dag.gates, whole, &comments, output)
+            write_comments(";", &comments, output)?;
+            return write_script(&dag.gates, whole, output).map(|()| None);
         }
-    };
-    written.map(|()| report).map_err(|error| write_failure(&error))
+        let encode = |sink: &mut dyn ClauseSink| {
+            let mut tseitin = Tseitin::default();
+            tseitin.require(&dag.gates, sink, whole);
+            comments.iter().cloned().chain(legend.iter().filter_map(move |(choice, meaning)| {
+                Some(format!("literal {} {meaning}", tseitin.known(*choice)?.dimacs()))
+            }))
+        };
+        dimacs::write(encode, output).map(Some)
+    })?;
+    let (variables, clauses) = sizes.unzip();
+    Ok(ExportReport {
+        warnings: observations.warnings,
+        variables,
+        clauses,
+        ..ExportReport::default()
+    })
 }

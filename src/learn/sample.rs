@@ -9,7 +9,7 @@ use kripkit_model::kripke::Kripke;
 use super::observe::Observations;
 use super::problem::Problem;
 use crate::engines::Resources;
-use crate::error::read_file;
+use crate::files::read_file;
 use crate::model::Body;
 use crate::{Error, Limits, Model, Result, Warning};
 

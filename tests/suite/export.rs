@@ -1,12 +1,12 @@
 //! Exported instances, against listing every run.
 
-use kripkit::{ExportOptions, Formula};
+use kripkit::{ExportFormat, Formula};
 use proptest::prelude::*;
 
 use crate::oracle::formula::Tree;
 use crate::oracle::graph::Graph;
 use crate::oracle::linear;
-use crate::support::{Folder, model, random, seeded};
+use crate::support::{Folder, exported, model, random, seeded};
 
 /// The true literals of a model of a DIMACS text, if it has one.
 pub fn solve(dimacs: &[u8]) -> Option<Vec<isize>> {
@@ -31,10 +31,11 @@ proptest! {
     fn dimacs_is_satisfiable_exactly_when_a_counterexample_fits(
         graph in random::fair_graph(5), formula in random::ltl(), bound in 0..5_usize, relational: bool,
     ) {
-        let (mut options, mut text) = (ExportOptions::default(), Vec::new());
-        (options.formulas, options.bound) = (vec![Formula::ltl(&formula.to_string())], Some(bound));
-        kripkit::export(&model("random.smv", &graph.smv(relational)), &options, &mut text).unwrap();
-        prop_assert_eq!(solve(&text).is_some(), has_counterexample(&graph, &formula, bound));
+        let text = exported(&model("random.smv", &graph.smv(relational)), ExportFormat::Dimacs, |options| {
+            (options.formulas, options.bound, options.status) = (vec![Formula::ltl(&formula.to_string())], Some(bound), true);
+        });
+        let expected = has_counterexample(&graph, &formula, bound);
+        prop_assert_eq!([solve(text.as_bytes()).is_some(), text.contains("c status: satisfiable")], [expected; 2]);
     }
 }
 
@@ -75,7 +76,7 @@ fn the_header_warns_of_dead_ends_and_names_stay_in_comments() {
 fn a_refused_export_leaves_files_alone() {
     let folder = Folder::with(&[("m.smv", COUNTER), ("old.cnf", "kept")]);
     for (line, reason) in [
-        ("export m.smv --to dimacs --ctl 'EF n = 3' -o old.cnf", "CTL property cannot be exported"),
+        ("export m.smv --to dimacs --ctl 'EF n = 3' -o old.cnf", "not CTL"),
         ("export m.smv --to dimacs --ltl 'F up' --ltl 'G up' -o old.cnf", "--property"),
         ("export m.smv --to dimacs -o m.smv", "is an input"),
         ("export m.smv --to dimacs --properties old.cnf -o old.cnf", "is an input"),

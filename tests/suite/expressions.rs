@@ -1,11 +1,12 @@
 //! SMV's operators, in the circuit and in replay, against arithmetic on Rust's integers.
 
 use itertools::{Itertools, iproduct};
-use kripkit::{Engine, Formula, Verdict};
+use kripkit::{Engine, ExportFormat, Formula, Verdict};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::support::{check_one, seeded, smv};
+use crate::oracle::ground;
+use crate::support::{check_one, exported, seeded, smv};
 
 /// An expression over `x` and `y`, with its value for each pair of theirs.
 #[derive(Clone, Debug)]
@@ -92,14 +93,14 @@ fn word_operation(choice: u8, left: &Table, right: &Table, signed: bool) -> Tabl
     })
 }
 
-/// The circuit has to prove the table of values, and replay has to confirm a row of it.
-fn matches_table(
+/// A model with the expression `e`, and each row of its table as a condition.
+fn model_and_rows(
     declarations: &str,
     leaves: Vec<Table>,
     operation: impl Fn(u8, &Table, &Table) -> Table,
     spell: impl Fn(i64) -> String,
     recipe: &[[u8; 3]],
-) -> Result<(), TestCaseError> {
+) -> (String, Vec<String>) {
     let mut pool = leaves;
     for &[choice, left, right] in recipe {
         // Counting from the end favours what was built last.
@@ -117,25 +118,62 @@ fn matches_table(
             spell(values[index])
         )
     };
-    let system = smv(&format!("FROZENVAR {declarations} DEFINE e := {text};"));
-    let table = check_one(
-        &system,
-        Formula::invariant(&(0..values.len()).map(row).join(" | ")),
-        |options| options.engine = Engine::Explicit,
-    );
-    prop_assert_eq!((table.verdict, table.reason), (Verdict::Holds, None), "{}", text);
-    for index in (usize::from(recipe[0][0]) % 5..values.len()).step_by(5) {
-        let result =
-            check_one(&system, Formula::invariant(&format!("!({})", row(index))), |options| {
-                options.engine = Engine::Bmc
-            });
-        prop_assert_eq!(
-            (result.verdict, result.reason),
-            (Verdict::Fails, None),
-            "{} at {}",
-            text,
-            row(index)
-        );
+    (format!("FROZENVAR {declarations} DEFINE e := {text};"), (0..values.len()).map(row).collect())
+}
+
+pub fn integer_table() -> impl Strategy<Value = (String, Vec<String>)> {
+    let ys = select(vec![
+        vec![-3, 0, 2],
+        vec![5, 1],
+        vec![i64::from(i32::MAX), -1, i64::from(i32::MIN)],
+    ]);
+    (-6..6_i64, 1..6_i64, ys, proptest::collection::vec(any::<[u8; 3]>(), 1..4)).prop_map(
+        |(low, count, ys, recipe)| {
+            let xs: Vec<i64> = (low..low + count).collect();
+            let declarations =
+                format!("x : {low}..{}; y : {{{}}};", low + count - 1, ys.iter().join(", "));
+            let spell = |value: i64| format!("({value})");
+            model_and_rows(
+                &declarations,
+                leaves(&xs, &ys, &[-2, 0, 3, 70_000], spell),
+                integer_operation,
+                spell,
+                &recipe,
+            )
+        },
+    )
+}
+
+pub fn word_table() -> impl Strategy<Value = (String, Vec<String>)> {
+    (any::<bool>(), proptest::collection::vec(any::<[u8; 3]>(), 1..4)).prop_map(
+        |(signed, recipe)| {
+            let (all, sign): (Vec<i64>, _) =
+                if signed { ((-4..4).collect(), "signed") } else { ((0..8).collect(), "unsigned") };
+            let spell = |value: i64| format!("{}wconst({value}, 3)", &sign[..1]);
+            let operation = |choice: u8, left: &Table, right: &Table| {
+                word_operation(choice, left, right, signed)
+            };
+            model_and_rows(
+                &format!("x : {sign} word[3]; y : {sign} word[3];"),
+                leaves(&all, &all, &[1, 3], spell),
+                operation,
+                spell,
+                &recipe,
+            )
+        },
+    )
+}
+
+/// The circuit has to prove the table of values, and replay has to confirm some rows of it.
+fn matches_table(body: &str, rows: &[String]) -> Result<(), TestCaseError> {
+    let (system, whole) = (smv(body), Formula::invariant(&rows.join(" | ")));
+    let table = check_one(&system, whole, |options| options.engine = Engine::Explicit);
+    prop_assert_eq!((table.verdict, table.reason), (Verdict::Holds, None));
+    for row in rows.iter().skip(body.len() % 5).step_by(5) {
+        let result = check_one(&system, Formula::invariant(&format!("!({row})")), |options| {
+            options.engine = Engine::Bmc
+        });
+        prop_assert_eq!((result.verdict, result.reason), (Verdict::Fails, None), "at {}", row);
     }
     Ok(())
 }
@@ -144,22 +182,26 @@ proptest! {
     #![proptest_config(seeded(250))]
 
     #[test]
-    fn integers_truncate_and_wrap_at_32_bits(
-        low in -6..6_i64, count in 1..6_i64,
-        ys in select(vec![vec![-3, 0, 2], vec![5, 1], vec![i64::from(i32::MAX), -1, i64::from(i32::MIN)]]),
-        recipe in proptest::collection::vec(any::<[u8; 3]>(), 1..4),
-    ) {
-        let xs: Vec<i64> = (low..low + count).collect();
-        let declarations = format!("x : {low}..{}; y : {{{}}};", low + count - 1, ys.iter().join(", "));
-        let spell = |value: i64| format!("({value})");
-        matches_table(&declarations, leaves(&xs, &ys, &[-2, 0, 3, 70_000], spell), integer_operation, spell, &recipe)?;
+    fn integers_truncate_and_wrap_at_32_bits((body, rows) in integer_table()) {
+        matches_table(&body, &rows)?;
     }
 
     #[test]
-    fn words_wrap_at_their_width(signed: bool, recipe in proptest::collection::vec(any::<[u8; 3]>(), 1..4)) {
-        let (all, sign): (Vec<i64>, _) = if signed { ((-4..4).collect(), "signed") } else { ((0..8).collect(), "unsigned") };
-        let spell = |value: i64| format!("{}wconst({value}, 3)", &sign[..1]);
-        let operation = |choice: u8, left: &Table, right: &Table| word_operation(choice, left, right, signed);
-        matches_table(&format!("x : {sign} word[3]; y : {sign} word[3];"), leaves(&all, &all, &[1, 3], spell), operation, spell, &recipe)?;
+    fn words_wrap_at_their_width((body, rows) in word_table()) {
+        matches_table(&body, &rows)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(120))]
+
+    #[test]
+    fn values_are_the_same_in_smv_and_tptp_that_we_write((body, rows) in prop_oneof![integer_table(), word_table()]) {
+        let system = smv(&body);
+        matches_table(exported(&system, ExportFormat::Smv, |_| {}).split_once("MODULE main").unwrap().1, &rows)?;
+        for (invariant, is_broken) in [(rows.join(" | "), false), (format!("!({})", rows[body.len() % rows.len()]), true)] {
+            let text = exported(&system, ExportFormat::Tptp, |options| (options.formulas, options.bound) = (vec![Formula::invariant(&invariant)], Some(0)));
+            prop_assert_eq!(ground::is_satisfiable(&text), is_broken);
+        }
     }
 }

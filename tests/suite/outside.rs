@@ -2,7 +2,112 @@
 
 use std::process::Command;
 
-use crate::support::Folder;
+use kripkit::{ExportFormat, Formula};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::export::has_counterexample;
+use crate::expressions::{integer_table, word_table};
+use crate::support::{AWKWARD_NAMES, Folder, exported, model, random, seeded, smv};
+use crate::tptp::{ENCODINGS, is_refuted_at};
+
+/// What a solver prints for an instance.
+fn answer(command: &str, instance: &str) -> String {
+    let (folder, mut words) = (Folder::with(&[("instance", instance)]), command.split(' '));
+    let output = Command::new(words.next().unwrap())
+        .args(words)
+        .arg(folder.path().join("instance"))
+        .output()
+        .expect("the solver is installed");
+    String::from_utf8([output.stdout, output.stderr].concat()).unwrap()
+}
+
+fn both_smt_solvers_say(expected: bool, script: &str) {
+    for solver in ["z3 -smt2", "cvc5 --lang=smt2"] {
+        assert_eq!(
+            answer(solver, script),
+            if expected { "sat\n" } else { "unsat\n" },
+            "{solver} on\n{script}"
+        );
+    }
+}
+
+fn both_provers_say(expected: bool, problem: &str) {
+    for prover in ["eprover --auto -s", "cvc5 --lang=tptp --finite-model-find"] {
+        let said = answer(prover, problem);
+        assert!(
+            said.contains(if expected { "status Satisfiable" } else { "status Unsatisfiable" }),
+            "{prover}: {said} on\n{problem}"
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    #[ignore = "needs `z3` and `cvc5` on PATH"]
+    fn smtlib_is_satisfiable_exactly_when_a_counterexample_fits(
+        (graph, text) in prop_oneof![
+            (random::fair_graph(5), any::<bool>()).prop_map(|(graph, relational)| (graph.clone(), graph.smv(relational))),
+            random::modular().prop_map(|modular| (modular.graph(), modular.smv())),
+        ],
+        formula in random::ltl(), bound in 0..4_usize,
+    ) {
+        let script = exported(&model("random.smv", &text), ExportFormat::Smtlib, |options| {
+            (options.formulas, options.bound, options.status) = (vec![Formula::ltl(&formula.to_string())], Some(bound), true);
+        });
+        both_smt_solvers_say(has_counterexample(&graph, &formula, bound), &script);
+    }
+
+    #[test]
+    #[ignore = "needs `z3` and `cvc5` on PATH"]
+    fn smtlib_computes_as_smv_does((body, rows) in prop_oneof![integer_table(), word_table()]) {
+        for (invariant, is_broken) in [(rows.join(" | "), false), (format!("!({})", rows[body.len() % rows.len()]), true)] {
+            let script = exported(&smv(&body), ExportFormat::Smtlib, |options| (options.formulas, options.bound) = (vec![Formula::invariant(&invariant)], Some(0)));
+            both_smt_solvers_say(is_broken, &script);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    #[ignore = "needs `eprover` and `cvc5` on PATH"]
+    fn provers_decide_tptp_as_brute_force_does(graph in random::graph(2), formula in random::ltl(), bound in 0..2_usize, encoding in select(ENCODINGS), clausal: bool) {
+        let problem = exported(&model("random.smv", &graph.smv(true)), ExportFormat::Tptp, |options| {
+            (options.formulas, options.bound) = (vec![Formula::ltl(&formula.to_string())], Some(bound));
+            (options.encoding, options.clausal) = (Some(encoding), clausal);
+        });
+        both_provers_say(is_refuted_at(&graph, &formula, bound), &problem);
+    }
+}
+
+#[test]
+#[ignore = "needs `z3`, `eprover` and `cvc5` on PATH"]
+fn solvers_accept_any_name() {
+    for (bound, expected) in [(1, false), (2, true)] {
+        let [script, problem] = [ExportFormat::Smtlib, ExportFormat::Tptp].map(|format| {
+            exported(&model("names.smv", AWKWARD_NAMES), format, |options| {
+                (options.formulas, options.bound) = (vec![Formula::invariant("fine")], Some(bound))
+            })
+        });
+        both_smt_solvers_say(expected, &script);
+        both_provers_say(expected, &problem);
+    }
+}
+
+#[test]
+#[ignore = "needs `cadical` on PATH"]
+fn cadicals_answer_replays() {
+    let folder = Folder::with(&[]);
+    folder.run("generate philosophers --size 3 -o table.smv");
+    folder.run("export table.smv --to dimacs --property 3 --bound 6 -o table.cnf");
+    folder.write("answer", answer("cadical", &folder.read("table.cnf")));
+    let report = folder.run("replay table.smv answer --instance table.cnf --json").json();
+    assert_eq!(report["traces"][0]["trace"]["steps"][6]["state"]["seat2.phase"], "holding");
+}
 
 #[test]
 #[ignore = "needs `cadical` on PATH"]

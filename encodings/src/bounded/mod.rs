@@ -12,7 +12,7 @@ mod normal;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use lasso::{Loop, seen_inside};
-use normal::{Normal, TRUE};
+pub(crate) use normal::{Normal, TRUE};
 pub use normal::{Probe, Violation};
 
 use crate::unrolling::{Start, Unrolling};

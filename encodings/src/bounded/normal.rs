@@ -56,6 +56,7 @@ pub const FALSE: usize = 0;
 pub const TRUE: usize = 1;
 
 /// What a counterexample has to satisfy.
+#[derive(Clone)]
 pub struct Violation {
     nodes: IndexSet<Normal, FxBuildHasher>,
     /// For each node, how deeply past operators nest in it, and whether it has a future one.

@@ -6,7 +6,6 @@ use super::AigerLayout;
 use super::parser::{File, Literal, Scanner};
 use crate::deep;
 use crate::diagnostic::Result;
-use crate::elaborate::{Binding, Meaning, Scalar};
 use crate::formula::{Connective, Formula, FormulaBuilder, Node, Unary};
 use crate::property::{Goal, Kind, Property};
 use crate::syntax::{formula_text, quote_if_needed};
@@ -81,11 +80,7 @@ impl Conversion<'_> {
     /// Lets formulas speak of `term`, and returns how they spell it.
     fn bind(&mut self, name: String, term: TermId) -> String {
         let spelling = quote_if_needed(&name);
-        self.system
-            .names
-            .table
-            .entry(name)
-            .or_insert(Binding::Value(Meaning::Scalar(Scalar::boolean(term))));
+        self.system.define(name, term);
         spelling
     }
 

@@ -5,6 +5,9 @@
 
 mod convert;
 mod parser;
+mod write;
+
+pub use write::{Netlist, NetlistLatch};
 
 use crate::diagnostic::Result;
 use crate::system::TransitionSystem;

@@ -4,6 +4,8 @@ use std::ops::{BitAnd, Index, Not};
 
 use rustc_hash::FxHashMap;
 
+use crate::formula::{Connective, Formula};
+
 /// A node, perhaps inverted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signal(u32);
@@ -196,6 +198,22 @@ impl Gates {
                 self.any(cases)
             }
         }
+    }
+
+    /// A propositional formula as one signal.
+    pub fn of_formula(&mut self, formula: &Formula<Signal>) -> Signal {
+        formula.fold_propositional(
+            Signal::constant,
+            |&signal| signal,
+            |signal| !signal,
+            |connective, left, right| match connective {
+                Connective::And => self.and(left, right),
+                Connective::Or => self.or(left, right),
+                Connective::Implies => self.implies(left, right),
+                Connective::Xor => self.xor(left, right),
+                Connective::Iff => !self.xor(left, right),
+            },
+        )
     }
 
     pub fn all(&mut self, signals: impl IntoIterator<Item = Signal>) -> Signal {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::arithmetic::constant_bits;
 use super::scalars::Integer;
-use super::{Circuit, Gate, Gates, Latch, Signal, Values, decode};
+use super::{Circuit, Fact, Gate, Gates, Latch, Signal, Values, decode};
 use crate::deep;
 use crate::system::{Constraint, Role, TransitionSystem};
 use crate::term::{Sort, Term, TermId, VariableId};
@@ -14,20 +14,25 @@ pub(super) struct Lowering<'a> {
     pub system: &'a TransitionSystem,
     pub gates: Gates,
     /// Each variable's code, now and in the next state.
-    codes: [Vec<Option<Vec<Signal>>>; 2],
-    pub truths: Vec<Option<Signal>>,
+    codes: FxHashMap<(VariableId, bool), Vec<Signal>>,
+    /// Present in a local circuit, with the leaves that stand for variables.
+    pub facts: Option<Vec<(Signal, Fact)>>,
+    pub indicators: FxHashMap<(VariableId, bool), Vec<Signal>>,
+    pub truths: FxHashMap<TermId, Signal>,
     /// Words, and integers less their lower limit.
     pub vectors: FxHashMap<TermId, Vec<Signal>>,
     pub equalities: FxHashMap<(TermId, TermId), Signal>,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(system: &'a TransitionSystem) -> Self {
+    pub fn new(system: &'a TransitionSystem) -> Self {
         Self {
             system,
             gates: Gates::default(),
-            codes: [(); 2].map(|()| vec![None; system.variables.len()]),
-            truths: vec![None; system.terms.count()],
+            codes: FxHashMap::default(),
+            facts: None,
+            indicators: FxHashMap::default(),
+            truths: FxHashMap::default(),
             vectors: FxHashMap::default(),
             equalities: FxHashMap::default(),
         }
@@ -38,18 +43,26 @@ impl<'a> Lowering<'a> {
     }
 
     pub fn code(&mut self, variable: VariableId, later: bool) -> Vec<Signal> {
-        if let Some(code) = &self.codes[usize::from(later)][variable.index()] {
+        if let Some(code) = self.codes.get(&(variable, later)) {
             return code.clone();
         }
-        let plan = &self.system.plan;
-        let set = if later { plan.next[variable.index()] } else { plan.first[variable.index()] };
-        let code = self.choose(set, self.domain(variable));
-        self.codes[usize::from(later)][variable.index()] = Some(code.clone());
+        let (plan, domain) = (&self.system.plan, self.domain(variable));
+        let code = match (&self.facts, domain) {
+            (None, _) => {
+                self.choose(if later { &plan.next } else { &plan.first }[variable.index()], domain)
+            }
+            (Some(_), Domain::Enumeration(_)) => {
+                let cases = self.indicators(variable, later);
+                self.table(cases.into_iter().zip(0..), domain.width())
+            }
+            (Some(_), _) => self.indicators(variable, later),
+        };
+        self.codes.insert((variable, later), code.clone());
         code
     }
 
     /// The code of some member of `set`, or of any value if there is no set.
-    fn choose(&mut self, set: Option<TermId>, domain: &Domain) -> Vec<Signal> {
+    pub fn choose(&mut self, set: Option<TermId>, domain: &Domain) -> Vec<Signal> {
         match set {
             Some(set) => self.member(set, domain, &mut FxHashMap::default()),
             None => self.gates.choice(domain.width(), domain.last_code()),
@@ -174,7 +187,7 @@ impl Circuit {
             ids.clone().filter(|id| !is_input(id) && !plan.derived[id.index()]).collect();
         for &id in &stored {
             let code = (0..lowering.domain(id).width()).map(|_| lowering.gates.leaf()).collect();
-            lowering.codes[0][id.index()] = Some(code);
+            lowering.codes.insert((id, false), code);
         }
         let variables: Vec<Vec<Signal>> = ids.map(|id| lowering.code(id, false)).collect();
         let mut latches = Vec::new();
@@ -263,7 +276,14 @@ impl FreeVariables {
                 .map(|variable| lowering.choose(None, &variable.domain))
                 .collect::<Vec<_>>()
         });
-        lowering.codes = codes.clone().map(|codes| codes.into_iter().map(Some).collect());
+        for (later, codes) in [false, true].into_iter().zip(&codes) {
+            lowering.codes.extend(
+                codes
+                    .iter()
+                    .zip(0..)
+                    .map(|(code, index)| ((VariableId(index), later), code.clone())),
+            );
+        }
         let signals = terms.into_iter().map(|term| lowering.truth(term)).collect();
         Self { gates: lowering.gates, signals, codes }
     }

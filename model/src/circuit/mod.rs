@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod gates;
+mod local;
 mod lower;
 mod one_hot;
 mod scalars;
@@ -9,6 +10,7 @@ mod scalars;
 use rustc_hash::FxHashMap;
 
 pub use gates::{Gate, Gates, Signal, Values};
+pub use local::{Fact, LocalCircuit};
 pub use lower::FreeVariables;
 
 use crate::system::TransitionSystem;

@@ -1,5 +1,7 @@
 //! From single-valued terms to gates.
 
+use rustc_hash::FxHashMap;
+
 use super::arithmetic::{constant_bits, inverted, resized};
 use super::lower::Lowering;
 use super::{Gates, Signal};
@@ -54,7 +56,7 @@ impl Lowering<'_> {
     }
 
     pub fn truth(&mut self, id: TermId) -> Signal {
-        if let Some(signal) = self.truths[id.index()] {
+        if let Some(&signal) = self.truths.get(&id) {
             return signal;
         }
         let signal = deep(|| match self.system.terms[id] {
@@ -82,7 +84,7 @@ impl Lowering<'_> {
                 unreachable!("typing lets only a single Boolean stand here")
             }
         });
-        self.truths[id.index()] = Some(signal);
+        self.truths.insert(id, signal);
         signal
     }
 
@@ -126,6 +128,7 @@ impl Lowering<'_> {
         }
         if let (Some(first), Some(second)) = (self.as_variable(left), self.as_variable(right))
             && self.domain(first.0) == self.domain(second.0)
+            && (self.facts.is_none() || self.sort(left) != Sort::Symbolic)
         {
             let (first, second) = (self.code(first.0, first.1), self.code(second.0, second.1));
             return self.gates.same(&first, &second);
@@ -153,11 +156,45 @@ impl Lowering<'_> {
         self.gates.same(&first, &second)
     }
 
+    /// Whether any integer or symbolic term has that value.
+    pub fn has_value(
+        &mut self,
+        id: TermId,
+        value: &Value,
+        known: &mut FxHashMap<TermId, Signal>,
+    ) -> Signal {
+        if let Some(&signal) = known.get(&id) {
+            return signal;
+        }
+        let signal = deep(|| match self.system.terms[id] {
+            Term::Checked { value: inner, .. } => self.has_value(inner, value, known),
+            Term::IfThenElse(condition, then, otherwise) => {
+                let (condition, [then, otherwise]) = (
+                    self.truth(condition),
+                    [then, otherwise].map(|side| self.has_value(side, value, known)),
+                );
+                self.gates.mux(condition, then, otherwise)
+            }
+            _ => self.is(id, value),
+        });
+        known.insert(id, signal);
+        signal
+    }
+
     /// Whether an integer term, or a symbolic leaf, has that value.
     pub fn is(&mut self, id: TermId, value: &Value) -> Signal {
         if let Some((variable, later)) = self.as_variable(id)
             && let Domain::Enumeration(values) = self.domain(variable)
         {
+            if self.facts.is_some() {
+                // Looking a leaf up must not cost a copy of all of them.
+                if !self.indicators.contains_key(&(variable, later)) {
+                    self.indicators(variable, later);
+                }
+                return values
+                    .get_index_of(value)
+                    .map_or(Signal::FALSE, |index| self.indicators[&(variable, later)][index]);
+            }
             let code = Integer { bits: self.code(variable, later), offset: 0 };
             return values
                 .get_index_of(value)

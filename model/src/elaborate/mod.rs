@@ -65,7 +65,9 @@ pub(crate) struct Elaborator<'a> {
     /// Definitions being evaluated, outermost first.
     open: Vec<String>,
     /// Subscripts are needed both to spell a name and to pick an element.
-    subscripts: FxHashMap<(usize, ExpressionId, Arc<str>), Scalar>,
+    subscripts: FxHashMap<(usize, ExpressionId, Arc<str>, bool), Scalar>,
+    /// If present, names mean these, and not what the table says.
+    pub stand_ins: Option<FxHashMap<String, Meaning>>,
 }
 
 impl<'a> Elaborator<'a> {
@@ -77,7 +79,15 @@ impl<'a> Elaborator<'a> {
             mentions: [None; 2],
             open: Vec::new(),
             subscripts: FxHashMap::default(),
+            stand_ins: None,
         }
+    }
+
+    pub fn without_stand_ins<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let stand_ins = self.stand_ins.take();
+        let result = work(self);
+        self.stand_ins = stand_ins;
+        result
     }
 
     /// Settles which dialect was read.
@@ -180,7 +190,7 @@ impl<'a> Elaborator<'a> {
 
     /// An integer that is known without running the model.
     pub fn fixed_integer(&mut self, id: ExpressionId, scope: &Scope) -> Result<i64> {
-        let value = self.single(id, scope)?;
+        let value = self.without_stand_ins(|elaborator| elaborator.single(id, scope))?;
         self.known_integer(value).ok_or_else(|| {
             scope
                 .error(id, "expected an integer constant")

@@ -35,6 +35,16 @@ pub(crate) enum Progress {
 }
 
 impl Binding {
+    /// Its value, if that has been worked out.
+    pub fn meaning(&self) -> Option<&Meaning> {
+        match self {
+            Binding::Variable(meaning)
+            | Binding::Value(meaning)
+            | Binding::Lazy { state: Progress::Done(meaning, _), .. } => Some(meaning),
+            Binding::Lazy { .. } | Binding::Instance => None,
+        }
+    }
+
     pub fn lazy(expression: ExpressionId, scope: &Scope, is_parameter: bool) -> Self {
         Binding::Lazy { expression, scope: scope.clone(), is_parameter, state: Progress::Waiting }
     }
@@ -113,7 +123,12 @@ impl Elaborator<'_> {
     }
 
     pub(super) fn subscript(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
-        let key = (Arc::as_ptr(&scope.document).addr(), id, Arc::clone(&scope.path));
+        let key = (
+            Arc::as_ptr(&scope.document).addr(),
+            id,
+            Arc::clone(&scope.path),
+            self.stand_ins.is_some(),
+        );
         if let Some(&known) = self.subscripts.get(&key) {
             return Ok(known);
         }
@@ -175,6 +190,17 @@ impl Elaborator<'_> {
         id: ExpressionId,
         scope: &Scope,
     ) -> Result<Option<Meaning>> {
+        if let Some(known) = self.stand_ins.as_ref().and_then(|meanings| meanings.get(name)) {
+            return Ok(Some(known.clone()));
+        }
+        if let (Some(_), Some(Binding::Lazy { expression, scope: home, .. })) =
+            (&self.stand_ins, self.system.names.table.get(name))
+        {
+            // A name without a stand-in is written out, over the stand-ins in it.
+            let meaning = self.meaning(*expression, &home.clone())?;
+            self.stand_ins.get_or_insert_default().insert(name.to_owned(), meaning.clone());
+            return Ok(Some(meaning));
+        }
         let (expression, home) = match self.system.names.table.get_mut(name) {
             None if !name.is_empty() => return Ok(None),
             None | Some(Binding::Instance) => {

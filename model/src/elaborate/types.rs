@@ -10,7 +10,7 @@ use crate::term::{Sort, Term, TermId};
 use crate::value::{Domain, Value};
 use crate::word::Shape;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
     Boolean,
     Integer,

@@ -103,6 +103,31 @@ impl<A> Formula<A> {
         self.is_ltl() && !self.nodes.iter().any(Node::is_temporal)
     }
 
+    /// The value of a propositional formula, given what its parts mean.
+    pub fn fold_propositional<T: Copy>(
+        &self,
+        constant: impl Fn(bool) -> T,
+        atom: impl Fn(&A) -> T,
+        not: impl Fn(T) -> T,
+        mut connect: impl FnMut(Connective, T, T) -> T,
+    ) -> T {
+        let mut values: Vec<T> = Vec::new();
+        for node in &self.nodes {
+            values.push(match *node {
+                Node::Constant(value) => constant(value),
+                Node::Atom(ref own) => atom(own),
+                Node::Not(operand) => not(values[operand.index()]),
+                Node::Connective(connective, left, right) => {
+                    connect(connective, values[left.index()], values[right.index()])
+                }
+                Node::Unary(..) | Node::Binary(..) | Node::Path(..) => {
+                    unreachable!("the formula is propositional")
+                }
+            });
+        }
+        values[self.root().index()]
+    }
+
     pub fn is_ltl(&self) -> bool {
         !self.nodes.iter().any(|node| matches!(node, Node::Path(..)))
     }
@@ -250,9 +275,21 @@ impl<A: Clone + Eq + Hash> FormulaBuilder<A> {
 
     /// Copies a whole formula in, and returns its root.
     pub fn include(&mut self, formula: &Formula<A>) -> NodeId {
+        self.substitute(formula, |builder, atom| builder.add(Node::Atom(atom.clone())))
+    }
+
+    /// Likewise, with a subformula in place of each atom.
+    pub fn substitute(
+        &mut self,
+        formula: &Formula<A>,
+        replacement: impl Fn(&mut Self, &A) -> NodeId,
+    ) -> NodeId {
         let mut ids: Vec<NodeId> = Vec::with_capacity(formula.nodes.len());
         for node in &formula.nodes {
-            let id = self.add(node.map(A::clone, |operand| ids[operand.index()]));
+            let id = match node {
+                Node::Atom(atom) => replacement(self, atom),
+                _ => self.add(node.map(A::clone, |operand| ids[operand.index()])),
+            };
             ids.push(id);
         }
         ids[formula.root().index()]

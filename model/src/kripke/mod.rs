@@ -1,5 +1,6 @@
 //! Explicit Kripke structures and their file formats.
 
+mod dot;
 mod draft;
 mod json;
 mod kst;
@@ -22,7 +23,7 @@ pub use structure::{DeadEnds, Structure};
 pub use text::read_text;
 
 use crate::diagnostic::Result;
-use crate::formula::{Formula, Node};
+use crate::formula::{Connective, Formula};
 use crate::graph::{Adjacency, bit_set};
 use crate::property::{Goal, Property, PropertyText, classify, label_name};
 use crate::syntax::{parse_formula, to_formula};
@@ -91,21 +92,8 @@ impl Kripke {
 
     /// Whether a propositional formula is true of a state.
     pub fn satisfies(&self, state: u32, formula: &Formula<usize>) -> bool {
-        let mut truths: Vec<bool> = Vec::new();
-        for node in formula.nodes() {
-            truths.push(match *node {
-                Node::Constant(value) => value,
-                Node::Atom(label) => self.labels[label].holds.binary_search(&state).is_ok(),
-                Node::Not(operand) => !truths[operand.index()],
-                Node::Connective(connective, left, right) => {
-                    connective.apply(truths[left.index()], truths[right.index()])
-                }
-                Node::Unary(..) | Node::Binary(..) | Node::Path(..) => {
-                    unreachable!("a condition is propositional")
-                }
-            });
-        }
-        truths[formula.root().index()]
+        let holds = |&label: &usize| self.labels[label].holds.binary_search(&state).is_ok();
+        formula.fold_propositional(|value| value, holds, |value| !value, Connective::apply)
     }
 
     pub fn fairness(&self) -> impl Iterator<Item = &Condition> {

@@ -6,6 +6,7 @@
 use std::iter::Peekable;
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::Kripke;
@@ -49,6 +50,34 @@ impl Sample {
                     .to_owned(),
         });
         Ok((sample, remark.into_iter().collect()))
+    }
+
+    /// The structures have to be total, and their labels plain names.
+    pub fn to_text(&self) -> String {
+        let structure = |kripke: &Kripke| {
+            let rows = kripke.labels_by_state().into_iter().enumerate();
+            let labels =
+                rows.map(|(state, [holding, _])| format!("{state}:{}\n", holding.join(",")));
+            let edges = (0..kripke.states.len()).flat_map(|state| {
+                kripke
+                    .successors
+                    .successors(state)
+                    .iter()
+                    .map(move |target| format!("{state},{target}\n"))
+            });
+            format!(
+                "{}\n---\n{}---\n{}",
+                kripke.initial.iter().format(","),
+                labels.format(""),
+                edges.format("")
+            )
+        };
+        let classes = [&self.positives, &self.negatives]
+            .map(|class| class.iter().map(structure).join("---\n---\n"));
+        classes
+            .into_iter()
+            .chain(self.origin.iter().map(|origin| format!("{origin}\n")))
+            .join("---\n---\n---\n")
     }
 }
 

@@ -56,6 +56,7 @@ impl Kripke {
             self.compassion.iter().map(|pair| pair.each_ref().map(&mut constraint)).collect();
         system.properties =
             self.properties.iter().map(|property| property.map(|&label| labels[label])).collect();
+        self.labels.keys().zip(&labels).for_each(|(name, &term)| system.define(name.clone(), term));
         system.finish();
         (system, labels)
     }

@@ -4,13 +4,17 @@ mod assignments;
 mod behaviour;
 mod declarations;
 mod hierarchy;
+mod modular;
 mod parser;
 mod program;
+mod write;
 
 use std::sync::Arc;
 
 pub use crate::elaborate::Document;
+pub use modular::{Modular, Part};
 pub use program::{Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax};
+pub use write::write;
 
 use crate::diagnostic::{Remark, Result};
 use crate::elaborate::Elaborator;

@@ -11,11 +11,11 @@ pub use obligation::{Hazard, Obligation, Site};
 pub use plan::Plan;
 
 use crate::aiger::AigerLayout;
-use crate::elaborate::Names;
+use crate::elaborate::{Binding, Meaning, Names, Scalar};
 use crate::property::Property;
 use crate::smv::ModuleTree;
 use crate::source::Location;
-use crate::term::{TermId, Terms, VariableId};
+use crate::term::{Term, TermId, Terms, VariableId};
 use crate::value::Domain;
 
 /// The most variables that a model may have, counting each element of an array.
@@ -112,6 +112,30 @@ impl TransitionSystem {
     /// Derives the [`Plan`]. To be called once the behaviour is complete.
     pub fn finish(&mut self) {
         self.plan = Plan::derive(self);
+    }
+
+    /// That a variable keeps its value.
+    pub(crate) fn unchanged(&mut self, variable: VariableId) -> TermId {
+        let now = self.variables[variable.index()].term;
+        let later = self.terms.later(variable, now);
+        self.terms.equal(later, now)
+    }
+
+    /// Lets formulas call a Boolean term by a name, unless that name is taken.
+    pub(crate) fn define(&mut self, name: String, term: TermId) {
+        self.names
+            .table
+            .entry(name)
+            .or_insert(Binding::Value(Meaning::Scalar(Scalar::boolean(term))));
+    }
+
+    /// The names of single values that are neither variables nor parameters.
+    pub fn definitions(&self) -> impl Iterator<Item = (&str, TermId)> {
+        self.names.table.iter().filter_map(|(name, binding)| {
+            let (Binding::Value(_) | Binding::Lazy { is_parameter: false, .. }, Some(Meaning::Scalar(Scalar { term, .. }))) = (binding, binding.meaning()) else { return None };
+            let is_variable = matches!(self.terms[*term], Term::Variable(variable) if self.variables[variable.index()].name == *name);
+            (!is_variable).then_some((name.as_str(), *term))
+        })
     }
 
     pub fn has_fairness(&self) -> bool {

@@ -212,9 +212,7 @@ impl Terms {
             return known;
         }
         let shifted = match self[id] {
-            Term::Variable(variable) => {
-                self.intern(Term::Next(variable), Facts { reads_next: true, ..self.facts(id) })
-            }
+            Term::Variable(variable) => self.later(variable, id),
             ref term => {
                 let operands: Vec<TermId> = term.operands().collect();
                 let shifted: Vec<TermId> =
@@ -224,6 +222,11 @@ impl Terms {
         };
         self.shifted.insert(id, shifted);
         shifted
+    }
+
+    /// A variable in the next state, even if it is frozen.
+    pub fn later(&mut self, variable: VariableId, now: TermId) -> TermId {
+        self.intern(Term::Next(variable), Facts { reads_next: true, ..self.facts(now) })
     }
 
     /// Makes a variable its own next value, and returns it.

@@ -181,7 +181,7 @@ impl Terms {
         self.entries.len()
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = TermId> + use<> {
+    pub fn ids(&self) -> impl Iterator<Item = TermId> + Clone + use<> {
         (0..self.count() as u32).map(TermId)
     }
 

@@ -4,6 +4,7 @@
 //! A prefix is ruled out only when it provably does not.
 
 mod continuation;
+mod outline;
 mod search;
 
 use std::cell::OnceCell;
@@ -15,6 +16,7 @@ use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use continuation::{Future, future};
+pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
 
 use super::Resources;
@@ -60,13 +62,7 @@ pub(crate) struct Findings {
 
 /// Looks for a counterexample of up to `bound + 1` states.
 pub(crate) fn search(question: &Question<'_>, bound: usize, resources: &Resources) -> Findings {
-    let mut driver = Driver {
-        question,
-        resources,
-        findings: Findings::default(),
-        dead: IndexSet::new(),
-        lookahead: 0,
-    };
+    let mut driver = Driver::new(question, resources);
     driver.findings.stop = driver.run(bound).err();
     driver.findings
 }
@@ -81,7 +77,17 @@ struct Driver<'a> {
     lookahead: usize,
 }
 
-impl Driver<'_> {
+impl<'a> Driver<'a> {
+    fn new(question: &'a Question<'a>, resources: &'a Resources) -> Self {
+        Self {
+            question,
+            resources,
+            findings: Findings::default(),
+            dead: IndexSet::new(),
+            lookahead: 0,
+        }
+    }
+
     fn run(&mut self, bound: usize) -> Result<(), Stop> {
         let Question { circuit, simplified, .. } = *self.question;
         let mut first = 0;

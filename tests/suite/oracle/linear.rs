@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use itertools::Itertools;
+
 use super::formula::Tree;
 use super::graph::{Graph, has};
 
@@ -127,9 +129,17 @@ pub fn violates(graph: &Graph, formula: &Tree, path: &[usize], loop_start: Optio
 /// The number of states in a shortest counterexample, if that is at most `bound + 1`.
 /// A prefix counts if it ends in one of `prefix_ends`.
 pub fn shortest(graph: &Graph, formula: &Tree, bound: usize, prefix_ends: u32) -> Option<usize> {
+    lengths(graph, formula, prefix_ends)
+        .take(bound + 1)
+        .position(|refutes| refutes)
+        .map(|last| last + 1)
+}
+
+/// Whether there is a counterexample of exactly one state, of two, and so on.
+pub fn lengths(graph: &Graph, formula: &Tree, prefix_ends: u32) -> impl Iterator<Item = bool> {
     let mut paths: Vec<Vec<usize>> =
         graph.members(graph.initial).into_iter().map(|state| vec![state]).collect();
-    for last in 0..=bound {
+    (0..).map(move |last| {
         let refutes = |path: &Vec<usize>| {
             let closes = |start: &usize| {
                 graph.successors[path[last]].contains(&path[*start])
@@ -140,17 +150,15 @@ pub fn shortest(graph: &Graph, formula: &Tree, bound: usize, prefix_ends: u32) -
                     .filter(closes)
                     .any(|start| violates(graph, formula, path, Some(start)))
         };
-        if paths.iter().any(refutes) {
-            return Some(last + 1);
-        }
+        let found = paths.iter().any(refutes);
         let onwards = |path: &Vec<usize>| {
             graph.successors[path[last]]
                 .iter()
+                .unique()
                 .map(|&next| [&path[..], &[next]].concat())
                 .collect::<Vec<_>>()
         };
         paths = paths.iter().flat_map(onwards).collect();
-        paths.dedup();
-    }
-    None
+        found
+    })
 }

@@ -3,6 +3,8 @@
 pub mod branching;
 pub mod formula;
 pub mod graph;
+pub mod ground;
 pub mod linear;
 pub mod listing;
+pub mod modular;
 pub mod validity;

@@ -4,7 +4,10 @@ pub mod random;
 
 use std::path::Path;
 
-use kripkit::{CheckOptions, CheckReport, Formula, Limits, Model, PropertyResult, Solver, Verdict};
+use kripkit::{
+    CheckOptions, CheckReport, ExportFormat, ExportOptions, Formula, Limits, Model, PropertyResult,
+    Solver, Verdict,
+};
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -51,6 +54,38 @@ pub fn check_one(
     adjust(&mut options);
     kripkit::check(model, &options).unwrap().properties.remove(0)
 }
+
+fn export(model: &Model, format: ExportFormat, adjust: impl FnOnce(&mut ExportOptions)) -> Vec<u8> {
+    let (mut options, mut bytes) = (ExportOptions::default(), Vec::new());
+    options.format = format;
+    adjust(&mut options);
+    kripkit::export(model, &options, &mut bytes).unwrap();
+    bytes
+}
+
+pub fn exported(
+    model: &Model,
+    format: ExportFormat,
+    adjust: impl FnOnce(&mut ExportOptions),
+) -> String {
+    String::from_utf8(export(model, format, adjust)).unwrap()
+}
+
+/// The model, written and read back.
+pub fn converted(
+    model: &Model,
+    format: ExportFormat,
+    adjust: impl FnOnce(&mut ExportOptions),
+) -> Model {
+    let bytes = export(model, format, adjust);
+    Model::parse("copy", &bytes, &Limits::default())
+        .unwrap_or_else(|error| panic!("{error}\nin\n{}", String::from_utf8_lossy(&bytes)))
+}
+
+/// Names that collide, or mean something, in other languages. `fine` first fails at step 2.
+pub const AWKWARD_NAMES: &str = "MODULE Is(succ) VAR a-b : boolean; a_b : boolean; INIT a-b & !a_b TRANS next(a-b) = a_b & next(a_b) = succ
+    MODULE main VAR s0 : Is(TRUE); \"é |;%).\" : {pad, b0, \"X\", 1}; \"x\ny\" : boolean; x$y : boolean;
+    INVAR \"x\ny\" != x$y & \"é |;%).\" != pad DEFINE fine := !(s0.a-b & s0.a_b & \"é |;%).\" = \"X\" & x$y);";
 
 /// A letter for each property: holds, fails or unknown.
 pub fn verdicts(report: &CheckReport) -> String {

@@ -6,6 +6,7 @@ use proptest::sample::select;
 
 use crate::oracle::formula::{Tree, Window};
 use crate::oracle::graph::Graph;
+use crate::oracle::modular::Modular;
 
 /// Up to `most` states, perhaps with dead ends and several initial states.
 pub fn graph(most: usize) -> impl Strategy<Value = Graph> {
@@ -83,4 +84,9 @@ pub fn counted_ctl(operators: std::ops::Range<usize>) -> impl Strategy<Value = T
         }
         lines.pop().unwrap()
     })
+}
+
+pub fn modular() -> impl Strategy<Value = Modular> {
+    (any::<[u32; 10]>(), 0..4_usize, any::<[bool; 2]>())
+        .prop_map(|(tables, style, [processes, fair])| Modular { tables, style, processes, fair })
 }

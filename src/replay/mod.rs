@@ -1,13 +1,17 @@
-//! `replay`: is a stored trace real?
+//! `replay`: is a stored trace, or a SAT solver's answer, a real counterexample?
 
-use std::path::Path;
+mod assignment;
+mod solution;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use kripkit_model::property::{Goal, Kind};
 use kripkit_model::source::{Source, Span};
 use serde::{Deserialize, Serialize};
 
-use crate::error::read_file;
 use crate::evidence::{self, Claim};
+use crate::files::read_file;
 use crate::subject::Subject;
 use crate::trace::WrittenTrace;
 use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
@@ -16,6 +20,8 @@ use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReplayOptions {
+    /// An exported DIMACS file, if what is replayed is a SAT solver's answer to it.
+    pub instance: Option<PathBuf>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -33,8 +39,9 @@ pub struct Replayed {
     /// Why it is not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    #[serde(skip)]
-    pub(crate) trace: Option<Trace>,
+    /// The run, if it is real.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trace: Option<Trace>,
 }
 
 /// What [`replay`] found.
@@ -66,15 +73,18 @@ struct StoredProperty {
     trace: Option<WrittenTrace>,
 }
 
-/// Replays every trace in a file that `check --json` or `simulate --json` wrote.
+/// Replays every trace in a file that `check --json` or `simulate --json` wrote or, with
+/// [`ReplayOptions::instance`], the run in a SAT solver's answer.
 pub fn replay(
     model: &Model,
     result: impl AsRef<Path>,
     options: &ReplayOptions,
 ) -> Result<ReplayReport> {
-    const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`";
-    let source =
-        Source::decode(&result.as_ref().display().to_string(), &read_file(result.as_ref())?)?;
+    const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`; a SAT solver's answer needs --instance";
+    let source = read_source(result.as_ref())?;
+    if let Some(instance) = &options.instance {
+        return solution::replay(model, &source, instance, options);
+    }
     let stored: Stored =
         serde_json::from_str(&source.text).map_err(|error| source.json_error(&error).hint(HINT))?;
     if stored.schema != 1 {
@@ -136,6 +146,10 @@ pub fn replay(
         real: traces.iter().all(|trace| trace.real),
         traces,
     })
+}
+
+fn read_source(path: &Path) -> Result<Arc<Source>> {
+    Ok(Source::decode(&path.display().to_string(), &read_file(path)?)?)
 }
 
 fn judge(subject: &Subject<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {

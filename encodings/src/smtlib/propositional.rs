@@ -4,8 +4,6 @@ use std::io::{self, Write};
 
 use kripkit_model::circuit::{Gate, Gates, Signal};
 
-use crate::clauses::one_line;
-
 /// How a signal is written in the script.
 pub fn term(signal: Signal) -> String {
     match signal {
@@ -17,15 +15,19 @@ pub fn term(signal: Signal) -> String {
 }
 
 /// A script that is satisfiable exactly when `root` can be true.
-pub fn write_smtlib(
+pub fn write_script(gates: &Gates, root: Signal, output: &mut dyn Write) -> io::Result<()> {
+    writeln!(output, "(set-logic QF_UF)")?;
+    write_gates(gates, [root], output)?;
+    writeln!(output, "(assert {})\n(check-sat)", term(root))
+}
+
+/// Declares every leaf, and defines the gates below `roots`.
+pub(super) fn write_gates(
     gates: &Gates,
-    root: Signal,
-    comments: &[String],
+    roots: impl IntoIterator<Item = Signal>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    comments.iter().try_for_each(|comment| writeln!(output, "; {}", one_line(comment)))?;
-    writeln!(output, "(set-logic QF_UF)")?;
-    for (node, (gate, used)) in gates.nodes().iter().zip(gates.below([root])).enumerate() {
+    for (node, (gate, used)) in gates.nodes().iter().zip(gates.below(roots)).enumerate() {
         // Solvers expand a `define-fun` at each use, so gates get constants of their own.
         match *gate {
             Gate::Leaf(_) => writeln!(output, "(declare-const v{node} Bool)")?,
@@ -40,5 +42,5 @@ pub fn write_smtlib(
             Gate::And(..) | Gate::False => {}
         }
     }
-    writeln!(output, "(assert {})\n(check-sat)", term(root))
+    Ok(())
 }

@@ -1,0 +1,124 @@
+//! The commands that write files: `export` and `generate`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf, is_separator};
+
+use super::arguments;
+use super::commands::{Context, split_atoms};
+use super::output::Outcome;
+use crate::check::DEFAULT_BOUND;
+use crate::files::{fill, has_extension, write_whole};
+use crate::{Error, ExportFormat, ExportOptions, Formula, GenerateOptions, Result, Sample};
+
+impl Context<'_> {
+    pub(super) fn export(&self, arguments: arguments::Export) -> Result<Outcome> {
+        let (path, bounds) = (arguments.output.as_deref(), arguments.bound.unwrap_or_default().0);
+        let is_named = |extension: &str| path.is_some_and(|path| has_extension(path, extension));
+        let options = ExportOptions {
+            format: match arguments.to {
+                ExportFormat::Aiger if is_named("aag") || path.is_none() => ExportFormat::AigerText,
+                ExportFormat::Kripke if is_named("json") => ExportFormat::KripkeJson,
+                format => format,
+            },
+            formulas: self.formulas(&arguments.properties)?,
+            property: arguments.properties.property,
+            bound: bounds.first().copied(),
+            dead_ends: arguments.properties.dead_ends,
+            encoding: arguments.encoding,
+            clausal: arguments.clausal,
+            status: arguments.status,
+            skip_unsupported: arguments.skip_unsupported,
+            operators: arguments.vocabulary.operators,
+            atoms: split_atoms(&arguments.vocabulary.atoms),
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        let is_folder =
+            |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(is_separator);
+        if arguments.size.is_none() && (bounds.len() > 1 || path.is_some_and(is_folder)) {
+            let folder =
+                path.ok_or_else(|| Error::usage("several bounds need a folder", "add -o FOLDER"))?;
+            let bounds = if bounds.is_empty() { vec![DEFAULT_BOUND] } else { bounds };
+            let report = crate::export_suite(
+                &self.load(&arguments.model)?,
+                &bounds,
+                arguments.gzip,
+                &options,
+                folder,
+            )?;
+            return Ok(Outcome::Suite(report, folder.to_owned()));
+        }
+        if arguments.gzip {
+            return Err(Error::usage(
+                "--gzip is for suites",
+                "a single file is compressed if its name ends in .gz",
+            ));
+        }
+        let inputs: Vec<&Path> = arguments
+            .properties
+            .properties
+            .iter()
+            .chain([&arguments.model])
+            .map(PathBuf::as_path)
+            .collect();
+        let report = self.write_to(path, &inputs, |output| match arguments.size {
+            Some(size) => crate::export_sample(
+                &Sample::load(&arguments.model, &self.limits)?,
+                size,
+                &options,
+                output,
+            ),
+            None => crate::export(&self.load(&arguments.model)?, &options, output),
+        })?;
+        Ok(Outcome::Export(report, arguments.output))
+    }
+
+    pub(super) fn generate(&self, arguments: arguments::Generate) -> Result<Outcome> {
+        let options = GenerateOptions {
+            size: arguments.size,
+            seed: arguments.seed,
+            atoms: arguments.atoms,
+            degree: arguments.degree,
+            examples: arguments.examples,
+            states: arguments.states,
+            formula: arguments.formula.map(|text| Formula::written("--formula", None, &text)),
+            limits: self.limits.clone(),
+        };
+        self.write_to(arguments.output.as_deref(), &[], |output| {
+            crate::generate(arguments.family, &options, output)
+        })?;
+        Ok(Outcome::Generate(arguments.output))
+    }
+
+    fn write_to<T>(
+        &self,
+        path: Option<&Path>,
+        inputs: &[&Path],
+        write: impl FnOnce(&mut dyn Write) -> Result<T>,
+    ) -> Result<T> {
+        match path {
+            Some(path) => write_whole(path, inputs, write),
+            None if self.json => {
+                Err(Error::usage("--json needs the output to go to a file", "add -o FILE"))
+            }
+            None => fill(Pipe(io::stdout()), Path::new("standard output"), write),
+        }
+    }
+}
+
+/// A reader such as `head` may leave early, which is no error.
+struct Pipe(io::Stdout);
+
+impl Write for Pipe {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect_err(|error| {
+            if error.kind() == io::ErrorKind::BrokenPipe {
+                std::process::exit(0);
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}

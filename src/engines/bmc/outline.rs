@@ -1,0 +1,56 @@
+//! A counterexample of which some values are given.
+
+use std::cell::OnceCell;
+
+use kripkit_encodings::bounded::Violation;
+use kripkit_encodings::unrolling::Start;
+use kripkit_model::circuit::{Circuit, Signal};
+
+use super::search::{Answer, Search};
+use super::{Driver, Question, Sequel};
+use crate::engines::Resources;
+use crate::engines::stimulus::Stimulus;
+use crate::limits::Stop;
+
+pub(crate) struct Outline {
+    pub last: usize,
+    pub loop_start: Option<usize>,
+    /// Each signal is true at its step.
+    pub pins: Vec<(usize, Signal)>,
+}
+
+/// A counterexample that fits the outline, or why none was found.
+pub(crate) fn complete(
+    circuit: &Circuit,
+    violation: &Violation,
+    sequel: Sequel,
+    outline: &Outline,
+    resources: &Resources,
+) -> Result<Result<Stimulus, &'static str>, Stop> {
+    let lassos = outline.loop_start.is_some();
+    let mut search = Search::new(circuit, Start::Initial, violation, lassos, resources);
+    for _ in 0..=outline.last {
+        resources.limits.check()?;
+        search.extend();
+    }
+    for &(step, signal) in &outline.pins {
+        let copy = search.encoding.unrolling.at(step, signal);
+        search.require(copy);
+    }
+    if let Some(start) = outline.loop_start {
+        search.require(search.encoding.loop_starts()[start]);
+    }
+    if !matches!(search.solve(Signal::TRUE, None)?, Answer::Run(_)) {
+        return Ok(Err("no counterexample of this model has these values"));
+    }
+    let simplified = &OnceCell::new();
+    let question =
+        Question { circuit, simplified, violation: &|_| violation.clone(), lassos, sequel };
+    Ok(match Driver::new(&question, resources).at_this_length(&mut search)? {
+        Answer::Run(stimulus) => Ok(stimulus),
+        Answer::None => Err("the prefix violates the property, but no infinite run starts with it"),
+        Answer::Open => Err(
+            "the prefix violates the property, but no infinite run was found that starts with it",
+        ),
+    })
+}

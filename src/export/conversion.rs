@@ -1,0 +1,119 @@
+//! A model and its properties in another format, with the same verdicts.
+
+use std::io::Write;
+
+use itertools::Itertools;
+use kripkit_encodings::monitor::Monitored;
+use kripkit_model::circuit::{Gate, Signal};
+use kripkit_model::formula::Formula;
+use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_model::smv;
+use kripkit_model::value::Domain;
+
+use super::search::{self, unencoded_dead_ends};
+use super::{
+    ExportFormat, ExportOptions, ExportReport, explicit, keep_expressible, provenance,
+    write_comments,
+};
+use crate::files::within_limits;
+use crate::subject::Subject;
+use crate::{Error, Result, Warning};
+
+pub(super) fn write(
+    mut subject: Subject<'_>,
+    options: &ExportOptions,
+    output: &mut dyn Write,
+) -> Result<ExportReport> {
+    match options.format {
+        ExportFormat::Smv => write_smv(&mut subject, options, output)?,
+        ExportFormat::Aiger | ExportFormat::AigerText => {
+            write_aiger(&mut subject, options, output)?
+        }
+        _ => return explicit::write(subject, options, output),
+    }
+    if subject.kripke().is_some_and(|kripke| kripke.actions.iter().any(Option::is_some)) {
+        let message = "this format has no place for the names of actions".to_owned();
+        subject.warnings.push(Warning { code: "actions-dropped", message });
+    }
+    Ok(ExportReport { warnings: subject.warnings, ..ExportReport::default() })
+}
+
+fn smv_obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String> {
+    match (&property.goal, property.kind) {
+        (Goal::Unsupported(reason), _) => Some(reason.clone()),
+        (_, Kind::CtlStar) => Some("SMV has no CTL*".to_owned()),
+        _ => unencoded_dead_ends(subject, property),
+    }
+}
+
+fn write_smv(
+    subject: &mut Subject<'_>,
+    options: &ExportOptions,
+    output: &mut dyn Write,
+) -> Result<()> {
+    let mut labels = subject.kripke().into_iter().flat_map(|kripke| &kripke.labels);
+    if let Some((name, _)) = labels.find(|(_, label)| !label.undecided.is_empty()) {
+        let message = format!("SMV cannot say that the label `{name}` is undecided");
+        return Err(Error::usage(message, "decide it before exporting"));
+    }
+    keep_expressible(subject, options, smv_obstacle)?;
+    let atoms = &subject.symbolic().atoms;
+    let properties =
+        subject.properties.iter().map(|(_, property)| property.map(|&atom| atoms[atom]));
+    within_limits(&options.limits, output, |output| {
+        write_comments("--", &provenance(subject.model), output)?;
+        smv::write(subject.system(), &properties.collect_vec(), output)
+    })
+}
+
+fn write_aiger(
+    subject: &mut Subject<'_>,
+    options: &ExportOptions,
+    output: &mut dyn Write,
+) -> Result<()> {
+    keep_expressible(subject, options, search::obstacle)?;
+    let (circuit, mut comments) = (subject.circuit(), provenance(subject.model));
+    let mut monitored = Monitored::new(circuit);
+    for (index, property) in &subject.properties {
+        let (name, formula) = (property.name.as_ref(), property.formulas().next());
+        let Some(formula) = formula else { continue };
+        let symbol = name.cloned().unwrap_or_else(|| format!("property{index}"));
+        comments.push(format!("{symbol}: {} {}", property.kind.name(), property.text));
+        if property.kind == Kind::Invariant {
+            let bad = bad_signal(subject, formula, &mut monitored);
+            monitored.netlist.bad.push((bad, symbol));
+        } else {
+            let justice = monitored.justice(&subject.violation(circuit, property.kind, formula));
+            monitored.netlist.justice.push((justice, symbol));
+        }
+    }
+    for (variable, code) in subject.system().variables.iter().zip(&circuit.variables) {
+        let is_boolean = variable.domain == Domain::Boolean;
+        comments.extend((!is_boolean).then(|| format!("{} : {}", variable.name, variable.domain)));
+        for (bit, &signal) in code.iter().enumerate() {
+            if matches!(circuit.gates[signal], Gate::Leaf(_)) && !signal.is_inverted() {
+                let name = &variable.name;
+                let name = if is_boolean { name.clone() } else { format!("{name}[{bit}]") };
+                monitored.netlist.names.entry(signal).or_insert(name);
+            }
+        }
+    }
+    within_limits(&options.limits, output, |output| {
+        monitored.netlist.write(options.format == ExportFormat::Aiger, &comments, output)
+    })
+}
+
+fn bad_signal(
+    subject: &Subject<'_>,
+    invariant: &Formula<usize>,
+    monitored: &mut Monitored,
+) -> Signal {
+    let gates = &mut monitored.netlist.gates;
+    let holds = gates.of_formula(&invariant.map(|&atom| subject.probe(atom).signal));
+    let exit = if subject.needs_transition(invariant) {
+        subject.circuit().transition
+    } else {
+        Signal::TRUE
+    };
+    gates.and(!holds, exit)
+}

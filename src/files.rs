@@ -1,0 +1,169 @@
+//! Files: inputs that may be compressed, and outputs that are either whole or untouched.
+
+use std::fs::{self, OpenOptions};
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use flate2::Compression;
+use flate2::read::MultiGzDecoder;
+use flate2::write::GzEncoder;
+use kripkit_model::source::MAX_SOURCE_BYTES;
+
+use crate::{Error, Limits, Result};
+
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Temporary files and folders that are being filled.
+static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For when the work is abandoned, and cannot tidy up after itself.
+pub(crate) fn remove_unfinished() {
+    for path in unfinished().drain(..) {
+        drop(fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
+    }
+}
+
+fn while_filling<T>(path: &Path, fill: impl FnOnce() -> T) -> T {
+    unfinished().push(path.to_owned());
+    let result = fill();
+    unfinished().retain(|other| other != path);
+    result
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    let bytes = fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    let mut plain = Vec::new();
+    match MultiGzDecoder::new(&bytes[..]).take(MAX_SOURCE_BYTES as u64).read_to_end(&mut plain) {
+        Ok(MAX_SOURCE_BYTES) => Err(io::Error::other("it holds 2 GiB or more")),
+        outcome => outcome.map(|_| plain),
+    }
+    .map_err(|error| Error::io("decompress", path, &error))
+}
+
+fn ends_in(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// Looks past a final `.gz`.
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    ends_in(&if ends_in(path, "gz") { path.with_extension("") } else { path.to_owned() }, extension)
+}
+
+/// Runs `write` on a buffer, which is compressed if `name` ends in `.gz`.
+pub(crate) fn fill<T>(
+    mut output: impl Write,
+    name: &Path,
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let failed = |error: io::Error| Error::io("write", name, &error);
+    let buffered = |output: &mut dyn Write| {
+        let mut output = BufWriter::with_capacity(BUFFER_BYTES, output);
+        let result = write(&mut output)?;
+        output.flush().map(|()| result).map_err(failed)
+    };
+    if !ends_in(name, "gz") {
+        return buffered(&mut output);
+    }
+    let mut encoder = GzEncoder::new(output, Compression::default());
+    let result = buffered(&mut encoder)?;
+    encoder.finish().map(|_| result).map_err(failed)
+}
+
+fn beside(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes beside `path` and renames, unless `path` is a device or a pipe. `inputs` are never replaced.
+pub(crate) fn write_whole<T>(
+    path: &Path,
+    inputs: &[&Path],
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let failed = |error: io::Error| Error::io("write", path, &error);
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+        return Err(Error::usage(
+            format!("{} is an input of this command", path.display()),
+            "write the output elsewhere",
+        ));
+    }
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+        return fill(OpenOptions::new().write(true).open(path).map_err(failed)?, path, write);
+    }
+    // Opening it ourselves gives the usual permissions, not those of a private temporary file.
+    let temporary = tempfile::Builder::new()
+        .make_in(beside(&target), |name| fs::File::create_new(name))
+        .map_err(failed)?;
+    let result = while_filling(temporary.path(), || fill(temporary.as_file(), path, write))?;
+    temporary.persist(&target).map_err(|error| failed(error.error))?;
+    Ok(result)
+}
+
+pub(crate) fn write_text(path: &Path, inputs: &[&Path], text: &str) -> Result<()> {
+    write_whole(path, inputs, |output| {
+        output.write_all(text.as_bytes()).map_err(|error| Error::io("write", path, &error))
+    })
+}
+
+/// Lets `write` fill another folder, which then takes the place of a missing or empty `path`.
+pub(crate) fn write_folder<T>(path: &Path, write: impl FnOnce(&Path) -> Result<T>) -> Result<T> {
+    let failed = |error: io::Error| Error::io("write", path, &error);
+    if path.exists() && !fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none()) {
+        return Err(Error::usage(
+            format!("{} exists, and is not an empty folder", path.display()),
+            "a suite overwrites nothing: name a new folder",
+        ));
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let temporary = tempfile::Builder::new().tempdir_in(beside(&target)).map_err(failed)?;
+    let result = while_filling(temporary.path(), || write(temporary.path()))?;
+    if !target.exists() {
+        return fs::rename(temporary.path(), &target).map(|()| result).map_err(failed);
+    }
+    // The folder may be someone's working directory, so it stays and the files move.
+    for entry in fs::read_dir(temporary.path()).map_err(failed)? {
+        entry
+            .and_then(|entry| fs::rename(entry.path(), target.join(entry.file_name())))
+            .map_err(failed)?;
+    }
+    Ok(result)
+}
+
+/// Runs `write` on an output that fails once a limit is reached.
+pub(crate) fn within_limits<T>(
+    limits: &Limits,
+    output: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+) -> Result<T> {
+    struct Limited<'a>(&'a Limits, &'a mut dyn Write, usize);
+    impl Write for Limited<'_> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.2 += bytes.len();
+            if bytes.is_empty() || self.2 >= BUFFER_BYTES {
+                self.2 = 0;
+                self.0.check().map_err(|stop| io::Error::other(Error::from(stop)))?;
+            }
+            self.1.write(bytes)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.1.flush()
+        }
+    }
+    write(&mut Limited(limits, output, 0)).map_err(|error| {
+        error.downcast::<Error>().unwrap_or_else(|error| {
+            Error::usage(
+                format!("cannot write the output: {error}"),
+                "check the path, its permissions and the free space",
+            )
+        })
+    })
+}

@@ -1,0 +1,170 @@
+//! `generate`: seeded models, formulas and samples of any size.
+
+mod designs;
+mod formulas;
+mod structures;
+
+use std::io::Write;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+
+use crate::export::signature;
+use crate::files::within_limits;
+use crate::{Error, Formula, Limits, Result};
+
+/// A generator with a name gives the same numbers in every version of its crate.
+type Random = Xoshiro256PlusPlus;
+
+/// What to generate, and what its size counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Family {
+    /// A binary counter in SMV: bits.
+    Counter,
+    /// A token ring of nested gate modules in SMV: cells.
+    Ring,
+    /// A round-robin arbiter in SMV: clients.
+    Arbiter,
+    /// Dining philosophers in SMV: philosophers.
+    Philosophers,
+    /// A random Kripke structure: states.
+    Structure,
+    /// A random LTL formula: operators and atoms.
+    Ltl,
+    /// A random CTL formula: operators and atoms.
+    Ctl,
+    /// Random structures that a hidden CTL formula classifies: that formula's operators and atoms.
+    Sample,
+}
+
+impl Family {
+    pub(crate) const NAMES: &[(&str, Family)] = &[
+        ("counter", Family::Counter),
+        ("ring", Family::Ring),
+        ("arbiter", Family::Arbiter),
+        ("philosophers", Family::Philosophers),
+        ("structure", Family::Structure),
+        ("ltl", Family::Ltl),
+        ("ctl", Family::Ctl),
+        ("sample", Family::Sample),
+    ];
+}
+
+/// How to run [`generate`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct GenerateOptions {
+    /// See [`Family`]. The default is 4.
+    pub size: Option<usize>,
+    /// The same seed gives the same text.
+    pub seed: u64,
+    /// The number of atoms in what is random. The default is 2.
+    pub atoms: Option<usize>,
+    /// The most successors of a state in a random structure. The default is 2.
+    pub degree: Option<usize>,
+    /// For a sample: the number of structures in each class. The default is 10.
+    pub examples: Option<usize>,
+    /// For a sample: the most states of a structure. The default is 6.
+    pub states: Option<usize>,
+    /// For a sample: the hidden formula, in place of a random one.
+    pub formula: Option<Formula>,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// The options, checked and with their defaults.
+struct Shape {
+    size: usize,
+    atoms: Vec<String>,
+    degree: usize,
+    examples: usize,
+    states: usize,
+}
+
+impl Shape {
+    fn of(family: Family, name: &str, options: &GenerateOptions) -> Result<Self> {
+        use Family::{Arbiter, Ctl, Ltl, Philosophers, Ring, Sample, Structure};
+        const MOST: usize = 10_000_000;
+        let misplaced = |option: &str| {
+            Error::usage(
+                format!("{option} does not apply to this {name}"),
+                "see `kripkit generate --help`",
+            )
+        };
+        let number =
+            |option: &str, given: Option<usize>, applies: bool, least: usize, usual: usize| {
+                match given {
+                    Some(_) if !applies => Err(misplaced(option)),
+                    Some(number) if !(least..=MOST).contains(&number) => Err(Error::usage(
+                        format!("{option} cannot be {number}"),
+                        format!("give a number from {least} to {MOST}"),
+                    )),
+                    _ => Ok(given.unwrap_or(usual)),
+                }
+            };
+        let (is_sample, is_free) = (family == Sample, options.formula.is_none());
+        if !is_free && !is_sample {
+            return Err(misplaced("--formula"));
+        }
+        let least = if matches!(family, Ring | Arbiter | Philosophers) { 2 } else { 1 };
+        let atoms = number(
+            "--atoms",
+            options.atoms,
+            is_free && matches!(family, Structure | Ltl | Ctl | Sample),
+            1,
+            2,
+        )?;
+        Ok(Self {
+            size: number("--size", options.size, is_free, least, 4)?,
+            atoms: (0..atoms).map(|atom| format!("p{atom}")).collect(),
+            degree: number("--degree", options.degree, matches!(family, Structure | Sample), 1, 2)?,
+            examples: number("--examples", options.examples, is_sample, 1, 10)?,
+            states: number("--states", options.states, is_sample, 1, 6)?,
+        })
+    }
+}
+
+/// Writes a member of the family to `output`.
+pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Write) -> Result<()> {
+    let name = Family::NAMES.iter().find(|entry| entry.1 == family).map_or("", |entry| entry.0);
+    let (shape, random) =
+        (Shape::of(family, name, options)?, &mut Random::seed_from_u64(options.seed));
+    let origin = format!(
+        "written by {}: generate {name} --size {} --seed {}",
+        signature(),
+        shape.size,
+        options.seed
+    );
+    let design = match family {
+        Family::Counter => designs::counter,
+        Family::Ring => designs::ring,
+        Family::Arbiter => designs::arbiter,
+        Family::Philosophers => designs::philosophers,
+        Family::Structure | Family::Ltl | Family::Ctl | Family::Sample => {
+            let text = match family {
+                Family::Structure => format!(
+                    "# {origin} --atoms {} --degree {}\n# reachable states: {}\n{}",
+                    shape.atoms.len(),
+                    shape.degree,
+                    shape.size,
+                    structures::structure(&shape, random)
+                ),
+                Family::Sample => structures::sample(shape, options, random)?,
+                _ => {
+                    formulas::text(
+                        &formulas::random(&shape, family == Family::Ctl, random),
+                        &shape.atoms,
+                    ) + "\n"
+                }
+            };
+            return within_limits(&options.limits, output, |output| {
+                output.write_all(text.as_bytes())
+            });
+        }
+    };
+    within_limits(&options.limits, output, |output| {
+        writeln!(output, "-- {origin}")?;
+        design(shape.size, random, output)
+    })
+}
