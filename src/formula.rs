@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use kripkit_model::net;
 use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
 
@@ -17,7 +18,7 @@ pub struct Formula(pub(crate) PropertyText);
 impl Formula {
     pub(crate) fn written(origin: &str, kind: Option<Kind>, text: &str) -> Self {
         let source = Source::new(origin, text);
-        Self(PropertyText { name: None, kind, formula: source.at(source.whole()) })
+        Self(PropertyText::new(kind, source.at(source.whole())))
     }
 
     /// A formula that is CTL if it has a path quantifier, and otherwise LTL.
@@ -28,7 +29,7 @@ impl Formula {
     /// The one formula in a file, which may take several lines.
     pub(crate) fn of_file(path: &Path) -> Result<Self> {
         let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
-        Ok(Self(PropertyText { name: None, kind: None, formula: source.at(source.whole()) }))
+        Ok(Self(PropertyText::new(None, source.at(source.whole()))))
     }
 
     /// An LTL formula, such as `G (request -> F grant)`.
@@ -46,10 +47,15 @@ impl Formula {
         Self::written("--invariant", Some(Kind::Invariant), text)
     }
 
-    /// Reads a file with a formula on each line, such as `ltl live: G F grant`.
+    /// Reads a file with a formula on each line, such as `ltl live: G F grant`, or the Model
+    /// Checking Contest's XML.
     pub fn load(path: impl AsRef<Path>) -> Result<Vec<Self>> {
         let path = path.as_ref();
         let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
-        Ok(PropertyText::read_all(&source)?.into_iter().map(Self).collect())
+        let start = source.text.trim_start();
+        let is_xml = start.starts_with('<') && !start.starts_with("<>");
+        let texts =
+            if is_xml { net::read_properties(&source) } else { PropertyText::read_all(&source) };
+        Ok(texts?.into_iter().map(Self).collect())
     }
 }

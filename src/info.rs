@@ -26,19 +26,19 @@ pub struct PropertyInfo {
     pub index: usize,
     /// Its name, if it has one.
     pub name: Option<String>,
-    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl` or `compute`.
+    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl`, `compute` or `bound`.
     pub kind: &'static str,
     /// In NuSMV's syntax.
     pub formula: String,
 }
 
-/// A variable, or an atom of a Kripke structure.
+/// A variable, an atom of a Kripke structure, or a node of a net.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct VariableInfo {
     /// Its full name.
     pub name: String,
-    /// `state`, `frozen`, `input` or `label`.
+    /// `state`, `frozen`, `input`, `label`, `place` or `transition`.
     pub role: &'static str,
     /// Its type, in NuSMV's syntax.
     #[serde(rename = "type")]
@@ -51,7 +51,7 @@ pub struct VariableInfo {
 pub struct InfoReport {
     /// Remarks on the file, and why a count is missing.
     pub warnings: Vec<Warning>,
-    /// `smv`, `aiger`, `kripke` or `kripke-json`.
+    /// `smv`, `aiger`, `pnml`, `kripke` or `kripke-json`.
     pub format: &'static str,
     /// In order of declaration.
     pub variables: Vec<VariableInfo>,
@@ -74,19 +74,22 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
             kind: property.kind.name(),
             formula: property.text,
         });
-    let (variables, fairness) = match subject.kripke() {
-        Some(kripke) => {
-            let label = |name: &String| VariableInfo {
-                name: name.clone(),
-                role: "label",
-                domain: "boolean".to_owned(),
-            };
-            (
-                kripke.labels.keys().map(label).collect(),
-                kripke.justice.len() + kripke.compassion.len(),
-            )
+    let named = |name: &String, role: &'static str, domain: &str| VariableInfo {
+        name: name.clone(),
+        role,
+        domain: domain.to_owned(),
+    };
+    let variables = match (subject.kripke(), subject.net()) {
+        (_, Some(net)) => {
+            let places = net.places.iter().map(|name| named(name, "place", "tokens"));
+            places
+                .chain(net.transitions.keys().map(|name| named(name, "transition", "boolean")))
+                .collect()
         }
-        None => {
+        (Some(kripke), _) => {
+            kripke.labels.keys().map(|name| named(name, "label", "boolean")).collect()
+        }
+        _ => {
             let system = subject.system();
             let variables = system.variables.iter().map(|variable| VariableInfo {
                 name: variable.name.clone(),
@@ -97,7 +100,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
                 },
                 domain: variable.domain.to_string(),
             });
-            (variables.collect(), system.justice.len() + system.compassion.len())
+            variables.collect()
         }
     };
     let (warnings, format) = (subject.warnings.clone(), model.format.name());
@@ -105,17 +108,19 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         warnings,
         format,
         variables,
-        fairness,
+        fairness: subject.fairness_counts().iter().sum(),
         properties: properties.collect(),
         states: None,
     };
     if options.count {
         let mut space = Space::new(
             &subject,
+            false,
             &Resources { solver: Solver::default(), limits: options.limits.clone() },
         );
         match space.explore(usize::MAX, &options.limits) {
-            Ok(_) => report.states = Some(space.count().to_string()),
+            Ok(true) => report.states = Some(space.count().to_string()),
+            Ok(false) => report.warnings.extend(space.unbounded()),
             Err(stop) => report.warnings.push(Warning {
                 code: "not-counted",
                 message: format!("the states were not counted: {stop}"),

@@ -1,13 +1,14 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
-//! [`sat`], [`compare`], [`export`], [`generate`], [`info`], [`simulate`] or [`replay`]. Each takes
+//! [`decide`], [`sat`], [`compare`], [`export`], [`generate`], [`info`], [`simulate`] or [`replay`]. Each takes
 //! options and gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
 
 mod check;
 mod cli;
+mod decide;
 mod engines;
 mod error;
 mod evidence;
@@ -21,6 +22,7 @@ mod lanes;
 mod learn;
 mod limits;
 mod model;
+mod partial;
 mod replay;
 mod satisfy;
 mod schema;
@@ -34,6 +36,7 @@ mod trace;
 pub use check::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict, check};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
 pub use error::{Error, Result, Warning};
 pub use export::{
     Encoding, ExportFormat, ExportOptions, ExportReport, SuiteInstance, SuiteReport, export,
@@ -46,6 +49,7 @@ pub use info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
 pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, Status, learn};
 pub use limits::Limits;
 pub use model::Model;
+pub use partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use replay::{ReplayOptions, ReplayReport, Replayed, replay};
 pub use satisfy::{
     CompareReport, Relation, SatOptions, SatReport, Structure, Witness, compare, sat,

@@ -112,6 +112,12 @@ impl Limits {
         Self { deadline, ..self.clone() }
     }
 
+    /// The same limits with no more than this much time.
+    pub(crate) fn at_most(&self, time: Duration) -> Self {
+        let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
+        Self { deadline, ..self.clone() }
+    }
+
     /// Does tasks `0..count`, started in order, on the threads allowed. Each thread has a `state`.
     /// The first error keeps further tasks from starting.
     pub(crate) fn in_parallel<State, Halt: Send>(

@@ -5,6 +5,7 @@ use std::path::Path;
 use kripkit_model::circuit::FreeVariables;
 use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
+use kripkit_model::net::Net;
 use kripkit_model::system::{Obligation, TransitionSystem};
 
 use crate::error::{Error, Result, Warning};
@@ -12,7 +13,7 @@ use crate::files::read_file;
 use crate::limits::Limits;
 use crate::solver::{GateSolver, Solver};
 
-/// A model in any format that kripkit reads: SMV, AIGER, `.kripke` or its JSON form.
+/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke` or its JSON form.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) name: String,
@@ -25,6 +26,7 @@ pub struct Model {
 pub(crate) enum Body {
     System(Box<TransitionSystem>),
     Kripke(Box<Kripke>),
+    Net(Box<Net>),
 }
 
 impl Model {
@@ -45,6 +47,7 @@ impl Model {
                 Body::System(system)
             }
             Contents::Kripke(kripke) => Body::Kripke(kripke),
+            Contents::Net(net) => Body::Net(net),
             Contents::Sample(_) => {
                 return Err(Error::usage(
                     format!("{name} is a sample, not a model"),

@@ -2,6 +2,7 @@
 
 use kripkit_model::circuit::Signal;
 use kripkit_model::kripke::Kripke;
+use kripkit_model::net::Net;
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
@@ -13,7 +14,7 @@ use crate::engines::stimulus::Stimulus;
 use crate::evidence::{Claim, Run, replay};
 use crate::limits::Stop;
 use crate::subject::Subject;
-use crate::trace::kripke_run;
+use crate::trace::{kripke_run, net_step};
 use crate::{Error, Limits, Model, Result, Solver, Trace, Warning};
 
 /// How to run [`simulate`].
@@ -48,9 +49,10 @@ pub struct SimulateReport {
 pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
     let subject = Subject::new(model, &[], None, &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);
-    let run = match subject.kripke() {
-        Some(kripke) => Some(walk(kripke, options, random)?),
-        None => drive(&subject, options, random)?,
+    let run = match (subject.kripke(), subject.net()) {
+        (Some(kripke), _) => Some(walk(kripke, options, random)?),
+        (_, Some(net)) => Some(fire(net, options, random)?),
+        _ => drive(&subject, options, random)?,
     };
     let mut warnings = subject.warnings.clone();
     match &run {
@@ -84,6 +86,22 @@ fn walk(
         choices = kripke.successors.successors(state as usize);
     }
     Ok(kripke_run(kripke, &path, None))
+}
+
+fn fire(
+    net: &Net,
+    options: &SimulateOptions,
+    random: &mut StdRng,
+) -> std::result::Result<Run, Stop> {
+    let (mut run, mut marking) = (Run::default(), net.initial.clone());
+    loop {
+        options.limits.check()?;
+        let enabled: Vec<usize> = net.enabled(&marking).collect();
+        let chosen = enabled.choose(random).copied().filter(|_| run.steps.len() < options.steps);
+        run.steps.push(net_step(net, &marking, chosen));
+        let Some(transition) = chosen else { return Ok(run) };
+        net.transitions[transition].fire(&mut marking);
+    }
 }
 
 fn drive(

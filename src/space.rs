@@ -1,109 +1,192 @@
 //! The reachable states of any model as one explicit structure, as far as they have been found.
 
 use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::Formula;
-use kripkit_model::kripke::{Kripke, Structure};
+use kripkit_model::kripke::{DeadEnds, Kripke, Structure};
 
 use crate::engines::Resources;
+use crate::engines::circuit_moves::CircuitMoves;
+use crate::engines::ctl::label_with;
 use crate::engines::explore::Explorer;
+use crate::engines::net::{NetExplorer, Pump};
+use crate::engines::states::{Graph, Keep};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::subject::Subject;
-use crate::trace::kripke_run;
+use crate::trace::{Trace, circuit_run, kripke_run, net_run};
+use crate::{Error, Result as Outcome, Warning};
 
-enum Origin<'a> {
-    Kripke(&'a Kripke),
-    Explored(Box<Explorer<'a>>),
+pub(crate) enum Origin<'a> {
+    Kripke(&'a Kripke, Box<Structure>),
+    Circuit(Box<Explorer<'a>>),
+    Net(Box<NetExplorer<'a>>),
 }
 
 pub(crate) struct Space<'a> {
     subject: &'a Subject<'a>,
-    origin: Origin<'a>,
-    pub structure: Structure,
-    /// In `structure`, the states below this one have all their successors.
-    expanded: usize,
+    pub origin: Origin<'a>,
+    limits: Limits,
+    is_complete: bool,
     effort: usize,
 }
 
 impl<'a> Space<'a> {
-    pub fn new(subject: &'a Subject<'a>, resources: &Resources) -> Self {
-        let (origin, structure) = match subject.kripke() {
-            Some(kripke) => (Origin::Kripke(kripke), kripke.structure()),
-            None => (
-                Origin::Explored(Box::new(Explorer::new(subject.circuit(), None, resources))),
-                Structure::default(),
-            ),
+    /// Without edges it still has a shortest run to each state, in much less memory.
+    pub fn new(subject: &'a Subject<'a>, has_edges: bool, resources: &Resources) -> Self {
+        let keep = match subject.dead_ends {
+            _ if !has_edges => Keep::Tree,
+            DeadEnds::Ignore => Keep::Edges,
+            DeadEnds::Repeat | DeadEnds::Stop => Keep::EdgesAndRepeats,
         };
-        let expanded = if subject.kripke().is_some() { usize::MAX } else { 0 };
-        Self { subject, origin, structure, expanded, effort: 0 }
-    }
-
-    fn explorer(&self) -> Option<&Explorer<'a>> {
-        match &self.origin {
-            Origin::Explored(explorer) => Some(explorer),
-            Origin::Kripke(_) => None,
+        let origin = match (subject.kripke(), subject.net()) {
+            (Some(kripke), _) => Origin::Kripke(kripke, kripke.structure().into()),
+            (_, Some(net)) => Origin::Net(NetExplorer::new(net, keep, resources).into()),
+            _ => {
+                let moves = CircuitMoves::new(subject.circuit(), resources);
+                Origin::Circuit(
+                    Explorer::new(if has_edges { moves.with_fairness() } else { moves }, keep)
+                        .into(),
+                )
+            }
+        };
+        Self {
+            subject,
+            origin,
+            limits: resources.limits.clone(),
+            is_complete: subject.kripke().is_some(),
+            effort: 0,
         }
     }
 
+    /// Every reachable state, or an error for a net that has no end of them.
+    pub fn whole(
+        subject: &'a Subject<'a>,
+        has_edges: bool,
+        resources: &Resources,
+    ) -> Outcome<Self> {
+        let mut space = Self::new(subject, has_edges, resources);
+        space.explore(usize::MAX, &resources.limits)?;
+        space.unbounded().map_or(Ok(space), |warning| {
+            Err(Error::usage(warning.message, "this needs a net with finitely many markings"))
+        })
+    }
+
+    fn graph(&self) -> Option<&Graph> {
+        match &self.origin {
+            Origin::Kripke(..) => None,
+            Origin::Circuit(explorer) => Some(&explorer.graph),
+            Origin::Net(explorer) => Some(&explorer.graph),
+        }
+    }
+
+    pub fn net(&self) -> Option<&NetExplorer<'a>> {
+        if let Origin::Net(explorer) = &self.origin { Some(explorer) } else { None }
+    }
+
     pub fn is_complete(&self) -> bool {
-        self.expanded == usize::MAX
+        self.is_complete
     }
 
     /// Whether some fairness constraint is about steps, not states.
     pub fn has_marks(&self) -> bool {
-        self.explorer().is_some_and(Explorer::has_marks)
+        matches!(&self.origin, Origin::Circuit(explorer) if explorer.moves.has_marks())
     }
 
-    /// Explores further, unless that much effort was spent before. Says whether all is found.
+    pub fn pump(&self) -> Option<&Pump> {
+        self.net()?.pump.as_ref()
+    }
+
+    /// Why the net is unbounded, once that is known.
+    pub fn unbounded(&self) -> Option<Warning> {
+        let (Pump { prefix, cycle, gains }, net) = (self.pump()?, self.subject.net()?);
+        let [prefix, cycle] = [prefix, cycle]
+            .map(|fired| fired.iter().map(|&index| net.transition_name(Some(index))).join(", "));
+        let start = if prefix.is_empty() { String::new() } else { format!("after {prefix}, ") };
+        let places = gains.iter().map(|gain| &net.places[gain.0]).join("`, `");
+        let message = format!(
+            "the net is unbounded: {start}the sequence {cycle} can fire for ever, and each time adds tokens to `{places}`"
+        );
+        Some(Warning { code: "unbounded", message })
+    }
+
+    /// Explores until that much effort is spent in all. Says whether all is found.
     pub fn explore(&mut self, effort: usize, limits: &Limits) -> Result<bool, Stop> {
-        if let Origin::Explored(explorer) = &mut self.origin
-            && effort > self.effort
-            && self.expanded != usize::MAX
-        {
-            let is_complete = explorer.advance(effort, limits)?;
-            self.structure = explorer.structure()?;
-            (self.effort, self.expanded) =
-                (effort, if is_complete { usize::MAX } else { explorer.expanded_count() });
+        if effort > self.effort && !self.is_complete {
+            self.is_complete = match &mut self.origin {
+                Origin::Kripke(..) => true,
+                Origin::Circuit(explorer) => explorer.advance(effort - self.effort, limits)?,
+                Origin::Net(explorer) => explorer.advance(effort - self.effort, limits)?,
+            };
+            self.effort = effort;
         }
-        Ok(self.is_complete())
+        Ok(self.is_complete)
     }
 
-    /// The number of reachable states, once all are found.
+    /// The space must have edges.
+    pub fn structure(&self) -> Result<Structure, Stop> {
+        match &self.origin {
+            Origin::Kripke(_, structure) => Ok((**structure).clone()),
+            Origin::Circuit(explorer) => explorer.structure(),
+            Origin::Net(explorer) => Ok(explorer.graph.structure()),
+        }
+    }
+
+    /// The number of reachable states, once all are found. The space must have no marks.
     pub fn count(&self) -> usize {
-        self.explorer()
-            .map_or_else(|| self.structure.reachable().count_ones(..), Explorer::distinct_states)
+        match &self.origin {
+            Origin::Kripke(_, structure) => structure.reachable().count_ones(..),
+            _ => self.graph().map_or(0, |graph| graph.store.count()),
+        }
     }
 
     /// A shortest path to a dead end among the states found.
     pub fn dead_end(&self) -> Option<Vec<u32>> {
-        self.structure.run_to(|state| state < self.expanded && self.structure.is_dead_end(state))
-    }
-
-    /// The states where each of `atoms` holds. They must not read inputs or the next state.
-    fn label(&self, atoms: &[usize]) -> Result<Vec<FixedBitSet>, Stop> {
         match &self.origin {
-            Origin::Kripke(kripke) => {
-                Ok(atoms.iter().map(|&label| kripke.states_with(label)).collect())
-            }
-            Origin::Explored(explorer) => explorer.label(
-                &atoms.iter().map(|&atom| self.subject.probe(atom).signal).collect::<Vec<_>>(),
-            ),
+            Origin::Kripke(_, structure) => structure.run_to(|state| structure.is_dead_end(state)),
+            _ => self
+                .graph()
+                .and_then(|graph| Some(graph.path_to(graph.dead_ends.minimum()? as u32))),
         }
     }
 
-    /// The formulas with each atom replaced by the states where it holds.
-    pub fn labelled(
-        &self,
-        formulas: &[&Formula<usize>],
-    ) -> Result<Vec<Formula<FixedBitSet>>, Stop> {
-        let atoms: Vec<usize> =
-            formulas.iter().flat_map(|formula| formula.atoms()).copied().collect();
-        let mut labels = self.label(&atoms)?.into_iter();
-        Ok(formulas
-            .iter()
-            .map(|formula| formula.map(|_| labels.next().unwrap_or_default()))
-            .collect())
+    pub fn describe_dead_end(&self, path: &[u32]) -> String {
+        let consequence = match self.subject.dead_ends {
+            DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",
+            DeadEnds::Repeat => "it is taken to repeat for ever",
+            DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
+        };
+        let table = self
+            .run(path, None, None)
+            .map(|run| Trace::new(self.subject, run).to_string())
+            .unwrap_or_default();
+        format!(
+            "a state without successors is reached at step {}; {consequence}\n{}",
+            path.len() - 1,
+            table.trim_end()
+        )
+    }
+
+    /// The states where an atom holds. It must not read inputs or the next state.
+    pub fn label(&self, atom: usize) -> Result<FixedBitSet, Stop> {
+        match &self.origin {
+            Origin::Kripke(kripke, _) => Ok(kripke.states_with(atom)),
+            Origin::Circuit(explorer) => explorer.label(self.subject.probe(atom).signal),
+            Origin::Net(explorer) => {
+                explorer.label(&self.subject.net_atoms[atom].0, 0, &self.limits)
+            }
+        }
+    }
+
+    /// The formula with each atom replaced by the states where it holds.
+    pub fn labelled(&self, formula: &Formula<usize>) -> Result<Formula<FixedBitSet>, Stop> {
+        let mut labels = formula
+            .atoms()
+            .map(|&atom| self.label(atom))
+            .collect::<Result<Vec<_>, _>>()?
+            .into_iter();
+        Ok(formula.map(|_| labels.next().unwrap_or_default()))
     }
 
     /// The run along `path`. `after` is a state to which its last step has to lead.
@@ -113,38 +196,49 @@ impl<'a> Space<'a> {
         loop_start: Option<usize>,
         after: Option<u32>,
     ) -> Result<Run, Stop> {
-        let mut run = match &self.origin {
-            Origin::Kripke(kripke) => kripke_run(kripke, path, None),
-            Origin::Explored(explorer) => {
-                let stimulus =
-                    explorer.stimulus(path, loop_start.map(|start| path[start]).or(after), &[])?;
-                stimulus.decode(self.subject.circuit(), self.subject.system())
+        let after = loop_start.map(|start| path[start]).or(after);
+        let run = match &self.origin {
+            Origin::Kripke(kripke, _) => kripke_run(kripke, path, None),
+            Origin::Circuit(explorer) => {
+                circuit_run(self.subject, &explorer.moves, &explorer.graph.store, path, after)?
             }
+            Origin::Net(explorer) => net_run(&explorer.moves, &explorer.graph.store, path, after),
         };
-        run.loop_start = loop_start;
-        Ok(run)
+        Ok(Run { loop_start, ..run })
     }
 
-    /// A shortest run that breaks an invariant.
+    /// A shortest run that breaks an invariant, among the states found.
     pub fn run_against(&self, invariant: &Formula<usize>) -> Result<Option<Run>, Stop> {
-        let explorer = match &self.origin {
-            Origin::Explored(explorer) => explorer,
-            Origin::Kripke(kripke) => {
-                let path =
-                    self.structure.run_to(|state| !kripke.satisfies(state as u32, invariant));
-                return Ok(path.map(|path| kripke_run(kripke, &path, None)));
+        let path = match &self.origin {
+            Origin::Circuit(explorer) => return self.stimulus_against(explorer, invariant),
+            Origin::Kripke(kripke, structure) => {
+                structure.run_to(|state| !kripke.satisfies(state as u32, invariant))
+            }
+            Origin::Net(explorer) => {
+                let labels = label_with(&self.labelled(invariant)?, self.count(), |_, _, _| {
+                    unreachable!("an invariant is propositional")
+                })?;
+                labels[invariant.root().index()]
+                    .zeroes()
+                    .next()
+                    .map(|state| explorer.graph.path_to(state as u32))
             }
         };
+        path.map(|path| self.run(&path, None, None)).transpose()
+    }
+
+    fn stimulus_against(
+        &self,
+        explorer: &Explorer<'_>,
+        invariant: &Formula<usize>,
+    ) -> Result<Option<Run>, Stop> {
         let (subject, circuit) = (self.subject, self.subject.circuit());
         let on_steps = subject.needs_transition(invariant);
         let conditions =
             [!subject.signal(invariant), if on_steps { circuit.transition } else { Signal::TRUE }];
-        let nearest = explorer.nearest(&conditions)?;
-        let Some(path) = nearest.and_then(|target| self.structure.run_to(|state| state == target))
-        else {
-            return Ok(None);
-        };
-        let mut stimulus = explorer.stimulus(&path, None, &conditions)?;
+        let Some(nearest) = explorer.nearest(&conditions)? else { return Ok(None) };
+        let mut stimulus =
+            explorer.stimulus(&explorer.graph.path_to(nearest as u32), None, &conditions)?;
         if invariant.atoms().any(|&atom| subject.probe(atom).reads_next) {
             stimulus.inputs.push(vec![false; circuit.input_count()]);
         } else if on_steps && !subject.system().is_total() {

@@ -4,18 +4,20 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use kripkit_encodings::bounded::{Probe, Violation};
 use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::diagnostic::Diagnostic;
 use kripkit_model::formula::{Formula, Node};
 use kripkit_model::kripke::{DeadEnds, Kripke};
-use kripkit_model::property::{Kind, Property, PropertyText};
+use kripkit_model::net::{NamedAtom, Net, Parameter};
+use kripkit_model::property::{Goal, Kind, Property, PropertyText};
 use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::TermId;
 
 use crate::engines::bmc::Sequel;
 use crate::error::{Error, Result, Warning};
-use crate::evidence::{KripkeSemantics, Semantics, SystemSemantics};
+use crate::evidence::{KripkeSemantics, NetSemantics, Semantics, SystemSemantics};
 use crate::limits::Limits;
 use crate::model::{Body, Model, discharge};
 
@@ -23,10 +25,17 @@ pub(crate) struct Subject<'a> {
     pub model: &'a Model,
     pub dead_ends: DeadEnds,
     /// Each with its index. An atom is a position in [`Symbolic::atoms`], and for a Kripke
-    /// structure also a label.
+    /// structure also a label, and for a net a position in `net_atoms`.
     pub properties: Vec<(usize, Property<usize>)>,
     pub warnings: Vec<Warning>,
-    symbolic: OnceLock<Symbolic<'a>>,
+    pub net_atoms: Vec<NamedAtom>,
+    pub parameters: Vec<Parameter>,
+    /// A net has a symbolic form only with these: the most tokens in each place, and whether a dead
+    /// marking gets a loop.
+    pub counters: Option<(Vec<i64>, bool)>,
+    /// A system is symbolic from the start, and another model once that is needed.
+    given: Option<Symbolic<'a>>,
+    derived: OnceLock<Symbolic<'static>>,
     circuit: OnceLock<Circuit>,
 }
 
@@ -43,9 +52,43 @@ impl<'a> Subject<'a> {
         dead_ends: Option<DeadEnds>,
         limits: &Limits,
     ) -> Result<Self> {
+        Self::with_parameters(model, formulas, &[], dead_ends, limits)
+    }
+
+    /// A net's formulas may mention `parameters`.
+    pub fn with_parameters(
+        model: &'a Model,
+        formulas: &[crate::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let mut net_atoms = Vec::new();
         let texts: Vec<PropertyText> = formulas.iter().map(|formula| formula.0.clone()).collect();
-        let (mut warnings, mut symbolic) = (model.warnings.clone(), OnceLock::new());
+        let (mut warnings, mut given) = (model.warnings.clone(), None);
         let (properties, usual) = match &model.body {
+            Body::Net(net) => {
+                let properties;
+                (properties, net_atoms) = net.bind(&texts, parameters)?;
+                let branching = texts
+                    .iter()
+                    .zip(&properties)
+                    .filter(|(_, property)| property.kind == Kind::Ctl);
+                let usual =
+                    match branching.map(|(text, _)| text.contest.is_some()).all_equal_value() {
+                        Ok(true) => DeadEnds::Stop,
+                        Err(Some(_)) if dead_ends.is_none() => {
+                            let message =
+                                "the contest's CTL and other CTL treat deadlocks differently";
+                            return Err(Error::usage(
+                                message,
+                                "check them apart, or choose with --dead-ends",
+                            ));
+                        }
+                        _ => DeadEnds::Repeat,
+                    };
+                (properties, usual)
+            }
             Body::Kripke(kripke) => {
                 let properties = if texts.is_empty() {
                     kripke.properties.clone()
@@ -75,7 +118,7 @@ impl<'a> Subject<'a> {
                     .iter()
                     .map(|property| property.map(|&term| atoms.insert_full(term).0))
                     .collect();
-                symbolic = OnceLock::from(Symbolic { system, atoms: atoms.into_iter().collect() });
+                given = Some(Symbolic { system, atoms: atoms.into_iter().collect() });
                 (properties, DeadEnds::Ignore)
             }
         };
@@ -85,7 +128,11 @@ impl<'a> Subject<'a> {
             dead_ends: dead_ends.unwrap_or(usual),
             properties,
             warnings,
-            symbolic,
+            net_atoms,
+            parameters: parameters.to_vec(),
+            counters: None,
+            given,
+            derived: OnceLock::new(),
             circuit: OnceLock::new(),
         })
     }
@@ -114,35 +161,88 @@ impl<'a> Subject<'a> {
 
     /// A subject with only the property at that position.
     pub fn only(&self, position: usize) -> Subject<'_> {
-        let Symbolic { system, atoms } = self.symbolic();
+        let given = self.given.as_ref().map(|Symbolic { system, atoms }| Symbolic {
+            system: Cow::Borrowed(&**system),
+            atoms: atoms.clone(),
+        });
         Subject {
             model: self.model,
             dead_ends: self.dead_ends,
             properties: vec![self.properties[position].clone()],
             warnings: self.warnings.clone(),
-            symbolic: OnceLock::from(Symbolic {
-                system: Cow::Borrowed(system),
-                atoms: atoms.clone(),
-            }),
+            net_atoms: self.net_atoms.clone(),
+            parameters: self.parameters.clone(),
+            counters: None,
+            given,
+            derived: OnceLock::new(),
             circuit: OnceLock::new(),
         }
     }
 
     pub fn kripke(&self) -> Option<&'a Kripke> {
-        match &self.model.body {
-            Body::Kripke(kripke) => Some(kripke),
-            Body::System(_) => None,
+        if let Body::Kripke(kripke) = &self.model.body { Some(kripke) } else { None }
+    }
+
+    pub fn net(&self) -> Option<&'a Net> {
+        if let Body::Net(net) = &self.model.body { Some(net) } else { None }
+    }
+
+    /// Whether the model was read as a transition system.
+    pub fn is_system(&self) -> bool {
+        matches!(self.model.body, Body::System(_))
+    }
+
+    /// Gives a net the counters for runs of up to `bound + 1` states, if they fit.
+    pub fn count_up_to(&mut self, bound: usize) {
+        if let Some(net) = self.net() {
+            self.set_counters(
+                net.capacities_after(bound.saturating_add(1)),
+                self.dead_ends != DeadEnds::Ignore,
+            );
         }
     }
 
+    pub fn set_counters(&mut self, capacities: Vec<i64>, repeats: bool) {
+        let fits = self.net().is_some_and(|net| {
+            net.fits_system(&capacities, self.net_atoms.iter().map(|atom| &atom.0))
+        });
+        self.counters = fits.then_some((capacities, repeats));
+    }
+
+    /// Why there is no symbolic form, if that is so.
+    pub fn overflow(&self) -> Option<String> {
+        (self.net().is_some() && self.counters.is_none())
+            .then(|| "the net's token counts could need more than 32 bits".to_owned())
+    }
+
     pub fn symbolic(&self) -> &Symbolic<'a> {
-        self.symbolic.get_or_init(|| {
-            let (system, atoms) = self
-                .kripke()
-                .expect("a system is symbolic from the start")
-                .to_system(self.dead_ends);
+        if let Some(given) = &self.given {
+            return given;
+        }
+        self.derived.get_or_init(|| {
+            let (system, atoms) = match (&self.model.body, &self.counters) {
+                (Body::Kripke(kripke), _) => kripke.to_system(self.dead_ends),
+                (Body::Net(net), Some((capacities, repeats))) => {
+                    net.to_system(capacities, *repeats, self.net_atoms.iter().map(|atom| &atom.0))
+                }
+                _ => unreachable!("a net was given counters"),
+            };
             Symbolic { system: Cow::Owned(system), atoms }
         })
+    }
+
+    /// Whether an atom reads inputs or the next state.
+    pub fn is_about_steps(&self, atom: usize) -> bool {
+        self.is_system() && self.system().is_about_steps(self.symbolic().atoms[atom])
+    }
+
+    /// The numbers of justice constraints and of compassion pairs.
+    pub fn fairness_counts(&self) -> [usize; 2] {
+        match &self.model.body {
+            Body::Kripke(kripke) => [kripke.justice.len(), kripke.compassion.len()],
+            Body::System(system) => [system.justice.len(), system.compassion.len()],
+            Body::Net(_) => [0, 0],
+        }
     }
 
     pub fn system(&self) -> &TransitionSystem {
@@ -183,7 +283,7 @@ impl<'a> Subject<'a> {
 
     /// Whether an invariant is about transitions, so that one has to leave a violating state.
     pub fn needs_transition(&self, formula: &Formula<usize>) -> bool {
-        self.kripke().is_none()
+        self.is_system()
             && formula
                 .atoms()
                 .any(|&atom| self.system().needs_transition(self.symbolic().atoms[atom]))
@@ -206,27 +306,40 @@ impl<'a> Subject<'a> {
         }
     }
 
+    fn first_undecided<'b>(&self, mut atoms: impl Iterator<Item = &'b usize>) -> Option<String> {
+        atoms.find_map(|&atom| match self.kripke() {
+            Some(kripke) => (!kripke.labels[atom].undecided.is_empty())
+                .then(|| format!("the label `{}` is undecided", kripke.label_name(atom))),
+            None => self.net_atoms.get(atom)?.0.parameters().next().map(|index| {
+                format!("the parameter `{}` is undecided", self.parameters[index].name)
+            }),
+        })
+    }
+
+    pub fn undecided_fairness(&self) -> Option<String> {
+        self.first_undecided(
+            self.kripke()?.fairness().flat_map(|condition| condition.formula.atoms()),
+        )
+    }
+
     /// Why two-valued engines cannot take this property, if that is so.
     pub fn undecided(&self, property: &Property<usize>) -> Option<String> {
-        let kripke = self.kripke()?;
-        let fairness = kripke
-            .fairness()
-            .filter(|_| property.kind != Kind::Invariant)
-            .flat_map(|condition| condition.formula.atoms());
-        let mut labels =
-            property.atoms().chain(fairness).filter_map(|&atom| kripke.labels.get_index(atom));
-        labels
-            .find(|(_, label)| !label.undecided.is_empty())
-            .map(|(name, _)| format!("the label `{name}` is undecided"))
+        let summed = if let Goal::Maximum(atom) = &property.goal { Some(atom) } else { None };
+        self.first_undecided(property.atoms().chain(summed))
+            .or_else(|| self.undecided_fairness().filter(|_| property.kind != Kind::Invariant))
     }
 
     /// The model as it was read, for checking evidence.
     pub fn semantics(&self) -> Box<dyn Semantics + '_> {
-        match self.kripke() {
-            Some(kripke) => Box::new(KripkeSemantics::new(kripke, self.dead_ends)),
-            None => {
-                Box::new(SystemSemantics { system: self.system(), atoms: &self.symbolic().atoms })
-            }
+        let dead_ends = self.dead_ends;
+        match &self.model.body {
+            Body::Kripke(kripke) => Box::new(KripkeSemantics::new(kripke, dead_ends)),
+            Body::Net(net) => Box::new(NetSemantics { net, atoms: &self.net_atoms, dead_ends }),
+            Body::System(_) => Box::new(SystemSemantics {
+                system: self.system(),
+                atoms: &self.symbolic().atoms,
+                dead_ends,
+            }),
         }
     }
 }

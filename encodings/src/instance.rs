@@ -14,7 +14,15 @@ pub enum Runs {
     /// Prefixes whose last state can be left.
     PrefixesWithExit,
     PrefixesAndLassos,
+    /// For a formula that reads inputs, where the last step's have to be allowed ones too.
+    PrefixesWithExitAndLassos,
     FairLassos,
+}
+
+impl Runs {
+    pub fn has_lassos(self) -> bool {
+        !matches!(self, Runs::Prefixes | Runs::PrefixesWithExit)
+    }
 }
 
 /// What a literal of an [`Instance`] says.
@@ -53,8 +61,7 @@ impl<'a> Instance<'a> {
         bound: usize,
         proceed: impl Fn() -> Result<(), E>,
     ) -> Result<Self, E> {
-        let lassos = runs == Runs::FairLassos
-            || runs == Runs::PrefixesAndLassos && !violation.is_loop_free();
+        let lassos = runs == Runs::FairLassos || runs.has_lassos() && !violation.is_loop_free();
         let mut bounded = Bounded::new(circuit, Start::Initial, violation, lassos);
         bounded.close_all();
         // A run may end at any step, since it may have reached a dead end.
@@ -66,7 +73,9 @@ impl<'a> Instance<'a> {
             path = bounded.unrolling.gates.all(demands);
             let extra = match runs {
                 Runs::FairLassos => bounded.looped(),
-                Runs::PrefixesWithExit => bounded.unrolling.at(step, circuit.transition),
+                Runs::PrefixesWithExit | Runs::PrefixesWithExitAndLassos => {
+                    bounded.unrolling.at(step, circuit.transition)
+                }
                 Runs::Prefixes | Runs::PrefixesAndLassos => Signal::TRUE,
             };
             let finished = bounded.finish();

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::diagnostic::{Remark, Result};
 use crate::kripke::{self, Kripke, Sample};
+use crate::net::{self, Net};
 use crate::source::{Source, Span};
 use crate::system::TransitionSystem;
 use crate::{aiger, smv};
@@ -16,6 +17,7 @@ pub enum Format {
     KripkeJson,
     Kst,
     Sample,
+    Pnml,
 }
 
 impl Format {
@@ -27,6 +29,7 @@ impl Format {
             Format::KripkeJson => "kripke-json",
             Format::Kst => "kst",
             Format::Sample => "sp",
+            Format::Pnml => "pnml",
         }
     }
 
@@ -39,6 +42,7 @@ impl Format {
             "json" => Some(Format::KripkeJson),
             "kst" => Some(Format::Kst),
             "sp" => Some(Format::Sample),
+            "pnml" => Some(Format::Pnml),
             _ => None,
         }
     }
@@ -47,6 +51,8 @@ impl Format {
         let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         if text.starts_with("aag ") {
             Some(Format::Aiger)
+        } else if text.trim_start().starts_with('<') {
+            Some(Format::Pnml)
         } else if text.trim_start().starts_with("KS:") {
             Some(Format::Kst)
         } else if text.trim_start().starts_with('{') {
@@ -66,6 +72,7 @@ impl Format {
 pub enum Contents {
     System(Box<TransitionSystem>),
     Kripke(Box<Kripke>),
+    Net(Box<Net>),
     Sample(Sample),
 }
 
@@ -79,7 +86,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         .or_else(|| Format::by_content(&source.text))
         .ok_or_else(|| {
             let error = source.error(Span::default(), "this is not in a format that kripkit reads");
-            error.hint("the formats are .smv, .aag, .aig, .kripke, .json, .kst and .sp")
+            error.hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst and .sp")
         })?;
     let (contents, remarks) = match format {
         Format::Smv => smv::read(&source)
@@ -90,6 +97,9 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         Format::Kripke => (Contents::Kripke(kripke::read_text(&source)?.into()), Vec::new()),
         Format::KripkeJson => (Contents::Kripke(kripke::read_json(&source)?.into()), Vec::new()),
         Format::Kst => (Contents::Kripke(kripke::read_kst(&source)?.into()), Vec::new()),
+        Format::Pnml => {
+            net::read(&source).map(|(net, remarks)| (Contents::Net(net.into()), remarks))?
+        }
         Format::Sample => {
             Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }

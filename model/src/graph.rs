@@ -2,9 +2,12 @@
 
 use fixedbitset::FixedBitSet;
 
+/// The most nodes, and the most edges.
+pub const MAX_GRAPH_SIZE: usize = u32::MAX as usize - 1;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Adjacency {
-    starts: Vec<usize>,
+    starts: Vec<u32>,
     targets: Vec<u32>,
 }
 
@@ -18,7 +21,7 @@ impl Adjacency {
     /// Adds the next node, with its successors.
     pub fn push(&mut self, successors: impl IntoIterator<Item = u32>) {
         self.targets.extend(successors);
-        self.starts.push(self.targets.len());
+        self.starts.push(self.targets.len().try_into().expect("a graph has fewer than 2^32 edges"));
     }
 
     pub fn node_count(&self) -> usize {
@@ -31,7 +34,7 @@ impl Adjacency {
 
     /// The numbers of a node's edges, among all edges.
     pub fn edges(&self, node: usize) -> std::ops::Range<usize> {
-        self.starts[node]..self.starts[node + 1]
+        self.starts[node] as usize..self.starts[node + 1] as usize
     }
 
     pub fn successors(&self, node: usize) -> &[u32] {
@@ -39,14 +42,15 @@ impl Adjacency {
     }
 
     pub fn reversed(&self) -> Self {
-        let mut starts = vec![0; self.starts.len()];
-        self.targets.iter().for_each(|&target| starts[target as usize + 1] += 1);
+        let (mut starts, mut targets) =
+            (vec![0_u32; self.starts.len()], vec![0; self.targets.len()]);
+        self.targets.iter().for_each(|&target| starts[target as usize] += 1);
         (1..starts.len()).for_each(|node| starts[node] += starts[node - 1]);
-        let (mut free, mut targets) = (starts.clone(), vec![0; self.targets.len()]);
-        for source in 0..self.node_count() {
+        // Each row is filled from its end, which leaves its start behind.
+        for source in (0..self.node_count()).rev() {
             for &target in self.successors(source) {
-                targets[free[target as usize]] = source as u32;
-                free[target as usize] += 1;
+                starts[target as usize] -= 1;
+                targets[starts[target as usize] as usize] = source as u32;
             }
         }
         Self { starts, targets }
@@ -61,13 +65,13 @@ impl Adjacency {
     /// `from`, and every node that it reaches while staying inside `within`.
     pub fn closure(&self, from: &FixedBitSet, within: &FixedBitSet) -> FixedBitSet {
         let mut reached = from.clone();
-        let mut pending: Vec<usize> = from.ones().collect();
-        while let Some(node) = pending.pop() {
-            for &target in self.successors(node) {
-                if within[target as usize] && !reached.put(target as usize) {
-                    pending.push(target as usize);
-                }
-            }
+        let mut frontier: Vec<u32> = from.ones().map(|node| node as u32).collect();
+        // Level by level, since the numbers of a level's nodes tend to be close together.
+        while !frontier.is_empty() {
+            let targets = frontier.iter().flat_map(|&node| self.successors(node as usize)).copied();
+            frontier = targets
+                .filter(|&target| within[target as usize] && !reached.put(target as usize))
+                .collect();
         }
         reached
     }
@@ -80,7 +84,7 @@ impl Adjacency {
         goal: impl Fn(usize) -> bool,
     ) -> Option<Vec<u32>> {
         // Each entry is a node and the position in the queue of the node before it.
-        let mut queue: Vec<(u32, Option<usize>)> = Vec::new();
+        let mut queue: Vec<(u32, Option<u32>)> = Vec::new();
         let mut seen = FixedBitSet::with_capacity(self.node_count());
         let mut admit = |node: u32| allowed(node as usize) && !seen.put(node as usize);
         queue.extend(from.into_iter().filter(|&node| admit(node)).map(|node| (node, None)));
@@ -88,10 +92,12 @@ impl Adjacency {
         while !goal(queue.get(position)?.0 as usize) {
             let fresh =
                 self.successors(queue[position].0 as usize).iter().filter(|&&node| admit(node));
-            queue.extend(fresh.map(|&node| (node, Some(position))));
+            queue.extend(fresh.map(|&node| (node, Some(position as u32))));
             position += 1;
         }
-        let backwards = std::iter::successors(Some(position), |&position| queue[position].1);
+        let backwards = std::iter::successors(Some(position), |&position| {
+            queue[position].1.map(|before| before as usize)
+        });
         let mut path: Vec<u32> = backwards.map(|position| queue[position].0).collect();
         path.reverse();
         Some(path)

@@ -4,12 +4,14 @@
 
 pub mod aiger;
 pub mod circuit;
+pub mod decisions;
 pub mod diagnostic;
 mod elaborate;
 pub mod format;
 pub mod formula;
 pub mod graph;
 pub mod kripke;
+pub mod net;
 pub mod property;
 pub mod smv;
 pub mod source;
@@ -18,6 +20,7 @@ pub mod system;
 pub mod term;
 pub mod value;
 pub mod word;
+mod xml;
 
 /// Runs one level of a recursion whose depth the input decides, growing the stack if it must.
 pub fn deep<T>(step: impl FnOnce() -> T) -> T {

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use crate::diagnostic::Result;
 use crate::formula::Formula;
 use crate::source::{Location, Source, Span};
-use crate::syntax::{Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, to_formula};
+use crate::syntax::{
+    Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, parse_formula, to_formula,
+};
 
 /// In the order in which NuSMV numbers them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,6 +19,7 @@ pub enum Kind {
     Psl,
     Invariant,
     CtlStar,
+    Bound,
 }
 
 impl Kind {
@@ -28,6 +31,7 @@ impl Kind {
             Kind::Psl => "psl",
             Kind::Invariant => "invariant",
             Kind::CtlStar => "ctlstar",
+            Kind::Bound => "bound",
         }
     }
 }
@@ -43,6 +47,8 @@ pub enum Goal<A> {
     Formula(Formula<A>),
     /// The number of steps from a state of the first formula to one of the second.
     Delay(Extreme, Formula<A>, Formula<A>),
+    /// The greatest value of the sum in a net's atom.
+    Maximum(A),
     /// Read and listed, but no engine can take it, for this reason.
     Unsupported(String),
 }
@@ -61,7 +67,7 @@ impl<A> Property<A> {
         let formulas = match &self.goal {
             Goal::Formula(formula) => [Some(formula), None],
             Goal::Delay(_, from, to) => [Some(from), Some(to)],
-            Goal::Unsupported(_) => [None, None],
+            Goal::Maximum(_) | Goal::Unsupported(_) => [None, None],
         };
         formulas.into_iter().flatten()
     }
@@ -76,6 +82,7 @@ impl<A> Property<A> {
             Goal::Delay(extreme, from, to) => {
                 Goal::Delay(*extreme, from.map(&mut atom), to.map(atom))
             }
+            Goal::Maximum(sum) => Goal::Maximum(atom(sum)),
             Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
         };
         Property { name: self.name.clone(), kind: self.kind, text: self.text.clone(), goal }
@@ -89,9 +96,26 @@ pub struct PropertyText {
     /// `None` lets the operators decide.
     pub kind: Option<Kind>,
     pub formula: Location,
+    /// The formula, if it came from the contest's XML.
+    pub contest: Option<(Arc<Tree>, ExpressionId)>,
 }
 
 impl PropertyText {
+    pub fn new(kind: Option<Kind>, formula: Location) -> Self {
+        Self { name: None, kind, formula, contest: None }
+    }
+
+    /// The formula, for a model that is no net.
+    pub fn parse(&self, declared: &dyn Fn(&str) -> bool) -> Result<(Tree, ExpressionId)> {
+        if self.contest.is_some() || self.kind == Some(Kind::Bound) {
+            return Err(self
+                .formula
+                .error("this property is about a Petri net")
+                .hint("check it on a .pnml file"));
+        }
+        parse_formula(&self.formula.source, self.formula.span, declared)
+    }
+
     /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the name, or the
     /// kind and the name, may be left out. NuSMV's keywords serve as kinds too.
     pub fn read_all(source: &Arc<Source>) -> Result<Vec<Self>> {
@@ -116,6 +140,14 @@ impl PropertyText {
             "ctl" | "SPEC" | "CTLSPEC" => Some(Kind::Ctl),
             "ltl" | "LTLSPEC" => Some(Kind::Ltl),
             "invariant" | "INVARSPEC" => Some(Kind::Invariant),
+            // Unlike the others, this is a likely name for an atom too.
+            "bound"
+                if matches!(cursor.kind_ahead(1), TokenKind::Name | TokenKind::Quoted)
+                    && !["U", "V", "R", "W", "M", "S", "T", "xor", "xnor", "in", "mod"]
+                        .contains(&cursor.text_ahead(1)) =>
+            {
+                Some(Kind::Bound)
+            }
             _ => None,
         };
         let mut name = None;
@@ -129,7 +161,7 @@ impl PropertyText {
                 cursor.advance();
             }
         }
-        Ok(Self { name, kind, formula: source.at(cursor.span().to(line)) })
+        Ok(Self { name, ..Self::new(kind, source.at(cursor.span().to(line))) })
     }
 }
 
@@ -166,7 +198,7 @@ pub(crate) fn classify<A: Clone + Eq + Hash>(
 /// A formula over the names in it, for use where there is no model.
 pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
     let source = &written.formula.source;
-    let (tree, root) = crate::syntax::parse_formula(source, written.formula.span, &|_| false)?;
+    let (tree, root) = written.parse(&|_| false)?;
     let formula = to_formula(&tree, root, true, &mut |atom| match tree[atom] {
         Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
             Ok(label_name(&tree, atom))

@@ -5,7 +5,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 
-use super::{Checker, DEFAULT_BOUND, PropertyResult, Verdict};
+use super::{Checker, PropertyResult, Verdict};
 use crate::engines::Resources;
 use crate::engines::bmc::{self, Question};
 use crate::evidence::{Claim, Run, replay};
@@ -15,7 +15,19 @@ impl Checker<'_> {
     /// Says why, if a single run cannot refute the property.
     pub(super) fn fits_bmc(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
         let (subject, mode) = (self.subject, self.subject.dead_ends);
+        if subject.net().is_some() && formula.is_universal() {
+            let obstacle = match (kind, mode) {
+                (Kind::Invariant, _) | (_, DeadEnds::Repeat) | (Kind::Ltl, DeadEnds::Stop) => None,
+                (_, DeadEnds::Stop) if formula.always_node().is_some() => None,
+                _ => Some(format!(
+                    "bounded model checking cannot honour `--dead-ends {}` here",
+                    mode.name()
+                )),
+            };
+            return obstacle.or(subject.overflow()).map_or(Ok(()), Err);
+        }
         let may_be_stuck = match subject.kripke() {
+            None if subject.net().is_some() => true,
             Some(_) => self.space.dead_end().is_some(),
             None => {
                 !subject.system().is_total()
@@ -37,6 +49,7 @@ impl Checker<'_> {
         &self,
         kind: Kind,
         formula: &Formula<usize>,
+        bound: usize,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
@@ -44,7 +57,7 @@ impl Checker<'_> {
         let (system, circuit) = (subject.system(), subject.circuit());
         result.engine = Some("bmc");
         let is_invariant = kind == Kind::Invariant;
-        if is_invariant && subject.kripke().is_none() && subject.signal(formula) == Signal::TRUE {
+        if is_invariant && subject.is_system() && subject.signal(formula) == Signal::TRUE {
             result.settle(Verdict::Holds);
             return Ok(());
         }
@@ -55,7 +68,6 @@ impl Checker<'_> {
             lassos: !is_invariant,
             sequel: subject.sequel(kind, formula),
         };
-        let bound = self.options.bound.unwrap_or(DEFAULT_BOUND);
         let findings =
             bmc::search(&question, bound, &Resources { limits: limits.clone(), ..self.resources });
         result.bound = result.bound.max(findings.cleared);
@@ -79,7 +91,7 @@ impl Checker<'_> {
     }
 
     /// A prefix is easier to read than a lasso through the same states.
-    fn without_needless_loop(&self, formula: &Formula<usize>, lasso: Run) -> Run {
+    pub(super) fn without_needless_loop(&self, formula: &Formula<usize>, lasso: Run) -> Run {
         if lasso.loop_start.is_none() {
             return lasso;
         }

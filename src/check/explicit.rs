@@ -9,58 +9,73 @@ use crate::engines::ctl::CtlChecker;
 use crate::engines::ctl_trace::Path;
 use crate::engines::fair::fair_lasso;
 use crate::evidence::{Claim, Run, replay};
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
 use crate::trace::Trace;
 
 /// How many successors are shown when `EX` fails.
 const MOST_SUCCESSORS: usize = 8;
 
 impl Checker<'_> {
-    /// The property as an invariant or in CTL, or why the explicit engine cannot take it.
-    pub(super) fn explicit_form(
-        &self,
-        kind: Kind,
-        formula: &Formula<usize>,
-    ) -> Result<Formula<usize>, String> {
+    /// Says why, if the explicit engine cannot take the property.
+    pub(super) fn fits_explicit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
         let subject = self.subject;
-        let on_states = |&atom: &usize| {
-            subject.kripke().is_some() || {
-                let facts = subject.system().terms.facts(subject.symbolic().atoms[atom]);
-                !facts.reads_input && !facts.reads_next
-            }
-        };
-        let repeats_unseen = subject.dead_ends != DeadEnds::Ignore
-            && subject.kripke().is_none()
+        let may_repeat = subject.dead_ends != DeadEnds::Ignore
+            && subject.is_system()
             && !subject.system().is_total();
-        match kind {
-            Kind::Invariant => Ok(formula.clone()),
-            Kind::Ctl if repeats_unseen && self.space.has_marks() => {
-                Err("a dead end cannot repeat when fairness reads inputs".to_owned())
-            }
-            Kind::Ctl => Ok(formula.clone()),
-            _ if formula.always_node().is_some() && formula.atoms().all(on_states) && !repeats_unseen => Ok(formula.on_all_paths()),
-            _ => Err("of LTL, the explicit engine takes only `G` of a condition on states; try --engine bmc".to_owned()),
+        let reads_steps =
+            self.space.has_marks() || formula.atoms().any(|&atom| subject.is_about_steps(atom));
+        if kind != Kind::Invariant && may_repeat && reads_steps {
+            return Err(
+                "a dead end cannot repeat when the property or fairness reads inputs".to_owned()
+            );
         }
+        Ok(())
     }
 
-    /// `form` is what [`Self::explicit_form`] made of `formula`. All states must have been found.
+    /// `effort` is for an automaton.
     pub(super) fn by_states(
         &self,
         kind: Kind,
         formula: &Formula<usize>,
+        effort: usize,
+        result: &mut PropertyResult,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        // `G p` is CTL too, which gives a shortest counterexample.
+        let is_always = formula.always_node().is_some()
+            && !formula.atoms().any(|&atom| self.subject.is_about_steps(atom));
+        match (kind, &self.ctl) {
+            (Kind::Invariant, _) => match self.space.run_against(formula)? {
+                Some(run) => self.refute(kind, formula, run, true, result),
+                None if self.space.is_complete() => result.settle(Verdict::Holds),
+                None => self.give_up(result),
+            },
+            (Kind::Ltl, Some(checker)) if is_always => {
+                self.by_labels(checker, kind, formula, &formula.on_all_paths(), result, limits)?
+            }
+            (Kind::Ltl, _) => return self.by_automaton(formula, effort, result, limits),
+            (_, Some(checker)) => {
+                self.by_labels(checker, kind, formula, formula, result, limits)?
+            }
+            (_, None) => self.give_up(result),
+        }
+        if result.verdict != Verdict::Unknown {
+            result.engine = Some("explicit");
+        }
+        Ok(())
+    }
+
+    /// `form` is the property in CTL.
+    fn by_labels(
+        &self,
+        checker: &CtlChecker,
+        kind: Kind,
+        formula: &Formula<usize>,
         form: &Formula<usize>,
         result: &mut PropertyResult,
+        limits: &Limits,
     ) -> Result<(), Stop> {
-        result.engine = Some("explicit");
-        let Some(checker) = self.ctl.as_ref().filter(|_| kind != Kind::Invariant) else {
-            match self.space.run_against(formula)? {
-                Some(run) => self.refute(kind, formula, run, true, result),
-                None => result.settle(Verdict::Holds),
-            }
-            return Ok(());
-        };
-        let labelled = self.space.labelled(&[form])?.remove(0);
-        let labels = checker.label(&labelled, &self.resources.limits)?;
+        let labels = checker.label(&self.space.labelled(form)?, limits)?;
         let failing: Vec<u32> = checker
             .fair_initial()
             .difference(&labels[form.root().index()])
@@ -71,17 +86,15 @@ impl Checker<'_> {
             return Ok(());
         }
         let path =
-            checker.refuting_path(&labelled, &labels, &failing).filter(|_| form.is_universal());
+            form.is_universal().then(|| checker.refuting_path(form, &labels, &failing)).flatten();
         let run = path.map(|path| self.going_on(checker, path)).transpose()?;
         if kind == Kind::Ltl {
             self.refute(kind, formula, run.unwrap_or_default(), true, result);
             return Ok(());
         }
         // One run may be too little to show the failure, but it has to be a run of the model.
-        let repeats_unseen =
-            self.subject.dead_ends != DeadEnds::Ignore && self.subject.kripke().is_none();
         let start = self.space.run(&failing[..1], None, None)?;
-        let shown = run.as_ref().filter(|_| !repeats_unseen).unwrap_or(&start);
+        let shown = run.as_ref().unwrap_or(&start);
         if let Err(reason) = replay(&*self.subject.semantics(), shown, Claim::Possible) {
             result.reason =
                 Some(format!("a fault in kripkit: a run did not replay, since {reason}"));
@@ -94,8 +107,7 @@ impl Checker<'_> {
         if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
             && let Node::Unary(Unary::Next, ..) = formula[operand]
         {
-            let successors = self
-                .space
+            let successors = checker
                 .structure
                 .successors
                 .successors(failing[0] as usize)
@@ -110,7 +122,11 @@ impl Checker<'_> {
     }
 
     /// The run along a path of fair states, with a continuation where one is needed.
-    fn going_on(&self, checker: &CtlChecker, (path, loop_start): Path) -> Result<Run, Stop> {
+    pub(super) fn going_on(
+        &self,
+        checker: &CtlChecker,
+        (path, loop_start): Path,
+    ) -> Result<Run, Stop> {
         let semantics = self.subject.semantics();
         let successors = checker.structure.successors.successors(path[path.len() - 1] as usize);
         let needed = loop_start.is_none() && (semantics.has_fairness() || !semantics.is_total());

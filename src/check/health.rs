@@ -12,13 +12,12 @@ use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
 use crate::limits::Stop;
-use crate::trace::Trace;
 
 impl Checker<'_> {
     /// The cheap questions about the model itself, which come before any property.
     pub(super) fn first_look(&mut self) -> Result<(), Stop> {
         let subject = self.subject;
-        if subject.kripke().is_none() {
+        if subject.is_system() {
             let circuit = subject.circuit();
             self.has_no_states = has_no_states(circuit, &self.resources)?;
             let is_plain = subject.system().is_total() && !circuit.has_fairness();
@@ -26,7 +25,7 @@ impl Checker<'_> {
                 return Ok(());
             }
         }
-        self.explore(GLANCE, &self.options.limits).map(drop)
+        self.explore(GLANCE, &self.options.limits)
     }
 
     /// Whether a property of this kind holds for lack of anything to refute it.
@@ -36,12 +35,7 @@ impl Checker<'_> {
 
     fn has_no_fair_run(&self) -> bool {
         let trusted = self.subject.dead_ends == DeadEnds::Ignore || !self.space.has_marks();
-        let undecided = self.subject.kripke().is_some_and(|kripke| {
-            kripke
-                .fairness()
-                .flat_map(|condition| condition.formula.atoms())
-                .any(|&atom| !kripke.labels[atom].undecided.is_empty())
-        });
+        let undecided = self.subject.undecided_fairness().is_some();
         trusted
             && !undecided
             && self.ctl.as_ref().is_some_and(|checker| checker.fair_initial().is_clear())
@@ -67,22 +61,25 @@ impl Checker<'_> {
             );
             return warnings;
         }
+        self.space.unbounded().into_iter().for_each(|warning| warn(warning.code, warning.message));
         let dead_end = self.space.dead_end();
-        let unsure = self.subject.kripke().is_none()
-            && !self.subject.system().is_total()
-            && !self.space.is_complete();
+        let is_total = self.subject.is_system() && self.subject.system().is_total();
+        let unsure = !self.space.is_complete() && !is_total;
         if let Some(path) = &dead_end {
-            warn("dead-end", self.dead_end_message(path));
+            warn("dead-end", self.space.describe_dead_end(path));
         } else if unsure && results.iter().any(|result| result.verdict != Verdict::Fails) {
-            let message = "did not look beyond the first few states for dead ends, which the model's constraints might cause";
+            let message = "did not look beyond the first few states for dead ends, which the model might have";
             warn("dead-ends-unchecked", message.to_owned());
         }
-        if self.has_no_fair_run()
+        if let Some(checker) = self.ctl.as_ref().filter(|_| self.has_no_fair_run())
             && results.iter().any(|result| result.kind != Kind::Invariant.name())
         {
             warn(
                 "vacuous",
-                format!("every LTL and CTL property holds, because {}", self.unfairness()),
+                format!(
+                    "every LTL and CTL property holds, because {}",
+                    self.unfairness(&checker.structure)
+                ),
             );
         }
         warnings
@@ -114,27 +111,8 @@ impl Checker<'_> {
         format!("none meets {}{more}", needed.iter().take(MOST_TRIED).format(", "))
     }
 
-    fn dead_end_message(&self, path: &[u32]) -> String {
-        let consequence = match self.subject.dead_ends {
-            DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",
-            DeadEnds::Repeat => "it is taken to repeat for ever",
-            DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
-        };
-        let table = self
-            .space
-            .run(path, None, None)
-            .map(|run| Trace::new(self.subject, run).to_string())
-            .unwrap_or_default();
-        format!(
-            "a state without successors is reached at step {}; {consequence}\n{}",
-            path.len() - 1,
-            table.trim_end()
-        )
-    }
-
     /// Why no run is fair.
-    fn unfairness(&self) -> String {
-        let whole = &self.space.structure;
+    fn unfairness(&self, whole: &Structure) -> String {
         let plain = Structure { justice: Vec::new(), compassion: Vec::new(), ..whole.clone() };
         let is_empty = |structure: &Structure| {
             CtlChecker::new(structure, self.subject.dead_ends).fair_initial().is_clear()

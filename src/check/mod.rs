@@ -3,7 +3,11 @@
 mod bounded;
 mod explicit;
 mod health;
+mod linear;
+mod markings;
 mod report;
+mod schedule;
+mod undecided;
 
 use std::cell::OnceCell;
 use std::time::Instant;
@@ -24,11 +28,14 @@ use crate::model::Model;
 use crate::space::Space;
 use crate::subject::Subject;
 use crate::trace::Trace;
+use markings::Reachability;
+use schedule::{Schedule, Stage, UNBOUNDED_EFFORT};
 
-/// Efforts to explore with, in gate evaluations: a glance that costs next to nothing, and what
-/// `auto` spends when nothing else has answered.
+/// Efforts, in gate evaluations: a glance at the states that costs next to nothing, and what `auto`
+/// spends on a search on the fly, at first and when nothing else has answered.
 const GLANCE: usize = 1 << 20;
-const LAST_RESORT: usize = 1 << 29;
+const QUICK_SEARCH: usize = 1 << 24;
+const LONG_SEARCH: usize = 1 << 30;
 
 /// Checks a model's properties, or the formulas in `options`.
 ///
@@ -54,9 +61,22 @@ pub(crate) fn check_observed(
     options: &CheckOptions,
     observer: &mut dyn FnMut(&PropertyResult),
 ) -> Result<CheckReport> {
-    let mut subject =
-        Subject::new(model, &options.formulas, options.dead_ends.map(Into::into), &options.limits)?;
+    let mut subject = Subject::with_parameters(
+        model,
+        &options.formulas,
+        &options.checked_parameters(model)?,
+        options.dead_ends.map(Into::into),
+        &options.limits,
+    )?;
     subject.select(options.property.as_deref())?;
+    subject.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
+    let is_about_markings = |(_, property): &(usize, Property<usize>)| {
+        subject.undecided(property).is_none()
+            && property
+                .formulas()
+                .all(|formula| Reachability::of(&subject, property.kind, formula).is_some())
+    };
+    let has_edges = subject.net().is_none() || !subject.properties.iter().all(is_about_markings);
     let mut results: Vec<PropertyResult> = subject
         .properties
         .iter()
@@ -67,14 +87,16 @@ pub(crate) fn check_observed(
     let mut checker = Checker {
         subject: &subject,
         options,
-        space: Space::new(&subject, &resources),
+        space: Space::new(&subject, has_edges, &resources),
+        has_edges,
         resources,
         ctl: None,
         simplified: OnceCell::new(),
         has_no_states: false,
     };
     if checker.first_look().is_ok() {
-        checker.schedule(&mut results, observer);
+        Schedule { results: &mut results, observer, finished: Default::default() }
+            .run(&mut checker);
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {
         result.reason.get_or_insert_with(|| {
@@ -82,7 +104,7 @@ pub(crate) fn check_observed(
         });
     }
     let warnings = [subject.warnings.clone(), checker.warnings(&results)].concat();
-    Ok(CheckReport { warnings, dead_ends: options.dead_ends, properties: results })
+    Ok(CheckReport::new(warnings, options, results))
 }
 
 struct Checker<'a> {
@@ -90,143 +112,162 @@ struct Checker<'a> {
     options: &'a CheckOptions,
     resources: Resources,
     space: Space<'a>,
-    /// There once all states are found.
+    has_edges: bool,
+    /// There once all states and their edges are found.
     ctl: Option<CtlChecker>,
     simplified: OnceCell<Circuit>,
     has_no_states: bool,
 }
 
 impl Checker<'_> {
-    /// Each property first gets an equal share of the time, so that a hard one starves no other.
-    /// Listing all states gets a share too. What time is left goes to those that ran out.
-    fn schedule(
-        &mut self,
-        results: &mut [PropertyResult],
-        observer: &mut dyn FnMut(&PropertyResult),
-    ) {
-        let (subject, options) = (self.subject, self.options);
-        let mut waiting: Vec<usize> = (0..results.len()).collect();
-        for is_last_round in [false, true] {
-            let may_list = options.engine != Engine::Bmc && self.ctl.is_none();
-            let mut left = waiting.len() + usize::from(may_list && !is_last_round);
-            let mut attempt = |checker: &mut Self,
-                               position: usize,
-                               results: &mut [PropertyResult],
-                               limits: &Limits| {
-                let outcome =
-                    checker.decide(&subject.properties[position].1, &mut results[position], limits);
-                observer(&results[position]);
-                outcome.is_err()
-            };
-            waiting.retain(|&position| {
-                left -= 1;
-                attempt(self, position, results, &options.limits.share(left + 1))
-            });
-            let listable = |position: &usize| {
-                let property = &subject.properties[*position].1;
-                results[*position].verdict == Verdict::Unknown
-                    && property
-                        .formulas()
-                        .any(|formula| self.explicit_form(property.kind, formula).is_ok())
-                    && self.refusal(property).is_none()
-            };
-            let open: Vec<usize> = (0..results.len()).filter(listable).collect();
-            if !may_list || open.is_empty() {
-                continue;
+    /// Why no engine can take the property, if that is so.
+    fn refusal(&self, property: &Property<usize>) -> Option<String> {
+        let undecided = self.subject.undecided(property);
+        match (&property.goal, property.kind) {
+            (Goal::Unsupported(reason), _) => Some(reason.clone()),
+            (Goal::Delay(..), _) => Some("COMPUTE is not supported".to_owned()),
+            (_, Kind::CtlStar) => Some("CTL* is not supported".to_owned()),
+            (Goal::Maximum(_), _) if self.options.engine == Engine::Bmc => {
+                Some("bounded model checking cannot find an upper bound".to_owned())
             }
-            let effort = if options.engine == Engine::Explicit { usize::MAX } else { LAST_RESORT };
-            match self.explore(
-                effort,
-                &options.limits.share(if waiting.is_empty() || is_last_round { 1 } else { 2 }),
-            ) {
-                Ok(true) => {
-                    waiting.retain(|position| !open.contains(position));
-                    waiting.extend(
-                        open.into_iter()
-                            .filter(|&position| attempt(self, position, results, &options.limits)),
-                    );
-                }
-                Ok(false) => {}
-                Err(stop) => {
-                    for position in open {
-                        results[position].reason = Some(stop.to_string());
-                    }
-                }
-            }
+            _ if self.options.engine == Engine::Bmc => undecided,
+            (_, Kind::Invariant) => None,
+            (_, Kind::Ctl) => self.subject.undecided_fairness(),
+            _ => undecided.map(|reason| format!("{reason}, which only CTL and invariants allow")),
         }
     }
 
-    /// Why no engine can take the property, if that is so.
-    fn refusal(&self, property: &Property<usize>) -> Option<String> {
-        match &property.goal {
-            Goal::Unsupported(reason) => Some(reason.clone()),
-            Goal::Delay(..) => Some("COMPUTE is not supported".to_owned()),
-            Goal::Formula(_) if property.kind == Kind::CtlStar => {
-                Some("CTL* is not supported".to_owned())
-            }
-            Goal::Formula(_) => self.subject.undecided(property),
+    /// Whether listing the states would answer the property.
+    fn is_listable(&self, property: &Property<usize>) -> bool {
+        let fits = |formula: &Formula<usize>| {
+            self.fits_explicit(property.kind, formula).is_ok()
+                && (property.kind == Kind::Invariant
+                    || !formula.atoms().any(|&atom| self.subject.is_about_steps(atom)))
+        };
+        self.refusal(property).is_none() && property.formulas().all(fits)
+    }
+
+    /// Whether a property may be answered though the states cannot all be listed.
+    fn has_late_chance(&self, position: usize) -> bool {
+        let property = &self.subject.properties[position].1;
+        property.kind == Kind::Ltl
+            || property
+                .formulas()
+                .any(|formula| Reachability::of(self.subject, property.kind, formula).is_some())
+    }
+
+    /// Gives the reason why the explicit engine has no answer, unless there is a better one.
+    fn give_up(&self, result: &mut PropertyResult) {
+        result.engine.get_or_insert("explicit");
+        if result.bound.is_none() {
+            let too_many =
+                "there are too many states to list quickly; --engine explicit keeps trying";
+            result.reason = Some(
+                if self.space.pump().is_some() { "the net is unbounded" } else { too_many }
+                    .to_owned(),
+            );
         }
     }
 
     fn decide(
-        &mut self,
+        &self,
         property: &Property<usize>,
+        stage: Stage,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> std::result::Result<(), Stop> {
         let started = Instant::now();
         let outcome = match (&property.goal, self.refusal(property)) {
-            (Goal::Formula(formula), None) => self.dispatch(property.kind, formula, result, limits),
+            (Goal::Formula(formula), None) if self.subject.undecided(property).is_some() => {
+                self.by_three_values(property.kind, formula, result, limits)
+            }
+            (Goal::Formula(formula), None) => {
+                self.dispatch(property.kind, formula, stage, result, limits)
+            }
+            (&Goal::Maximum(atom), None) => self.by_maximum(atom, result, limits),
             (_, refusal) => {
                 result.reason = refusal;
                 Ok(())
             }
         };
         result.seconds += started.elapsed().as_secs_f64();
-        outcome.inspect_err(|stop| result.reason = Some(stop.to_string()))
+        outcome.inspect_err(|stop| {
+            result.reason = (result.verdict == Verdict::Unknown).then(|| stop.to_string())
+        })
+    }
+
+    /// The effort for a search on the fly.
+    fn effort(&self, stage: Stage) -> usize {
+        let longest =
+            if self.options.engine == Engine::Explicit { usize::MAX } else { LONG_SEARCH };
+        match stage {
+            _ if self.space.is_complete() && self.options.engine == Engine::Auto => {
+                LONG_SEARCH.saturating_add(self.space.count() << 14)
+            }
+            _ if self.space.is_complete() => longest,
+            Stage::Early => QUICK_SEARCH,
+            Stage::Explored => 0,
+            Stage::Late if self.space.pump().is_some() => UNBOUNDED_EFFORT,
+            Stage::Late => longest,
+        }
     }
 
     fn dispatch(
-        &mut self,
+        &self,
         kind: Kind,
         formula: &Formula<usize>,
+        stage: Stage,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> std::result::Result<(), Stop> {
-        let engine = self.options.engine;
+        let (engine, bound) = (self.options.engine, self.options.bound.unwrap_or(DEFAULT_BOUND));
         if self.is_vacuous(kind) {
             result.engine = Some(if engine == Engine::Bmc { "bmc" } else { "explicit" });
             result.settle(Verdict::Holds);
             return Ok(());
         }
-        let (explicit, bounded) = (self.explicit_form(kind, formula), self.fits_bmc(kind, formula));
-        match (explicit, bounded) {
-            (Ok(form), _) if engine != Engine::Bmc && self.ctl.is_some() => {
-                return self.by_states(kind, formula, &form, result);
+        let (explicit, bounded) = (self.fits_explicit(kind, formula), self.fits_bmc(kind, formula));
+        let question = Reachability::of(self.subject, kind, formula);
+        // SAT is the quicker way to a counterexample in a circuit, and the slower in a net.
+        let is_turn_of_bmc = match engine {
+            Engine::Auto => {
+                self.space.is_complete()
+                    || stage
+                        == if self.subject.net().is_some() { Stage::Late } else { Stage::Early }
             }
-            (_, Ok(())) if engine != Engine::Explicit => {
-                return self.by_bmc(kind, formula, result, limits);
+            _ => engine == Engine::Bmc,
+        };
+        let bmc_goes_first = is_turn_of_bmc
+            && bounded.is_ok()
+            && self.subject.is_system()
+            && !self.space.is_complete();
+        match (&explicit, &question) {
+            _ if engine == Engine::Bmc || bmc_goes_first => {}
+            (Err(reason), _) => drop(result.reason.get_or_insert(reason.clone())),
+            (Ok(()), Some(question)) => {
+                self.by_markings((kind, formula), question, self.effort(stage), result, limits)?
             }
-            (Ok(_), _) if engine != Engine::Bmc => {
-                result.engine = Some("explicit");
-                result.reason = Some(
-                    "there are too many states to list quickly; --engine explicit keeps trying"
-                        .to_owned(),
-                );
-            }
-            (explicit, bounded) => {
-                result.reason =
-                    if engine == Engine::Explicit { explicit.err() } else { bounded.err() }
-            }
+            (Ok(()), None) => self.by_states(kind, formula, self.effort(stage), result, limits)?,
+        }
+        if result.verdict != Verdict::Unknown || !is_turn_of_bmc {
+            return Ok(());
+        }
+        if let (Some(question), None) = (&question, self.subject.overflow()) {
+            self.reach_by_bmc(question, bound, result, limits)?;
+        }
+        match bounded {
+            _ if result.verdict != Verdict::Unknown => {}
+            Ok(()) => self.by_bmc(kind, formula, bound, result, limits)?,
+            Err(reason) => drop(result.reason.get_or_insert(reason)),
         }
         Ok(())
     }
 
-    fn explore(&mut self, effort: usize, limits: &Limits) -> std::result::Result<bool, Stop> {
-        if self.ctl.is_none() && self.space.explore(effort, limits)? {
-            self.ctl = Some(CtlChecker::new(&self.space.structure, self.subject.dead_ends));
+    fn explore(&mut self, effort: usize, limits: &Limits) -> std::result::Result<(), Stop> {
+        if self.space.explore(effort, limits)? && self.has_edges && self.ctl.is_none() {
+            self.ctl = Some(CtlChecker::new(&self.space.structure()?, self.subject.dead_ends));
         }
-        Ok(self.ctl.is_some())
+        Ok(())
     }
 
     /// The run as a trace, if it really is a counterexample.

@@ -1,11 +1,16 @@
 //! The options and the results of `check`.
 
+use std::ops::RangeInclusive;
+
 use kripkit_model::kripke;
+use kripkit_model::net::Parameter;
 use kripkit_model::property::Property;
 use serde::{Deserialize, Serialize};
 
+use crate::model::Body;
+use crate::partial::MOST_VALUES;
 use crate::trace::{State, Trace};
-use crate::{Formula, Limits, Solver, Warning};
+use crate::{Error, Formula, Limits, Model, OpenLabel, Resolution, Result, Solver, Warning};
 
 /// The bound that bounded model checking stops at when it is given none.
 pub(crate) const DEFAULT_BOUND: usize = 30;
@@ -19,7 +24,7 @@ pub enum Engine {
     Auto,
     /// Bounded model checking, which finds shortest counterexamples.
     Bmc,
-    /// A search of every reachable state, for CTL and invariants.
+    /// A search of every reachable state, for every kind of property.
     Explicit,
 }
 
@@ -30,7 +35,7 @@ pub enum Engine {
 pub enum DeadEnds {
     /// Only infinite runs count, though invariants see every state. The default for SMV and AIGER.
     Ignore,
-    /// The state repeats for ever. The default for Kripke structures.
+    /// The state repeats for ever. The default for Kripke structures and nets.
     Repeat,
     /// In CTL the path ends there, so `EX` is false and `AX` true. In LTL the state repeats.
     Stop,
@@ -60,10 +65,39 @@ pub struct CheckOptions {
     pub bound: Option<usize>,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
+    /// For a net: names that formulas may use for a number, each with the values that it may take.
+    /// One with several is undecided.
+    pub parameters: Vec<(String, RangeInclusive<i32>)>,
+    /// Where a verdict turns on what is undecided, looks for completions that decide it each way.
+    pub resolve: bool,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
     pub limits: Limits,
+}
+
+impl CheckOptions {
+    pub(crate) fn checked_parameters(&self, model: &Model) -> Result<Vec<Parameter>> {
+        let parameter = |(position, (name, range)): (usize, &(String, RangeInclusive<i32>))| {
+            let values = i64::from(*range.start())..=i64::from(*range.end());
+            let (fault, hint) = match () {
+                () if !matches!(model.body, Body::Net(_)) => {
+                    ("needs a net", "in SMV, a parameter is a FROZENVAR".to_owned())
+                }
+                () if self.parameters[..position].iter().any(|other| other.0 == *name) => {
+                    ("is given twice", "give it once".to_owned())
+                }
+                () if values.is_empty() => ("has no values", "put the lower end first".to_owned()),
+                () if self.resolve && values.end().abs_diff(*values.start()) >= MOST_VALUES => (
+                    "has too many values to resolve",
+                    format!("give it a range of at most {MOST_VALUES}, as in {name}=0..20"),
+                ),
+                () => return Ok(Parameter { name: name.clone(), values }),
+            };
+            Err(Error::usage(format!("the parameter `{name}` {fault}"), hint))
+        };
+        self.parameters.iter().enumerate().map(parameter).collect()
+    }
 }
 
 /// The answer for one property.
@@ -77,6 +111,8 @@ pub enum Verdict {
     Fails,
     /// Neither, for the result's reason.
     Unknown,
+    /// The property asks for a number, which is the result's value.
+    Value,
 }
 
 /// One property, and what was found out about it.
@@ -87,7 +123,7 @@ pub struct PropertyResult {
     pub index: usize,
     /// Its name, if it has one.
     pub name: Option<String>,
-    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl` or `compute`.
+    /// `ctl`, `ltl`, `invariant`, `ctlstar`, `psl`, `compute` or `bound`.
     pub kind: &'static str,
     /// In NuSMV's syntax.
     pub formula: String,
@@ -103,6 +139,15 @@ pub struct PropertyResult {
     /// With an unknown verdict: no counterexample exists up to this bound.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bound: Option<usize>,
+    /// The number that was asked for, in decimal, or `infinity`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<String>,
+    /// The undecided labels that the verdict turns on, nearest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub undecided: Vec<OpenLabel>,
+    /// If those were to be resolved: how the property can turn out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resolution: Option<Resolution>,
     /// With a trace: whether it is known that no shorter one exists.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shortest: Option<bool>,
@@ -129,6 +174,9 @@ impl PropertyResult {
             seconds: 0.0,
             reason: None,
             bound: None,
+            value: None,
+            undecided: Vec::new(),
+            resolution: None,
             shortest: None,
             initial_state: None,
             successors: Vec::new(),
@@ -150,11 +198,27 @@ pub struct CheckReport {
     /// Recorded when it was given, since replaying a trace needs it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) dead_ends: Option<DeadEnds>,
+    /// Likewise.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) parameters: Vec<(String, i32, i32)>,
     /// In order of index.
     pub properties: Vec<PropertyResult>,
 }
 
 impl CheckReport {
+    pub(crate) fn new(
+        warnings: Vec<Warning>,
+        options: &CheckOptions,
+        properties: Vec<PropertyResult>,
+    ) -> Self {
+        let parameters = options
+            .parameters
+            .iter()
+            .map(|(name, values)| (name.clone(), *values.start(), *values.end()))
+            .collect();
+        Self { warnings, dead_ends: options.dead_ends, parameters, properties }
+    }
+
     /// `Fails` if any property does, else `Unknown` if any is, else `Holds`.
     pub fn verdict(&self) -> Verdict {
         let present =

@@ -1,18 +1,19 @@
 //! The command line's grammar.
 
 use std::num::NonZeroUsize;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use super::values::{Bounds, bound, bounds, bytes, one_of, seconds};
-use crate::{DeadEnds, Encoding, Engine, ExportFormat, Family, Learner, Solver};
+use super::values::{Bounds, bound, bounds, bytes, one_of, parameter, seconds};
+use crate::{DeadEnds, Decider, Encoding, Engine, ExportFormat, Family, Learner, Solver};
 
 const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
                            exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";
 
-/// Finds counterexamples in SMV, AIGER and Kripke models, and learns CTL specifications.
+/// Finds counterexamples in SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
 #[command(name = "kripkit", version, after_help = EXIT_STATUS)]
 pub(super) struct Arguments {
@@ -56,6 +57,9 @@ pub(super) enum Command {
         after_help = "Example: kripkit infer lock.smv --size 5 --atoms 'a.at = inside, b.at = inside'"
     )]
     Infer(Infer),
+    /// Find the cheapest design decisions that make a CTL property hold
+    #[command(after_help = "Example: kripkit decide rover.pnml --decisions rover.toml --budget 10")]
+    Decide(Decide),
     /// Decide whether a CTL or LTL formula has a model
     #[command(after_help = "Example: kripkit sat 'AG EF p & EG !p' -o model.kripke")]
     Sat(Sat),
@@ -80,7 +84,7 @@ pub(super) enum Command {
     /// List a model's variables and properties
     #[command(after_help = "Example: kripkit info mutex.smv --count")]
     Info {
-        /// An SMV, AIGER or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file
         model: PathBuf,
         /// Also count the reachable states
         #[arg(long)]
@@ -89,7 +93,7 @@ pub(super) enum Command {
     /// Show a random run
     #[command(after_help = "Example: kripkit simulate mutex.smv --steps 20 --seed 7")]
     Simulate {
-        /// An SMV, AIGER or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file
         model: PathBuf,
         /// The number of transitions to take
         #[arg(long, value_name = "N", default_value_t = 10)]
@@ -101,7 +105,7 @@ pub(super) enum Command {
     /// Check and show the traces in a stored result, or in a SAT solver's answer
     #[command(after_help = "Example: kripkit replay mutex.smv result.json")]
     Replay {
-        /// An SMV, AIGER or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file
         model: PathBuf,
         /// The output of `check --json` or `simulate --json` or, with --instance, of a SAT solver
         result: PathBuf,
@@ -123,14 +127,14 @@ pub(super) struct Properties {
     /// A condition on every reachable state
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub invariant: Vec<String>,
-    /// A file with a formula on each line
+    /// A file with a formula on each line, or the Model Checking Contest's XML
     #[arg(long, value_name = "FILE")]
     pub properties: Vec<PathBuf>,
     /// Only the property with this index or name
     #[arg(long, value_name = "INDEX|NAME")]
     pub property: Option<String>,
-    /// What happens at a state without successors [default: repeat for Kripke structures, else ignore]
-    #[arg(long, value_name = "MODE", value_parser = one_of(&[("ignore", DeadEnds::Ignore), ("repeat", DeadEnds::Repeat), ("stop", DeadEnds::Stop)]))]
+    /// What happens at a state without successors [default: repeat for Kripke structures and nets, else ignore]
+    #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
     pub dead_ends: Option<DeadEnds>,
 }
 
@@ -141,6 +145,9 @@ pub(super) struct SolverChoice {
     pub solver: Solver,
 }
 
+const DEAD_ENDS: &[(&str, DeadEnds)] =
+    &[("ignore", DeadEnds::Ignore), ("repeat", DeadEnds::Repeat), ("stop", DeadEnds::Stop)];
+
 const SOLVERS: &[(&str, Solver)] = &[
     #[cfg(feature = "cadical")]
     ("cadical", Solver::Cadical),
@@ -149,7 +156,7 @@ const SOLVERS: &[(&str, Solver)] = &[
 
 #[derive(Args)]
 pub(super) struct Check {
-    /// An SMV, AIGER or Kripke file
+    /// An SMV, AIGER, PNML or Kripke file
     pub model: PathBuf,
     /// The method
     #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Engine::Auto), ("bmc", Engine::Bmc), ("explicit", Engine::Explicit)]))]
@@ -157,6 +164,12 @@ pub(super) struct Check {
     /// Search runs of up to K+1 states [default: 30]
     #[arg(long, short = 'k', value_name = "K", value_parser = bound)]
     pub bound: Option<usize>,
+    /// For a net: a number in formulas, as B=4, or undecided, as B or B=1..10
+    #[arg(long, value_name = "NAME[=VALUES]", value_parser = parameter)]
+    pub parameter: Vec<(String, RangeInclusive<i32>)>,
+    /// Where undecided labels matter, find a completion that satisfies and one that violates
+    #[arg(long)]
+    pub resolve: bool,
     /// Write the results as an AIGER witness
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
@@ -207,7 +220,7 @@ const LEARNERS: &[(&str, Learner)] =
 
 #[derive(Args)]
 pub(super) struct Infer {
-    /// An SMV, AIGER or Kripke file
+    /// An SMV, AIGER, PNML or Kripke file
     pub model: PathBuf,
     /// The most distinct subformulas to allow
     #[arg(long, value_name = "N")]
@@ -231,6 +244,35 @@ pub(super) struct Infer {
 }
 
 #[derive(Args)]
+pub(super) struct Decide {
+    /// An SMV, PNML or Kripke file
+    pub model: PathBuf,
+    /// The decisions and their costs, in TOML
+    #[arg(long, value_name = "FILE")]
+    pub decisions: PathBuf,
+    /// The property to meet, in place of that in the file
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub ctl: Option<String>,
+    /// The greatest total cost
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    pub budget: Option<String>,
+    /// The most decisions to take
+    #[arg(long, value_name = "N")]
+    pub max_decisions: Option<usize>,
+    /// List every minimal set that suffices
+    #[arg(long)]
+    pub all: bool,
+    /// Where the sets to check come from
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Decider::Auto), ("lattice", Decider::Lattice), ("sat", Decider::Sat)]))]
+    pub engine: Decider,
+    /// What happens at a state without successors [default: ignore for SMV, else repeat]
+    #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
+    pub dead_ends: Option<DeadEnds>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+#[derive(Args)]
 pub(super) struct Sat {
     /// A CTL or LTL formula
     #[arg(required_unless_present = "file", conflicts_with = "file")]
@@ -247,7 +289,7 @@ pub(super) struct Sat {
 
 #[derive(Args)]
 pub(super) struct Export {
-    /// An SMV, AIGER or Kripke file or, with --size, a sample
+    /// An SMV, AIGER, PNML or Kripke file or, with --size, a sample
     pub model: PathBuf,
     /// What to write
     #[arg(long, value_name = "FORMAT", value_parser = one_of(FORMATS))]
@@ -296,10 +338,10 @@ const FORMATS: &[(&str, ExportFormat)] = &[
 
 #[derive(Args)]
 pub(super) struct Generate {
-    /// The first four are SMV designs; the others are random
+    /// The first four are SMV designs, the rover is a net, and the others are random
     #[arg(value_parser = one_of(Family::NAMES))]
     pub family: Family,
-    /// Bits, cells, clients, philosophers, states, or the nodes of a formula [default: 4]
+    /// Bits, cells, clients, philosophers, the side of a grid, states, or the nodes of a formula [default: 4]
     #[arg(long, value_name = "N")]
     pub size: Option<usize>,
     /// The same seed gives the same text
@@ -320,6 +362,18 @@ pub(super) struct Generate {
     /// For a sample: the hidden CTL formula [default: a random one]
     #[arg(long, allow_hyphen_values = true)]
     pub formula: Option<String>,
+    /// For the rover: the number of cells with a sample [default: a third of the side]
+    #[arg(long, value_name = "N")]
+    pub samples: Option<usize>,
+    /// For the rover: the number of forbidden cells [default: a third of the side]
+    #[arg(long, value_name = "N")]
+    pub forbidden: Option<usize>,
+    /// For the rover: its number of moves [default: the rows, the columns and 10]
+    #[arg(long, value_name = "N")]
+    pub battery: Option<usize>,
+    /// For the rover: a grid in place of a random one, such as G.#.E/..#../S..G#
+    #[arg(long, value_name = "ROWS", conflicts_with_all = ["size", "samples", "forbidden"])]
+    pub map: Option<String>,
     /// A file, compressed if it ends in .gz [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -13,8 +13,9 @@ use crate::files::{has_extension, write_text};
 use crate::learn::load_models;
 use crate::trace::witness;
 use crate::{
-    CheckOptions, CheckReport, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
-    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
+    CheckOptions, CheckReport, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions,
+    LearnOptions, Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection,
+    SimulateOptions,
 };
 
 pub(super) struct Context<'a> {
@@ -32,6 +33,7 @@ impl Context<'_> {
             Command::Check(arguments) => self.check(arguments)?,
             Command::Learn(arguments) => self.learn(arguments)?,
             Command::Infer(arguments) => self.infer(arguments)?,
+            Command::Decide(arguments) => self.decide(arguments)?,
             Command::Sat(arguments) => self.sat(arguments)?,
             Command::Compare { first, second, solver } => {
                 let [first, second] = [("first formula", first), ("second formula", second)]
@@ -88,6 +90,8 @@ impl Context<'_> {
             property: arguments.properties.property,
             engine: arguments.engine,
             bound: arguments.bound,
+            parameters: arguments.parameter,
+            resolve: arguments.resolve,
             dead_ends: arguments.properties.dead_ends,
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
@@ -96,11 +100,7 @@ impl Context<'_> {
             .witness
             .map(|path| Ok::<_, Error>((path, witness_layout(&model, &options)?)))
             .transpose()?;
-        let known = CheckReport {
-            warnings: model.warnings.clone(),
-            dead_ends: options.dead_ends,
-            properties: Vec::new(),
-        };
+        let known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
         let report = check_observed(&model, &options, &mut |result| {
             self.partial.update(|partial| {
                 if let Outcome::Check(report) =
@@ -155,6 +155,21 @@ impl Context<'_> {
             limits: self.limits.clone(),
         };
         crate::infer(&self.load(&arguments.model)?, arguments.size, &options).map(Outcome::Infer)
+    }
+
+    fn decide(&self, arguments: arguments::Decide) -> Result<Outcome> {
+        let options = DecideOptions {
+            formula: arguments.ctl.as_deref().map(Formula::ctl),
+            budget: arguments.budget,
+            max_decisions: arguments.max_decisions,
+            all: arguments.all,
+            engine: arguments.engine,
+            dead_ends: arguments.dead_ends,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        let decisions = Decisions::load(&arguments.decisions)?;
+        crate::decide(&self.load(&arguments.model)?, &decisions, &options).map(Outcome::Decide)
     }
 
     fn sat(&self, arguments: arguments::Sat) -> Result<Outcome> {

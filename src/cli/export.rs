@@ -81,9 +81,19 @@ impl Context<'_> {
             degree: arguments.degree,
             examples: arguments.examples,
             states: arguments.states,
+            samples: arguments.samples,
+            forbidden: arguments.forbidden,
+            battery: arguments.battery,
+            map: arguments.map,
             formula: arguments.formula.map(|text| Formula::written("--formula", None, &text)),
             limits: self.limits.clone(),
         };
+        if arguments.output.as_deref().is_some_and(|path| has_extension(path, "json")) {
+            return Err(Error::usage(
+                "no family is written as JSON",
+                "write a .kripke file, and convert it with `kripkit export --to kripke`",
+            ));
+        }
         self.write_to(arguments.output.as_deref(), &[], |output| {
             crate::generate(arguments.family, &options, output)
         })?;

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod commands;
+mod decisions;
 mod export;
 mod formulas;
 mod output;

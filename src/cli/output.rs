@@ -12,8 +12,9 @@ use super::text;
 use crate::limits::Stop;
 use crate::schema::Versioned;
 use crate::{
-    CheckReport, CompareReport, Error, ExportReport, InferReport, InfoReport, LearnReport,
-    Relation, ReplayReport, SatReport, SimulateReport, Status, SuiteReport, Verdict, Warning,
+    CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport, InfoReport,
+    LearnReport, Relation, ReplayReport, SatReport, SimulateReport, Status, SuiteReport, Verdict,
+    Warning,
 };
 
 const SUCCESS: u8 = 0;
@@ -25,6 +26,7 @@ pub(super) enum Outcome {
     Check(CheckReport),
     Learn(LearnReport),
     Infer(InferReport),
+    Decide(DecideReport),
     /// With whether the model went to a file.
     Sat(SatReport, bool),
     Compare(CompareReport),
@@ -56,7 +58,7 @@ impl Outcome {
     fn status(&self) -> u8 {
         match self {
             Outcome::Check(report) => match report.verdict() {
-                Verdict::Holds => SUCCESS,
+                Verdict::Holds | Verdict::Value => SUCCESS,
                 Verdict::Fails => FAILURE,
                 Verdict::Unknown => UNKNOWN,
             },
@@ -71,6 +73,7 @@ impl Outcome {
                 }
             }
             Outcome::Learn(LearnReport { status, .. })
+            | Outcome::Decide(DecideReport { status, .. })
             | Outcome::Infer(InferReport { status, .. }) => match status {
                 Status::Optimal | Status::BestSoFar => SUCCESS,
                 Status::None | Status::Inseparable => FAILURE,
@@ -95,6 +98,7 @@ impl Outcome {
             Outcome::Check(CheckReport { warnings, .. })
             | Outcome::Learn(LearnReport { warnings, .. })
             | Outcome::Infer(InferReport { warnings, .. })
+            | Outcome::Decide(DecideReport { warnings, .. })
             | Outcome::Sat(SatReport { warnings, .. }, _)
             | Outcome::Compare(CompareReport { warnings, .. })
             | Outcome::Export(ExportReport { warnings, .. }, _)
@@ -111,6 +115,7 @@ impl Outcome {
             Outcome::Check(report) => write_object(output, report),
             Outcome::Learn(report) => write_object(output, report),
             Outcome::Infer(report) => write_object(output, report),
+            Outcome::Decide(report) => write_object(output, report),
             Outcome::Sat(report, _) => write_object(output, report),
             Outcome::Compare(report) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
@@ -123,7 +128,7 @@ impl Outcome {
                 let warnings = [Warning { code: "limit", message: error.message().to_owned() }];
                 write_object(
                     output,
-                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "properties": [], "formulas": [] }),
+                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "properties": [], "formulas": [], "decisions": [] }),
                 )
             }
             Outcome::Error(error) => {

@@ -60,6 +60,7 @@ pub(super) fn outcome(outcome: &Outcome, quiet: bool) -> String {
         Outcome::Simulate(report) => {
             report.trace.as_ref().map(ToString::to_string).unwrap_or_default()
         }
+        Outcome::Decide(report) => super::decisions::decide(report, quiet),
         Outcome::Replay(report) => replay(report, quiet),
         Outcome::Export(report, Some(path)) if !quiet => {
             let sizes = [
@@ -100,12 +101,14 @@ fn check(report: &CheckReport, quiet: bool) -> String {
         Verdict::Holds => "holds",
         Verdict::Fails => "fails",
         Verdict::Unknown => "unknown",
+        Verdict::Value => "value",
     };
     let mut text = String::new();
     for result in &report.properties {
         let line =
             property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
-        text += &format!("{:8}{line}\n", word(result.verdict));
+        let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
+        text += &format!("{:8}{line}{value}\n", word(result.verdict));
         if !quiet {
             text += &indented(&evidence(result));
         }
@@ -117,6 +120,7 @@ fn check(report: &CheckReport, quiet: bool) -> String {
         let counts = [
             (Verdict::Holds, "holding"),
             (Verdict::Fails, "failing"),
+            (Verdict::Value, "computed"),
             (Verdict::Unknown, "unknown"),
         ];
         let counts = counts
@@ -135,6 +139,7 @@ fn check(report: &CheckReport, quiet: bool) -> String {
 
 fn evidence(result: &PropertyResult) -> String {
     match (&result.trace, &result.initial_state, &result.reason) {
+        _ if !result.undecided.is_empty() => super::decisions::undecided(result),
         (Some(trace), ..) => {
             let kind = if result.shortest == Some(true) && result.kind != "ctl" {
                 "A shortest"
@@ -166,6 +171,7 @@ fn evidence(result: &PropertyResult) -> String {
 fn info(report: &InfoReport) -> String {
     let variables = report.variables.iter().map(|variable| match variable.role {
         "label" => variable.name.clone(),
+        "place" | "transition" => format!("{} {}", variable.role, variable.name),
         "state" => format!("{} : {}", variable.name, variable.domain),
         role => format!("{} : {} ({role})", variable.name, variable.domain),
     });

@@ -1,5 +1,6 @@
 //! Parsers for the values of options.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -60,4 +61,15 @@ pub(super) fn bounds(text: &str) -> Result<Bounds, String> {
         }
     }
     Ok(Bounds(bounds))
+}
+
+pub(super) fn parameter(text: &str) -> Result<(String, RangeInclusive<i32>), String> {
+    let Some((name, values)) = text.split_once('=') else {
+        return Ok((text.to_owned(), i32::MIN..=i32::MAX));
+    };
+    let (low, high) = values.split_once("..").unwrap_or((values, values));
+    match (low.trim().parse(), high.trim().parse()) {
+        (Ok(low), Ok(high)) => Ok((name.trim().to_owned(), low..=high)),
+        _ => Err("expected NAME, NAME=4 or NAME=1..10, with integers of 32 bits".to_owned()),
+    }
 }

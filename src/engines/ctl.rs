@@ -3,6 +3,8 @@
 //! Every operator looks only at states that start a fair run, and its result is meaningful only
 //! there. An unbounded operator takes time linear in the states and edges.
 
+use std::sync::OnceLock;
+
 use fixedbitset::FixedBitSet;
 use kripkit_model::formula::{Binary, Connective, Formula, Node, Quantifier, Unary, Window};
 use kripkit_model::graph::{Adjacency, bit_set};
@@ -14,7 +16,7 @@ use crate::limits::{Limits, Stop};
 pub(crate) struct CtlChecker {
     /// With loops at the dead ends, unless those are ignored.
     pub structure: Structure,
-    predecessors: Adjacency,
+    predecessors: OnceLock<Adjacency>,
     /// The states that start a fair run.
     pub fair: FixedBitSet,
     /// Dead ends where a path stops, so that nothing holds next.
@@ -27,19 +29,71 @@ pub(crate) fn complement(states: &FixedBitSet) -> FixedBitSet {
     others
 }
 
+pub(crate) fn connected(
+    connective: Connective,
+    left: &FixedBitSet,
+    right: &FixedBitSet,
+) -> FixedBitSet {
+    match connective {
+        Connective::And => left & right,
+        Connective::Or => left | right,
+        Connective::Implies => &complement(left) | right,
+        Connective::Iff => complement(&(left ^ right)),
+        Connective::Xor => left ^ right,
+    }
+}
+
+/// Where each node of a formula holds among `count` states, given where its quantifiers do.
+pub(crate) fn label_with(
+    formula: &Formula<FixedBitSet>,
+    count: usize,
+    mut quantified: impl FnMut(
+        Quantifier,
+        &Node<FixedBitSet>,
+        &[FixedBitSet],
+    ) -> Result<FixedBitSet, Stop>,
+) -> Result<Vec<FixedBitSet>, Stop> {
+    let (mut labels, nothing): (Vec<FixedBitSet>, _) =
+        (Vec::new(), FixedBitSet::with_capacity(count));
+    for node in formula.nodes() {
+        labels.push(match *node {
+            Node::Constant(true) => complement(&nothing),
+            Node::Constant(false) => nothing.clone(),
+            Node::Atom(ref states) => states.clone(),
+            Node::Not(operand) => complement(&labels[operand.index()]),
+            Node::Connective(connective, left, right) => {
+                connected(connective, &labels[left.index()], &labels[right.index()])
+            }
+            Node::Unary(..) | Node::Binary(..) => FixedBitSet::new(),
+            Node::Path(quantifier, operand) => quantified(quantifier, &formula[operand], &labels)?,
+        });
+    }
+    Ok(labels)
+}
+
 impl CtlChecker {
     pub fn new(original: &Structure, dead_ends: DeadEnds) -> Self {
-        let (mut structure, count) = (original.clone(), original.state_count());
-        if dead_ends != DeadEnds::Ignore {
-            structure.successors = original.with_repeats();
+        let structure =
+            if dead_ends == DeadEnds::Ignore { original.clone() } else { original.with_repeats() };
+        let (graph, count) = (&structure.successors, structure.state_count());
+        let stops = if dead_ends == DeadEnds::Stop {
+            structure.repeating.clone()
+        } else {
+            FixedBitSet::with_capacity(count)
+        };
+        let is_plain = structure.justice.is_empty()
+            && structure.compassion.is_empty()
+            && (0..count).all(|state| !graph.successors(state).is_empty());
+        let mut checker =
+            Self { fair: graph.everything(), structure, predecessors: OnceLock::new(), stops };
+        if !is_plain {
+            checker.fair = fair_states(&checker.structure, checker.predecessors(), &checker.fair);
         }
-        let stops = bit_set(
-            count,
-            (0..count).filter(|&state| dead_ends == DeadEnds::Stop && original.is_dead_end(state)),
-        );
-        let predecessors = structure.successors.reversed();
-        let fair = fair_states(&structure, &predecessors, &predecessors.everything());
-        Self { structure, predecessors, fair, stops }
+        checker
+    }
+
+    fn predecessors(&self) -> &Adjacency {
+        self.predecessors.get_or_init(|| self.structure.successors.reversed())
     }
 
     /// The initial states that count.
@@ -53,41 +107,21 @@ impl CtlChecker {
         formula: &Formula<FixedBitSet>,
         limits: &Limits,
     ) -> Result<Vec<FixedBitSet>, Stop> {
-        let mut labels: Vec<FixedBitSet> = Vec::new();
-        for node in formula.nodes() {
-            limits.check()?;
-            labels.push(match *node {
-                Node::Constant(true) => self.predecessors.everything(),
-                Node::Constant(false) => FixedBitSet::with_capacity(self.fair.len()),
-                Node::Atom(ref states) => states.clone(),
-                Node::Not(operand) => complement(&labels[operand.index()]),
-                Node::Connective(connective, left, right) => {
-                    let (left, right) = (&labels[left.index()], &labels[right.index()]);
-                    match connective {
-                        Connective::And => left & right,
-                        Connective::Or => left | right,
-                        Connective::Implies => &complement(left) | right,
-                        Connective::Iff => complement(&(left ^ right)),
-                        Connective::Xor => left ^ right,
-                    }
-                }
-                Node::Unary(..) | Node::Binary(..) => FixedBitSet::new(),
-                Node::Path(quantifier, operand) => {
-                    self.quantified(quantifier, &formula[operand], &labels, limits)?
-                }
-            });
-        }
-        Ok(labels)
+        label_with(formula, self.fair.len(), |quantifier, node, labels| {
+            self.quantified(quantifier, node, labels, limits)
+        })
     }
 
-    fn quantified(
+    /// Where a temporal operator holds under its quantifier. It is monotonic in its operands' `labels`.
+    pub fn quantified<Atom>(
         &self,
         quantifier: Quantifier,
-        node: &Node<FixedBitSet>,
+        node: &Node<Atom>,
         labels: &[FixedBitSet],
         limits: &Limits,
     ) -> Result<FixedBitSet, Stop> {
-        let everything = self.predecessors.everything();
+        limits.check()?;
+        let everything = self.structure.successors.everything();
         let until = |window, left: &FixedBitSet, right: &FixedBitSet| {
             self.until(quantifier, window, left, right, limits)
         };
@@ -136,9 +170,10 @@ impl CtlChecker {
         if quantifier == Quantifier::All {
             return complement(&self.next(Quantifier::Exists, &complement(states)));
         }
-        let sources =
-            states.intersection(&self.fair).flat_map(|state| self.predecessors.successors(state));
-        bit_set(states.len(), sources.map(|&source| source as usize))
+        let (targets, graph) = (states & &self.fair, &self.structure.successors);
+        let leads_in =
+            |&state: &usize| graph.successors(state).iter().any(|&target| targets[target as usize]);
+        bit_set(states.len(), (0..states.len()).filter(leads_in))
     }
 
     fn until(
@@ -151,7 +186,8 @@ impl CtlChecker {
     ) -> Result<FixedBitSet, Stop> {
         let mut states = match (window.last, quantifier) {
             (Some(_), _) => right.clone(),
-            (None, Quantifier::Exists) => self.predecessors.closure(&(right & &self.fair), left),
+            (None, _) if right.is_clear() => right.clone(),
+            (None, Quantifier::Exists) => self.predecessors().closure(&(right & &self.fair), left),
             (None, Quantifier::All) => {
                 let waiting = complement(right);
                 let broken = self.until(
@@ -161,7 +197,9 @@ impl CtlChecker {
                     &complement(&(left | right)),
                     limits,
                 )?;
-                complement(&(&broken | &fair_states(&self.structure, &self.predecessors, &waiting)))
+                complement(
+                    &(&broken | &fair_states(&self.structure, self.predecessors(), &waiting)),
+                )
             }
         };
         for distance in (0..window.last.unwrap_or(window.first)).rev() {

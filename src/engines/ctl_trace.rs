@@ -1,4 +1,4 @@
-//! A single run that shows why a universal CTL formula fails, where one run can.
+//! A single run that shows why a universal CTL formula fails, or an existential one holds.
 //!
 //! The run is a guess at a counterexample to the formula without its quantifiers. The caller
 //! evaluates that on it, and drops a guess that is none.
@@ -16,7 +16,7 @@ impl CtlChecker {
     /// `labels` are those of `formula`, which fails at the fair states `starts`.
     pub fn refuting_path(
         &self,
-        formula: &Formula<FixedBitSet>,
+        formula: &Formula<usize>,
         labels: &[FixedBitSet],
         starts: &[u32],
     ) -> Option<Path> {
@@ -32,7 +32,18 @@ impl CtlChecker {
                 None,
             ));
         }
-        let (mut path, mut node) = (vec![starts[0]], formula.root());
+        self.explaining_path(formula, labels, formula.root(), starts[0])
+    }
+
+    /// A run from `start` that shows why `node` has the value that it has there.
+    pub fn explaining_path(
+        &self,
+        formula: &Formula<usize>,
+        labels: &[FixedBitSet],
+        mut node: NodeId,
+        start: u32,
+    ) -> Option<Path> {
+        let mut path = vec![start];
         let mut temporal: Vec<bool> = Vec::new();
         for each in formula.nodes() {
             temporal.push(
@@ -80,7 +91,7 @@ impl CtlChecker {
     /// Extends the path to show that a temporal operator can have the value `wanted`.
     fn follow(
         &self,
-        node: &Node<FixedBitSet>,
+        node: &Node<usize>,
         wanted: bool,
         labels: &[FixedBitSet],
         path: &mut Vec<u32>,

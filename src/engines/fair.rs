@@ -44,9 +44,35 @@ pub(crate) fn fair_states(
     predecessors: &Adjacency,
     within: &FixedBitSet,
 ) -> FixedBitSet {
+    if structure.justice.is_empty() && structure.compassion.is_empty() {
+        return lasting(&structure.successors, predecessors, within);
+    }
     let cores =
         fair_components(structure, within).into_iter().flatten().map(|state| state as usize);
     predecessors.closure(&bit_set(structure.state_count(), cores), within)
+}
+
+/// Without fairness, it is quicker to peel off the states that have no successor left.
+fn lasting(successors: &Adjacency, predecessors: &Adjacency, within: &FixedBitSet) -> FixedBitSet {
+    let (mut exits, mut lasting, mut doomed) =
+        (vec![0_u32; within.len()], within.clone(), Vec::new());
+    for state in within.ones() {
+        exits[state] =
+            successors.successors(state).iter().filter(|&&target| within[target as usize]).count()
+                as u32;
+        doomed.extend((exits[state] == 0).then_some(state as u32));
+    }
+    while !doomed.is_empty() {
+        doomed.iter().for_each(|&state| lasting.remove(state as usize));
+        let sources =
+            doomed.iter().flat_map(|&state| predecessors.successors(state as usize)).copied();
+        let loses_its_last = |&source: &u32| {
+            exits[source as usize] -= 1;
+            exits[source as usize] == 0
+        };
+        doomed = sources.filter(|&source| within[source as usize]).filter(loses_its_last).collect();
+    }
+    lasting
 }
 
 /// A fair lasso from one of `from` that stays inside `within`.

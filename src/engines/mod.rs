@@ -1,14 +1,19 @@
 //! The algorithms that decide properties. Each is written once for its kind of model.
 
 pub(crate) mod bmc;
+pub(crate) mod circuit_moves;
 pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod explore;
 pub(crate) mod fair;
+pub(crate) mod ltl;
+pub(crate) mod net;
 pub(crate) mod satisfiability;
 pub(crate) mod simplify;
+pub(crate) mod states;
 pub(crate) mod stepper;
 pub(crate) mod stimulus;
+pub(crate) mod three_valued;
 
 use crate::limits::Limits;
 use crate::solver::{GateSolver, Solver};

@@ -21,7 +21,7 @@ pub(crate) fn satisfies(structure: &Labelled, formula: &Formula<usize>) -> bool 
             && on_only_path(structure, formula);
     }
     let checker = CtlChecker::new(
-        &Structure { successors: graph.clone(), ..Structure::default() },
+        &Structure { successors: graph.clone().into(), ..Structure::default() },
         DeadEnds::Ignore,
     );
     // An answer that was found in time deserves its check.

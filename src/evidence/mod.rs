@@ -1,6 +1,7 @@
 //! Checks answers before they are shown, with code that no engine shares.
 
 mod branching;
+mod firing;
 mod linear;
 mod replay;
 mod semantics;
@@ -8,6 +9,7 @@ mod semantics;
 use kripkit_model::value::Value;
 
 pub(crate) use branching::satisfies;
+pub(crate) use firing::NetSemantics;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
 

@@ -1,10 +1,14 @@
 //! What each kind of model says about a single step.
 
+use kripkit_model::circuit::FreeVariables;
 use kripkit_model::kripke::{Condition, DeadEnds, Kripke};
-use kripkit_model::system::{Constraint, TransitionSystem};
-use kripkit_model::term::{Evaluator, TermId};
+use kripkit_model::system::{Constraint, Role, TransitionSystem};
+use kripkit_model::term::{Evaluator, TermId, VariableId};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
+
+use crate::limits::Limits;
+use crate::solver::{GateSolver, Solver};
 
 /// What was found to hold at a step.
 pub(crate) struct Observation {
@@ -38,6 +42,7 @@ pub(crate) trait Semantics {
 pub(crate) struct SystemSemantics<'a> {
     pub system: &'a TransitionSystem,
     pub atoms: &'a [TermId],
+    pub dead_ends: DeadEnds,
 }
 
 impl SystemSemantics<'_> {
@@ -59,6 +64,35 @@ impl SystemSemantics<'_> {
         wrong.map_or(Ok(()), |index| {
             Err(format!("`{}` cannot become {}", self.system.variables[index].name, values[index]))
         })
+    }
+
+    /// Whether the state is a dead end that stays as it is. Only a solver can tell.
+    fn repeats(&self, step: &[Value], next: &[Value]) -> bool {
+        let stored =
+            || (0..step.len()).filter(|&index| self.system.variables[index].role != Role::Input);
+        if self.dead_ends == DeadEnds::Ignore || stored().any(|index| step[index] != next[index]) {
+            return false;
+        }
+        let mut system = self.system.clone();
+        let (terms, mut demands) = (&mut system.terms, Vec::new());
+        for index in stored() {
+            let (variable, value) = (&system.variables[index], terms.constant(step[index].clone()));
+            demands.push(terms.equal(variable.term, value));
+            let later = terms.later(VariableId(index as u32), variable.term);
+            demands.extend(
+                variable
+                    .next
+                    .or(variable.always.map(|set| terms.next(set)))
+                    .map(|set| terms.subset(later, set)),
+            );
+        }
+        demands.extend(system.invariants.iter().map(|constraint| terms.next(constraint.term)));
+        demands.extend(
+            system.assumptions.iter().chain(&system.transitions).map(|constraint| constraint.term),
+        );
+        let free = FreeVariables::lower(&system, demands);
+        GateSolver::new(Solver::default(), &Limits::default()).solve(&free.gates, &free.signals)
+            == Ok(false)
     }
 
     fn state(&self, evaluator: &mut Evaluator<'_>, values: &[Value]) -> Result<(), String> {
@@ -89,11 +123,14 @@ impl Semantics for SystemSemantics<'_> {
     ) -> Result<Observation, String> {
         let system = self.system;
         let evaluator = &mut Evaluator::new(&system.terms, step, next.unwrap_or(step));
-        Self::satisfy(evaluator, &system.assumptions)?;
-        if let Some(next) = next {
+        let taken = Self::satisfy(evaluator, &system.assumptions).and_then(|()| {
+            let Some(next) = next else { return Ok(()) };
             self.assigned(evaluator, next, |index| system.variables[index].next)?;
             Self::satisfy(evaluator, &system.transitions)?;
-            self.state(&mut Evaluator::new(&system.terms, next, next), next)?;
+            self.state(&mut Evaluator::new(&system.terms, next, next), next)
+        });
+        if taken.is_err() && !next.is_some_and(|next| self.repeats(step, next)) {
+            taken?;
         }
         let known = |term: &TermId| next.is_some() || !system.terms.facts(*term).reads_next;
         Ok(Observation {

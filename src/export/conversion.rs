@@ -6,6 +6,7 @@ use itertools::Itertools;
 use kripkit_encodings::monitor::Monitored;
 use kripkit_model::circuit::{Gate, Signal};
 use kripkit_model::formula::Formula;
+use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::smv;
 use kripkit_model::value::Domain;
@@ -15,7 +16,10 @@ use super::{
     ExportFormat, ExportOptions, ExportReport, explicit, keep_expressible, provenance,
     write_comments,
 };
+use crate::engines::Resources;
+use crate::engines::net::NetExplorer;
 use crate::files::within_limits;
+use crate::space::Space;
 use crate::subject::Subject;
 use crate::{Error, Result, Warning};
 
@@ -24,6 +28,22 @@ pub(super) fn write(
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
+    if subject.net().is_some() {
+        let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+        let capacities =
+            Space::whole(&subject, false, &resources)?.net().map(NetExplorer::capacities);
+        let is_symbolic = matches!(
+            options.format,
+            ExportFormat::Smv | ExportFormat::Aiger | ExportFormat::AigerText
+        );
+        subject.set_counters(
+            capacities.unwrap_or_default(),
+            is_symbolic && subject.dead_ends != DeadEnds::Ignore,
+        );
+        subject
+            .overflow()
+            .map_or(Ok(()), |reason| Err(Error::usage(reason, "check it as a net")))?;
+    }
     match options.format {
         ExportFormat::Smv => write_smv(&mut subject, options, output)?,
         ExportFormat::Aiger | ExportFormat::AigerText => {
@@ -42,6 +62,7 @@ fn smv_obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<Str
     match (&property.goal, property.kind) {
         (Goal::Unsupported(reason), _) => Some(reason.clone()),
         (_, Kind::CtlStar) => Some("SMV has no CTL*".to_owned()),
+        (_, Kind::Bound) => Some("SMV has no upper bounds".to_owned()),
         _ => unencoded_dead_ends(subject, property),
     }
 }
@@ -86,6 +107,10 @@ fn write_aiger(
             let justice = monitored.justice(&subject.violation(circuit, property.kind, formula));
             monitored.netlist.justice.push((justice, symbol));
         }
+    }
+    // Fairness means nothing without justice, and ABC refuses a file that has any.
+    if monitored.netlist.justice.is_empty() {
+        monitored.netlist.fairness.clear();
     }
     for (variable, code) in subject.system().variables.iter().zip(&circuit.variables) {
         let is_boolean = variable.domain == Domain::Boolean;

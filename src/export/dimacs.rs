@@ -58,6 +58,7 @@ pub(crate) struct Header<'a> {
     pub kind: Kind,
     pub formula: &'a str,
     pub dead_ends: DeadEnds,
+    pub bound: usize,
 }
 
 fn comments(source: &Source) -> impl Iterator<Item = &str> {
@@ -75,7 +76,14 @@ impl<'a> Header<'a> {
                 .find_map(|kind| Some((kind, field(kind.name())?)))?;
             let dead_ends =
                 DeadEnds::ALL.into_iter().find(|mode| Some(mode.name()) == field("dead ends"))?;
-            Some(Self { source, index: field("property")?.parse().ok()?, kind, formula, dead_ends })
+            Some(Self {
+                source,
+                index: field("property")?.parse().ok()?,
+                kind,
+                formula,
+                dead_ends,
+                bound: field("bound")?.parse().ok()?,
+            })
         };
         header().ok_or_else(|| {
             let error = source.error(Span::default(), "this file does not say which search it is");

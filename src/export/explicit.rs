@@ -7,7 +7,6 @@ use std::io::Write;
 
 use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
-use itertools::Itertools;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{Formula, FormulaBuilder, Node, Unary};
 use kripkit_model::kripke::{Condition, DeadEnds, Kripke, Label};
@@ -21,7 +20,9 @@ use super::{
     ExportFormat, ExportOptions, ExportReport, keep_expressible, provenance, write_comments,
 };
 use crate::engines::Resources;
+use crate::engines::circuit_moves::CircuitMoves;
 use crate::engines::explore::Explorer;
+use crate::engines::states::Keep;
 use crate::files::within_limits;
 use crate::subject::Subject;
 use crate::{Error, Result};
@@ -62,11 +63,6 @@ pub(super) fn write(
     Ok(ExportReport { warnings: subject.warnings, states, ..ExportReport::default() })
 }
 
-fn is_about_steps(subject: &Subject<'_>, term: TermId) -> bool {
-    let facts = subject.system().terms.facts(term);
-    facts.reads_input || facts.reads_next
-}
-
 fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String> {
     let Goal::Formula(formula) = &property.goal else {
         return Some(format!(
@@ -74,17 +70,18 @@ fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String>
             property.kind.name().to_uppercase()
         ));
     };
-    if subject.kripke().is_some() || property.kind == Kind::Invariant {
+    if !subject.is_system() || property.kind == Kind::Invariant {
         return None;
     }
     let system = subject.system();
-    let reads_steps =
-        formula.atoms().any(|&atom| is_about_steps(subject, subject.symbolic().atoms[atom]));
+    let reads_steps = formula.atoms().any(|&atom| subject.is_about_steps(atom));
     let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
     let repeats = subject.dead_ends != DeadEnds::Ignore && !system.is_total();
     if reads_steps && property.kind != Kind::Ltl {
         Some("it reads inputs, which only LTL and invariants can".to_owned())
-    } else if repeats && (reads_steps || fairness.any(|own| is_about_steps(subject, own.term))) {
+    } else if repeats
+        && (reads_steps || fairness.any(|own| subject.system().is_about_steps(own.term)))
+    {
         Some("a dead end cannot repeat when the property or fairness reads inputs".to_owned())
     } else {
         None
@@ -94,7 +91,7 @@ fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String>
 /// Whether an invariant is judged on the step that leaves a state.
 fn is_broken_by_steps(subject: &Subject<'_>, invariant: &Formula<usize>) -> bool {
     !subject.system().assumptions.is_empty()
-        || invariant.atoms().any(|&atom| is_about_steps(subject, subject.symbolic().atoms[atom]))
+        || invariant.atoms().any(|&atom| subject.is_about_steps(atom))
 }
 
 fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Result<Kripke> {
@@ -109,18 +106,20 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
         for formula in property.formulas() {
             if property.kind != Kind::Invariant {
                 let on_steps =
-                    formula.atoms().map(atom).filter(|own| is_about_steps(subject, own.0));
+                    formula.atoms().map(atom).filter(|own| subject.system().is_about_steps(own.0));
                 marks.extend(on_steps.map(|own| own.1));
             } else if is_broken_by_steps(subject, formula) {
                 marks.push(!subject.signal(formula));
             }
         }
     }
-    marks.extend(fairness.iter().filter(|own| is_about_steps(subject, own.0)).map(|own| own.1));
-    let mut explorer = Explorer::new(circuit, None, resources);
-    explorer.set_marks(marks.into_iter().unique().collect());
+    marks.extend(
+        fairness.iter().filter(|own| subject.system().is_about_steps(own.0)).map(|own| own.1),
+    );
+    let mut explorer =
+        Explorer::new(CircuitMoves::new(circuit, resources).with_marks(marks), Keep::Edges);
     explorer.advance(usize::MAX, &resources.limits)?;
-    let structure = explorer.structure()?;
+    let structure = explorer.graph.structure();
     if structure.initial.is_clear() {
         let hint = "a Kripke structure needs one; `kripkit check` shows why there is none";
         return Err(Error::usage("the model has no initial state", hint));
@@ -143,7 +142,7 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
         states: (0..structure.state_count()).map(|state| format!("s{state}")).collect(),
         initial: structure.initial.ones().map(|state| state as u32).collect(),
         actions: vec![None; structure.successors.edge_count()],
-        successors: structure.successors,
+        successors: (*structure.successors).clone(),
         justice: conditions,
         compassion,
         dead_ends: Some(subject.dead_ends),
@@ -217,18 +216,19 @@ impl Namer<'_, '_> {
 
     fn label(&mut self, (term, signal): (TermId, Signal)) -> Result<usize> {
         let text = self.subject.system().excerpt(term);
-        Ok(match is_about_steps(self.subject, term) {
-            true => self.add_set(
-                &format!("after {text}"),
-                &self.explorer.marked(signal).expect("it was made a mark"),
-            ),
-            false => self.add_set(&text, &self.explorer.label(&[signal])?[0]),
+        Ok(match self.subject.system().is_about_steps(term) {
+            true => self.add_set(&format!("after {text}"), &self.explorer.marked(signal)?),
+            false => self.add_set(&text, &self.explorer.label(signal)?),
         })
     }
 
     fn text(&self, formula: &Formula<usize>) -> String {
+        // In a structure's formulas, `#` would start a comment.
+        let written = |name: &String| {
+            if name.contains('#') { format!("\"{name}\"") } else { quote_if_needed(name) }
+        };
         formula_text(formula, |&label| {
-            self.labels.get_index(label).map(|entry| quote_if_needed(entry.0)).unwrap_or_default()
+            self.labels.get_index(label).map(|entry| written(entry.0)).unwrap_or_default()
         })
     }
 
@@ -236,8 +236,7 @@ impl Namer<'_, '_> {
         let (subject, mut builder) = (self.subject, FormulaBuilder::default());
         let formula = property.formulas().next().expect("the property is a formula");
         let root = if property.kind == Kind::Invariant && is_broken_by_steps(subject, formula) {
-            let states =
-                self.explorer.marked(!subject.signal(formula)).expect("it was made a mark");
+            let states = self.explorer.marked(!subject.signal(formula))?;
             let broken =
                 self.add_set(&format!("after a step that breaks property {index}"), &states);
             let broken = builder.add(Node::Atom(broken));
@@ -248,13 +247,20 @@ impl Namer<'_, '_> {
                 let term = subject.symbolic().atoms[atom];
                 let label =
                     builder.add(Node::Atom(self.label((term, subject.probe(atom).signal))?));
-                let later =
-                    is_about_steps(subject, term).then(|| builder.unary(Unary::Next, label));
+                let later = subject
+                    .system()
+                    .is_about_steps(term)
+                    .then(|| builder.unary(Unary::Next, label));
                 replacements.insert(atom, later.unwrap_or(label));
             }
             builder.substitute(formula, |_, atom| replacements[atom])
         };
         let formula = builder.finish(root);
-        Ok(Property { text: self.text(&formula), goal: Goal::Formula(formula), name: property.name.as_deref().map(plain_name), ..property.clone() })
+        Ok(Property {
+            text: self.text(&formula),
+            goal: Goal::Formula(formula),
+            name: property.name.as_deref().map(plain_name),
+            ..property.clone()
+        })
     }
 }

@@ -172,7 +172,9 @@ pub fn export(
             "pick one with --property, give one with --ltl or --invariant, or write a suite with -o FOLDER/",
         ));
     }
-    let search = Search::new(&subject, options.bound.unwrap_or(DEFAULT_BOUND));
+    let bound = options.bound.unwrap_or(DEFAULT_BOUND);
+    subject.count_up_to(bound);
+    let search = Search::new(&subject, bound)?;
     let satisfiable = options.status.then(|| search.solve(options)).transpose()?;
     Search { satisfiable, ..search }.write(options, output)
 }

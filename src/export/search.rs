@@ -14,7 +14,7 @@ use super::{ExportFormat, ExportOptions, ExportReport, dimacs, provenance, tptp,
 use crate::files::within_limits;
 use crate::solver::GateSolver;
 use crate::subject::Subject;
-use crate::{Limits, Result, Warning};
+use crate::{Error, Limits, Result, Warning};
 
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
@@ -52,6 +52,9 @@ pub(super) fn unencoded_dead_ends(
             property.kind == Kind::Ltl
                 || structure.run_to(|state| structure.is_dead_end(state)).is_none()
         }
+        (None, mode) if subject.net().is_some() => {
+            mode == DeadEnds::Repeat || property.kind == Kind::Ltl
+        }
         (None, _) => subject.system().is_total(),
     };
     (!is_encoded && property.kind != Kind::Invariant).then(|| {
@@ -60,17 +63,26 @@ pub(super) fn unencoded_dead_ends(
 }
 
 impl<'a> Search<'a> {
-    /// The subject has one property, and there is no [`obstacle`] to it.
-    pub fn new(subject: &'a Subject<'a>, bound: usize) -> Self {
+    /// The subject has one property, and there is no [`obstacle`] to it. A net has its counters.
+    pub fn new(subject: &'a Subject<'a>, bound: usize) -> Result<Self> {
+        if let Some(reason) = subject.overflow() {
+            return Err(Error::usage(reason, "try a smaller bound"));
+        }
         let (index, property) = (subject.properties[0].0, &subject.properties[0].1);
         let formula = property.formulas().next().expect("the property is a formula");
+        let reads_input = |&atom: &usize| {
+            subject.system().terms.facts(subject.symbolic().atoms[atom]).reads_input
+        };
         let runs = match property.kind {
             Kind::Invariant if subject.needs_exit(formula) => Runs::PrefixesWithExit,
             Kind::Invariant => Runs::Prefixes,
             _ if subject.system().has_fairness() => Runs::FairLassos,
+            _ if !subject.system().is_total() && formula.atoms().any(reads_input) => {
+                Runs::PrefixesWithExitAndLassos
+            }
             _ => Runs::PrefixesAndLassos,
         };
-        Self { subject, index, property, formula, bound, runs, satisfiable: None }
+        Ok(Self { subject, index, property, formula, bound, runs, satisfiable: None })
     }
 
     /// The property in LTL, over the system's terms.
@@ -148,7 +160,9 @@ impl<'a> Search<'a> {
     pub fn caveats(&self, format: ExportFormat) -> Vec<String> {
         let caveats = [
             (
-                self.runs == Runs::PrefixesAndLassos && !self.subject.semantics().is_total(),
+                self.runs.has_lassos()
+                    && self.runs != Runs::FairLassos
+                    && !self.subject.semantics().is_total(),
                 "this instance does not check that a prefix goes on for ever",
             ),
             (
@@ -164,7 +178,7 @@ impl<'a> Search<'a> {
     pub fn meaning(&self, length: &str) -> String {
         let runs = match self.runs {
             Runs::Prefixes | Runs::PrefixesWithExit => "a run",
-            Runs::PrefixesAndLassos => "a prefix or a lasso",
+            Runs::PrefixesAndLassos | Runs::PrefixesWithExitAndLassos => "a prefix or a lasso",
             Runs::FairLassos => "a fair lasso",
         };
         let states = self.bound + 1;

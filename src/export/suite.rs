@@ -86,7 +86,11 @@ pub fn export_suite(
     let bounds: Vec<usize> = bounds.iter().copied().sorted().dedup().collect();
     let (Some(last_bound), Some((last_index, _))) = (bounds.last(), subject.properties.last())
     else {
-        let hint = "it needs a bound, and an LTL property or an invariant";
+        let skipped = subject.warnings.iter().rfind(|warning| warning.code == "skipped");
+        let hint = skipped
+            .map_or("it needs a bound, and an LTL property or an invariant", |warning| {
+                &warning.message
+            });
         return Err(Error::usage("the suite would be empty", hint));
     };
     let [index_digits, bound_digits] = [last_index, last_bound].map(|last| last.to_string().len());
@@ -104,9 +108,11 @@ pub fn export_suite(
     };
     write_folder(folder.as_ref(), |folder| {
         for position in 0..subject.properties.len() {
-            let (subject, mut satisfiable) = (subject.only(position), None);
+            let mut satisfiable = None;
             for &bound in &bounds {
-                let search = Search::new(&subject, bound);
+                let mut subject = subject.only(position);
+                subject.count_up_to(bound);
+                let search = Search::new(&subject, bound)?;
                 if options.status
                     && !(satisfiable == Some(true) && search.is_monotonic(options.format))
                 {

@@ -2,6 +2,7 @@
 
 mod designs;
 mod formulas;
+mod rover;
 mod structures;
 
 use std::io::Write;
@@ -12,6 +13,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use crate::export::signature;
 use crate::files::within_limits;
 use crate::{Error, Formula, Limits, Result};
+use rover::Rover;
 
 /// A generator with a name gives the same numbers in every version of its crate.
 type Random = Xoshiro256PlusPlus;
@@ -28,6 +30,10 @@ pub enum Family {
     Arbiter,
     /// Dining philosophers in SMV: philosophers.
     Philosophers,
+    /// A rover on a grid, in PNML: the cells along a side.
+    Rover,
+    /// The decisions for the rover with the same options, in TOML.
+    RoverDecisions,
     /// A random Kripke structure: states.
     Structure,
     /// A random LTL formula: operators and atoms.
@@ -44,6 +50,8 @@ impl Family {
         ("ring", Family::Ring),
         ("arbiter", Family::Arbiter),
         ("philosophers", Family::Philosophers),
+        ("rover", Family::Rover),
+        ("rover-decisions", Family::RoverDecisions),
         ("structure", Family::Structure),
         ("ltl", Family::Ltl),
         ("ctl", Family::Ctl),
@@ -69,6 +77,14 @@ pub struct GenerateOptions {
     pub states: Option<usize>,
     /// For a sample: the hidden formula, in place of a random one.
     pub formula: Option<Formula>,
+    /// For the rover: the number of cells with a sample. The default is a third of the size.
+    pub samples: Option<usize>,
+    /// For the rover: the number of forbidden cells, likewise.
+    pub forbidden: Option<usize>,
+    /// For the rover: its number of moves. The default is the rows, the columns and 10.
+    pub battery: Option<usize>,
+    /// For the rover: the rows of its grid from the top, between slashes, in place of random ones.
+    pub map: Option<String>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -88,7 +104,7 @@ impl Shape {
         const MOST: usize = 10_000_000;
         let misplaced = |option: &str| {
             Error::usage(
-                format!("{option} does not apply to this {name}"),
+                format!("{option} does not apply to `{name}` with these options"),
                 "see `kripkit generate --help`",
             )
         };
@@ -107,7 +123,16 @@ impl Shape {
         if !is_free && !is_sample {
             return Err(misplaced("--formula"));
         }
-        let least = if matches!(family, Ring | Arbiter | Philosophers) { 2 } else { 1 };
+        let is_rover = matches!(family, Family::Rover | Family::RoverDecisions);
+        for (option, given) in [
+            ("--samples", options.samples),
+            ("--forbidden", options.forbidden),
+            ("--battery", options.battery),
+            ("--map", options.map.as_ref().map(|_| 0)),
+        ] {
+            number(option, given, is_rover, 0, 0)?;
+        }
+        let least = if is_rover || matches!(family, Ring | Arbiter | Philosophers) { 2 } else { 1 };
         let atoms = number(
             "--atoms",
             options.atoms,
@@ -141,6 +166,12 @@ pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Writ
         Family::Ring => designs::ring,
         Family::Arbiter => designs::arbiter,
         Family::Philosophers => designs::philosophers,
+        Family::Rover | Family::RoverDecisions => {
+            let write =
+                if family == Family::Rover { Rover::write_net } else { Rover::write_decisions };
+            let rover = Rover::new(shape.size, options, random)?;
+            return within_limits(&options.limits, output, |output| write(&rover, output));
+        }
         Family::Structure | Family::Ltl | Family::Ctl | Family::Sample => {
             let text = match family {
                 Family::Structure => format!(

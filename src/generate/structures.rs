@@ -104,7 +104,7 @@ fn classes(
         let states = random.random_range(1..=shape.states);
         let graph = random_graph(states, shape, random);
         let structure = Structure {
-            successors: graph.successors.clone(),
+            successors: graph.successors.clone().into(),
             initial: bit_set(states, [0]),
             ..Structure::default()
         };

@@ -40,6 +40,12 @@ impl Observations {
             match &model.body {
                 Body::Kripke(kripke) => labels.extend(kripke.labels.keys().map(String::as_str)),
                 Body::System(system) => offered.push(default_atoms(system)),
+                Body::Net(net) => offered.push(
+                    net.places
+                        .iter()
+                        .map(|place| format!("{} >= 1", quote_if_needed(place)))
+                        .collect(),
+                ),
             }
         }
         labels.sort();
@@ -123,8 +129,7 @@ impl Observations {
                 }
             }
         }
-        let mut space = Space::new(&subject, resources);
-        space.explore(usize::MAX, &resources.limits)?;
+        let space = Space::whole(&subject, true, resources)?;
         if space.dead_end().is_some() {
             let treatment = if subject.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"
@@ -136,7 +141,7 @@ impl Observations {
                 format!("{} has a state without successors, which {treatment}", model.name),
             );
         }
-        let checker = CtlChecker::new(&space.structure, subject.dead_ends);
+        let checker = CtlChecker::new(&space.structure()?, subject.dead_ends);
         let initial: Vec<u32> = checker.fair_initial().ones().map(|state| state as u32).collect();
         if initial.is_empty() {
             return refuse(
@@ -145,10 +150,11 @@ impl Observations {
             );
         }
         let mut labels = Vec::new();
-        for formula in space.labelled(&conditions)? {
-            labels.extend(checker.label(&formula, &resources.limits)?.pop());
+        for formula in conditions {
+            labels.extend(checker.label(&space.labelled(formula)?, &resources.limits)?.pop());
         }
-        let whole = Labelled { successors: checker.structure.successors, labels, initial };
+        let whole =
+            Labelled { successors: (*checker.structure.successors).clone(), labels, initial };
         self.structures.push(whole.reachable_from(&whole.initial, |state| checker.fair[state]).0);
         self.atoms = subject.properties.iter().map(|(_, property)| property.text.clone()).collect();
         Ok(())

@@ -6,6 +6,7 @@ mod solution;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind};
 use kripkit_model::source::{Source, Span};
 use serde::{Deserialize, Serialize};
@@ -61,6 +62,8 @@ struct Stored {
     schema: u64,
     dead_ends: Option<DeadEnds>,
     #[serde(default)]
+    parameters: Vec<(String, i32, i32)>,
+    #[serde(default)]
     properties: Vec<StoredProperty>,
     trace: Option<WrittenTrace>,
 }
@@ -73,7 +76,7 @@ struct StoredProperty {
     trace: Option<WrittenTrace>,
 }
 
-/// Replays every trace in a file that `check --json` or `simulate --json` wrote or, with
+/// Replays every trace in a file that `check`, `decide` or `simulate` wrote as JSON or, with
 /// [`ReplayOptions::instance`], the run in a SAT solver's answer.
 pub fn replay(
     model: &Model,
@@ -91,8 +94,19 @@ pub fn replay(
         let error = source.error(Span::default(), format!("unknown schema {}", stored.schema));
         return Err(error.hint("this version of kripkit reads schema 1").into());
     }
+    let parameter = |(name, low, high): &(String, i32, i32)| Parameter {
+        name: name.clone(),
+        values: (*low).into()..=(*high).into(),
+    };
+    let parameters: Vec<Parameter> = stored.parameters.iter().map(parameter).collect();
     let subject_for = |formulas: &[Formula]| {
-        Subject::new(model, formulas, stored.dead_ends.map(Into::into), &options.limits)
+        Subject::with_parameters(
+            model,
+            formulas,
+            &parameters,
+            stored.dead_ends.map(Into::into),
+            &options.limits,
+        )
     };
     let own = subject_for(&[])?;
     let mut traces: Vec<Replayed> =
@@ -122,7 +136,7 @@ pub fn replay(
                 Claim::BreaksInvariant(formula)
             }
             Goal::Formula(formula) => Claim::Refutes(formula),
-            Goal::Delay(..) | Goal::Unsupported(_) => {
+            Goal::Delay(..) | Goal::Maximum(_) | Goal::Unsupported(_) => {
                 return Err(source
                     .error(Span::default(), format!("property {index} cannot have a trace"))
                     .hint(HINT)

@@ -7,7 +7,7 @@ use std::path::Path;
 
 use kripkit_encodings::clauses::one_line;
 use kripkit_encodings::instance::Meaning;
-use kripkit_model::property::Kind;
+use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
 
 use super::assignment::Assignment;
@@ -17,7 +17,9 @@ use crate::engines::bmc::{Outline, complete};
 use crate::evidence::{self, Claim, Run};
 use crate::export::Header;
 use crate::subject::Subject;
-use crate::{Formula, Model, Result, Solver, Trace};
+use crate::{Error, Formula, Model, Result, Solver, Trace};
+
+const HINT: &str = "give the model that the instance was exported from";
 
 pub(super) fn replay(
     model: &Model,
@@ -35,12 +37,14 @@ pub(super) fn replay(
         .properties
         .get(header.index)
         .is_some_and(|(_, own)| one_line(&own.text) == header.formula && own.kind == header.kind);
-    let subject = match is_own {
+    let written = instance.at(instance.span_of(header.formula));
+    let mut subject = match is_own {
         true => own.only(header.index),
-        false => {
-            subject_for(&[Formula::written(&instance.name, Some(header.kind), header.formula)])?
-        }
+        false => subject_for(&[Formula(PropertyText::new(Some(header.kind), written))])
+            .map_err(|error| Error::from(error.diagnostic.hint(HINT)))?,
     };
+    subject.count_up_to(header.bound);
+    subject.overflow().map_or(Ok(()), |reason| Err(Error::usage(reason, HINT)))?;
     let legend = header.legend(subject.system())?;
     let outcome = match assignment.first_unsatisfied(&instance)? {
         Some(line) => Err(format!(

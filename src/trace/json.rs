@@ -42,10 +42,18 @@ impl State {
         let wanted = columns.iter().zip(values).filter(|(column, _)| column.is_input == inputs);
         State(wanted.map(|(column, value)| (column.name.clone(), written(value))).collect())
     }
+
+    pub(super) fn without_zeros_if(mut self, condition: bool) -> Self {
+        self.0.retain(|_, value| !condition || value.to_string() != "0");
+        self
+    }
 }
 
 impl fmt::Display for State {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.is_empty() {
+            return formatter.write_str("nothing in it");
+        }
         self.0.iter().map(|(name, value)| format!("{name} = {value}")).format(", ").fmt(formatter)
     }
 }
@@ -78,9 +86,16 @@ impl WrittenTrace {
                     .get(name)
                     .ok_or_else(|| format!("step {position} has no value for `{name}`"))?
                     .to_string();
-                let value = match subject.kripke() {
-                    Some(_) => Some(Value::Symbol(text.as_str().into())),
-                    None => subject.system().variables[index].domain.parse(&text),
+                let value = match subject.net() {
+                    _ if subject.is_system() => {
+                        subject.system().variables[index].domain.parse(&text)
+                    }
+                    Some(_) if !column.is_input => text
+                        .parse()
+                        .ok()
+                        .filter(|tokens| (0..1 << 62).contains(tokens))
+                        .map(Value::Integer),
+                    _ => Some(Value::Symbol(text.as_str().into())),
                 };
                 value.ok_or_else(|| {
                     format!("at step {position}, `{text}` is not a value of `{name}`")

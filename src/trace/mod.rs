@@ -1,6 +1,8 @@
 //! Runs as they are reported: in the model's own names and values.
 
+mod firings;
 mod json;
+mod runs;
 mod table;
 mod witness;
 
@@ -8,10 +10,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use kripkit_model::kripke::Kripke;
+use kripkit_model::net::NO_TRANSITION;
 use kripkit_model::system::Role;
 use kripkit_model::value::Value;
 
 pub(crate) use json::{State, WrittenTrace};
+pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step};
 pub(crate) use witness::witness;
 
 use crate::evidence::{KripkeSemantics, Run};
@@ -30,14 +34,24 @@ pub struct Trace {
     pub(crate) run: Run,
     /// Further rows for the table, each with a name and a text for every step.
     notes: Vec<(&'static str, Vec<String>)>,
+    is_of_net: bool,
 }
 
 impl Trace {
-    pub(crate) fn new(subject: &Subject<'_>, run: Run) -> Self {
+    pub(crate) fn new(subject: &Subject<'_>, mut run: Run) -> Self {
+        let is_of_net = subject.net().is_some();
+        if let (true, None, None, Some([.., fired])) = (
+            is_of_net,
+            run.loop_start,
+            &run.continuation,
+            run.steps.last_mut().map(Vec::as_mut_slice),
+        ) {
+            *fired = Value::Symbol(NO_TRANSITION.into());
+        }
         let notes = subject
             .kripke()
             .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
-        Self { columns: columns(subject), run, notes }
+        Self { columns: columns(subject), run, notes, is_of_net }
     }
 
     /// The number of steps, which is at least one.
@@ -56,15 +70,19 @@ impl Trace {
         Some(self.run.steps.get(step)?[position].to_string())
     }
 
-    /// The state at a step, without the inputs.
+    /// The state at a step, without the inputs or the empty places.
     pub(crate) fn state(&self, step: usize) -> State {
-        State::of(&self.columns, &self.run.steps[step], false)
+        State::of(&self.columns, &self.run.steps[step], false).without_zeros_if(self.is_of_net)
     }
 }
 
 fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
     if subject.kripke().is_some() {
         return Arc::new([Column { name: "state".to_owned(), is_input: false }]);
+    }
+    if let Some(net) = subject.net() {
+        let places = net.places.iter().map(|name| Column { name: name.clone(), is_input: false });
+        return places.chain([Column { name: "transition".to_owned(), is_input: true }]).collect();
     }
     let variables = subject.system().variables.iter();
     variables
@@ -73,12 +91,6 @@ fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
             is_input: variable.role == Role::Input,
         })
         .collect()
-}
-
-/// The run of a Kripke structure through these states.
-pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize>) -> Run {
-    let step = |&state: &u32| vec![Value::Symbol(kripke.states[state as usize].as_str().into())];
-    Run { steps: path.iter().map(step).collect(), loop_start, continuation: None }
 }
 
 fn labels_and_actions(

@@ -66,6 +66,9 @@ impl Trace {
 impl fmt::Display for Trace {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         const FEW_ROWS: usize = 8;
+        if self.is_of_net {
+            return self.write_firings(formatter);
+        }
         let (steps, mut rows) = (self.step_count(), self.rows());
         let crowded = rows.len() > FEW_ROWS;
         let constant: Vec<Row> =
@@ -89,7 +92,17 @@ impl fmt::Display for Trace {
             }
             start = block.end;
         }
-        write_constants(formatter, &constant)?;
+        if !constant.is_empty() {
+            write_wrapped(
+                formatter,
+                "Throughout:",
+                " ",
+                &constant
+                    .iter()
+                    .map(|row| format!("{} = {}", row.name, row.cells[0]))
+                    .collect_vec(),
+            )?;
+        }
         match self.run.loop_start {
             Some(start) if start + 1 == steps => {
                 writeln!(formatter, "Step {start} repeats for ever.")
@@ -114,19 +127,20 @@ fn fitting_widths(rows: &[Row], steps: Range<usize>, room: usize) -> Vec<usize> 
     widths
 }
 
-fn write_constants(formatter: &mut fmt::Formatter<'_>, rows: &[Row]) -> fmt::Result {
-    let mut line = "Throughout:".to_owned();
-    for (position, row) in rows.iter().enumerate() {
-        let entry = format!(
-            " {} = {}{}",
-            row.name,
-            row.cells[0],
-            if position + 1 < rows.len() { "," } else { "" }
-        );
+/// A list after a heading. Its further lines start with `indent`.
+pub(super) fn write_wrapped(
+    formatter: &mut fmt::Formatter<'_>,
+    heading: &str,
+    indent: &str,
+    entries: &[String],
+) -> fmt::Result {
+    let mut line = heading.to_owned();
+    for (position, entry) in entries.iter().enumerate() {
+        let entry = format!(" {entry}{}", if position + 1 < entries.len() { "," } else { "" });
         if position > 0 && line.width() + entry.width() > LINE_WIDTH {
-            writeln!(formatter, "{}", std::mem::replace(&mut line, " ".to_owned()))?;
+            writeln!(formatter, "{}", std::mem::replace(&mut line, indent.to_owned()))?;
         }
         line += &entry;
     }
-    if rows.is_empty() { Ok(()) } else { writeln!(formatter, "{line}") }
+    writeln!(formatter, "{}", line.trim_end())
 }

@@ -16,7 +16,7 @@ pub(crate) fn witness(layout: AigerLayout, results: &[PropertyResult]) -> String
         let status = match result.verdict {
             Verdict::Holds => "0",
             Verdict::Fails => "1",
-            Verdict::Unknown => "2",
+            Verdict::Unknown | Verdict::Value => "2",
         };
         lines.extend([status.to_owned(), result.name.clone().unwrap_or_default()]);
         if let Some(trace) = &result.trace {

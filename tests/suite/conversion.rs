@@ -161,3 +161,35 @@ fn a_picture_keeps_names_as_text() {
         "{picture}"
     );
 }
+
+#[test]
+fn a_hash_in_a_name_starts_no_comment() {
+    let original = model(
+        "m.smv",
+        "MODULE main VAR v : boolean; v#1 : boolean; ASSIGN v := TRUE; INVARSPEC v#1 LTLSPEC F v#1 FAIRNESS v#1",
+    );
+    assert_eq!(verdicts(&check(&converted(&original, ExportFormat::Kripke, |_| {}))), "hf");
+}
+
+#[test]
+fn what_nusmv_and_abc_refuse_is_not_written() {
+    let folder = Folder::with(&[(
+        "m.smv",
+        "MODULE c VAR x : boolean; FAIRNESS x MODULE d VAR k : process c; MODULE main VAR p : d; one : 3..3; ASSIGN init(one) := 3; INVARSPEC p.k.x",
+    )]);
+    let text = folder.run("export m.smv --to smv").out;
+    assert!(text.contains("{main, p_k}") && !text.contains("init(one)"), "{text}");
+    // One bad state, and no fairness without justice.
+    assert_eq!(
+        folder
+            .run("export m.smv --to aiger")
+            .out
+            .lines()
+            .next()
+            .unwrap()
+            .split(' ')
+            .skip(6)
+            .collect::<Vec<_>>(),
+        ["1", "0", "0", "0"]
+    );
+}

@@ -60,5 +60,5 @@ fn a_long_chain_is_checked_without_recursion() {
 fn an_undecided_label_makes_only_its_own_properties_unknown() {
     let report = check(&model("m.kripke", "a: p safe? -> a\nctl AG safe\nctl AG p\nltl F safe"));
     assert_eq!(verdicts(&report), "uhu");
-    assert!(report.properties[0].reason.as_ref().unwrap().contains("`safe` is undecided"));
+    assert!(report.properties[2].reason.as_ref().unwrap().contains("`safe` is undecided"));
 }

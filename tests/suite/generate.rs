@@ -135,6 +135,9 @@ fn what_cannot_be_generated_is_refused() {
     for (line, reason) in [
         ("ring --size 1", "--size cannot be 1"),
         ("counter --atoms 3", "--atoms does not apply"),
+        ("structure -o s.json", "as JSON"),
+        ("rover --map S./E", "not a grid"),
+        ("rover --size 2 --samples 3", "does not fit"),
         ("ltl --formula p", "--formula does not apply"),
         ("sample --formula 'p | !p'", "too few"),
         ("sample --formula 'G p'", "needs an `A` or an `E`"),

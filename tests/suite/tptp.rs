@@ -119,3 +119,17 @@ fn the_text_grows_with_the_source_and_not_with_the_unrolling() {
         2 * 10
     );
 }
+
+#[test]
+fn the_last_input_of_a_prefix_is_one_that_the_model_allows() {
+    let system =
+        model("m.smv", "MODULE main IVAR i : boolean; VAR x : {on, off}; TRANS i & next(x) != x");
+    for (formula, bound) in itertools::iproduct!(["G i", "G (i & x = on)", "G (Y i -> i)"], 0..3) {
+        let (expected, formula) = (formula.contains('x'), Formula::ltl(formula));
+        agrees(&system, &formula, bound, false, expected).unwrap();
+        let text = exported(&system, ExportFormat::Dimacs, |options| {
+            (options.formulas, options.bound) = (vec![formula], Some(bound))
+        });
+        assert_eq!(crate::export::solve(text.as_bytes()).is_some(), expected);
+    }
+}

@@ -12,7 +12,8 @@ mod normal;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use lasso::{Loop, seen_inside};
-pub(crate) use normal::{Normal, TRUE};
+pub use normal::Normal;
+pub(crate) use normal::TRUE;
 pub use normal::{Probe, Violation};
 
 use crate::unrolling::{Start, Unrolling};

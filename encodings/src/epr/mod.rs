@@ -54,7 +54,10 @@ impl Problem<'_> {
             last: self.bound + usize::from(self.runs == Runs::PrefixesWithExit),
             encoding: self.encoding,
         };
-        steps.write(&mut tptp, matches!(self.runs, Runs::PrefixesAndLassos | Runs::FairLassos))?;
+        steps.write(&mut tptp, self.runs.has_lassos())?;
+        if self.runs == Runs::PrefixesWithExitAndLassos {
+            steps.write_exit(&mut tptp)?;
+        }
         modules::write(self, steps, &mut tptp)?;
         Ok(tptp.sizes())
     }

@@ -118,6 +118,11 @@ impl<'a> Elaborator<'a> {
     fn evaluate(&mut self, id: ExpressionId, scope: &Scope) -> Result<Meaning> {
         deep(|| {
             let scalar = match scope.document.tree[id] {
+                Expression::Fireable(_) => {
+                    return Err(scope
+                        .error(id, "`fireable` is about a Petri net")
+                        .hint("check it on a .pnml file"));
+                }
                 Expression::Name(_) | Expression::Field(..) => return self.named(id, scope),
                 Expression::Index(base, index) => return self.indexed(id, base, index, scope),
                 Expression::Array(ref members) => return self.array_literal(id, members, scope),

@@ -6,8 +6,7 @@ use super::{Document, Elaborator, Scope};
 use crate::diagnostic::{Remark, Result};
 use crate::formula::Formula;
 use crate::property::{Goal, Kind, Property, PropertyText, classify};
-use crate::source::Location;
-use crate::syntax::{ExpressionId, parse_formula, to_formula};
+use crate::syntax::{ExpressionId, to_formula};
 use crate::system::TransitionSystem;
 use crate::term::{Term, TermId};
 
@@ -103,7 +102,7 @@ impl TransitionSystem {
         &mut self,
         texts: &[PropertyText],
     ) -> Result<(Vec<Property<TermId>>, Option<Remark>)> {
-        let parsed = self.parse_all(texts.iter().map(|text| &text.formula))?;
+        let parsed = self.parse_all(texts)?;
         let mut elaborator = Elaborator::new(self);
         let mut properties = Vec::new();
         for (written, (scope, root)) in texts.iter().zip(&parsed) {
@@ -119,17 +118,13 @@ impl TransitionSystem {
         Ok((properties, elaborator.finish()?))
     }
 
-    fn parse_all<'a>(
-        &self,
-        places: impl Iterator<Item = &'a Location>,
-    ) -> Result<Vec<(Scope, ExpressionId)>> {
+    fn parse_all(&self, texts: &[PropertyText]) -> Result<Vec<(Scope, ExpressionId)>> {
         let declared = self.names.components();
-        let parse = |place: &Location| {
-            let (tree, root) =
-                parse_formula(&place.source, place.span, &|word| declared.contains(word))?;
-            let document = Arc::new(Document { source: Arc::clone(&place.source), tree });
+        let parse = |written: &PropertyText| {
+            let (tree, root) = written.parse(&|word| declared.contains(word))?;
+            let document = Arc::new(Document { source: Arc::clone(&written.formula.source), tree });
             Ok((Scope { document, path: "".into() }, root))
         };
-        places.map(parse).collect()
+        texts.iter().map(parse).collect()
     }
 }

@@ -223,6 +223,12 @@ impl<A: Clone + Eq + Hash> Formula<A> {
         Self { nodes }
     }
 
+    pub fn negated(&self) -> Self {
+        let mut nodes = self.nodes.clone();
+        nodes.push(Node::Not(self.root()));
+        Self { nodes }
+    }
+
     /// What is satisfiable exactly when this formula does not imply `other`.
     pub fn but_not(&self, other: &Self) -> Self {
         let mut builder = FormulaBuilder::default();

@@ -158,8 +158,7 @@ fn label(
 }
 
 fn condition(kripke: &Kripke, place: &Location) -> Result<Condition> {
-    let property =
-        kripke.bind(&[PropertyText { name: None, kind: None, formula: place.clone() }])?.remove(0);
+    let property = kripke.bind(&[PropertyText::new(None, place.clone())])?.remove(0);
     match property.goal {
         Goal::Formula(formula) if property.kind == Kind::Ltl && formula.is_propositional() => {
             Ok(Condition { text: property.text, formula })

@@ -126,6 +126,7 @@ pub fn read_json(source: &Arc<Source>) -> Result<Kripke> {
             WrittenKind::Invariant => Kind::Invariant,
         });
         draft.properties.push(PropertyText {
+            contest: None,
             name: written.name,
             kind,
             formula: formula(source, written.formula)?,

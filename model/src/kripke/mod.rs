@@ -26,7 +26,7 @@ use crate::diagnostic::Result;
 use crate::formula::{Connective, Formula};
 use crate::graph::{Adjacency, bit_set};
 use crate::property::{Goal, Property, PropertyText, classify, label_name};
-use crate::syntax::{parse_formula, to_formula};
+use crate::syntax::to_formula;
 
 /// The states, in order, where an atom holds and where that is not decided yet.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -64,8 +64,7 @@ impl Kripke {
             self.labels.keys().flat_map(|name| name.split(['.', '['])).collect();
         let bind_one = |written: &PropertyText| {
             let source = &written.formula.source;
-            let (tree, root) =
-                parse_formula(source, written.formula.span, &|word| declared.contains(word))?;
+            let (tree, root) = written.parse(&|word| declared.contains(word))?;
             let formula = to_formula(&tree, root, true, &mut |atom| {
                 let name = label_name(&tree, atom);
                 self.labels.get_index_of(&name).ok_or_else(|| {
@@ -84,6 +83,10 @@ impl Kripke {
             })
         };
         texts.iter().map(bind_one).collect()
+    }
+
+    pub fn label_name(&self, label: usize) -> &str {
+        self.labels.get_index(label).map_or("", |entry| entry.0)
     }
 
     pub fn states_with(&self, label: usize) -> FixedBitSet {
@@ -109,7 +112,8 @@ impl Kripke {
             )
         };
         Structure {
-            successors: self.successors.clone(),
+            successors: self.successors.clone().into(),
+            repeating: FixedBitSet::new(),
             initial: bit_set(count, self.initial.iter().map(|&state| state as usize)),
             justice: self.justice.iter().map(states).collect(),
             compassion: self.compassion.iter().map(|pair| pair.each_ref().map(states)).collect(),

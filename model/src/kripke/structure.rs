@@ -1,8 +1,10 @@
 //! The bare graph that explicit engines work on.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
 
-use crate::graph::Adjacency;
+use crate::graph::{Adjacency, bit_set};
 
 /// What happens at a state without successors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +31,9 @@ impl DeadEnds {
 
 #[derive(Clone, Debug, Default)]
 pub struct Structure {
-    pub successors: Adjacency,
+    pub successors: Arc<Adjacency>,
+    /// Dead ends that have been given an edge to themselves. It may be shorter than the rest.
+    pub repeating: FixedBitSet,
     pub initial: FixedBitSet,
     pub justice: Vec<FixedBitSet>,
     pub compassion: Vec<[FixedBitSet; 2]>,
@@ -41,7 +45,7 @@ impl Structure {
     }
 
     pub fn is_dead_end(&self, state: usize) -> bool {
-        self.successors.successors(state).is_empty()
+        self.successors.successors(state).is_empty() || self.repeating.contains(state)
     }
 
     pub fn reachable(&self) -> FixedBitSet {
@@ -53,12 +57,19 @@ impl Structure {
         self.successors.path(self.initial.ones().map(|state| state as u32), |_| true, goal)
     }
 
-    /// The edges, with a loop at each dead end.
-    pub fn with_repeats(&self) -> Adjacency {
+    /// The same structure with a loop at each dead end.
+    pub fn with_repeats(&self) -> Self {
+        let (count, graph) = (self.state_count(), &self.successors);
+        let repeating = bit_set(count, (0..count).filter(|&state| self.is_dead_end(state)));
+        let lacks_loop = |state: usize| graph.successors(state).is_empty();
         let row = |state: usize| {
-            let repeat = self.is_dead_end(state).then_some(state as u32);
-            self.successors.successors(state).iter().copied().chain(repeat)
+            graph.successors(state).iter().copied().chain(lacks_loop(state).then_some(state as u32))
         };
-        (0..self.state_count()).map(row).collect()
+        let successors = if repeating.ones().any(lacks_loop) {
+            Arc::new((0..count).map(row).collect())
+        } else {
+            Arc::clone(graph)
+        };
+        Self { successors, repeating, ..self.clone() }
     }
 }

@@ -143,7 +143,10 @@ pub fn write(
     };
     writer.line("MODULE main");
     writer.declarations(system);
-    for (index, variable) in system.variables.iter().enumerate() {
+    // NuSMV takes a variable of one value for a constant, which cannot be assigned.
+    for (index, variable) in
+        system.variables.iter().enumerate().filter(|(_, variable)| variable.domain.width() > 0)
+    {
         let (name, next) = (
             writer.variables[index].clone(),
             variable.next.filter(|_| variable.role != Role::Frozen),
@@ -224,8 +227,8 @@ impl Writer<'_> {
             .filter(|(_, value)| matches!(value, Value::Symbol(_)))
             .unique_by(|entry| entry.1)
         {
-            // A value of an enumeration cannot have a subscript.
-            let name = self.fresh(&symbol.to_string().replace(['[', ']'], "_"));
+            // A value of an enumeration cannot have a subscript or a dot.
+            let name = self.fresh(&symbol.to_string().replace(['[', ']', '.'], "_"));
             undeclared.extend((position >= declared.len()).then(|| name.clone()));
             self.symbols.insert(symbol.clone(), name);
         }
@@ -321,7 +324,9 @@ impl Writer<'_> {
             (Goal::Formula(formula), kind) => {
                 (if kind == Kind::Ltl { "LTLSPEC" } else { "SPEC" }, self.formula(formula))
             }
-            (Goal::Unsupported(_), _) => ("PSLSPEC", property.text.clone()),
+            (Goal::Maximum(_) | Goal::Unsupported(_), _) => {
+                unreachable!("SMV has no such property")
+            }
         };
         let name = property
             .name

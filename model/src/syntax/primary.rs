@@ -107,6 +107,11 @@ impl Parser<'_> {
         {
             return self.call(function, arity);
         }
+        if word == "fireable" && dialect.is_lenient() && self.cursor.text_ahead(1) == "(" {
+            self.cursor.advance();
+            self.cursor.advance();
+            return self.list(")").map(Expression::Fireable);
+        }
         if self.cursor.at_name() || word == "self" {
             return Ok(Expression::Name(self.cursor.advance().into()));
         }

@@ -133,6 +133,7 @@ impl Printer<'_> {
                 self.print(base, level::PRIMARY);
                 self.fill("[#0:#1]", &[high, low]);
             }
+            Expression::Fireable(ref names) => self.list("fireable(", names, ")"),
             Expression::Not(operand) => self.fill("!$0", &[operand]),
             Expression::Negate(operand) => {
                 self.text.push('-');

@@ -173,6 +173,8 @@ pub enum Expression {
     Set(Vec<ExpressionId>),
     Array(Vec<ExpressionId>),
     Call(Function, Vec<ExpressionId>),
+    /// Transitions of a net.
+    Fireable(Vec<ExpressionId>),
     Unary(Unary, Window, ExpressionId),
     Binary(Binary, Window, ExpressionId, ExpressionId),
     Path(Quantifier, ExpressionId),

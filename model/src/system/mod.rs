@@ -149,6 +149,11 @@ impl TransitionSystem {
             && self.assumptions.is_empty()
     }
 
+    pub fn is_about_steps(&self, term: TermId) -> bool {
+        let facts = self.terms.facts(term);
+        facts.reads_input || facts.reads_next
+    }
+
     /// Whether an invariant with this atom speaks of a transition, which then has to exist.
     pub fn needs_transition(&self, atom: TermId) -> bool {
         let facts = self.terms.facts(atom);

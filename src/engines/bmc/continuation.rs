@@ -9,6 +9,7 @@ use kripkit_model::circuit::{Circuit, Signal};
 
 use super::search::{Answer, Search};
 use crate::engines::Resources;
+use crate::engines::circuit_moves::CircuitMoves;
 use crate::engines::explore::Explorer;
 use crate::engines::fair::fair_lasso;
 use crate::engines::stimulus::Stimulus;
@@ -33,7 +34,8 @@ pub(super) fn future(
 ) -> Result<Future, Stop> {
     let any_lasso = Violation::any_lasso();
     let mut search = Search::new(circuit, Start::State(state), &any_lasso, true, resources);
-    let mut explorer = Explorer::new(circuit, Some(state), resources);
+    let mut explorer =
+        Explorer::from_state(CircuitMoves::new(circuit, resources).with_fairness(), state);
     let mut searching = true;
     for &(length, effort) in &ROUNDS[..if thorough { ROUNDS.len() } else { 2 }] {
         while searching && search.encoding.steps() < length {
@@ -52,7 +54,7 @@ pub(super) fn future(
         if let Some((path, loop_start)) =
             fair_lasso(&structure, &[0], &structure.successors.everything())
         {
-            return Ok(Future::Fair(explorer.lasso(&path, loop_start)?));
+            return Ok(Future::Fair(explorer.stimulus(&path, Some(loop_start), &[])?));
         }
         if complete {
             return Ok(Future::None(

@@ -7,4 +7,6 @@ pub mod ground;
 pub mod linear;
 pub mod listing;
 pub mod modular;
+pub mod net;
+pub mod partial;
 pub mod validity;

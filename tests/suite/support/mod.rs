@@ -27,6 +27,8 @@ pub fn seeded(cases: u32) -> Config {
         cases: cases * setting("KRIPKIT_TEST_SCALE"),
         rng_seed,
         failure_persistence: None,
+        max_local_rejects: u32::MAX,
+        max_global_rejects: u32::MAX,
         ..Config::default()
     }
 }

@@ -7,6 +7,8 @@ use proptest::sample::select;
 use crate::oracle::formula::{Tree, Window};
 use crate::oracle::graph::Graph;
 use crate::oracle::modular::Modular;
+use crate::oracle::net::Net;
+use crate::oracle::partial::Partial;
 
 /// Up to `most` states, perhaps with dead ends and several initial states.
 pub fn graph(most: usize) -> impl Strategy<Value = Graph> {
@@ -89,4 +91,56 @@ pub fn counted_ctl(operators: std::ops::Range<usize>) -> impl Strategy<Value = T
 pub fn modular() -> impl Strategy<Value = Modular> {
     (any::<[u32; 10]>(), 0..4_usize, any::<[bool; 2]>())
         .prop_map(|(tables, style, [processes, fair])| Modular { tables, style, processes, fair })
+}
+
+pub fn stutter_free_ltl() -> impl Strategy<Value = Tree> {
+    formula(3, &["!", "F", "G", "O", "H"], &["&", "|", "->", "U", "R", "S"], &[])
+}
+
+/// With up to six undecided labels.
+pub fn partial() -> impl Strategy<Value = Partial> {
+    (fair_graph(4), vec((0..2_usize, 0..4_usize), 0..7)).prop_map(|(graph, slots)| {
+        let open = [0, 1].map(|atom| graph.set(|state| slots.contains(&(atom, state))));
+        Partial {
+            graph: Graph {
+                atoms: [0, 1].map(|atom| graph.atoms[atom] & !open[atom]),
+                ..graph.with_repeats()
+            },
+            open,
+        }
+    })
+}
+
+/// Most transitions move a token or two, so that there are invariants to find.
+pub fn net(places: usize, transitions: usize) -> impl Strategy<Value = Net> {
+    let arc = (0..places, prop_oneof![3 => 0..2_usize, 1 => Just(2)], 1..3_i64);
+    let transition =
+        (vec([0..places, 0..places], 1..3), prop_oneof![2 => Just(vec![]), 1 => vec(arc, 1..3)])
+            .prop_map(move |(moves, arcs)| {
+                let mut row = vec![[0; 3]; places];
+                moves
+                    .iter()
+                    .flat_map(|ends| ends.iter().enumerate())
+                    .for_each(|(kind, &place)| row[place][kind] += 1);
+                arcs.into_iter().for_each(|(place, kind, weight)| row[place][kind] = weight);
+                row
+            });
+    (
+        vec(select(&[0, 0, 1, 1, 1, 2, 3]), places),
+        vec(transition, 1..=transitions),
+        any::<[[usize; 4]; 2]>(),
+    )
+        .prop_map(|(initial, transitions, atoms)| Net { initial, transitions, atoms })
+}
+
+pub fn small_net() -> impl Strategy<Value = Net> {
+    net(4, 5).prop_filter("two to eight markings", |net| {
+        net.markings(8).is_some_and(|markings| markings.len() > 1)
+    })
+}
+
+pub fn bounded_net() -> impl Strategy<Value = Net> {
+    net(8, 9).prop_filter("some markings, but not many", |net| {
+        net.markings(300).is_some_and(|markings| markings.len() > 5)
+    })
 }

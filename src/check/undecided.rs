@@ -1,0 +1,71 @@
+//! CTL and invariants over labels and parameters that are not decided yet.
+
+use kripkit_model::formula::Formula;
+use kripkit_model::kripke::{DeadEnds, Structure};
+use kripkit_model::property::Kind;
+
+use super::{Checker, PropertyResult, Verdict};
+use crate::engines::ctl::CtlChecker;
+use crate::limits::{Limits, Stop};
+use crate::partial::{Partial, Resolution, Truth};
+use crate::trace::Trace;
+
+impl Checker<'_> {
+    pub(super) fn by_three_values(
+        &self,
+        kind: Kind,
+        formula: &Formula<usize>,
+        result: &mut PropertyResult,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let Some(whole) = &self.ctl else {
+            self.give_up(result);
+            return Ok(());
+        };
+        // An invariant is `AG` where every path counts.
+        let plain = (kind == Kind::Invariant).then(|| {
+            let structure = Structure {
+                justice: Vec::new(),
+                compassion: Vec::new(),
+                ..whole.structure.clone()
+            };
+            (CtlChecker::new(&structure, DeadEnds::Repeat), formula.globally().on_all_paths())
+        });
+        let (checker, form) =
+            plain.as_ref().map_or((whole, formula), |(checker, form)| (checker, form));
+        let mut partial = Partial::new(self.subject, &self.space, checker, form, limits);
+        result.engine = Some("explicit");
+        match partial.truth(&[])? {
+            Truth::True => result.settle(Verdict::Holds),
+            Truth::False => {
+                let (labels, failing) = partial.refutation()?;
+                let path =
+                    checker.refuting_path(form, &labels, &failing).filter(|_| form.is_universal());
+                let run = match path {
+                    Some((path, _)) if kind == Kind::Invariant => {
+                        Some(self.space.run(&path, None, None)?)
+                    }
+                    path => path.map(|path| self.going_on(checker, path)).transpose()?,
+                };
+                let start = Trace::new(self.subject, self.space.run(&failing[..1], None, None)?);
+                result.settle(Verdict::Fails);
+                result.trace = run.and_then(|run| self.confirmed(kind, formula, run).ok());
+                result.initial_state = Some(result.trace.as_ref().unwrap_or(&start).state(0));
+            }
+            Truth::Unknown => {
+                (result.reason, result.undecided) =
+                    (Some("undecided".to_owned()), partial.open_labels(|_| true)?);
+                if self.options.resolve {
+                    let resolution = partial.resolve(&self.resources)?;
+                    match resolution {
+                        Resolution { violating: None, .. } => result.settle(Verdict::Holds),
+                        Resolution { satisfying: None, .. } => result.settle(Verdict::Fails),
+                        _ => {}
+                    }
+                    result.resolution = Some(resolution);
+                }
+            }
+        }
+        Ok(())
+    }
+}

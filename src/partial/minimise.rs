@@ -1,0 +1,30 @@
+//! A subset from which nothing can be spared, by Junker's QuickXplain.
+
+use crate::limits::Stop;
+
+/// `suffices` is monotonic, and true of all the `items`. Earlier items are kept in preference.
+pub(crate) fn minimise<T: Copy>(
+    items: &[T],
+    mut suffices: impl FnMut(&[T]) -> Result<bool, Stop>,
+) -> Result<Vec<T>, Stop> {
+    needed(&[], true, items, &mut suffices)
+}
+
+/// Those of the `items` that `kept` lacks.
+fn needed<T: Copy>(
+    kept: &[T],
+    is_untried: bool,
+    items: &[T],
+    suffices: &mut dyn FnMut(&[T]) -> Result<bool, Stop>,
+) -> Result<Vec<T>, Stop> {
+    if is_untried && suffices(kept)? {
+        return Ok(Vec::new());
+    }
+    if items.len() <= 1 {
+        return Ok(items.to_vec());
+    }
+    let (first, second) = items.split_at(items.len() / 2);
+    let later = needed(&[kept, first].concat(), true, second, suffices)?;
+    let earlier = needed(&[kept, &later].concat(), !later.is_empty(), first, suffices)?;
+    Ok([earlier, later].concat())
+}

@@ -1,0 +1,61 @@
+//! From the numbers of states to a run in the model's own values.
+
+use itertools::Itertools;
+use kripkit_model::kripke::Kripke;
+use kripkit_model::net::Net;
+use kripkit_model::value::Value;
+
+use crate::engines::circuit_moves::CircuitMoves;
+use crate::engines::net::NetMoves;
+use crate::engines::states::Store;
+use crate::evidence::Run;
+use crate::limits::Stop;
+use crate::subject::Subject;
+
+pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize>) -> Run {
+    let step = |&state: &u32| vec![Value::Symbol(kripke.states[state as usize].as_str().into())];
+    Run { steps: path.iter().map(step).collect(), loop_start, continuation: None }
+}
+
+/// `after` is the state to which the last step leads.
+pub(crate) fn circuit_run(
+    subject: &Subject<'_>,
+    moves: &CircuitMoves<'_>,
+    store: &Store,
+    path: &[u32],
+    after: Option<u32>,
+) -> Result<Run, Stop> {
+    let (circuit, states) =
+        (moves.circuit, path.iter().map(|&state| store.get(state)).collect_vec());
+    let inputs = moves.inputs_along(&states, after.map(|state| store.get(state)), &[])?;
+    let step = |(state, inputs): (&&[u64], Vec<bool>)| {
+        circuit.decode(subject.system(), &circuit.evaluate(&moves.latches(state), &inputs))
+    };
+    Ok(Run { steps: states.iter().zip(inputs).map(step).collect(), ..Run::default() })
+}
+
+/// A step of a net is its marking, and then the transition that fires.
+pub(crate) fn net_step(net: &Net, marking: &[i64], fired: Option<usize>) -> Vec<Value> {
+    marking
+        .iter()
+        .map(|&tokens| Value::Integer(tokens))
+        .chain([Value::Symbol(net.transition_name(fired).into())])
+        .collect()
+}
+
+pub(crate) fn net_run(
+    moves: &NetMoves<'_>,
+    store: &Store,
+    path: &[u32],
+    after: Option<u32>,
+) -> Run {
+    let marking = |state: u32| moves.layout.unpack(store.get(state));
+    let step = |(position, &state): (usize, &u32)| {
+        let (from, to) = (marking(state), path.get(position + 1).copied().or(after).map(marking));
+        let fired = to.and_then(|to| {
+            moves.net.transitions.values().position(|transition| transition.leads(&from, &to))
+        });
+        net_step(moves.net, &from, fired)
+    };
+    Run { steps: path.iter().enumerate().map(step).collect(), ..Run::default() }
+}
