@@ -111,9 +111,13 @@ impl<'a> Space<'a> {
         Some(Warning { code: "unbounded", message })
     }
 
+    pub fn has_spent(&self, effort: usize) -> bool {
+        effort <= self.effort
+    }
+
     /// Explores until that much effort is spent in all. Says whether all is found.
     pub fn explore(&mut self, effort: usize, limits: &Limits) -> Result<bool, Stop> {
-        if effort > self.effort && !self.is_complete {
+        if !self.has_spent(effort) && !self.is_complete {
             self.is_complete = match &mut self.origin {
                 Origin::Kripke(..) => true,
                 Origin::Circuit(explorer) => explorer.advance(effort - self.effort, limits)?,

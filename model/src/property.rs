@@ -142,9 +142,14 @@ impl PropertyText {
             "invariant" | "INVARSPEC" => Some(Kind::Invariant),
             // Unlike the others, this is a likely name for an atom too.
             "bound"
-                if matches!(cursor.kind_ahead(1), TokenKind::Name | TokenKind::Quoted)
-                    && !["U", "V", "R", "W", "M", "S", "T", "xor", "xnor", "in", "mod"]
-                        .contains(&cursor.text_ahead(1)) =>
+                if matches!(
+                    cursor.kind_ahead(1),
+                    TokenKind::Name
+                        | TokenKind::Quoted
+                        | TokenKind::Integer
+                        | TokenKind::Symbol("(")
+                ) && !["U", "V", "R", "W", "M", "S", "T", "xor", "xnor", "in", "mod"]
+                    .contains(&cursor.text_ahead(1)) =>
             {
                 Some(Kind::Bound)
             }

@@ -15,13 +15,21 @@ pub struct Source {
     pub text: String,
 }
 
+fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let encoding = encoding_rs::Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())?;
+    // The declaration itself was just read as ASCII.
+    encoding.is_ascii_compatible().then_some(encoding)
+}
+
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self { name: name.into(), text: text.into() })
     }
 
-    /// Decodes a file by its byte-order mark, else as UTF-8, else as Windows-1252.
-    /// Every kind of line end becomes `\n`.
+    /// Decodes a file by its byte-order mark, else as UTF-8, else as its XML declaration says, else
+    /// as Windows-1252. Every kind of line end becomes `\n`.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
         if bytes.len() > MAX_SOURCE_BYTES / 3 {
             return Err(Diagnostic::new(format!("{name} is too large to read as text")));
@@ -30,7 +38,7 @@ impl Source {
             [1..=127, 0, 1..=127, 0, ..] => encoding_rs::UTF_16LE,
             [0, 1..=127, 0, 1..=127, ..] => encoding_rs::UTF_16BE,
             _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-            _ => encoding_rs::WINDOWS_1252,
+            _ => declared_encoding(bytes).unwrap_or(encoding_rs::WINDOWS_1252),
         };
         // A byte-order mark overrides the guess.
         let (text, _, _) = encoding.decode(bytes);

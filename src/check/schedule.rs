@@ -84,6 +84,9 @@ impl Schedule<'_> {
             if open.is_empty() || checker.space.pump().is_some() && effort > UNBOUNDED_EFFORT {
                 return;
             }
+            if checker.space.has_spent(effort) {
+                continue;
+            }
             if let Err(stop) = checker.explore(effort, &limits) {
                 return open
                     .into_iter()

@@ -35,6 +35,13 @@ fn completion(completion: &Completion) -> String {
 /// For a property with undecided labels.
 pub(super) fn undecided(result: &PropertyResult) -> String {
     let mut lines = vec![format!("undecided: it turns on {}", open_labels(&result.undecided))];
+    lines.extend(
+        result
+            .reason
+            .iter()
+            .filter(|reason| *reason != "undecided")
+            .map(|reason| format!("It was not resolved: {reason}.")),
+    );
     if let Some(resolution) = &result.resolution {
         for (verb, found) in
             [("satisfies", &resolution.satisfying), ("violates", &resolution.violating)]

@@ -28,13 +28,16 @@ use crate::limits::Stop;
 use crate::partial::Truth;
 use crate::space::Space;
 use crate::subject::Subject;
-use crate::{Error, Formula, Model, Result, Status, Trace, Warning};
+use crate::{Error, Formula, Limits, Model, Result, Status, Trace, Warning};
 use binding::Binding;
 use judge::Judge;
 use rules::{Rules, Set};
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
 const LATTICE_PATIENCE: usize = 300;
+
+/// Dozens of free parameters would otherwise be listed for ever. This stands for about 2 GB.
+const SYSTEM_EFFORT: usize = 1 << 33;
 
 /// Design decisions with their costs, and perhaps the property that they have to meet.
 #[derive(Clone, Debug)]
@@ -57,7 +60,7 @@ impl Decisions {
 struct Findings {
     /// Minimal sufficient sets, best first.
     sufficient: Vec<Set>,
-    /// Sets that make the property false, whatever else is decided.
+    /// Sets that make the property false, or leave no run, whatever else is decided.
     fatal: Vec<Set>,
 }
 
@@ -102,12 +105,18 @@ pub fn decide(
     );
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let mut space = Space::new(&subject, true, &resources);
-    let outcome = space.explore(usize::MAX, &options.limits).and_then(|is_complete| {
+    let effort = if subject.is_system() { SYSTEM_EFFORT } else { usize::MAX };
+    let outcome = space.explore(effort, &options.limits).and_then(|is_complete| {
         report.warnings.extend(space.unbounded());
         is_complete.then(|| space.structure()).transpose()
     });
     let checker = match outcome {
         Ok(Some(structure)) => CtlChecker::new(&structure, subject.dead_ends),
+        Ok(None) if subject.is_system() => {
+            return Ok(report.unknown(
+                "there are too many states, over all values of the parameters, to list".to_owned(),
+            ));
+        }
         Ok(None) => return Ok(report.unknown("the net is unbounded".to_owned())),
         Err(stop) => return Ok(report.unknown(stop.to_string())),
     };
@@ -118,13 +127,14 @@ pub fn decide(
     );
     if checker.fair_initial().is_clear() {
         return Ok(report.unknown(
-            "the model has no run, so every property holds in it; `kripkit check` shows why"
+            "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why"
                 .to_owned(),
         ));
     }
-    let new_judge = || judge::new(&subject, &space, &checker, formula, &binding, &options.limits);
+    let unlimited = Limits::default();
+    let new_judge = |limits| judge::new(&subject, &space, &checker, formula, &binding, limits);
     let mut findings = Findings::default();
-    let outcome = new_judge().and_then(|mut judge| {
+    let outcome = new_judge(&options.limits).and_then(|mut judge| {
         let outcome = search(&mut *judge, &rules, options, &resources, &mut findings);
         report.checked = judge.checks();
         outcome?;
@@ -148,8 +158,8 @@ pub fn decide(
             (Status::None, Some(why_not(&findings.fatal.iter().map(named).collect_vec(), options)));
         return Ok(report);
     };
-    // A judge that has kept nothing from the search confirms the answer.
-    let mut judge = new_judge()?;
+    // A judge that has kept nothing from the search confirms the answer, even if time is up.
+    let mut judge = new_judge(&unlimited)?;
     if !rules.allows(best) || judge.truth(best)? != Truth::True {
         return Err(Error::fault("the decisions did not pass their check"));
     }
@@ -208,6 +218,6 @@ fn why_not(fatal: &[DecisionSet], options: &DecideOptions) -> String {
         .join("; ");
     format!(
         "no legal set{limits} makes the property true{}{causes}",
-        if fatal.is_empty() { "" } else { ". These make it false: " }
+        if fatal.is_empty() { "" } else { ". No set can include: " }
     )
 }

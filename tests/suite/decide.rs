@@ -309,7 +309,7 @@ fn it_says_why_nothing_works() {
     for (line, said) in [
         (
             "one.kripke --budget 2.5",
-            "no legal set within a budget of 2.5 makes the property true. These make it false: off",
+            "no legal set within a budget of 2.5 makes the property true. No set can include: off",
         ),
         ("two.kripke", "No decision settles safe in b"),
         ("bad.kripke", "false whatever is decided"),
@@ -364,4 +364,21 @@ fn a_bad_decision_is_refused_at_its_line() {
     }
     folder.write("d.toml", "\nctl = \"AG unsafe\"");
     assert!(folder.run("decide m.kripke --decisions d.toml").err.contains("d.toml:2:11"));
+}
+
+#[test]
+fn a_listing_that_is_cut_short_keeps_the_sets_found() {
+    let ring = (0..60).map(|state| format!("s{state}: p? -> s{}\n", (state + 1) % 60)).join("");
+    let offers = (0..60).map(|state| format!("[[decision]]\nname = 'd{state}'\ncost = 1\nlabels = [{{ state = 's{state}', atom = 'p', value = true }}]\n")).join("");
+    // The last decision suffices alone, and millions of sets of the others do.
+    let text = format!(
+        "ctl = 'AG (p | AX p | AX AX p) | EF easy'\n{offers}[[decision]]\nname = 'way'\ncost = 0\nlabels = [{{ state = 's0', atom = 'easy', value = true }}]"
+    );
+    let folder =
+        Folder::with(&[("m.kripke", &ring.replacen("p?", "p? easy?", 1)), ("d.toml", &text)]);
+    let report = folder.run("decide m.kripke --decisions d.toml --all --timeout 1 --json").json();
+    assert_eq!(
+        (&report["sets"][0]["decisions"][0], &report["warnings"][0]["code"]),
+        (&"way".into(), &"incomplete".into())
+    );
 }

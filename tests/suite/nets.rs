@@ -198,7 +198,7 @@ fn an_unbounded_net_is_reported_with_its_place_and_its_sequence() {
     );
     let folder = Folder::with(&[(
         "properties",
-        "bound item\nbound busy\ninvariant item < 50\nctl AG EF idle\nctl EF item = 9\ninvariant item < 2000000000",
+        "bound 2 * item\nbound (busy)\ninvariant item < 50\nctl AG EF idle\nctl EF item = 9\ninvariant item < 2000000000",
     )]);
     let mut options = CheckOptions::default();
     (options.formulas, options.bound) =

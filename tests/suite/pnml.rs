@@ -149,3 +149,10 @@ fn a_bad_property_is_refused_at_its_line() {
         assert!(output.status == 2 && output.err.contains(reason), "{output:?}");
     }
 }
+
+#[test]
+fn a_declared_encoding_is_honoured() {
+    let folder = Folder::with(&[]);
+    folder.write("m.pnml", b"<?xml version='1.0' encoding='windows-1251'?><pnml><net><place id='\xe1\xe0\xea'/></net></pnml>");
+    assert_eq!(folder.run("check m.pnml --invariant 'бак = 0'").status, 0);
+}

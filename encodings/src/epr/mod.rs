@@ -10,6 +10,7 @@ mod steps;
 mod template;
 mod temporal;
 mod tptp;
+mod writer;
 
 use std::io::{self, Write};
 
