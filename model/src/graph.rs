@@ -33,10 +33,12 @@ impl Adjacency {
     }
 
     /// The numbers of a node's edges, among all edges.
+    #[inline]
     pub fn edges(&self, node: usize) -> std::ops::Range<usize> {
         self.starts[node] as usize..self.starts[node + 1] as usize
     }
 
+    #[inline]
     pub fn successors(&self, node: usize) -> &[u32] {
         &self.targets[self.edges(node)]
     }

@@ -19,6 +19,7 @@ const PIECES: usize = 4;
 /// Memory counts as effort too, so that a limit on effort bounds it.
 const EFFORT_PER_BYTE: usize = 4;
 const LOOKUPS_AT_ONCE: usize = 256;
+const RECENT: usize = 1 << 13;
 
 /// Which edges to keep.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +49,10 @@ struct Piece {
     rows: Rows,
     hashes: Vec<u32>,
     numbers: Vec<u32>,
+    /// The edges whose targets are not in the store.
+    strangers: Vec<usize>,
+    /// Edges that were not looked up, each with an earlier one that has the same target.
+    echoes: Vec<(usize, usize)>,
 }
 
 impl Graph {
@@ -118,28 +123,28 @@ impl Graph {
 
     /// Returns the effort that went into the piece.
     fn commit(&mut self, piece: &mut Piece) -> Result<usize, Stop> {
-        let Piece { rows, hashes, numbers } = piece;
+        let Piece { rows, hashes, numbers, strangers, echoes } = piece;
         let (words, before, first) = (self.store.words(), self.store.count(), self.dead_ends.len());
         if before.max(self.successors.edge_count()) + numbers.len() + rows.ends.len()
             > MAX_GRAPH_SIZE
         {
             return Err(Stop::Memory);
         }
+        let mut row = 0;
+        for strangers in strangers.chunks(LOOKUPS_AT_ONCE) {
+            self.store.warm(strangers.iter().map(|&edge| hashes[edge]));
+            for &edge in strangers {
+                row += rows.ends[row..].iter().take_while(|&&end| end <= edge * words).count();
+                let (number, is_new) =
+                    self.store.insert(&rows.targets[edge * words..][..words], hashes[edge]);
+                numbers[edge] = number;
+                self.parents.extend(is_new.then_some((first + row) as u32));
+            }
+        }
+        echoes.iter().for_each(|&(edge, earlier)| numbers[edge] = numbers[earlier]);
         self.dead_ends.grow(first + rows.ends.len());
-        let (successors, mut start, mut warmed) = (Arc::make_mut(&mut self.successors), 0, 0);
+        let (successors, mut start) = (Arc::make_mut(&mut self.successors), 0);
         for (source, end) in (first..).zip(rows.ends.iter().map(|end| end / words)) {
-            if end > warmed {
-                warmed = hashes.len().min(end + LOOKUPS_AT_ONCE);
-                self.store.warm(&hashes[start..warmed]);
-            }
-            for edge in start..end {
-                if numbers[edge] == UNKNOWN {
-                    let (number, is_new) =
-                        self.store.insert(&rows.targets[edge * words..][..words], hashes[edge]);
-                    numbers[edge] = number;
-                    self.parents.extend(is_new.then_some(source as u32));
-                }
-            }
             self.dead_ends.set(source, start == end);
             match self.keep {
                 Keep::Tree => {}
@@ -226,15 +231,35 @@ impl Piece {
         self.hashes.clear();
         self.hashes.extend(targets.chunks_exact(words).map(Store::hash));
         self.numbers.clear();
-        for (states, hashes) in
-            targets.chunks(words * LOOKUPS_AT_ONCE).zip(self.hashes.chunks(LOOKUPS_AT_ONCE))
-        {
-            store.warm(hashes);
-            let found = states
-                .chunks_exact(words)
-                .zip(hashes)
-                .map(|(state, &hash)| store.find(state, hash));
-            self.numbers.extend(found.map(|number| number.unwrap_or(UNKNOWN)));
+        self.numbers.resize(self.hashes.len(), UNKNOWN);
+        self.strangers.clear();
+        self.echoes.clear();
+        // Neighbours share many successors, and a small table finds those without a cache miss.
+        let (target, mut recent) = (
+            |edge: usize| &targets[edge * words..][..words],
+            vec![0_u32; RECENT.min(self.hashes.len().next_power_of_two())],
+        );
+        let (mask, mut wanted) = (recent.len() - 1, Vec::new());
+        for (edge, &hash) in self.hashes.iter().enumerate() {
+            let earlier =
+                std::mem::replace(&mut recent[hash as usize & mask], edge as u32) as usize;
+            if earlier < edge
+                && self.hashes[earlier] == hash
+                && target(earlier).iter().eq(target(edge))
+            {
+                self.echoes.push((edge, earlier));
+            } else {
+                wanted.push(edge);
+            }
+        }
+        for edges in wanted.chunks(LOOKUPS_AT_ONCE) {
+            store.warm(edges.iter().map(|&edge| self.hashes[edge]));
+            for &edge in edges {
+                match store.find(target(edge), self.hashes[edge]) {
+                    Ok(number) => self.numbers[edge] = number,
+                    Err(_) => self.strangers.push(edge),
+                }
+            }
         }
     }
 }

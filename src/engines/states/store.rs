@@ -47,8 +47,8 @@ impl Store {
     }
 
     /// Reads the first slot for each hash. With no branch between them, the cache misses overlap.
-    pub fn warm(&self, hashes: &[u32]) {
-        std::hint::black_box(hashes.iter().fold(0, |all, &hash| all ^ self.slots[self.home(hash)]));
+    pub fn warm(&self, hashes: impl Iterator<Item = u32>) {
+        std::hint::black_box(hashes.fold(0, |all, hash| all ^ self.slots[self.home(hash)]));
     }
 
     /// The state's number, or else the slot where it belongs.
@@ -92,7 +92,8 @@ impl Store {
 
     #[cold]
     fn grow(&mut self) {
-        let larger = vec![EMPTY; 2 * self.slots.len()];
+        let mut larger = vec![EMPTY; 2 * self.slots.len()];
+        prefer_huge_pages(&mut larger);
         for slot in
             std::mem::replace(&mut self.slots, larger).into_iter().filter(|&slot| slot != EMPTY)
         {
@@ -109,3 +110,24 @@ impl Store {
         self.slots = Vec::new();
     }
 }
+
+/// Lookups land all over the table, so with small pages most of their time goes to page tables.
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "the standard library cannot give this advice")]
+fn prefer_huge_pages(slots: &mut [u64]) {
+    const PAGE_BYTES: usize = 2 << 20;
+    let skipped = slots.as_ptr().align_offset(PAGE_BYTES);
+    if let Some(aligned) = slots.get_mut(skipped..) {
+        // SAFETY: the range is ours, and this advice changes no contents. A refusal is harmless.
+        unsafe {
+            libc::madvise(
+                aligned.as_mut_ptr().cast(),
+                size_of_val(aligned) / PAGE_BYTES * PAGE_BYTES,
+                libc::MADV_HUGEPAGE,
+            )
+        };
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn prefer_huge_pages(_: &mut [u64]) {}
