@@ -147,8 +147,8 @@ options.count = true;
 #[test]
 fn a_cycle_of_invisible_steps_does_not_hide_the_rest() {
     let text = net(
-        "a ready",
-        &["there: a -> b", "back: b -> a", "arm: ready -> armed", "fail: armed -> bad"],
+        "a ready*9",
+        &["there: a -> b", "back: b -> a", "arm: ready -> armed", "fail: armed*9 -> bad"],
     )
     .replace("</net>", &(noise() + "</net>"));
     assert_eq!(
