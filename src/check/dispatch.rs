@@ -92,7 +92,7 @@ impl Checker<'_> {
     }
 
     /// The effort for a search on the fly.
-    fn effort(&self, stage: Stage) -> usize {
+    pub(super) fn effort(&self, stage: Stage) -> usize {
         let longest =
             if self.options.engine == Engine::Explicit { usize::MAX } else { LONG_SEARCH };
         match stage {
@@ -142,7 +142,7 @@ impl Checker<'_> {
             (Ok(()), Some(question)) => {
                 self.by_markings((kind, formula), question, self.effort(stage), result, limits)?
             }
-            (Ok(()), None) => self.by_states(kind, formula, self.effort(stage), result, limits)?,
+            (Ok(()), None) => self.by_states(kind, formula, stage, result, limits)?,
         }
         if result.verdict != Verdict::Unknown || !is_turn_of_bmc {
             return Ok(());

@@ -4,6 +4,7 @@ use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 
+use super::schedule::Stage;
 use super::{Checker, PropertyResult, Verdict};
 use crate::engines::ctl::CtlChecker;
 use crate::engines::ctl_trace::Path;
@@ -32,12 +33,11 @@ impl Checker<'_> {
         Ok(())
     }
 
-    /// `effort` is for an automaton.
     pub(super) fn by_states(
         &self,
         kind: Kind,
         formula: &Formula<usize>,
-        effort: usize,
+        stage: Stage,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
@@ -53,7 +53,9 @@ impl Checker<'_> {
             (Kind::Ltl, Some(checker)) if is_always => {
                 self.by_labels(checker, kind, formula, &formula.on_all_paths(), result, limits)?
             }
-            (Kind::Ltl, _) => return self.by_automaton(formula, effort, result, limits),
+            (Kind::Ltl, _) => {
+                return self.by_automaton(formula, self.effort(stage), result, limits);
+            }
             (_, Some(checker)) => {
                 self.by_labels(checker, kind, formula, formula, result, limits)?
             }

@@ -52,9 +52,7 @@ pub(crate) fn net_run(
     let marking = |state: u32| moves.layout.unpack(store.get(state));
     let step = |(position, &state): (usize, &u32)| {
         let (from, to) = (marking(state), path.get(position + 1).copied().or(after).map(marking));
-        let fired = to.and_then(|to| {
-            moves.net.transitions.values().position(|transition| transition.leads(&from, &to))
-        });
+        let fired = to.and_then(|to| moves.net.transition_between(&from, &to));
         net_step(moves.net, &from, fired)
     };
     Run { steps: path.iter().enumerate().map(step).collect(), ..Run::default() }

@@ -65,6 +65,11 @@ impl Net {
             .filter(|&transition| self.transitions[transition].is_enabled(marking))
     }
 
+    /// The first transition that leads from one marking to the other.
+    pub fn transition_between(&self, from: &[i64], to: &[i64]) -> Option<usize> {
+        self.transitions.values().position(|transition| transition.leads(from, to))
+    }
+
     pub fn transition_name(&self, transition: Option<usize>) -> &str {
         transition
             .and_then(|index| self.transitions.get_index(index))

@@ -71,11 +71,8 @@ fn along(moves: &NetMoves<'_>, graph: &Graph, path: &[u32]) -> Option<Pump> {
     let ends = (1..path.len().min(ENDS)).chain((ENDS..path.len()).step_by(path.len() / ENDS + 1));
     let candidates = ends.filter_map(covered).take(TRIED).collect_vec();
     let pairs = path[..=candidates.last()?.1].iter().map(|&state| marking(state)).tuple_windows();
-    let fired: Vec<usize> = pairs
-        .map(|(from, to)| {
-            net.transitions.values().position(|transition| transition.leads(&from, &to))
-        })
-        .collect::<Option<_>>()?;
+    let fired: Vec<usize> =
+        pairs.map(|(from, to)| net.transition_between(&from, &to)).collect::<Option<_>>()?;
     candidates
         .into_iter()
         .find_map(|(start, end)| Pump::checked(net, &fired[..start], &fired[start..end]))
