@@ -1,11 +1,17 @@
 //! `info`: what is in a model.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
 use kripkit_model::system::Role;
 use serde::Serialize;
 
 use crate::engines::Resources;
+use crate::engines::symbolic::count_states;
+use crate::limits::Stop;
 use crate::space::Space;
 use crate::subject::Subject;
+use crate::turns::Worker;
 use crate::{Limits, Model, Result, Solver, Warning};
 
 /// How to run [`info`].
@@ -70,8 +76,8 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
     let properties =
         std::mem::take(&mut subject.properties).into_iter().map(|(index, property)| PropertyInfo {
             index,
+            kind: property.written_kind().name(),
             name: property.name,
-            kind: property.kind.name(),
             formula: property.text,
         });
     let named = |name: &String, role: &'static str, domain: &str| VariableInfo {
@@ -113,14 +119,9 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         states: None,
     };
     if options.count {
-        let mut space = Space::new(
-            &subject,
-            false,
-            &Resources { solver: Solver::default(), limits: options.limits.clone() },
-        );
-        match space.explore(usize::MAX, &options.limits) {
-            Ok(true) => report.states = Some(space.count().to_string()),
-            Ok(false) => report.warnings.extend(space.unbounded()),
+        match count(&subject, &options.limits) {
+            Ok(Ok(count)) => report.states = Some(count),
+            Ok(Err(unbounded)) => report.warnings.extend(unbounded),
             Err(stop) => report.warnings.push(Warning {
                 code: "not-counted",
                 message: format!("the states were not counted: {stop}"),
@@ -128,4 +129,40 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         }
     }
     Ok(report)
+}
+
+/// The number of reachable states, or why a net has no end of them.
+fn count(
+    subject: &Subject<'_>,
+    limits: &Limits,
+) -> std::result::Result<std::result::Result<String, Option<Warning>>, Stop> {
+    let resources = Resources { solver: Solver::default(), limits: limits.clone() };
+    let mut space = Space::new(subject, false, &resources);
+    if !subject.is_system() {
+        let is_complete = space.explore(usize::MAX, limits)?;
+        return Ok(if is_complete {
+            Ok(space.count().to_string())
+        } else {
+            Err(space.unbounded())
+        });
+    }
+    let (count, is_known) = (OnceLock::new(), Arc::default());
+    let post = |found: Option<String>| {
+        if found.is_some_and(|found| count.set(found).is_ok()) {
+            AtomicBool::store(&is_known, true, Ordering::Relaxed);
+        }
+    };
+    limits.until(&is_known).side_by_side(vec![
+        Worker::new(4, |limits| {
+            post(
+                count_states(subject.system(), subject.circuit(), limits)
+                    .ok()
+                    .map(|count| count.to_string()),
+            )
+        }),
+        Worker::new(1, |limits| {
+            post((space.explore(usize::MAX, limits) == Ok(true)).then(|| space.count().to_string()))
+        }),
+    ]);
+    count.into_inner().map(Ok).ok_or_else(|| limits.check().err().unwrap_or(Stop::Memory))
 }

@@ -6,6 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::turns::{STACK_BYTES, Seat, Turns, Worker};
+
 /// Asking the system for the memory in use is too slow to do more often.
 const MEMORY_POLL_MILLISECONDS: u64 = 20;
 
@@ -18,6 +20,10 @@ pub struct Limits {
     memory: Option<usize>,
     threads: usize,
     shared: Arc<Shared>,
+    /// The work is no longer wanted once one of these is set.
+    cancellations: Vec<Arc<AtomicBool>>,
+    /// For one of several workers: its seat, and the time on turns at which it has to stop.
+    seat: Option<(Arc<Seat>, Duration)>,
 }
 
 #[derive(Debug)]
@@ -33,6 +39,7 @@ struct Shared {
 pub(crate) enum Stop {
     Time,
     Memory,
+    Cancelled,
 }
 
 impl fmt::Display for Stop {
@@ -40,6 +47,7 @@ impl fmt::Display for Stop {
         formatter.write_str(match self {
             Stop::Time => "the time limit was reached",
             Stop::Memory => "the memory limit was reached",
+            Stop::Cancelled => "the work was cancelled",
         })
     }
 }
@@ -54,7 +62,14 @@ impl Default for Limits {
             activity: Mutex::default(),
         };
         let threads = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        Self { deadline: None, memory: None, threads, shared: Arc::new(shared) }
+        Self {
+            deadline: None,
+            memory: None,
+            threads,
+            shared: Arc::new(shared),
+            cancellations: Vec::new(),
+            seat: None,
+        }
     }
 }
 
@@ -85,11 +100,25 @@ impl Limits {
         self.memory
     }
 
+    pub(crate) fn takes_turns(&self) -> bool {
+        self.seat.is_some()
+    }
+
+    /// Among workers that take turns, this is also where others get theirs.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.deadline.is_none() && self.memory.is_none() {
+        if self.cancellations.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            return Err(Stop::Cancelled);
+        }
+        if self.deadline.is_none() && self.memory.is_none() && self.seat.is_none() {
             return Ok(());
         }
         let now = Instant::now();
+        if let Some((seat, allowance)) = &self.seat {
+            if seat.used(now) >= *allowance {
+                return Err(Stop::Time);
+            }
+            seat.offer(now);
+        }
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stop::Time);
         }
@@ -116,6 +145,58 @@ impl Limits {
     pub(crate) fn at_most(&self, time: Duration) -> Self {
         let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
         Self { deadline, ..self.clone() }
+    }
+
+    /// The same limits, which also end when `flag` is set.
+    pub(crate) fn until(&self, flag: &Arc<AtomicBool>) -> Self {
+        let mut limits = self.clone();
+        limits.cancellations.push(Arc::clone(flag));
+        limits
+    }
+
+    /// Runs all `workers` to their ends, with no more of them at once than there are threads.
+    pub(crate) fn side_by_side(&self, mut workers: Vec<Worker<'_>>) {
+        workers.retain(|worker| worker.weight > 0);
+        let turns = self
+            .seat
+            .as_ref()
+            .map_or_else(|| Turns::new(self.threads), |(seat, _)| Arc::clone(&seat.turns));
+        self.aside(|| {
+            std::thread::scope(|scope| {
+                for Worker { weight, work } in workers {
+                    let seat = Arc::new(turns.add(weight));
+                    let limits = Self {
+                        threads: 1,
+                        seat: Some((Arc::clone(&seat), Duration::MAX)),
+                        ..self.clone()
+                    };
+                    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+                    thread
+                        .spawn_scoped(scope, move || seat.during(|| work(&limits)))
+                        .expect("a thread can be started");
+                }
+            })
+        });
+    }
+
+    /// Gives up the turn while waiting for another worker.
+    pub(crate) fn aside<T>(&self, wait: impl FnOnce() -> T) -> T {
+        self.seat.iter().for_each(|(seat, _)| seat.leave());
+        let result = wait();
+        self.seat.iter().for_each(|(seat, _)| seat.enter());
+        result
+    }
+
+    /// The same limits with no more than this much further time on turns.
+    pub(crate) fn allowing(&self, time: Duration) -> Self {
+        let Some((seat, allowance)) = &self.seat else { return self.at_most(time) };
+        let allowance = seat.used(Instant::now()).saturating_add(time).min(*allowance);
+        Self { seat: Some((Arc::clone(seat), allowance)), ..self.clone() }
+    }
+
+    /// Changes a worker's share of the turns.
+    pub(crate) fn set_weight(&self, weight: u32) {
+        self.seat.iter().for_each(|(seat, _)| seat.set_weight(weight));
     }
 
     /// Does tasks `0..count`, started in order, on the threads allowed. Each thread has a `state`.

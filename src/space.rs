@@ -8,14 +8,14 @@ use kripkit_model::kripke::{DeadEnds, Kripke, Structure};
 
 use crate::engines::Resources;
 use crate::engines::circuit_moves::CircuitMoves;
-use crate::engines::ctl::label_with;
+use crate::engines::ctl::{complement, connected};
 use crate::engines::explore::Explorer;
 use crate::engines::net::{NetExplorer, Pump};
 use crate::engines::states::{Graph, Keep};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::subject::Subject;
-use crate::trace::{Trace, circuit_run, kripke_run, net_run};
+use crate::trace::{circuit_run, kripke_run, net_run};
 use crate::{Error, Result as Outcome, Warning};
 
 pub(crate) enum Origin<'a> {
@@ -155,23 +155,6 @@ impl<'a> Space<'a> {
         }
     }
 
-    pub fn describe_dead_end(&self, path: &[u32]) -> String {
-        let consequence = match self.subject.dead_ends {
-            DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",
-            DeadEnds::Repeat => "it is taken to repeat for ever",
-            DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
-        };
-        let table = self
-            .run(path, None, None)
-            .map(|run| Trace::new(self.subject, run).to_string())
-            .unwrap_or_default();
-        format!(
-            "a state without successors is reached at step {}; {consequence}\n{}",
-            path.len() - 1,
-            table.trim_end()
-        )
-    }
-
     /// The states where an atom holds. It must not read inputs or the next state.
     pub fn label(&self, atom: usize) -> Result<FixedBitSet, Stop> {
         match &self.origin {
@@ -219,13 +202,15 @@ impl<'a> Space<'a> {
                 structure.run_to(|state| !kripke.satisfies(state as u32, invariant))
             }
             Origin::Net(explorer) => {
-                let labels = label_with(&self.labelled(invariant)?, self.count(), |_, _, _| {
-                    unreachable!("an invariant is propositional")
-                })?;
-                labels[invariant.root().index()]
-                    .zeroes()
-                    .next()
-                    .map(|state| explorer.graph.path_to(state as u32))
+                let (labelled, nothing) =
+                    (self.labelled(invariant)?, FixedBitSet::with_capacity(self.count()));
+                let holds = labelled.fold_propositional(
+                    |value| if value { complement(&nothing) } else { nothing.clone() },
+                    FixedBitSet::clone,
+                    |states| complement(&states),
+                    |connective, left, right| connected(connective, &left, &right),
+                );
+                holds.zeroes().next().map(|state| explorer.graph.path_to(state as u32))
             }
         };
         path.map(|path| self.run(&path, None, None)).transpose()

@@ -17,9 +17,10 @@ use kripkit_model::term::TermId;
 
 use crate::engines::bmc::Sequel;
 use crate::error::{Error, Result, Warning};
-use crate::evidence::{KripkeSemantics, NetSemantics, Semantics, SystemSemantics};
+use crate::evidence::{KripkeSemantics, NetSemantics, Run, Semantics, SystemSemantics};
 use crate::limits::Limits;
 use crate::model::{Body, Model, discharge};
+use crate::trace::Trace;
 
 pub(crate) struct Subject<'a> {
     pub model: &'a Model,
@@ -231,6 +232,11 @@ impl<'a> Subject<'a> {
         })
     }
 
+    /// Whether the model is a system that may have dead ends, and those are to repeat.
+    pub fn may_repeat(&self) -> bool {
+        self.dead_ends != DeadEnds::Ignore && self.is_system() && !self.system().is_total()
+    }
+
     /// Whether an atom reads inputs or the next state.
     pub fn is_about_steps(&self, atom: usize) -> bool {
         self.is_system() && self.system().is_about_steps(self.symbolic().atoms[atom])
@@ -327,6 +333,19 @@ impl<'a> Subject<'a> {
         let summed = if let Goal::Maximum(atom) = &property.goal { Some(atom) } else { None };
         self.first_undecided(property.atoms().chain(summed))
             .or_else(|| self.undecided_fairness().filter(|_| property.kind != Kind::Invariant))
+    }
+
+    pub fn describe_dead_end(&self, run: Run) -> String {
+        let consequence = match self.dead_ends {
+            DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",
+            DeadEnds::Repeat => "it is taken to repeat for ever",
+            DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
+        };
+        let (step, table) = (run.steps.len() - 1, Trace::new(self, run).to_string());
+        format!(
+            "a state without successors is reached at step {step}; {consequence}\n{}",
+            table.trim_end()
+        )
     }
 
     /// The model as it was read, for checking evidence.

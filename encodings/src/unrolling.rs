@@ -17,7 +17,7 @@ pub enum Start<'a> {
 pub struct Unrolling<'a> {
     pub circuit: &'a Circuit,
     pub gates: Gates,
-    start: Start<'a>,
+    pub start: Start<'a>,
     /// For each step, the copy of each node.
     frames: Vec<Vec<Signal>>,
 }
@@ -86,9 +86,17 @@ impl<'a> Unrolling<'a> {
         self.gates.all(entry.into_iter().chain([assumption]))
     }
 
+    /// That one of the `latches` differs between two steps.
+    pub fn differs(&mut self, steps: [usize; 2], latches: &[Signal]) -> Signal {
+        latches.iter().fold(Signal::FALSE, |others, &latch| {
+            let [first, second] = steps.map(|step| self.at(step, latch));
+            let differs = self.gates.xor(first, second);
+            self.gates.or(others, differs)
+        })
+    }
+
     /// The copies of the inputs at `step`. Those without one do not matter.
     pub fn inputs(&self, step: usize) -> impl Iterator<Item = Option<Signal>> {
-        let inputs = &self.circuit.gates.leaves()[self.circuit.latches.len()..];
-        inputs.iter().map(move |&input| self.known(step, input))
+        self.circuit.inputs().iter().map(move |&input| self.known(step, input))
     }
 }

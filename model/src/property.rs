@@ -56,13 +56,20 @@ pub enum Goal<A> {
 #[derive(Clone, Debug)]
 pub struct Property<A> {
     pub name: Option<String>,
+    /// For one written in PSL, the logic that it turned out to be in, if any.
     pub kind: Kind,
+    pub is_psl: bool,
     /// In NuSMV's syntax.
     pub text: String,
     pub goal: Goal<A>,
 }
 
 impl<A> Property<A> {
+    /// The kind that it was written as.
+    pub fn written_kind(&self) -> Kind {
+        if self.is_psl { Kind::Psl } else { self.kind }
+    }
+
     pub fn formulas(&self) -> impl Iterator<Item = &Formula<A>> {
         let formulas = match &self.goal {
             Goal::Formula(formula) => [Some(formula), None],
@@ -85,7 +92,13 @@ impl<A> Property<A> {
             Goal::Maximum(sum) => Goal::Maximum(atom(sum)),
             Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
         };
-        Property { name: self.name.clone(), kind: self.kind, text: self.text.clone(), goal }
+        Property {
+            name: self.name.clone(),
+            kind: self.kind,
+            is_psl: self.is_psl,
+            text: self.text.clone(),
+            goal,
+        }
     }
 }
 

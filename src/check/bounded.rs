@@ -1,10 +1,13 @@
 //! Properties through bounded model checking.
 
-use kripkit_model::circuit::Signal;
+use std::cell::OnceCell;
+
+use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 
+use super::case::Case;
 use super::{Checker, PropertyResult, Verdict};
 use crate::engines::Resources;
 use crate::engines::bmc::{self, Question};
@@ -53,23 +56,49 @@ impl Checker<'_> {
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        let subject = self.subject;
-        let (system, circuit) = (subject.system(), subject.circuit());
+        self.case().by_bmc(
+            (self.subject.circuit(), &self.simplified),
+            (kind, formula),
+            bound,
+            result,
+            limits,
+        )
+    }
+}
+
+impl Case<'_> {
+    /// Goes on from the bound in `result`. The simplified circuit is kept for other properties.
+    pub(super) fn by_bmc(
+        &self,
+        (circuit, simplified): (&Circuit, &OnceCell<Circuit>),
+        (kind, formula): (Kind, &Formula<usize>),
+        bound: usize,
+        result: &mut PropertyResult,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let (subject, system) = (self.subject, self.subject.system());
         result.engine = Some("bmc");
         let is_invariant = kind == Kind::Invariant;
-        if is_invariant && subject.is_system() && subject.signal(formula) == Signal::TRUE {
+        if is_invariant
+            && subject.is_system()
+            && subject.signal(formula) == Signal::TRUE
+            && !self.options.certify
+        {
             result.settle(Verdict::Holds);
             return Ok(());
         }
         let question = Question {
             circuit,
-            simplified: &self.simplified,
+            simplified: (!self.options.skip_simplification).then_some(simplified),
             violation: &|circuit| subject.violation(circuit, kind, formula),
             lassos: !is_invariant,
             sequel: subject.sequel(kind, formula),
         };
-        let findings =
-            bmc::search(&question, bound, &Resources { limits: limits.clone(), ..self.resources });
+        let findings = bmc::search(
+            &question,
+            result.bound.map_or(0, |cleared| cleared + 1)..=bound,
+            &Resources { limits: limits.clone(), solver: self.options.solver },
+        );
         result.bound = result.bound.max(findings.cleared);
         result.reason = Some(match findings.unsettled {
             Some(depth) => format!(

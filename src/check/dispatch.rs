@@ -15,13 +15,11 @@ const QUICK_SEARCH: usize = 1 << 24;
 const LONG_SEARCH: usize = 1 << 30;
 
 impl Checker<'_> {
-    /// Why no engine can take the property, if that is so.
+    /// Why none of these engines can take the property, if that is so.
     fn refusal(&self, property: &Property<usize>) -> Option<String> {
         let undecided = self.subject.undecided(property);
         match (&property.goal, property.kind) {
-            (Goal::Unsupported(reason), _) => Some(reason.clone()),
-            (Goal::Delay(..), _) => Some("COMPUTE is not supported".to_owned()),
-            (_, Kind::CtlStar) => Some("CTL* is not supported".to_owned()),
+            _ if let Some(reason) = self.case().refusal(property) => Some(reason),
             (Goal::Maximum(_), _) if self.options.engine == Engine::Bmc => {
                 Some("bounded model checking cannot find an upper bound".to_owned())
             }
@@ -35,11 +33,13 @@ impl Checker<'_> {
     /// Whether listing the states would answer the property.
     pub(super) fn is_listable(&self, property: &Property<usize>) -> bool {
         let fits = |formula: &Formula<usize>| {
-            self.fits_explicit(property.kind, formula).is_ok()
+            self.case().repeats_fit(property.kind, formula).is_ok()
                 && (property.kind == Kind::Invariant
                     || !formula.atoms().any(|&atom| self.subject.is_about_steps(atom)))
         };
-        self.refusal(property).is_none() && property.formulas().all(fits)
+        self.refusal(property).is_none()
+            && property.kind != Kind::Compute
+            && property.formulas().all(fits)
     }
 
     /// Whether a property may be answered though the states cannot all be listed.
@@ -121,36 +121,27 @@ impl Checker<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         }
-        let (explicit, bounded) = (self.fits_explicit(kind, formula), self.fits_bmc(kind, formula));
         let question = Reachability::of(self.subject, kind, formula);
-        // SAT is the quicker way to a counterexample in a circuit, and the slower in a net.
-        let is_turn_of_bmc = match engine {
-            Engine::Auto => {
-                self.space.is_complete()
-                    || stage
-                        == if self.subject.net().is_some() { Stage::Late } else { Stage::Early }
-            }
-            _ => engine == Engine::Bmc,
-        };
-        let bmc_goes_first = is_turn_of_bmc
-            && bounded.is_ok()
-            && self.subject.is_system()
-            && !self.space.is_complete();
-        match (&explicit, &question) {
-            _ if engine == Engine::Bmc || bmc_goes_first => {}
-            (Err(reason), _) => drop(result.reason.get_or_insert(reason.clone())),
+        match (self.case().repeats_fit(kind, formula), &question) {
+            _ if engine == Engine::Bmc => {}
+            (Err(reason), _) => drop(result.reason.get_or_insert(reason)),
             (Ok(()), Some(question)) => {
                 self.by_markings((kind, formula), question, self.effort(stage), result, limits)?
             }
             (Ok(()), None) => self.by_states(kind, formula, stage, result, limits)?,
         }
-        if result.verdict != Verdict::Unknown || !is_turn_of_bmc {
+        // Any other model goes on to the engines that work side by side.
+        let is_last_hope =
+            self.subject.net().is_some() && (self.space.is_complete() || stage == Stage::Late);
+        if result.verdict != Verdict::Unknown
+            || !(engine == Engine::Bmc || engine == Engine::Auto && is_last_hope)
+        {
             return Ok(());
         }
         if let (Some(question), None) = (&question, self.subject.overflow()) {
             self.reach_by_bmc(question, bound, result, limits)?;
         }
-        match bounded {
+        match self.fits_bmc(kind, formula) {
             _ if result.verdict != Verdict::Unknown => {}
             Ok(()) => self.by_bmc(kind, formula, bound, result, limits)?,
             Err(reason) => drop(result.reason.get_or_insert(reason)),

@@ -1,38 +1,22 @@
 //! Properties through the structure of all reachable states.
 
 use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
-use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 
 use super::schedule::Stage;
 use super::{Checker, PropertyResult, Verdict};
+use crate::engines::branching::Branching;
+use crate::engines::branching::Path;
 use crate::engines::ctl::CtlChecker;
-use crate::engines::ctl_trace::Path;
 use crate::engines::fair::fair_lasso;
-use crate::evidence::{Claim, Run, replay};
+use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::trace::Trace;
 
 /// How many successors are shown when `EX` fails.
-const MOST_SUCCESSORS: usize = 8;
+pub(super) const MOST_SUCCESSORS: usize = 8;
 
 impl Checker<'_> {
-    /// Says why, if the explicit engine cannot take the property.
-    pub(super) fn fits_explicit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
-        let subject = self.subject;
-        let may_repeat = subject.dead_ends != DeadEnds::Ignore
-            && subject.is_system()
-            && !subject.system().is_total();
-        let reads_steps =
-            self.space.has_marks() || formula.atoms().any(|&atom| subject.is_about_steps(atom));
-        if kind != Kind::Invariant && may_repeat && reads_steps {
-            return Err(
-                "a dead end cannot repeat when the property or fairness reads inputs".to_owned()
-            );
-        }
-        Ok(())
-    }
-
     pub(super) fn by_states(
         &self,
         kind: Kind,
@@ -46,7 +30,7 @@ impl Checker<'_> {
             && !formula.atoms().any(|&atom| self.subject.is_about_steps(atom));
         match (kind, &self.ctl) {
             (Kind::Invariant, _) => match self.space.run_against(formula)? {
-                Some(run) => self.refute(kind, formula, run, true, result),
+                Some(run) => self.case().refute(kind, formula, run, true, result),
                 None if self.space.is_complete() => result.settle(Verdict::Holds),
                 None => self.give_up(result),
             },
@@ -87,25 +71,22 @@ impl Checker<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         }
-        let path =
-            form.is_universal().then(|| checker.refuting_path(form, &labels, &failing)).flatten();
+        let path = if form.is_universal() {
+            checker.refuting_path(form, &labels, &failing)?
+        } else {
+            None
+        };
         let run = path.map(|path| self.going_on(checker, path)).transpose()?;
         if kind == Kind::Ltl {
-            self.refute(kind, formula, run.unwrap_or_default(), true, result);
+            self.case().refute(kind, formula, run.unwrap_or_default(), true, result);
             return Ok(());
         }
-        // One run may be too little to show the failure, but it has to be a run of the model.
-        let start = self.space.run(&failing[..1], None, None)?;
-        let shown = run.as_ref().unwrap_or(&start);
-        if let Err(reason) = replay(&*self.subject.semantics(), shown, Claim::Possible) {
-            result.reason =
-                Some(format!("a fault in kripkit: a run did not replay, since {reason}"));
-            return Ok(());
-        }
-        result.settle(Verdict::Fails);
-        result.trace = run.and_then(|run| self.confirmed(kind, formula, run).ok());
-        result.initial_state =
-            Some(result.trace.as_ref().unwrap_or(&Trace::new(self.subject, start)).state(0));
+        self.case().refute_branching(
+            formula,
+            self.space.run(&failing[..1], None, None)?,
+            run,
+            result,
+        );
         if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
             && let Node::Unary(Unary::Next, ..) = formula[operand]
         {
@@ -127,7 +108,7 @@ impl Checker<'_> {
     pub(super) fn going_on(
         &self,
         checker: &CtlChecker,
-        (path, loop_start): Path,
+        (path, loop_start): Path<u32>,
     ) -> Result<Run, Stop> {
         let semantics = self.subject.semantics();
         let successors = checker.structure.successors.successors(path[path.len() - 1] as usize);

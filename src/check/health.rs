@@ -1,5 +1,7 @@
 //! Dead ends, and passes that mean nothing because the model has no runs.
 
+use std::ops::Range;
+
 use itertools::Itertools;
 use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::kripke::{DeadEnds, Structure};
@@ -11,7 +13,28 @@ use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
+use crate::evidence::Run;
 use crate::limits::Stop;
+
+/// Each is `None` until it has been looked into.
+#[derive(Clone, Default)]
+pub(super) struct Findings {
+    /// A shortest run to a dead end.
+    pub dead_end: Option<Option<Run>>,
+    /// Why no run is fair.
+    pub unfairness: Option<Option<String>>,
+}
+
+impl Findings {
+    pub fn nothing_to_find() -> Self {
+        Self { dead_end: Some(None), unfairness: Some(None) }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        (self.dead_end, self.unfairness) =
+            (self.dead_end.take().or(other.dead_end), self.unfairness.take().or(other.unfairness));
+    }
+}
 
 impl Checker<'_> {
     /// The cheap questions about the model itself, which come before any property.
@@ -21,7 +44,9 @@ impl Checker<'_> {
             let circuit = subject.circuit();
             self.has_no_states = has_no_states(circuit, &self.resources)?;
             let is_plain = subject.system().is_total() && !circuit.has_fairness();
-            if self.has_no_states || is_plain && self.options.engine == Engine::Bmc {
+            if self.has_no_states
+                || is_plain && ![Engine::Auto, Engine::Explicit].contains(&self.options.engine)
+            {
                 return Ok(());
             }
         }
@@ -41,7 +66,37 @@ impl Checker<'_> {
             && self.ctl.as_ref().is_some_and(|checker| checker.fair_initial().is_clear())
     }
 
-    pub(super) fn warnings(&self, results: &[PropertyResult]) -> Vec<Warning> {
+    /// What the model's form and the states listed so far show.
+    pub(super) fn findings(&self) -> Findings {
+        let subject = self.subject;
+        let is_total = subject.is_system() && subject.system().is_total();
+        let dead_end = match self.space.dead_end() {
+            Some(path) => self.space.run(&path, None, None).ok().map(Some),
+            None => (is_total || self.space.is_complete()).then_some(None),
+        };
+        let never_ends = subject.dead_ends != DeadEnds::Ignore || matches!(dead_end, Some(None));
+        let unfairness = match self.ctl.as_ref() {
+            Some(checker) if self.has_no_fair_run() => {
+                let whole = &checker.structure;
+                let is_empty = |justice: Range<usize>, compassion: Range<usize>| {
+                    let (justice, compassion) =
+                        (whole.justice[justice].to_vec(), whole.compassion[compassion].to_vec());
+                    Ok(CtlChecker::new(
+                        &Structure { justice, compassion, ..whole.clone() },
+                        subject.dead_ends,
+                    )
+                    .fair_initial()
+                    .is_clear())
+                };
+                unfairness(subject.system(), is_empty).ok().map(Some)
+            }
+            checker => (checker.is_some() || never_ends && subject.fairness_counts() == [0, 0])
+                .then_some(None),
+        };
+        Findings { dead_end, unfairness }
+    }
+
+    pub(super) fn warnings(&self, findings: Findings, results: &[PropertyResult]) -> Vec<Warning> {
         let mut warnings = Vec::new();
         let mut warn =
             |code: &'static str, message: String| warnings.push(Warning { code, message });
@@ -62,23 +117,42 @@ impl Checker<'_> {
             return warnings;
         }
         self.space.unbounded().into_iter().for_each(|warning| warn(warning.code, warning.message));
-        let dead_end = self.space.dead_end();
-        let is_total = self.subject.is_system() && self.subject.system().is_total();
-        let unsure = !self.space.is_complete() && !is_total;
-        if let Some(path) = &dead_end {
-            warn("dead-end", self.space.describe_dead_end(path));
-        } else if unsure && results.iter().any(|result| result.verdict != Verdict::Fails) {
-            let message = "did not look beyond the first few states for dead ends, which the model might have";
-            warn("dead-ends-unchecked", message.to_owned());
+        let is_temporal = |result: &&PropertyResult| result.kind != Kind::Invariant.name();
+        let verdicts =
+            results.iter().filter(is_temporal).map(|result| result.verdict).collect_vec();
+        match findings.dead_end {
+            Some(Some(run)) => warn("dead-end", self.subject.describe_dead_end(run)),
+            None if results.iter().any(|result| result.verdict != Verdict::Fails) => {
+                let message = "did not look beyond the first few states for dead ends, which the model might have";
+                warn("dead-ends-unchecked", message.to_owned());
+            }
+            _ => {}
         }
-        if let Some(checker) = self.ctl.as_ref().filter(|_| self.has_no_fair_run())
-            && results.iter().any(|result| result.kind != Kind::Invariant.name())
-        {
+        match findings.unfairness {
+            Some(Some(cause)) if !verdicts.is_empty() => {
+                warn("vacuous", format!("every LTL and CTL property holds, because {cause}"))
+            }
+            None if self.subject.fairness_counts() != [0, 0]
+                && verdicts.contains(&Verdict::Holds)
+                && !verdicts.contains(&Verdict::Fails) =>
+            {
+                let message = "did not find out whether any run is fair; without one, every LTL and CTL property holds";
+                warn(
+                    "fairness-unchecked",
+                    format!("{message}. `--ltl FALSE` fails if there is one"),
+                );
+            }
+            _ => {}
+        }
+        let uncertified = results
+            .iter()
+            .filter(|result| result.verdict == Verdict::Holds && result.certificate.is_none());
+        let uncertified = uncertified.map(|result| format!("[{}]", result.index)).join(", ");
+        if self.options.certify && !uncertified.is_empty() {
             warn(
-                "vacuous",
+                "no-certificate",
                 format!(
-                    "every LTL and CTL property holds, because {}",
-                    self.unfairness(&checker.structure)
+                    "only proofs by induction and IC3 have certificates, so there is none for {uncertified}"
                 ),
             );
         }
@@ -110,40 +184,33 @@ impl Checker<'_> {
         let more = if needed.len() > MOST_TRIED { " and more" } else { "" };
         format!("none meets {}{more}", needed.iter().take(MOST_TRIED).format(", "))
     }
+}
 
-    /// Why no run is fair.
-    fn unfairness(&self, whole: &Structure) -> String {
-        let plain = Structure { justice: Vec::new(), compassion: Vec::new(), ..whole.clone() };
-        let is_empty = |structure: &Structure| {
-            CtlChecker::new(structure, self.subject.dead_ends).fair_initial().is_clear()
-        };
-        if is_empty(&plain) {
-            return "there is no infinite run: every run reaches a dead end".to_owned();
-        }
-        let justice = whole
-            .justice
-            .iter()
-            .map(|states| Structure { justice: vec![states.clone()], ..plain.clone() });
-        let compassion = whole
-            .compassion
-            .iter()
-            .map(|pair| Structure { compassion: vec![pair.clone()], ..plain.clone() });
-        let system = self.subject.system();
-        let pairs = system
-            .compassion
-            .iter()
-            .map(|[premise, response]| format!("{} with {}", premise.origin, response.origin));
-        let names: Vec<String> = system
-            .justice
-            .iter()
-            .map(|constraint| constraint.origin.to_string())
-            .chain(pairs)
-            .collect();
-        match justice.chain(compassion).position(|structure| is_empty(&structure)) {
-            Some(position) => format!("no run meets the fairness constraint {}", names[position]),
-            None => format!("no run meets all of the fairness constraints {}", names.join(", ")),
-        }
+/// Why no run is fair. `is_empty` says whether that is so under just some of the justice
+/// constraints and compassion pairs.
+pub(super) fn unfairness(
+    system: &TransitionSystem,
+    is_empty: impl Fn(Range<usize>, Range<usize>) -> Result<bool, Stop>,
+) -> Result<String, Stop> {
+    if is_empty(0..0, 0..0)? {
+        return Ok("there is no infinite run: every run reaches a dead end".to_owned());
     }
+    let justice = system
+        .justice
+        .iter()
+        .zip(0..)
+        .map(|(constraint, index)| (constraint.origin.to_string(), index..index + 1, 0..0));
+    let compassion = system.compassion.iter().zip(0..).map(|([premise, response], index)| {
+        (format!("{} with {}", premise.origin, response.origin), 0..0, index..index + 1)
+    });
+    let mut names = Vec::new();
+    for (name, justice, compassion) in justice.chain(compassion) {
+        if is_empty(justice, compassion)? {
+            return Ok(format!("no run meets the fairness constraint {name}"));
+        }
+        names.push(name);
+    }
+    Ok(format!("no run meets all of the fairness constraints {}", names.join(", ")))
 }
 
 fn has_no_states(circuit: &Circuit, resources: &Resources) -> Result<bool, Stop> {

@@ -54,13 +54,17 @@ impl Checker<'_> {
             return Ok(());
         };
         let (mut shortest, is_unsearched) = (result.clone(), result.bound.is_none());
-        let (run, bound) =
-            (self.without_needless_loop(formula, run), self.options.bound.unwrap_or(DEFAULT_BOUND));
+        let (run, bound) = (
+            self.case().without_needless_loop(formula, run),
+            self.options.bound.unwrap_or(DEFAULT_BOUND),
+        );
         let bound = bound.min(run.steps.len() - 1);
-        self.refute(Kind::Ltl, formula, run, false, result);
+        self.case().refute(Kind::Ltl, formula, run, false, result);
         // Counters make a net hard for SAT, and its counterexample has been shortened already.
-        let may_shorten =
-            self.options.engine == Engine::Auto && is_unsearched && self.subject.net().is_none();
+        let may_shorten = self.options.engine == Engine::Auto
+            && is_unsearched
+            && !limits.takes_turns()
+            && self.subject.net().is_none();
         if may_shorten
             && self.fits_bmc(Kind::Ltl, formula).is_ok()
             && self

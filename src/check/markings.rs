@@ -89,7 +89,7 @@ impl Checker<'_> {
                 result.initial_state =
                     Some(Trace::new(self.subject, self.space.run(&[0], None, None)?).state(0));
             }
-            (Some(run), false) => self.refute(kind, formula, run, is_shortest, result),
+            (Some(run), false) => self.case().refute(kind, formula, run, is_shortest, result),
             (Some(run), true) => self.settle_by_witness(
                 &run,
                 Claim::BreaksInvariant(invariant),
@@ -109,7 +109,7 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<(), Stop> {
         if question.is_negated {
-            let mut opposite = result.clone();
+            let mut opposite = PropertyResult { bound: None, ..result.clone() };
             self.by_bmc(Kind::Invariant, &question.invariant, bound, &mut opposite, limits)?;
             if opposite.verdict == Verdict::Fails {
                 result.engine = opposite.engine;
@@ -128,10 +128,7 @@ impl Checker<'_> {
     ) {
         match replay(&*self.subject.semantics(), run, claim) {
             Ok(()) => result.settle(verdict),
-            Err(reason) => {
-                result.reason =
-                    Some(format!("a fault in kripkit: a witness did not replay, since {reason}"))
-            }
+            Err(reason) => result.blame(&format!("a witness did not replay, since {reason}")),
         }
     }
 

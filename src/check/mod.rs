@@ -1,11 +1,13 @@
 //! `check`: sends each property to the engines that can take it, and checks what they find.
 
 mod bounded;
+mod case;
 mod dispatch;
 mod explicit;
 mod health;
 mod linear;
 mod markings;
+mod portfolio;
 mod report;
 mod schedule;
 mod undecided;
@@ -13,23 +15,27 @@ mod undecided;
 use std::cell::OnceCell;
 
 use kripkit_model::circuit::Circuit;
-use kripkit_model::formula::Formula;
-use kripkit_model::property::{Kind, Property};
+use kripkit_model::kripke;
+use kripkit_model::property::Property;
 
 pub(crate) use report::DEFAULT_BOUND;
 pub use report::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict};
 
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
+use crate::engines::net::NetExplorer;
 use crate::error::{Error, Result};
-use crate::evidence::{Claim, Run, replay};
 use crate::limits::{Limits, Stop};
 use crate::model::Model;
 use crate::space::Space;
 use crate::subject::Subject;
-use crate::trace::Trace;
+use case::Case;
+use health::Findings;
 use markings::Reachability;
+use portfolio::Board;
 use schedule::Schedule;
+
+pub(crate) type Observer<'a> = &'a mut (dyn FnMut(&PropertyResult) + Send);
 
 /// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
 const GLANCE: usize = 1 << 20;
@@ -56,7 +62,7 @@ pub fn check(model: &Model, options: &CheckOptions) -> Result<CheckReport> {
 pub(crate) fn check_observed(
     model: &Model,
     options: &CheckOptions,
-    observer: &mut dyn FnMut(&PropertyResult),
+    observer: Observer<'_>,
 ) -> Result<CheckReport> {
     let mut subject = Subject::with_parameters(
         model,
@@ -66,7 +72,22 @@ pub(crate) fn check_observed(
         &options.limits,
     )?;
     subject.select(options.property.as_deref())?;
-    subject.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
+    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+    let is_on_circuit = match options.engine {
+        Engine::Auto => options.certify,
+        Engine::Bmc | Engine::Explicit => false,
+        Engine::Induction | Engine::Ic3 | Engine::Bdd => true,
+    };
+    if is_on_circuit && subject.net().is_some() {
+        let capacities =
+            Space::whole(&subject, false, &resources)?.net().map(NetExplorer::capacities);
+        subject.set_counters(
+            capacities.unwrap_or_default(),
+            subject.dead_ends != kripke::DeadEnds::Ignore,
+        );
+    } else {
+        subject.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
+    }
     let is_about_markings = |(_, property): &(usize, Property<usize>)| {
         subject.undecided(property).is_none()
             && property
@@ -74,13 +95,8 @@ pub(crate) fn check_observed(
                 .all(|formula| Reachability::of(&subject, property.kind, formula).is_some())
     };
     let has_edges = subject.net().is_none() || !subject.properties.iter().all(is_about_markings);
-    let mut results: Vec<PropertyResult> = subject
-        .properties
-        .iter()
-        .map(|(index, property)| PropertyResult::open(*index, property))
-        .collect();
+    let mut results = open_results(&subject);
     results.iter().for_each(&mut *observer);
-    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let mut checker = Checker {
         subject: &subject,
         options,
@@ -91,19 +107,56 @@ pub(crate) fn check_observed(
         simplified: OnceCell::new(),
         has_no_states: false,
     };
-    if checker.first_look().is_ok() {
+    let is_ready = checker.first_look().is_ok();
+    let is_auto = options.engine == Engine::Auto && !is_on_circuit;
+    let is_large = subject.is_system() && !checker.space.is_complete() && !checker.has_no_states;
+    if is_ready && !is_on_circuit && !(is_auto && is_large) {
         Schedule { results: &mut results, observer, finished: Default::default() }
             .run(&mut checker);
+    }
+    let mut findings = checker.findings();
+    if is_ready && (is_on_circuit || is_auto && subject.net().is_none()) {
+        let case = checker.case();
+        let listing = (is_auto && is_large)
+            .then_some(|board: &Board<'_>, limits: &Limits| checker.list_beside(board, limits));
+        portfolio::run(case, &mut results, observer, &mut findings, listing);
+        findings.merge(checker.findings());
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {
         result.reason.get_or_insert_with(|| {
             options.limits.check().err().unwrap_or(Stop::Memory).to_string()
         });
     }
-    let warnings = [subject.warnings.clone(), checker.warnings(&results)].concat();
+    let warnings = [subject.warnings.clone(), checker.warnings(findings, &results)].concat();
     Ok(CheckReport::new(warnings, options, results))
 }
 
+fn open_results(subject: &Subject<'_>) -> Vec<PropertyResult> {
+    subject
+        .properties
+        .iter()
+        .map(|(index, property)| PropertyResult::open(*index, property))
+        .collect()
+}
+
+/// Checks a system's own properties without ever listing its states.
+pub(crate) fn check_symbolically(
+    model: &Model,
+    options: &CheckOptions,
+) -> Result<Vec<PropertyResult>> {
+    let subject = &Subject::new(model, &[], None, &options.limits)?;
+    let (mut results, findings) = (open_results(subject), &mut Findings::nothing_to_find());
+    portfolio::run(
+        Case { subject, options },
+        &mut results,
+        &mut |_| {},
+        findings,
+        None::<fn(&Board<'_>, &Limits)>,
+    );
+    Ok(results)
+}
+
+/// The engines that list states, and bounded model checking.
 struct Checker<'a> {
     subject: &'a Subject<'a>,
     options: &'a CheckOptions,
@@ -116,50 +169,16 @@ struct Checker<'a> {
     has_no_states: bool,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn case(&self) -> Case<'a> {
+        Case { subject: self.subject, options: self.options }
+    }
+
     fn explore(&mut self, effort: usize, limits: &Limits) -> std::result::Result<(), Stop> {
         if self.space.explore(effort, limits)? && self.has_edges && self.ctl.is_none() {
             self.ctl = Some(CtlChecker::new(&self.space.structure()?, self.subject.dead_ends));
         }
         Ok(())
-    }
-
-    /// The run as a trace, if it really is a counterexample.
-    fn confirmed(
-        &self,
-        kind: Kind,
-        formula: &Formula<usize>,
-        run: Run,
-    ) -> std::result::Result<Trace, String> {
-        let claim = if kind == Kind::Invariant {
-            Claim::BreaksInvariant(formula)
-        } else {
-            Claim::Refutes(formula)
-        };
-        replay(&*self.subject.semantics(), &run, claim).map(|()| Trace::new(self.subject, run))
-    }
-
-    /// Reports a failure, but only if its run replays.
-    fn refute(
-        &self,
-        kind: Kind,
-        formula: &Formula<usize>,
-        run: Run,
-        shortest: bool,
-        result: &mut PropertyResult,
-    ) {
-        match self.confirmed(kind, formula, run) {
-            Ok(trace) => {
-                result.settle(Verdict::Fails);
-                result.initial_state = (kind == Kind::Ctl).then(|| trace.state(0));
-                (result.trace, result.shortest) = (Some(trace), Some(shortest));
-            }
-            Err(reason) => {
-                result.reason = Some(format!(
-                    "a fault in kripkit: a counterexample did not replay, since {reason}"
-                ))
-            }
-        }
     }
 }
 

@@ -15,17 +15,25 @@ use crate::{Error, Formula, Limits, Model, OpenLabel, Resolution, Result, Solver
 /// The bound that bounded model checking stops at when it is given none.
 pub(crate) const DEFAULT_BOUND: usize = 30;
 
+const FAULT: &str = "a fault in kripkit";
+
 /// The method that decides properties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// Whichever suits each property.
+    /// All that suit a property, side by side.
     #[default]
     Auto,
     /// Bounded model checking, which finds shortest counterexamples.
     Bmc,
-    /// A search of every reachable state, for every kind of property.
+    /// A search of every reachable state, one by one.
     Explicit,
+    /// k-induction, for invariants, LTL, and CTL that is also LTL.
+    Induction,
+    /// IC3, for the same properties.
+    Ic3,
+    /// Binary decision diagrams, for CTL, LTL, invariants and `COMPUTE`.
+    Bdd,
 }
 
 /// What happens at a state without successors.
@@ -61,7 +69,7 @@ pub struct CheckOptions {
     pub property: Option<String>,
     /// The method.
     pub engine: Engine,
-    /// Bounded model checking covers runs of up to this many states and one more.
+    /// Bounded model checking and induction cover runs of up to this many states and one more.
     pub bound: Option<usize>,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
@@ -70,6 +78,10 @@ pub struct CheckOptions {
     pub parameters: Vec<(String, RangeInclusive<i32>)>,
     /// Where a verdict turns on what is undecided, looks for completions that decide it each way.
     pub resolve: bool,
+    /// Gives each proof by induction or IC3 a certificate, and makes `Auto` prove by those where it can.
+    pub certify: bool,
+    /// Gives engines the circuit without merging its latches and gates.
+    pub skip_simplification: bool,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -133,13 +145,13 @@ pub struct PropertyResult {
     pub engine: Option<&'static str>,
     /// The time spent on it.
     pub seconds: f64,
-    /// Why the verdict is unknown.
+    /// Why the verdict is unknown, or why a failure that should have a trace has none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
     /// With an unknown verdict: no counterexample exists up to this bound.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bound: Option<usize>,
-    /// The number that was asked for, in decimal, or `infinity`.
+    /// The number that was asked for, in decimal, or `infinity` or `undefined`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value: Option<String>,
     /// The undecided labels that the verdict turns on, nearest first.
@@ -160,6 +172,9 @@ pub struct PropertyResult {
     /// A counterexample, which has been replayed on the model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
+    /// If one was asked for: the proof, as SMT-LIB scripts that are all unsatisfiable.
+    #[serde(skip)]
+    pub certificate: Option<String>,
 }
 
 impl PropertyResult {
@@ -167,7 +182,7 @@ impl PropertyResult {
         Self {
             index,
             name: property.name.clone(),
-            kind: property.kind.name(),
+            kind: property.written_kind().name(),
             formula: property.text.clone(),
             verdict: Verdict::Unknown,
             engine: None,
@@ -181,7 +196,17 @@ impl PropertyResult {
             initial_state: None,
             successors: Vec::new(),
             trace: None,
+            certificate: None,
         }
+    }
+
+    /// Takes note that evidence did not pass its check.
+    pub(super) fn blame(&mut self, fault: &str) {
+        self.reason = Some(format!("{FAULT}: {fault}"));
+    }
+
+    pub(super) fn is_fault(&self) -> bool {
+        self.reason.as_ref().is_some_and(|reason| reason.starts_with(FAULT))
     }
 
     pub(super) fn settle(&mut self, verdict: Verdict) {

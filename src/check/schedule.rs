@@ -2,11 +2,15 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Checker, Engine, PropertyResult, Verdict};
+use super::portfolio::Board;
+use super::{Checker, Engine, Observer, PropertyResult, Verdict};
+use crate::limits::Limits;
 
 /// Efforts to explore with, in turn. The last for a net stands for about 4 GB.
 const SYSTEM_EFFORTS: &[usize] = &[1 << 24, 1 << 27, 1 << 30];
 const NET_EFFORTS: &[usize] = &[1 << 22, 1 << 25, 1 << 28, 1 << 31, 1 << 34];
+/// With all states at hand, listing deserves more of the time than any other engine.
+const COMPLETE_WEIGHT: u32 = 32;
 /// An unbounded net is explored only in the hope of a counterexample.
 pub(super) const UNBOUNDED_EFFORT: usize = 1 << 28;
 
@@ -22,7 +26,7 @@ pub(super) enum Stage {
 
 pub(super) struct Schedule<'a> {
     pub results: &'a mut [PropertyResult],
-    pub observer: &'a mut dyn FnMut(&PropertyResult),
+    pub observer: Observer<'a>,
     /// The positions of properties, each with a stage that was not cut short.
     pub finished: FxHashSet<(usize, Stage)>,
 }
@@ -93,6 +97,23 @@ impl Schedule<'_> {
                     .for_each(|position| self.results[position].reason = Some(stop.to_string()));
             }
             self.attempt(checker, Stage::Explored, 0);
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// Lists states beside other engines, and answers what they have not once all are found.
+    pub(super) fn list_beside(&mut self, board: &Board<'_>, limits: &Limits) {
+        let (properties, effort) =
+            (&self.subject.properties, SYSTEM_EFFORTS[SYSTEM_EFFORTS.len() - 1]);
+        let mut positions = Vec::from_iter(0..properties.len());
+        positions.retain(|&position| self.is_listable(&properties[position].1));
+        if !positions.is_empty() && self.explore(effort, limits).is_ok() && self.space.is_complete()
+        {
+            limits.set_weight(COMPLETE_WEIGHT);
+            board.in_rounds(positions, limits, |position, result, limits| {
+                self.decide(&properties[position].1, Stage::Explored, result, limits)
+            });
         }
     }
 }

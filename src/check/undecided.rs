@@ -40,7 +40,7 @@ impl Checker<'_> {
             Truth::False => {
                 let (labels, failing) = partial.refutation()?;
                 let path =
-                    checker.refuting_path(form, &labels, &failing).filter(|_| form.is_universal());
+                    checker.refuting_path(form, &labels, &failing)?.filter(|_| form.is_universal());
                 let run = match path {
                     Some((path, _)) if kind == Kind::Invariant => {
                         Some(self.space.run(&path, None, None)?)
@@ -49,7 +49,7 @@ impl Checker<'_> {
                 };
                 let start = Trace::new(self.subject, self.space.run(&failing[..1], None, None)?);
                 result.settle(Verdict::Fails);
-                result.trace = run.and_then(|run| self.confirmed(kind, formula, run).ok());
+                result.trace = run.and_then(|run| self.case().confirmed(kind, formula, run).ok());
                 result.initial_state = Some(result.trace.as_ref().unwrap_or(&start).state(0));
             }
             Truth::Unknown => {

@@ -148,6 +148,15 @@ pub(super) struct SolverChoice {
 const DEAD_ENDS: &[(&str, DeadEnds)] =
     &[("ignore", DeadEnds::Ignore), ("repeat", DeadEnds::Repeat), ("stop", DeadEnds::Stop)];
 
+const ENGINES: &[(&str, Engine)] = &[
+    ("auto", Engine::Auto),
+    ("bmc", Engine::Bmc),
+    ("induction", Engine::Induction),
+    ("ic3", Engine::Ic3),
+    ("bdd", Engine::Bdd),
+    ("explicit", Engine::Explicit),
+];
+
 const SOLVERS: &[(&str, Solver)] = &[
     #[cfg(feature = "cadical")]
     ("cadical", Solver::Cadical),
@@ -159,9 +168,9 @@ pub(super) struct Check {
     /// An SMV, AIGER, PNML or Kripke file
     pub model: PathBuf,
     /// The method
-    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Engine::Auto), ("bmc", Engine::Bmc), ("explicit", Engine::Explicit)]))]
+    #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
     pub engine: Engine,
-    /// Search runs of up to K+1 states [default: 30]
+    /// Search runs of up to K+1 states [default: 30 for bmc, and else none]
     #[arg(long, short = 'k', value_name = "K", value_parser = bound)]
     pub bound: Option<usize>,
     /// For a net: a number in formulas, as B=4, or undecided, as B or B=1..10
@@ -173,6 +182,12 @@ pub(super) struct Check {
     /// Write the results as an AIGER witness
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
+    /// Write the proofs as SMT-LIB, for another solver to confirm
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    /// Do not merge equivalent latches and gates first
+    #[arg(long)]
+    pub no_simplify: bool,
     #[command(flatten)]
     pub solver: SolverChoice,
     #[command(flatten)]

@@ -92,6 +92,8 @@ impl Context<'_> {
             bound: arguments.bound,
             parameters: arguments.parameter,
             resolve: arguments.resolve,
+            certify: arguments.certificate.is_some(),
+            skip_simplification: arguments.no_simplify,
             dead_ends: arguments.properties.dead_ends,
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
@@ -118,6 +120,11 @@ impl Context<'_> {
         })?;
         if let Some((path, layout)) = witness_file {
             write_text(&path, &[&arguments.model], &witness(layout, &report.properties))?;
+        }
+        if let Some(path) = &arguments.certificate {
+            let proofs =
+                report.properties.iter().filter_map(|result| result.certificate.as_deref());
+            write_text(path, &[&arguments.model], &proofs.collect::<String>())?;
         }
         Ok(Outcome::Check(report))
     }

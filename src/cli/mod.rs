@@ -28,9 +28,9 @@ pub fn main() -> ExitCode {
         Ok(parsed) => parsed,
         Err(error) => return refuse(&error),
     };
-    let (limits, printer) = (limits(&common), Printer::new(&common));
+    let (limits, mut printer) = (limits(&common), Printer::new(&common));
     let (own_limits, json) = (limits.clone(), common.json);
-    let outcome = supervisor::supervise(&limits, printer.shows_progress(), move |partial| {
+    let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = commands::Context {
             limits: own_limits,
             matches: matches.subcommand().map_or(&matches, |entry| entry.1),

@@ -4,6 +4,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde_json::json;
 
@@ -148,15 +149,25 @@ fn write_object(output: &mut dyn Write, report: &impl Serialize) -> io::Result<(
 pub(super) struct Printer {
     json: bool,
     quiet: bool,
+    /// The indices of the properties whose verdicts have been printed.
+    shown: FxHashSet<usize>,
 }
 
 impl Printer {
     pub fn new(common: &Common) -> Self {
-        Self { json: common.json, quiet: common.quiet }
+        Self { json: common.json, quiet: common.quiet, shown: FxHashSet::default() }
     }
 
     pub fn shows_progress(&self) -> bool {
         !self.quiet && io::stderr().is_terminal()
+    }
+
+    /// The text for verdicts that are known and have not been printed. They then count as printed.
+    pub fn news(&mut self, partial: &Outcome) -> String {
+        let (Outcome::Check(report), false) = (partial, self.json) else { return String::new() };
+        let settled = report.properties.iter().filter(|result| result.verdict != Verdict::Unknown);
+        let new = settled.filter(|result| self.shown.insert(result.index));
+        text::harmless(&new.map(|result| text::verdict(result, self.quiet)).collect::<String>())
     }
 
     pub fn print(&self, outcome: &Outcome) -> ExitCode {
@@ -172,9 +183,9 @@ impl Printer {
         let mut output = BufWriter::new(io::stdout());
         let written = match self.json {
             true => outcome.write_json(&mut output),
-            false => {
-                output.write_all(text::harmless(&text::outcome(outcome, self.quiet)).as_bytes())
-            }
+            false => output.write_all(
+                text::harmless(&text::outcome(outcome, self.quiet, &self.shown)).as_bytes(),
+            ),
         };
         match written.and_then(|()| output.flush()) {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -5,13 +5,15 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::output::Outcome;
+use super::output::{Outcome, Printer};
 use crate::{Error, Limits};
 
 const POLL: Duration = Duration::from_millis(25);
 /// How long the work has to wind up after a limit is reached.
 const GRACE: Duration = Duration::from_millis(500);
 const PROGRESS_DELAY: Duration = Duration::from_secs(1);
+/// A run that ends sooner prints its verdicts in order. A longer one prints each as it comes.
+const VERDICT_DELAY: Duration = Duration::from_secs(1);
 const STACK_BYTES: usize = 16 << 20;
 
 /// What to report if the work has to be abandoned.
@@ -26,7 +28,7 @@ impl Partial {
 
 pub(super) fn supervise(
     limits: &Limits,
-    shows_progress: bool,
+    printer: &mut Printer,
     work: impl FnOnce(Partial) -> Outcome + Send + 'static,
 ) -> Outcome {
     let (partial, (sender, receiver)) = (Partial::default(), mpsc::channel());
@@ -59,7 +61,17 @@ pub(super) fn supervise(
             Err(_) => {}
             Ok(()) => over_since = None,
         }
-        if shows_progress && started.elapsed() >= PROGRESS_DELAY {
+        if started.elapsed() >= VERDICT_DELAY {
+            let news = partial
+                .update(|known| known.as_ref().map(|known| printer.news(known)))
+                .unwrap_or_default();
+            if !news.is_empty() {
+                replace_line(&mut line, String::new());
+                // If this cannot be written, neither can the rest, and that is reported.
+                drop(io::stdout().write_all(news.as_bytes()));
+            }
+        }
+        if printer.shows_progress() && started.elapsed() >= PROGRESS_DELAY {
             replace_line(
                 &mut line,
                 format!("[{} s] {}", started.elapsed().as_secs(), limits.activity()),

@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::formulas;
 use super::output::Outcome;
@@ -49,9 +50,10 @@ pub(super) fn error(error: &Error) -> String {
     Renderer::plain().render(&[group.elements(error.hint().map(|hint| Level::HELP.message(hint)))])
 }
 
-pub(super) fn outcome(outcome: &Outcome, quiet: bool) -> String {
+/// The properties with the indices `shown` are left out.
+pub(super) fn outcome(outcome: &Outcome, quiet: bool, shown: &FxHashSet<usize>) -> String {
     match outcome {
-        Outcome::Check(report) => check(report, quiet),
+        Outcome::Check(report) => check(report, quiet, shown),
         Outcome::Learn(report) => formulas::learn(report, quiet),
         Outcome::Infer(report) => formulas::infer(report, quiet),
         Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
@@ -96,23 +98,24 @@ fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) ->
     )
 }
 
-fn check(report: &CheckReport, quiet: bool) -> String {
-    let word = |verdict: Verdict| match verdict {
+pub(super) fn verdict(result: &PropertyResult, quiet: bool) -> String {
+    let word = match result.verdict {
         Verdict::Holds => "holds",
         Verdict::Fails => "fails",
         Verdict::Unknown => "unknown",
         Verdict::Value => "value",
     };
-    let mut text = String::new();
-    for result in &report.properties {
-        let line =
-            property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
-        let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
-        text += &format!("{:8}{line}{value}\n", word(result.verdict));
-        if !quiet {
-            text += &indented(&evidence(result));
-        }
-    }
+    let line = property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
+    let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
+    format!(
+        "{word:8}{line}{value}\n{}",
+        if quiet { String::new() } else { indented(&evidence(result)) }
+    )
+}
+
+fn check(report: &CheckReport, quiet: bool, shown: &FxHashSet<usize>) -> String {
+    let rest = report.properties.iter().filter(|result| !shown.contains(&result.index));
+    let mut text: String = rest.map(|result| verdict(result, quiet)).collect();
     if report.properties.len() > 1 && !quiet {
         let count = |verdict: Verdict| {
             report.properties.iter().filter(|result| result.verdict == verdict).count()
@@ -128,8 +131,9 @@ fn check(report: &CheckReport, quiet: bool) -> String {
             .filter(|entry| count(entry.0) > 0)
             .map(|(verdict, word)| format!("{} {word}", count(verdict)));
         text = format!(
-            "{}\n\n{} properties: {}\n",
+            "{}{}\n{} properties: {}\n",
             text.trim_end(),
+            if text.is_empty() { "" } else { "\n" },
             report.properties.len(),
             counts.format(", ")
         );
@@ -141,7 +145,7 @@ fn evidence(result: &PropertyResult) -> String {
     match (&result.trace, &result.initial_state, &result.reason) {
         _ if !result.undecided.is_empty() => super::decisions::undecided(result),
         (Some(trace), ..) => {
-            let kind = if result.shortest == Some(true) && result.kind != "ctl" {
+            let kind = if result.shortest == Some(true) && result.initial_state.is_none() {
                 "A shortest"
             } else {
                 "A"

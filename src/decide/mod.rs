@@ -123,7 +123,8 @@ pub fn decide(
     report.warnings.extend(
         space
             .dead_end()
-            .map(|path| Warning { code: "dead-end", message: space.describe_dead_end(&path) }),
+            .and_then(|path| space.run(&path, None, None).ok())
+            .map(|run| Warning { code: "dead-end", message: subject.describe_dead_end(run) }),
     );
     if checker.fair_initial().is_clear() {
         return Ok(report.unknown(

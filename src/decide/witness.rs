@@ -4,8 +4,9 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use kripkit_model::formula::{Connective, Formula, Node};
 
+use crate::engines::branching::Path;
 use crate::engines::ctl::CtlChecker;
-use crate::engines::ctl_trace::Path;
+use crate::engines::ctl_trace::explaining_path;
 use crate::engines::fair::fair_lasso;
 
 /// The longest run that shows a conjunct of the formula, or else just some fair run.
@@ -14,14 +15,16 @@ pub(super) fn path(
     formula: &Formula<usize>,
     labels: &[FixedBitSet],
     start: u32,
-) -> Path {
+) -> Path<u32> {
     let mut conjuncts = IndexSet::from([formula.root()]);
     let mut paths = Vec::new();
     for position in 0.. {
         let Some(&id) = conjuncts.get_index(position) else { break };
         match formula[id] {
             Node::Connective(Connective::And, left, right) => conjuncts.extend([left, right]),
-            _ => paths.extend(checker.explaining_path(formula, labels, id, start)),
+            _ => paths.extend(
+                explaining_path(checker, (formula, labels), id, vec![start]).into_iter().flatten(),
+            ),
         }
     }
     let telling =

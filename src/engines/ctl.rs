@@ -1,17 +1,17 @@
-//! CTL with fairness on an explicit structure, by Clarke, Emerson and Sistla's labelling.
-//!
-//! Every operator looks only at states that start a fair run, and its result is meaningful only
-//! there. An unbounded operator takes time linear in the states and edges.
+//! CTL with fairness on an explicit structure, by Clarke, Emerson and Sistla's labelling. An
+//! unbounded operator takes time linear in the states and edges.
 
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
-use kripkit_model::formula::{Binary, Connective, Formula, Node, Quantifier, Unary, Window};
+use kripkit_model::formula::{Connective, Formula};
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::{DeadEnds, Structure};
 
-use super::fair::fair_states;
-use crate::limits::{Limits, Stop};
+use super::branching::{Branching, Path};
+use super::ctl_trace::explaining_path;
+use super::fair::{fair_lasso, fair_states};
+use crate::limits::Stop;
 
 pub(crate) struct CtlChecker {
     /// With loops at the dead ends, unless those are ignored.
@@ -41,34 +41,6 @@ pub(crate) fn connected(
         Connective::Iff => complement(&(left ^ right)),
         Connective::Xor => left ^ right,
     }
-}
-
-/// Where each node of a formula holds among `count` states, given where its quantifiers do.
-pub(crate) fn label_with(
-    formula: &Formula<FixedBitSet>,
-    count: usize,
-    mut quantified: impl FnMut(
-        Quantifier,
-        &Node<FixedBitSet>,
-        &[FixedBitSet],
-    ) -> Result<FixedBitSet, Stop>,
-) -> Result<Vec<FixedBitSet>, Stop> {
-    let (mut labels, nothing): (Vec<FixedBitSet>, _) =
-        (Vec::new(), FixedBitSet::with_capacity(count));
-    for node in formula.nodes() {
-        labels.push(match *node {
-            Node::Constant(true) => complement(&nothing),
-            Node::Constant(false) => nothing.clone(),
-            Node::Atom(ref states) => states.clone(),
-            Node::Not(operand) => complement(&labels[operand.index()]),
-            Node::Connective(connective, left, right) => {
-                connected(connective, &labels[left.index()], &labels[right.index()])
-            }
-            Node::Unary(..) | Node::Binary(..) => FixedBitSet::new(),
-            Node::Path(quantifier, operand) => quantified(quantifier, &formula[operand], &labels)?,
-        });
-    }
-    Ok(labels)
 }
 
 impl CtlChecker {
@@ -101,114 +73,101 @@ impl CtlChecker {
         &self.structure.initial & &self.fair
     }
 
-    /// Where each node of a CTL formula holds. A temporal node's entry is on its quantifier.
-    pub fn label(
+    /// A run that shows why a universal formula fails at one of the fair states `starts`.
+    pub fn refuting_path(
         &self,
-        formula: &Formula<FixedBitSet>,
-        limits: &Limits,
-    ) -> Result<Vec<FixedBitSet>, Stop> {
-        label_with(formula, self.fair.len(), |quantifier, node, labels| {
-            self.quantified(quantifier, node, labels, limits)
-        })
-    }
-
-    /// Where a temporal operator holds under its quantifier. It is monotonic in its operands' `labels`.
-    pub fn quantified<Atom>(
-        &self,
-        quantifier: Quantifier,
-        node: &Node<Atom>,
+        formula: &Formula<usize>,
         labels: &[FixedBitSet],
-        limits: &Limits,
-    ) -> Result<FixedBitSet, Stop> {
-        limits.check()?;
-        let everything = self.structure.successors.everything();
-        let until = |window, left: &FixedBitSet, right: &FixedBitSet| {
-            self.until(quantifier, window, left, right, limits)
+        starts: &[u32],
+    ) -> Result<Option<Path<u32>>, Stop> {
+        let Some(operand) = formula.always_node() else {
+            return explaining_path(self, (formula, labels), formula.root(), vec![starts[0]]);
         };
-        let never = |window, left: &FixedBitSet, right: &FixedBitSet| {
-            self.until(quantifier.dual(), window, left, right, limits)
-                .map(|states| complement(&states))
-        };
-        match *node {
-            Node::Unary(operator, window, operand) => {
-                let operand = &labels[operand.index()];
-                match operator {
-                    Unary::Next if quantifier == Quantifier::All => {
-                        Ok(&self.next(quantifier, operand) | &self.stops)
-                    }
-                    Unary::Next => Ok(&self.next(quantifier, operand) & &complement(&self.stops)),
-                    Unary::Finally => until(window, &everything, operand),
-                    Unary::Globally => never(window, &everything, &complement(operand)),
-                    Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically => {
-                        unreachable!("CTL has no past")
-                    }
-                }
-            }
-            Node::Binary(operator, window, left, right) => {
-                let (left, right) = (&labels[left.index()], &labels[right.index()]);
-                match operator {
-                    Binary::Until => until(window, left, right),
-                    Binary::Release => never(window, &complement(left), &complement(right)),
-                    Binary::WeakUntil => {
-                        never(window, &complement(right), &complement(&(left | right)))
-                    }
-                    Binary::StrongRelease => until(window, right, &(left & right)),
-                    Binary::Since | Binary::Triggered => unreachable!("CTL has no past"),
-                }
-            }
-            Node::Constant(_)
-            | Node::Atom(_)
-            | Node::Not(_)
-            | Node::Connective(..)
-            | Node::Path(..) => {
-                unreachable!("in CTL a quantifier stands on a temporal operator")
-            }
+        // Searching from all starts at once makes this one a shortest counterexample.
+        let (graph, holds) = (&self.structure.successors, &labels[operand.index()]);
+        let path =
+            graph.path(starts.iter().copied(), |state| self.fair[state], |state| !holds[state]);
+        Ok(path.map(|path| (path, None)))
+    }
+}
+
+impl Branching for CtlChecker {
+    type Set = FixedBitSet;
+    type State = u32;
+
+    fn constant(&self, value: bool) -> FixedBitSet {
+        if value {
+            self.structure.successors.everything()
+        } else {
+            FixedBitSet::with_capacity(self.fair.len())
         }
     }
 
-    fn next(&self, quantifier: Quantifier, states: &FixedBitSet) -> FixedBitSet {
-        if quantifier == Quantifier::All {
-            return complement(&self.next(Quantifier::Exists, &complement(states)));
-        }
+    fn complement(&self, states: &FixedBitSet) -> FixedBitSet {
+        complement(states)
+    }
+
+    fn connected(
+        &self,
+        connective: Connective,
+        left: &FixedBitSet,
+        right: &FixedBitSet,
+    ) -> Result<FixedBitSet, Stop> {
+        Ok(connected(connective, left, right))
+    }
+
+    fn stops(&self) -> &FixedBitSet {
+        &self.stops
+    }
+
+    fn exists_next(&self, states: &FixedBitSet) -> Result<FixedBitSet, Stop> {
         let (targets, graph) = (states & &self.fair, &self.structure.successors);
         let leads_in =
             |&state: &usize| graph.successors(state).iter().any(|&target| targets[target as usize]);
-        bit_set(states.len(), (0..states.len()).filter(leads_in))
+        Ok(bit_set(states.len(), (0..states.len()).filter(leads_in)))
     }
 
-    fn until(
+    fn exists_until(&self, within: &FixedBitSet, goal: &FixedBitSet) -> Result<FixedBitSet, Stop> {
+        Ok(if goal.is_clear() {
+            goal.clone()
+        } else {
+            self.predecessors().closure(&(goal & &self.fair), within)
+        })
+    }
+
+    fn exists_globally(&self, within: &FixedBitSet) -> Result<FixedBitSet, Stop> {
+        Ok(match within.is_full() {
+            true => self.fair.clone(),
+            false => fair_states(&self.structure, self.predecessors(), within),
+        })
+    }
+
+    fn contains(&self, states: &FixedBitSet, &state: &u32) -> Result<bool, Stop> {
+        Ok(states[state as usize])
+    }
+
+    fn successors(&self, &state: &u32, among: &FixedBitSet, most: usize) -> Result<Vec<u32>, Stop> {
+        let all = self.structure.successors.successors(state as usize).iter().copied();
+        Ok(all
+            .filter(|&next| among[next as usize] && self.fair[next as usize])
+            .take(most)
+            .collect())
+    }
+
+    fn path(
         &self,
-        quantifier: Quantifier,
-        window: Window,
-        left: &FixedBitSet,
-        right: &FixedBitSet,
-        limits: &Limits,
-    ) -> Result<FixedBitSet, Stop> {
-        let mut states = match (window.last, quantifier) {
-            (Some(_), _) => right.clone(),
-            (None, _) if right.is_clear() => right.clone(),
-            (None, Quantifier::Exists) => self.predecessors().closure(&(right & &self.fair), left),
-            (None, Quantifier::All) => {
-                let waiting = complement(right);
-                let broken = self.until(
-                    Quantifier::Exists,
-                    Window::UNBOUNDED,
-                    &waiting,
-                    &complement(&(left | right)),
-                    limits,
-                )?;
-                complement(
-                    &(&broken | &fair_states(&self.structure, self.predecessors(), &waiting)),
-                )
-            }
-        };
-        for distance in (0..window.last.unwrap_or(window.first)).rev() {
-            limits.check()?;
-            states = left & &self.next(quantifier, &states);
-            if distance >= window.first {
-                states.union_with(right);
-            }
-        }
-        Ok(states)
+        &from: &u32,
+        within: &FixedBitSet,
+        goal: &FixedBitSet,
+    ) -> Result<Option<Vec<u32>>, Stop> {
+        Ok(self.structure.successors.path(
+            [from],
+            |state| within[state] && self.fair[state],
+            |state| goal[state],
+        ))
+    }
+
+    fn fair_lasso(&self, &from: &u32, within: &FixedBitSet) -> Result<Option<Path<u32>>, Stop> {
+        Ok(fair_lasso(&self.structure, &[from], within).map(|(path, start)| (path, Some(start))))
     }
 }

@@ -1,18 +1,23 @@
 //! The algorithms that decide properties. Each is written once for its kind of model.
 
 pub(crate) mod bmc;
+pub(crate) mod branching;
 pub(crate) mod circuit_moves;
 pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod explore;
 pub(crate) mod fair;
+pub(crate) mod ic3;
+pub(crate) mod induction;
 pub(crate) mod ltl;
 pub(crate) mod net;
 pub(crate) mod satisfiability;
 pub(crate) mod simplify;
+pub(crate) mod sketch;
 pub(crate) mod states;
 pub(crate) mod stepper;
 pub(crate) mod stimulus;
+pub(crate) mod symbolic;
 pub(crate) mod three_valued;
 
 use crate::limits::Limits;

@@ -1,9 +1,11 @@
 //! A run of a circuit, as the bits that drive it.
 
-use kripkit_model::circuit::Circuit;
+use kripkit_encodings::unrolling::{Start, Unrolling};
+use kripkit_model::circuit::{Circuit, Signal, Values};
 use kripkit_model::system::TransitionSystem;
 
 use crate::evidence::Run;
+use crate::solver::GateSolver;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stimulus {
@@ -18,6 +20,29 @@ pub(crate) struct Stimulus {
 impl Stimulus {
     pub fn new(first: Vec<bool>, inputs: Vec<Vec<bool>>, loop_start: Option<usize>) -> Self {
         Self { first, inputs, loop_start, continuation: None }
+    }
+
+    /// The first `steps` of the run in a solver's model, and the value of every gate there.
+    pub fn of_model(
+        unrolling: &Unrolling<'_>,
+        solver: &mut GateSolver,
+        steps: usize,
+    ) -> (Self, Values) {
+        let (circuit, gates) = (unrolling.circuit, &unrolling.gates);
+        let values = gates.simulate(|leaf| solver.value(gates.leaves()[leaf]));
+        let value = |copy: Option<Signal>| copy.is_some_and(|copy| values.get(copy));
+        let inputs: Vec<Vec<bool>> =
+            (0..steps).map(|step| unrolling.inputs(step).map(value).collect()).collect();
+        let first = match unrolling.start {
+            Start::State(state) => state.to_vec(),
+            Start::Initial => circuit.first_state(&inputs[0]),
+            Start::Free => circuit
+                .latches
+                .iter()
+                .map(|latch| value(unrolling.known(0, latch.current)))
+                .collect(),
+        };
+        (Self::new(first, inputs, None), values)
     }
 
     /// The state at each step, and the one after the last.

@@ -3,6 +3,7 @@
 mod branching;
 mod firing;
 mod linear;
+mod proof;
 mod replay;
 mod semantics;
 
@@ -10,6 +11,7 @@ use kripkit_model::value::Value;
 
 pub(crate) use branching::satisfies;
 pub(crate) use firing::NetSemantics;
+pub(crate) use proof::recheck;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
 

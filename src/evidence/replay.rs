@@ -16,6 +16,8 @@ pub(crate) enum Claim<'a> {
     BreaksInvariant(&'a Formula<usize>),
     /// A counterexample to an LTL or a universal CTL formula.
     Refutes(&'a Formula<usize>),
+    /// Likewise, if atoms and fairness repeat from the last step on as they do from this earlier one.
+    RefutesIfRepeated(&'a Formula<usize>, usize),
 }
 
 /// Says why, if the claim is false.
@@ -24,8 +26,14 @@ pub(crate) fn replay(model: &dyn Semantics, run: &Run, claim: Claim<'_>) -> Resu
     let formula = match claim {
         Claim::Possible => None,
         Claim::BreaksInvariant(formula) => Some(formula.globally()),
-        Claim::Refutes(formula) if formula.is_universal() => Some(formula.clone()),
-        Claim::Refutes(_) => return Err("no single run can refute this formula".to_owned()),
+        Claim::Refutes(formula) | Claim::RefutesIfRepeated(formula, _)
+            if formula.is_universal() =>
+        {
+            Some(formula.clone())
+        }
+        Claim::Refutes(_) | Claim::RefutesIfRepeated(..) => {
+            return Err("no single run can refute this formula".to_owned());
+        }
     };
     let atoms: Vec<usize> = formula.iter().flat_map(Formula::atoms).copied().collect();
     model.begin(steps[0]).map_err(|reason| format!("at step 0, {reason}"))?;
@@ -36,10 +44,18 @@ pub(crate) fn replay(model: &dyn Semantics, run: &Run, claim: Claim<'_>) -> Resu
             .observe(steps[position], next, &atoms)
             .map_err(|reason| format!("{place} step {position}, {reason}"))
     };
-    let observations: Vec<Observation> = (0..steps.len()).map(observe).collect::<Result<_, _>>()?;
+    let mut observations: Vec<Observation> =
+        (0..steps.len()).map(observe).collect::<Result<_, _>>()?;
     let Some(formula) = formula else { return Ok(()) };
 
-    let last = run.steps.len() - 1;
+    let (length, own_loop, loop_start) = match claim {
+        Claim::RefutesIfRepeated(_, start) => {
+            observations.pop();
+            (observations.len(), Some(start), Some(start))
+        }
+        _ => (run.steps.len(), run.loop_start, loop_start),
+    };
+    let last = length - 1;
     let is_invariant = matches!(claim, Claim::BreaksInvariant(_));
     let last_is_left = steps.len() > run.steps.len() || loop_start.is_some() || model.is_total();
     let mut positions = 0..;
@@ -54,7 +70,7 @@ pub(crate) fn replay(model: &dyn Semantics, run: &Run, claim: Claim<'_>) -> Resu
         }
         known => known.map_or(Truth::Unknown, Truth::from),
     };
-    match evaluate(&numbered, run.steps.len(), run.loop_start, value) {
+    match evaluate(&numbered, length, own_loop, value) {
         Truth::False => {}
         Truth::True => return Err("the property holds on this run".to_owned()),
         Truth::Unknown => return Err("the run ends before the property is violated".to_owned()),

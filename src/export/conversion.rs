@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use itertools::Itertools;
-use kripkit_encodings::monitor::Monitored;
+use kripkit_encodings::monitor::Monitor;
 use kripkit_model::circuit::{Gate, Signal};
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
@@ -94,23 +94,23 @@ fn write_aiger(
 ) -> Result<()> {
     keep_expressible(subject, options, search::obstacle)?;
     let (circuit, mut comments) = (subject.circuit(), provenance(subject.model));
-    let mut monitored = Monitored::new(circuit);
+    let mut monitor = Monitor::around(circuit);
     for (index, property) in &subject.properties {
         let (name, formula) = (property.name.as_ref(), property.formulas().next());
         let Some(formula) = formula else { continue };
         let symbol = name.cloned().unwrap_or_else(|| format!("property{index}"));
         comments.push(format!("{symbol}: {} {}", property.kind.name(), property.text));
         if property.kind == Kind::Invariant {
-            let bad = bad_signal(subject, formula, &mut monitored);
-            monitored.netlist.bad.push((bad, symbol));
+            let bad = bad_signal(subject, formula, &mut monitor);
+            monitor.netlist.bad.push((bad, symbol));
         } else {
-            let justice = monitored.justice(&subject.violation(circuit, property.kind, formula));
-            monitored.netlist.justice.push((justice, symbol));
+            let justice = monitor.justice(&subject.violation(circuit, property.kind, formula));
+            monitor.netlist.justice.push((justice, symbol));
         }
     }
     // Fairness means nothing without justice, and ABC refuses a file that has any.
-    if monitored.netlist.justice.is_empty() {
-        monitored.netlist.fairness.clear();
+    if monitor.netlist.justice.is_empty() {
+        monitor.netlist.fairness.clear();
     }
     for (variable, code) in subject.system().variables.iter().zip(&circuit.variables) {
         let is_boolean = variable.domain == Domain::Boolean;
@@ -119,21 +119,17 @@ fn write_aiger(
             if matches!(circuit.gates[signal], Gate::Leaf(_)) && !signal.is_inverted() {
                 let name = &variable.name;
                 let name = if is_boolean { name.clone() } else { format!("{name}[{bit}]") };
-                monitored.netlist.names.entry(signal).or_insert(name);
+                monitor.netlist.names.entry(signal).or_insert(name);
             }
         }
     }
     within_limits(&options.limits, output, |output| {
-        monitored.netlist.write(options.format == ExportFormat::Aiger, &comments, output)
+        monitor.netlist.write(options.format == ExportFormat::Aiger, &comments, output)
     })
 }
 
-fn bad_signal(
-    subject: &Subject<'_>,
-    invariant: &Formula<usize>,
-    monitored: &mut Monitored,
-) -> Signal {
-    let gates = &mut monitored.netlist.gates;
+fn bad_signal(subject: &Subject<'_>, invariant: &Formula<usize>, monitor: &mut Monitor) -> Signal {
+    let gates = &mut monitor.netlist.gates;
     let holds = gates.of_formula(&invariant.map(|&atom| subject.probe(atom).signal));
     let exit = if subject.needs_transition(invariant) {
         subject.circuit().transition

@@ -116,7 +116,7 @@ pub fn replay(
         let is_own = own
             .properties
             .get(*index)
-            .is_some_and(|(_, own)| own.text == *formula && own.kind.name() == kind);
+            .is_some_and(|(_, own)| own.text == *formula && own.written_kind().name() == kind);
         let other;
         let (subject, property) = if is_own {
             (&own, &own.properties[*index].1)

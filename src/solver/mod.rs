@@ -2,11 +2,13 @@
 
 #[cfg(feature = "cadical")]
 mod cadical;
+mod cone;
 mod gates;
 mod varisat;
 
 use kripkit_encodings::clauses::{ClauseSink, Literal};
 
+pub(crate) use cone::ConeSolver;
 pub(crate) use gates::GateSolver;
 
 use crate::limits::{Limits, Stop};

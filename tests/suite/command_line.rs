@@ -6,7 +6,7 @@ use crate::support::Folder;
 
 const MODEL: &str = "MODULE main IVAR go : boolean; VAR n : 0..2; done : boolean;
     ASSIGN init(n) := 0; next(n) := go & n < 2 ? n + 1 : n; done := n = 2; TRANS n < 2 <-> go
-    SPEC NAME bounded := AG n <= 2  LTLSPEC NAME restarts := G F n = 0  PSLSPEC always done";
+    SPEC NAME bounded := AG n <= 2  LTLSPEC NAME restarts := G F n = 0  PSLSPEC {done; done}";
 
 /// Factoring a prime of 61 bits, which no SAT solver finishes.
 const HARD: &str = "MODULE main VAR a : word[40]; b : word[40];
@@ -110,7 +110,7 @@ fn a_memory_limit_gives_unknown() {
 fn a_large_model_says_that_it_did_not_look_for_dead_ends() {
     let folder = Folder::with(&[(
         "m.smv",
-        "MODULE main VAR a : word[32]; INIT a = 0ud32_0 TRANS next(a) > a LTLSPEC G F TRUE",
+        "MODULE main VAR a : word[32]; INIT a = 0ud32_0 TRANS next(a) = a + 0ud32_1 & next(a) > a LTLSPEC G F TRUE",
     )]);
     assert_eq!(
         folder.run("check m.smv --bound 2 --json").json()["warnings"][0]["code"],

@@ -10,6 +10,7 @@ mod command_line;
 mod conversion;
 mod ctl;
 mod decide;
+mod differential;
 mod errors;
 mod examples;
 mod export;

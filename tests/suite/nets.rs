@@ -13,10 +13,9 @@ use crate::export::{has_counterexample, solve};
 use crate::oracle::formula::Tree;
 use crate::oracle::{branching, linear};
 use crate::support::{
-    Folder, check, check_one, column, converted, exported, model, random, seeded, verdicts, warning,
+    Folder, MODES, check, check_one, column, converted, exported, model, random, seeded, verdicts,
+    warning,
 };
-
-const MODES: &[DeadEnds] = &[DeadEnds::Ignore, DeadEnds::Repeat, DeadEnds::Stop];
 
 /// A net from transitions such as `name: a b*2 !c -> d` and the initial tokens such as `a*3`.
 pub fn net(initial: &str, transitions: &[&str]) -> String {

@@ -54,7 +54,7 @@ proptest! {
         let graph = crate::oracle::graph::Graph { initial: 1, ..graph.with_repeats() };
         let true_of_graph = |formula: &Tree| format!("{}{formula}", if branching::holds(&graph, formula, 0) { "" } else { "!" });
         prop_assert!(is_satisfiable(&ctl.iter().map(true_of_graph).join(" & ")));
-        if !ltl.to_string().contains(['Y', 'Z', 'O', 'H', 'S', 'T']) && linear::shortest(&graph, &ltl, 4, 0).is_some() {
+        if linear::shortest(&graph, &ltl, 4, 0).is_some() {
             let negated = format!("!{ltl}");
             prop_assert!(is_satisfiable(&negated));
         }
@@ -99,7 +99,7 @@ fn the_commands_write_models_and_give_reasons() {
     assert_eq!(folder.run("sat 'AF p & EG !p' -o none.kripke").status, 1);
     assert!(!folder.path().join("none.kripke").exists());
     for (line, status, reason) in [
-        ("sat 'F Y p'", 3, "past operators"),
+        ("sat 'AG Y p'", 3, "or the past"),
         ("compare 'AG p' 'G p'", 3, "together with LTL"),
         ("sat 'n < 3 & n > 4'", 2, "has to be a name"),
     ] {

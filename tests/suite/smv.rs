@@ -199,8 +199,8 @@ fn properties_are_numbered_by_kind_and_then_depth_first() {
     let report = check(&system);
     assert_eq!(verdicts(&report), "hfhufuh");
     assert!(
-        report.properties[3].reason.as_ref().unwrap().contains("COMPUTE")
-            && report.properties[5].reason.as_ref().unwrap().contains("PSL")
+        report.properties[3].value.is_some()
+            && report.properties[5].reason.as_ref().unwrap().contains("sequence expressions")
     );
 }
 

@@ -13,7 +13,7 @@ use kripkit_model::circuit::{Circuit, Signal};
 
 use lasso::{Loop, seen_inside};
 pub use normal::Normal;
-pub(crate) use normal::TRUE;
+pub(crate) use normal::{FALSE, TRUE};
 pub use normal::{Probe, Violation};
 
 use crate::unrolling::{Start, Unrolling};

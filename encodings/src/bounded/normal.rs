@@ -1,6 +1,7 @@
 //! The negation of an LTL formula, in negation normal form and without bounded operators.
 
 use indexmap::IndexSet;
+use itertools::{Either, Itertools};
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{Binary, Connective, Formula, Node, Unary, Window};
 use rustc_hash::FxBuildHasher;
@@ -140,24 +141,30 @@ impl Violation {
         (0..self.count()).filter(|&id| used[id]).collect()
     }
 
-    /// Splits the root's conjuncts into the `p` of each `G F p`, and the rest.
-    pub fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
-        let (mut recurring, mut rest) = (Vec::new(), Vec::new());
-        let mut conjuncts = IndexSet::<usize>::from([self.root]);
+    /// The members of the root, taken as a conjunction.
+    pub fn conjuncts(&self) -> Vec<usize> {
+        let (mut seen, mut found) = (IndexSet::<usize>::from([self.root]), Vec::new());
         for position in 0.. {
-            let Some(&id) = conjuncts.get_index(position) else { break };
+            let Some(&id) = seen.get_index(position) else { break };
             match self.node(id) {
-                Normal::And(left, right) => conjuncts.extend([left, right]),
-                Normal::Release(FALSE, inner) => match self.node(inner) {
-                    Normal::Until(TRUE, goal) if self.is_propositional(goal) => {
-                        recurring.push(goal)
-                    }
-                    _ => rest.push(id),
-                },
-                _ => rest.push(id),
+                Normal::And(left, right) => seen.extend([left, right]),
+                _ => found.push(id),
             }
         }
-        (recurring, rest)
+        found
+    }
+
+    /// Splits those into the `p` of each `G F p`, and the rest.
+    pub fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
+        self.conjuncts().into_iter().partition_map(|id| match self.node(id) {
+            Normal::Release(FALSE, inner)
+                if let Normal::Until(TRUE, goal) = self.node(inner)
+                    && self.is_propositional(goal) =>
+            {
+                Either::Left(goal)
+            }
+            _ => Either::Right(id),
+        })
     }
 
     fn add(&mut self, node: Normal) -> usize {

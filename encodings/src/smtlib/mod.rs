@@ -3,6 +3,7 @@
 //! A bounded search is written at the word level. Its temporal part is the propositional encoding
 //! of a circuit without latches, whose inputs are then tied to the model's terms.
 
+mod certificate;
 pub mod propositional;
 mod terms;
 
@@ -14,6 +15,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::system::{Constraint, Role, TransitionSystem};
 use kripkit_model::term::TermId;
 
+pub use certificate::Certificate;
 use propositional::{term, write_gates};
 use terms::Translator;
 

@@ -156,6 +156,25 @@ impl<'a> Translator<'a> {
         Ok(name)
     }
 
+    /// That a bit of the code of a variable's value is set.
+    pub fn bit(&mut self, index: usize, bit: usize, step: usize) -> io::Result<String> {
+        let (name, variable) = (self.variable(index, Some(step))?, &self.system.variables[index]);
+        let width = self.shape(variable.term).0;
+        let code = match &variable.domain {
+            Domain::Boolean => return Ok(name),
+            Domain::Enumeration(values) => {
+                let set = values.iter().enumerate().filter(|(code, _)| code >> bit & 1 == 1);
+                let cases = set.map(|(_, value)| {
+                    format!("(= {name} {})", number(self.number_of(value), width))
+                });
+                return Ok(format!("(or false {})", cases.format(" ")));
+            }
+            &Domain::Range(low, _) => format!("(bvsub {name} {})", number(low, width)),
+            Domain::Word(_) => name,
+        };
+        Ok(format!("(= ((_ extract {bit} {bit}) {code}) #b1)"))
+    }
+
     fn define(&mut self, width: usize, body: &str) -> io::Result<String> {
         self.definitions += 1;
         writeln!(

@@ -186,7 +186,13 @@ impl Conversion<'_> {
         {
             let goal = Goal::Formula(Formula::atom(self.system.terms.not(term)));
             let (name, text) = (Some(format!("b{position}")), format!("!{name}"));
-            self.system.properties.push(Property { name, kind: Kind::Invariant, text, goal });
+            self.system.properties.push(Property {
+                name,
+                kind: Kind::Invariant,
+                is_psl: false,
+                text,
+                goal,
+            });
         }
         for (position, literals) in file.justice.iter().enumerate() {
             let (base, mut builder) = (self.fresh_name('j', position), FormulaBuilder::default());
@@ -214,6 +220,7 @@ impl Conversion<'_> {
                 Goal::Formula(formula.map(|atom| atom.0)),
             );
             self.system.properties.push(Property {
+                is_psl: false,
                 name: Some(format!("j{position}")),
                 kind: Kind::Ltl,
                 text,

@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, Index, Not};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formula::{Connective, Formula};
 
@@ -20,12 +20,26 @@ impl Signal {
         Signal(value.into())
     }
 
-    pub fn of_node(node: usize) -> Self {
+    pub const fn of_node(node: usize) -> Self {
         Signal(node as u32 * 2)
     }
 
     pub fn node(self) -> usize {
         self.0 as usize / 2
+    }
+
+    /// A position in a table that has an entry for each node and each negation.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn of_index(index: usize) -> Self {
+        Signal(index as u32)
+    }
+
+    /// The leaf with that number, in a graph whose leaves come before its gates.
+    pub fn of_leaf(leaf: usize) -> Self {
+        Self::of_node(leaf + 1)
     }
 
     pub fn is_inverted(self) -> bool {
@@ -252,6 +266,42 @@ impl Gates {
             }
         }
         used
+    }
+
+    /// Copies the nodes of `other` that are `used`, with `leaf` giving the copy of each leaf.
+    pub fn include(
+        &mut self,
+        other: &Gates,
+        used: &[bool],
+        leaf: impl Fn(usize) -> Signal,
+    ) -> Values<Signal> {
+        let mut copies = Values(Vec::with_capacity(other.count()));
+        for (gate, &is_used) in other.nodes.iter().zip(used) {
+            let copy = match *gate {
+                Gate::Leaf(number) => leaf(number as usize),
+                Gate::And(left, right) if is_used => self.and(copies.get(left), copies.get(right)),
+                Gate::And(..) | Gate::False => Signal::FALSE,
+            };
+            copies.0.push(copy);
+        }
+        copies
+    }
+
+    /// The members of a conjunction, each once.
+    pub fn conjuncts(&self, root: Signal) -> Vec<Signal> {
+        let (mut pending, mut seen, mut found) = (vec![root], FxHashSet::default(), Vec::new());
+        while let Some(signal) = pending.pop() {
+            match self[signal] {
+                _ if signal == Signal::TRUE || !seen.insert(signal) => {}
+                Gate::And(left, right)
+                    if !signal.is_inverted() && self.as_mux(signal).is_none() =>
+                {
+                    pending.extend([right, left])
+                }
+                _ => found.push(signal),
+            }
+        }
+        found
     }
 
     /// The value of every node, in one pattern of `bool`s or in 64 of `u64`s.

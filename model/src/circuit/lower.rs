@@ -209,12 +209,14 @@ impl Circuit {
             assumption: lowering
                 .conjunction(system.assumptions.iter().map(|constraint| constraint.term)),
             transition: lowering.conjunction(plan.transitions.iter().copied()),
+            stuck: system.stuck.map_or(Signal::FALSE, |term| lowering.truth(term)),
             observed: observed.into_iter().map(|term| (term, lowering.truth(term))).collect(),
             gates: lowering.gates,
             latches,
             justice,
             compassion,
             variables,
+            bad: Vec::new(),
         };
         circuit.close();
         circuit.rebuilt(&[], &mut Gates::and)

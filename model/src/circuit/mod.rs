@@ -5,6 +5,7 @@ mod gates;
 mod local;
 mod lower;
 mod one_hot;
+mod part;
 mod scalars;
 
 use rustc_hash::FxHashMap;
@@ -12,8 +13,9 @@ use rustc_hash::FxHashMap;
 pub use gates::{Gate, Gates, Signal, Values};
 pub use local::{Fact, LocalCircuit};
 pub use lower::FreeVariables;
+pub use part::Part;
 
-use crate::system::TransitionSystem;
+use crate::system::{Role, TransitionSystem};
 use crate::term::TermId;
 use crate::value::Value;
 
@@ -23,6 +25,13 @@ pub struct Latch {
     /// Reads only inputs that serve no other purpose.
     pub initial: Signal,
     pub next: Signal,
+}
+
+impl Latch {
+    /// Its first value, if that is always the same.
+    pub fn reset(&self) -> Option<bool> {
+        self.initial.is_constant().then_some(self.initial == Signal::TRUE)
+    }
 }
 
 /// Leaves `0..latches.len()` are the latches, and the rest are free inputs. Choices and free
@@ -43,6 +52,10 @@ pub struct Circuit {
     pub variables: Vec<Vec<Signal>>,
     /// The Boolean terms that were asked for.
     pub observed: FxHashMap<TermId, Signal>,
+    /// The states that were dead ends before they were given loops.
+    pub stuck: Signal,
+    /// In a product with a monitor, the steps that a proof has to rule out.
+    pub bad: Vec<Signal>,
 }
 
 impl Circuit {
@@ -54,29 +67,80 @@ impl Circuit {
         !self.justice.is_empty() || !self.compassion.is_empty()
     }
 
-    /// Everything that the circuit computes, apart from its latches and variables.
+    pub fn constraints(&self) -> [Signal; 4] {
+        [self.initial, self.invariant, self.assumption, self.transition]
+    }
+
+    pub fn fairness(&self) -> impl Iterator<Item = Signal> {
+        self.justice.iter().chain(self.compassion.iter().flatten()).copied()
+    }
+
+    /// Everything that decides which runs count.
     pub fn conditions(&self) -> impl Iterator<Item = Signal> {
-        let fairness = self.justice.iter().chain(self.compassion.iter().flatten()).copied();
-        [self.initial, self.invariant, self.assumption, self.transition].into_iter().chain(fairness)
+        self.constraints().into_iter().chain(self.fairness())
     }
 
     /// The latches that `roots` depend on, now or through any number of steps.
     pub fn cone(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<usize> {
+        let used = self.influence(roots);
+        (0..self.latches.len()).filter(|&latch| used[self.latches[latch].current.node()]).collect()
+    }
+
+    /// Likewise for each node.
+    pub fn influence(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<bool> {
         let mut pending: Vec<Signal> = roots.into_iter().collect();
-        let (mut seen, mut found) = (vec![false; self.gates.count()], Vec::new());
+        let mut seen = vec![false; self.gates.count()];
         while let Some(signal) = pending.pop() {
             match self.gates[signal] {
                 _ if std::mem::replace(&mut seen[signal.node()], true) => {}
                 Gate::And(left, right) => pending.extend([left, right]),
-                Gate::Leaf(leaf) if (leaf as usize) < self.latches.len() => {
-                    found.push(leaf as usize);
-                    pending.push(self.latches[leaf as usize].next);
+                Gate::Leaf(leaf) => {
+                    let latch = self.latches.get(leaf as usize);
+                    pending.extend(latch.iter().flat_map(|latch| [latch.initial, latch.next]));
                 }
-                Gate::Leaf(_) | Gate::False => {}
+                Gate::False => {}
             }
         }
-        found.sort_unstable();
-        found
+        seen
+    }
+
+    /// What the first state has to meet if latches without a reset start freely, apart from the
+    /// invariant. `gates` are this circuit's, and perhaps more.
+    pub fn beyond_resets(&self, gates: &mut Gates) -> Signal {
+        let mut uses = vec![0; self.gates.count()];
+        let functions = || self.latches.iter().map(|latch| latch.initial);
+        functions().for_each(|initial| uses[initial.node()] += 1);
+        let read = self
+            .gates
+            .below(functions().filter(|&initial| matches!(self.gates[initial], Gate::And(..))));
+        let is_tied = |latch: &&Latch| {
+            latch.reset().is_none()
+                && (uses[latch.initial.node()] > 1 || read[latch.initial.node()])
+        };
+        self.latches.iter().filter(is_tied).fold(self.initial, |others, latch| {
+            let differs = gates.xor(latch.current, latch.initial);
+            gates.and(others, !differs)
+        })
+    }
+
+    /// Clauses that keep the code of each of the system's variables within its domain.
+    pub fn domain_clauses(&self, system: &TransitionSystem) -> Vec<Vec<Signal>> {
+        let mut clauses = Vec::new();
+        for (index, (variable, code)) in system.variables.iter().zip(&self.variables).enumerate() {
+            let is_stored = variable.role != Role::Input && !system.plan.derived[index];
+            let Some(last) = variable.domain.last_code().filter(|_| is_stored) else { continue };
+            let is_set = |bit: usize| last >> bit & 1 == 1;
+            for bit in (0..code.len()).filter(|&bit| !is_set(bit)) {
+                let others = (bit..code.len()).filter(|&other| other == bit || is_set(other));
+                clauses.push(others.map(|other| !code[other]).collect());
+            }
+        }
+        clauses
+    }
+
+    /// The inputs, which are the leaves after the latches.
+    pub fn inputs(&self) -> &[Signal] {
+        &self.gates.leaves()[self.latches.len()..]
     }
 
     /// A copy with only the gates that are read, each made by `and`. Leaves keep their numbers, and
@@ -107,7 +171,7 @@ impl Circuit {
         Circuit { gates, ..copy }
     }
 
-    fn outputs(&mut self) -> impl Iterator<Item = &mut Signal> {
+    pub fn outputs(&mut self) -> impl Iterator<Item = &mut Signal> {
         let latches =
             self.latches.iter_mut().flat_map(|latch| [&mut latch.initial, &mut latch.next]);
         let constraints =
@@ -118,6 +182,8 @@ impl Circuit {
             .chain(fairness)
             .chain(self.variables.iter_mut().flatten())
             .chain(self.observed.values_mut())
+            .chain(&mut self.bad)
+            .chain([&mut self.stuck])
     }
 
     /// The value of every gate at a step.

@@ -111,6 +111,7 @@ impl TransitionSystem {
             properties.push(Property {
                 name: written.name.clone(),
                 kind,
+                is_psl: false,
                 text,
                 goal: Goal::Formula(formula),
             });

@@ -104,7 +104,7 @@ impl<A> Formula<A> {
     }
 
     /// The value of a propositional formula, given what its parts mean.
-    pub fn fold_propositional<T: Copy>(
+    pub fn fold_propositional<T: Clone>(
         &self,
         constant: impl Fn(bool) -> T,
         atom: impl Fn(&A) -> T,
@@ -116,16 +116,24 @@ impl<A> Formula<A> {
             values.push(match *node {
                 Node::Constant(value) => constant(value),
                 Node::Atom(ref own) => atom(own),
-                Node::Not(operand) => not(values[operand.index()]),
+                Node::Not(operand) => not(values[operand.index()].clone()),
                 Node::Connective(connective, left, right) => {
-                    connect(connective, values[left.index()], values[right.index()])
+                    connect(connective, values[left.index()].clone(), values[right.index()].clone())
                 }
                 Node::Unary(..) | Node::Binary(..) | Node::Path(..) => {
                     unreachable!("the formula is propositional")
                 }
             });
         }
-        values[self.root().index()]
+        values.swap_remove(self.root().index())
+    }
+
+    pub fn has_past(&self) -> bool {
+        self.nodes.iter().any(|node| match node {
+            Node::Unary(operator, ..) => operator.is_past(),
+            Node::Binary(operator, ..) => operator.is_past(),
+            _ => false,
+        })
     }
 
     pub fn is_ltl(&self) -> bool {
@@ -136,11 +144,9 @@ impl<A> Formula<A> {
     pub fn is_ctl(&self) -> bool {
         let fits = |node: &Node<A>| match *node {
             Node::Path(_, operand) => self[operand].is_temporal(),
-            Node::Unary(operator, ..) if operator.is_past() => false,
-            Node::Binary(operator, ..) if operator.is_past() => false,
             _ => node.operands().all(|operand| !self[operand].is_temporal()),
         };
-        !self[self.root()].is_temporal() && self.nodes.iter().all(fits)
+        !self[self.root()].is_temporal() && !self.has_past() && self.nodes.iter().all(fits)
     }
 
     /// Whether, once negations are pushed inwards, every quantifier is `A`. Such a formula implies
@@ -172,6 +178,61 @@ impl<A> Formula<A> {
         universal[self.root().index()][0]
     }
 
+    /// For each node, whether there is a temporal operator in it.
+    pub fn temporal_nodes(&self) -> Vec<bool> {
+        self.nodes.iter().fold(Vec::new(), |mut temporal, node| {
+            temporal.push(
+                node.is_temporal() || node.operands().any(|operand| temporal[operand.index()]),
+            );
+            temporal
+        })
+    }
+
+    /// Whether it says the same without its quantifiers, as far as its form shows. That is Maidl's
+    /// common fragment of CTL and LTL: no choice between operands waits for the future.
+    pub fn is_linear(&self) -> bool {
+        let temporal = self.temporal_nodes();
+        let is_plain = |id: NodeId| !temporal[id.index()];
+        let mut polarities = vec![[false; 2]; self.nodes.len()];
+        polarities[self.root().index()][0] = true;
+        let fits = |(index, node): (usize, &Node<A>)| {
+            let [positive, negative] = polarities[index];
+            let mut pass = |id: NodeId, flips: bool| {
+                polarities[id.index()][usize::from(flips)] |= positive;
+                polarities[id.index()][usize::from(!flips)] |= negative;
+            };
+            let flips = |id: NodeId| match *node {
+                Node::Not(_) => true,
+                Node::Connective(Connective::Implies, left, right) => id == left && left != right,
+                _ => false,
+            };
+            node.operands().for_each(|operand| pass(operand, flips(operand)));
+            // For it and for its negation: whether it is a choice among temporal things.
+            let chooses = match *node {
+                Node::Constant(_)
+                | Node::Atom(_)
+                | Node::Not(_)
+                | Node::Path(..)
+                | Node::Unary(Unary::Next, ..) => [false; 2],
+                Node::Connective(connective, left, right) => {
+                    let is_open = !is_plain(left) && !is_plain(right);
+                    [
+                        is_open && connective != Connective::And,
+                        is_open && connective == Connective::And,
+                    ]
+                }
+                Node::Unary(operator, _, operand) => [Unary::Finally, Unary::Globally]
+                    .map(|eventual| operator == eventual && !is_plain(operand)),
+                Node::Binary(Binary::Until | Binary::WeakUntil, _, left, right) => {
+                    [!is_plain(right), !is_plain(left) || !is_plain(right)]
+                }
+                Node::Binary(_, _, left, right) => [!is_plain(left) || !is_plain(right); 2],
+            };
+            !(positive && chooses[0] || negative && chooses[1])
+        };
+        self.is_ltl() || self.is_universal() && self.nodes.iter().enumerate().rev().all(fits)
+    }
+
     /// The number of distinct subformulas of a CTL formula; `AG` or `EU` is one node.
     pub fn ctl_size(&self) -> usize {
         self.nodes.iter().filter(|node| !node.is_temporal()).count()
@@ -179,18 +240,22 @@ impl<A> Formula<A> {
 }
 
 impl<A: Clone> Formula<A> {
-    /// The node of `p` in `G p` and `AG p`, if `p` has no temporal operator.
-    pub fn always_node(&self) -> Option<NodeId> {
+    /// The node of `f` in `G f` and `AG f`.
+    pub fn under_always(&self) -> Option<NodeId> {
         let top = match self[self.root()] {
             Node::Path(Quantifier::All, operand) => operand,
             _ => self.root(),
         };
-        match self[top] {
-            Node::Unary(Unary::Globally, Window::UNBOUNDED, operand) => {
-                self.below(operand).is_propositional().then_some(operand)
-            }
-            _ => None,
+        if let Node::Unary(Unary::Globally, Window::UNBOUNDED, operand) = self[top] {
+            Some(operand)
+        } else {
+            None
         }
+    }
+
+    /// Likewise, if `f` has no temporal operator.
+    pub fn always_node(&self) -> Option<NodeId> {
+        self.under_always().filter(|&operand| self.below(operand).is_propositional())
     }
 
     /// The subformula at `root`, with nothing else.

@@ -78,6 +78,7 @@ impl Kripke {
             Ok(Property {
                 name: written.name.clone(),
                 kind,
+                is_psl: false,
                 text: tree.text(root),
                 goal: Goal::Formula(formula),
             })

@@ -36,6 +36,7 @@ impl Kripke {
         }
         (system.variables[0].initial, system.variables[0].next) =
             (set(terms, &self.initial), Some(next));
+        system.stuck = (dead_ends != DeadEnds::Ignore).then_some(stuck);
         if dead_ends == DeadEnds::Ignore {
             system.transitions.push(Constraint {
                 term: terms.not(stuck),

@@ -152,6 +152,7 @@ impl Net {
             properties.push(Property {
                 name: written.name.clone(),
                 kind,
+                is_psl: false,
                 text: tree.text(root),
                 goal,
             });

@@ -96,6 +96,7 @@ impl Net {
             Atom::Deadlock => is_dead,
         };
         let atoms = atoms.into_iter().map(term).collect();
+        system.stuck = repeats.then_some(is_dead);
         system.finish();
         (system, atoms)
     }

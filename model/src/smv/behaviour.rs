@@ -54,7 +54,7 @@ pub(super) fn add_all(elaborator: &mut Elaborator<'_>, expansion: &Expansion<'_>
             _ => {}
         }
     }
-    elaborator.system.properties.sort_by_key(|property| property.kind);
+    elaborator.system.properties.sort_by_key(Property::written_kind);
     Ok(())
 }
 
@@ -97,7 +97,7 @@ fn property(
     body: &Specification,
     scope: &Scope,
 ) -> Result<Property<TermId>> {
-    let tree = &scope.document.tree;
+    let (tree, mut logic) = (&scope.document.tree, kind);
     let mut formula = |id: ExpressionId| {
         elaborator.formula(id, Some(kind), false, scope).map(|(_, formula)| formula)
     };
@@ -110,12 +110,17 @@ fn property(
                 Goal::Delay(extreme, formula(from)?, formula(to)?),
             )
         }
-        Specification::Verbatim(ref text) => {
-            (text.clone(), Goal::Unsupported("PSL properties are not supported".to_owned()))
+        Specification::Psl(ref text, Err(ref reason)) => {
+            (text.clone(), Goal::Unsupported(reason.clone()))
+        }
+        Specification::Psl(ref text, Ok(id)) => {
+            let formula;
+            (logic, formula) = elaborator.formula(id, None, true, scope)?;
+            (text.clone(), Goal::Formula(formula))
         }
     };
     if !scope.path.is_empty() {
         text.extend([" IN ", &scope.path]);
     }
-    Ok(Property { name: None, kind, text, goal })
+    Ok(Property { name: None, kind: logic, is_psl: kind == Kind::Psl, text, goal })
 }

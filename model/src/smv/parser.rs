@@ -322,7 +322,7 @@ impl Reader<'_> {
             self.expect(":=")?;
         }
         let body = match kind {
-            Kind::Psl => self.verbatim()?,
+            Kind::Psl => self.psl()?,
             Kind::Compute => {
                 let extreme = if self.eat("MIN") {
                     Extreme::Minimum
@@ -341,7 +341,8 @@ impl Reader<'_> {
         self.end_of_entry()
     }
 
-    fn verbatim(&mut self) -> Result<Specification> {
+    fn psl(&mut self) -> Result<Specification> {
+        let parsed = self.parser.psl_property();
         let (mut text, mut last_end) = (String::new(), self.parser.cursor.span().range().start);
         while !self.parser.at_section() {
             let range = self.parser.cursor.span().range();
@@ -353,7 +354,7 @@ impl Reader<'_> {
         }
         match text.trim_end_matches([';', ' ']) {
             "" => Err(self.parser.cursor.unexpected("a formula")),
-            formula => Ok(Specification::Verbatim(formula.to_owned())),
+            formula => Ok(Specification::Psl(formula.to_owned(), parsed)),
         }
     }
 }

@@ -89,8 +89,8 @@ pub enum Section {
 pub enum Specification {
     Formula(ExpressionId),
     Delay(Extreme, ExpressionId, ExpressionId),
-    /// PSL, with its white space made single spaces.
-    Verbatim(String),
+    /// Its text with white space made single spaces, and its formula or why it has none.
+    Psl(String, Result<ExpressionId, String>),
 }
 
 /// A type with its dimensions, outermost first.

@@ -111,6 +111,18 @@ impl<'a> Cursor<'a> {
         start.to(self.tokens[self.position.saturating_sub(1)].span)
     }
 
+    pub fn touches_previous(&self) -> bool {
+        self.tokens[self.position.saturating_sub(1)].span.range().end == self.span().range().start
+    }
+
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
+    pub fn rewind(&mut self, position: usize) {
+        self.position = position;
+    }
+
     pub fn advance(&mut self) -> &'a str {
         let text = self.text();
         self.position = (self.position + 1).min(self.tokens.len() - 1);

@@ -5,6 +5,7 @@ mod lexer;
 mod parser;
 mod primary;
 mod printer;
+mod psl;
 mod temporal;
 mod tree;
 

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::cursor::{Cursor, Dialect};
 use super::lexer::TokenKind;
+use super::psl::Psl;
 use super::tree::{Expression, ExpressionId, OPERATORS, Operator, Tree, level};
 use crate::deep;
 use crate::diagnostic::Result;
@@ -30,6 +31,8 @@ pub struct Parser<'a> {
     pub tree: Tree,
     /// Directly inside `A[..]` or `E[..]`, where `U` binds loosest of all.
     quantified: bool,
+    /// There inside a PSL property.
+    pub(super) psl: Option<Psl>,
 }
 
 #[derive(Clone, Copy)]
@@ -43,11 +46,11 @@ enum Infix {
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Arc<Source>, span: Span, dialect: Dialect<'a>) -> Result<Self> {
         let cursor = Cursor::new(source, span, dialect)?;
-        Ok(Self { cursor, tree: Tree::default(), quantified: false })
+        Ok(Self { cursor, tree: Tree::default(), quantified: false, psl: None })
     }
 
     pub fn expression(&mut self) -> Result<ExpressionId> {
-        self.enclosed(false)
+        if self.psl.is_some() { self.psl_expression() } else { self.enclosed(false) }
     }
 
     /// An expression that stops before `..`, as the ends of a range type do.
@@ -67,7 +70,7 @@ impl<'a> Parser<'a> {
     }
 
     /// An expression whose infix operators all bind at least as tightly as `floor`.
-    fn at_least(&mut self, floor: u8) -> Result<ExpressionId> {
+    pub(super) fn at_least(&mut self, floor: u8) -> Result<ExpressionId> {
         let start = self.cursor.span();
         let mut left = self.prefixed()?;
         while let Some((infix, level)) = self.infix(0).filter(|&(_, level)| level >= floor) {
@@ -108,7 +111,13 @@ impl<'a> Parser<'a> {
         let connective = |which: Connective| Some((Infix::Connective(which), which.level()));
         let temporal = |operator| Some((Infix::Temporal(operator), level::UNTIL));
         let lenient = self.cursor.dialect.is_lenient();
+        let is_psl = self.psl.is_some();
         match self.cursor.text_ahead(ahead) {
+            "->" | "<->" | "U" | "V" | "S" | "T" if is_psl => None,
+            "in" if is_psl => Some((Infix::Operator(Operator::In), level::IFF)),
+            "xor" if is_psl => Some((Infix::Connective(Connective::Xor), level::OR + 1)),
+            "xnor" if is_psl => Some((Infix::Connective(Connective::Iff), level::OR + 1)),
+            "&" if is_psl => Some((Infix::Connective(Connective::And), level::OR + 2)),
             "&" => connective(Connective::And),
             "|" => connective(Connective::Or),
             "xor" => connective(Connective::Xor),
@@ -160,6 +169,9 @@ impl<'a> Parser<'a> {
     }
 
     fn temporal(&mut self, start: Span) -> Result<Option<Expression>> {
+        if self.psl.is_some() {
+            return self.psl_prefixed(start);
+        }
         let word = self.cursor.text();
         if word.len() > 3 || self.at_declared_name() {
             return Ok(None);
@@ -251,7 +263,7 @@ impl<'a> Parser<'a> {
         self.ordered(first, last, start)
     }
 
-    fn ordered(&self, first: u32, last: u32, start: Span) -> Result<Window> {
+    pub(super) fn ordered(&self, first: u32, last: u32, start: Span) -> Result<Window> {
         if first > last {
             let message = format!("there are no steps from {first} to {last}");
             let error = self.cursor.source.error(self.cursor.since(start), message);
@@ -260,7 +272,7 @@ impl<'a> Parser<'a> {
         Ok(Window { first, last: Some(last) })
     }
 
-    fn distance(&mut self) -> Result<u32> {
+    pub(super) fn distance(&mut self) -> Result<u32> {
         if self.cursor.kind() != TokenKind::Integer {
             return Err(self.cursor.unexpected("a number of steps"));
         }

@@ -19,14 +19,14 @@ use crate::limits::Stop;
 const ROUNDS: [(usize, usize); 4] = [(4, 1 << 17), (24, 1 << 21), (96, 1 << 24), (256, 1 << 27)];
 const PATIENCE: u32 = 20_000;
 
-pub(super) enum Future {
+pub(crate) enum Future {
     Fair(Stimulus),
     /// No fair run starts at any of these states.
     None(Vec<Vec<bool>>),
     Unsettled,
 }
 
-pub(super) fn future(
+pub(crate) fn future(
     circuit: &Circuit,
     state: &[bool],
     thorough: bool,

@@ -15,7 +15,7 @@ use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
-use continuation::{Future, future};
+pub(crate) use continuation::{Future, future};
 pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
 
@@ -41,8 +41,8 @@ pub(crate) enum Sequel {
 
 pub(crate) struct Question<'a> {
     pub circuit: &'a Circuit,
-    /// The simplified circuit, once some search has found it worth making.
-    pub simplified: &'a OnceCell<Circuit>,
+    /// The simplified circuit, once some search has found it worth making. Without this, none is made.
+    pub simplified: Option<&'a OnceCell<Circuit>>,
     /// What to look for, in either circuit.
     pub violation: &'a dyn Fn(&Circuit) -> Violation,
     pub lassos: bool,
@@ -60,10 +60,14 @@ pub(crate) struct Findings {
     pub stop: Option<Stop>,
 }
 
-/// Looks for a counterexample of up to `bound + 1` states.
-pub(crate) fn search(question: &Question<'_>, bound: usize, resources: &Resources) -> Findings {
+/// Looks for a counterexample within the last of the `bounds`, given that none is below the first.
+pub(crate) fn search(
+    question: &Question<'_>,
+    bounds: RangeInclusive<usize>,
+    resources: &Resources,
+) -> Findings {
     let mut driver = Driver::new(question, resources);
-    driver.findings.stop = driver.run(bound).err();
+    driver.findings.stop = driver.run(bounds).err();
     driver.findings
 }
 
@@ -88,19 +92,22 @@ impl<'a> Driver<'a> {
         }
     }
 
-    fn run(&mut self, bound: usize) -> Result<(), Stop> {
-        let Question { circuit, simplified, .. } = *self.question;
-        let mut first = 0;
+    fn run(&mut self, bounds: RangeInclusive<usize>) -> Result<(), Stop> {
+        let Question { circuit, simplified: Some(simplified), .. } = *self.question else {
+            return self.deepen(self.question.circuit, bounds, usize::MAX).map(drop);
+        };
+        let (mut first, bound) = bounds.into_inner();
         if simplified.get().is_none() {
             let most_gates = 2 * circuit.gates.count() + WORTH_SIMPLIFYING;
-            let Some(reached) = self.deepen(circuit, 0..=bound, most_gates)? else { return Ok(()) };
+            let Some(reached) = self.deepen(circuit, first..=bound, most_gates)? else {
+                return Ok(());
+            };
             first = reached;
         }
         let simplified = match simplified.get() {
             Some(known) => known,
-            None => {
-                simplify(circuit, self.resources).map(|made| simplified.get_or_init(|| made))?
-            }
+            None => simplify(circuit, &self.resources.limits)
+                .map(|made| simplified.get_or_init(|| made))?,
         };
         self.deepen(simplified, first..=bound, usize::MAX).map(drop)
     }
@@ -117,6 +124,7 @@ impl<'a> Driver<'a> {
         let mut lassos = self.question.lassos && !violation.is_loop_free();
         let mut search = Search::new(circuit, Start::Initial, violation, lassos, self.resources);
         for _ in 0..*bounds.start() {
+            self.resources.limits.check()?;
             search.extend();
             if self.question.sequel == Sequel::Nothing {
                 search.learn_impossible();

@@ -1,7 +1,5 @@
 //! A counterexample of which some values are given.
 
-use std::cell::OnceCell;
-
 use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
@@ -43,9 +41,8 @@ pub(crate) fn complete(
     if !matches!(search.solve(Signal::TRUE, None)?, Answer::Run(_)) {
         return Ok(Err("no counterexample of this model has these values"));
     }
-    let simplified = &OnceCell::new();
     let question =
-        Question { circuit, simplified, violation: &|_| violation.clone(), lassos, sequel };
+        Question { circuit, simplified: None, violation: &|_| violation.clone(), lassos, sequel };
     Ok(match Driver::new(&question, resources).at_this_length(&mut search)? {
         Answer::Run(stimulus) => Ok(stimulus),
         Answer::None => Err("the prefix violates the property, but no infinite run starts with it"),

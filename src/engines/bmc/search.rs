@@ -20,7 +20,6 @@ pub(super) enum Answer {
 pub(super) struct Search<'a> {
     pub encoding: Bounded<'a>,
     solver: GateSolver,
-    start: Start<'a>,
 }
 
 impl<'a> Search<'a> {
@@ -34,7 +33,6 @@ impl<'a> Search<'a> {
         Self {
             encoding: Bounded::new(circuit, start, violation, lassos),
             solver: resources.gate_solver(),
-            start,
         }
     }
 
@@ -117,23 +115,10 @@ impl<'a> Search<'a> {
     }
 
     fn stimulus(&mut self) -> Stimulus {
-        let (unrolling, solver) = (&self.encoding.unrolling, &mut self.solver);
-        let values = unrolling.gates.simulate(|leaf| solver.value(unrolling.gates.leaves()[leaf]));
-        let row = |step: usize| {
-            unrolling
-                .inputs(step)
-                .map(|input| input.is_some_and(|input| values.get(input)))
-                .collect()
-        };
-        let inputs: Vec<Vec<bool>> = (0..self.encoding.steps()).map(row).collect();
-        let first = match self.start {
-            Start::State(state) => state.to_vec(),
-            Start::Initial | Start::Free => unrolling.circuit.first_state(&inputs[0]),
-        };
-        Stimulus::new(
-            first,
-            inputs,
-            self.encoding.loop_starts().iter().position(|&start| values.get(start)),
-        )
+        let encoding = &self.encoding;
+        let (stimulus, values) =
+            Stimulus::of_model(&encoding.unrolling, &mut self.solver, encoding.steps());
+        let loop_start = encoding.loop_starts().iter().position(|&start| values.get(start));
+        Stimulus { loop_start, ..stimulus }
     }
 }

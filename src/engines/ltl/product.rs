@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use super::Runs;
 use super::automaton::{Automaton, Move};
 use super::numbers::{Node, Numbers};
-use crate::engines::ctl_trace::Path;
+use crate::engines::branching::Path;
 use crate::engines::states::Halt;
 use crate::limits::Limits;
 
@@ -22,7 +22,7 @@ pub(crate) fn counterexample(
     is_total: bool,
     effort: usize,
     limits: &Limits,
-) -> Result<Option<Path>, Halt> {
+) -> Result<Option<Path<u32>>, Halt> {
     let letter = FixedBitSet::with_capacity(automaton.letter_bits);
     let mut product = Product {
         runs,
@@ -118,7 +118,7 @@ impl<R: Runs> Product<'_, R> {
     }
 
     /// A depth-first search for a strongly connected part in which nothing is always put off.
-    fn search(&mut self, within: Option<&Numbers>) -> Result<Option<Path>, Halt> {
+    fn search(&mut self, within: Option<&Numbers>) -> Result<Option<Path<u32>>, Halt> {
         let is_allowed = |node: Node| within.is_none_or(|allowed| allowed.get(node) != UNSEEN);
         // An open node's number is its position on `open`, from 1.
         let (mut numbers, mut open) = (Numbers::default(), Vec::new());
@@ -256,7 +256,7 @@ impl<R: Runs> Product<'_, R> {
         &mut self,
         is_near: impl Fn(Node) -> bool,
         is_inside: impl Fn(Node) -> bool,
-    ) -> Result<Path, Halt> {
+    ) -> Result<Path<u32>, Halt> {
         let mut nodes = self.way_in(is_near, &is_inside)?;
         let (mut start, mut always_pending) = (nodes.len() - 1, u64::MAX);
         while always_pending != 0 || nodes[nodes.len() - 1] != nodes[start] {

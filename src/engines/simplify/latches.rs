@@ -4,16 +4,18 @@
 //! split those that the next step does not keep, until the assumption is inductive.
 
 use indexmap::IndexMap;
-use kripkit_model::circuit::{Circuit, Gates, Signal};
+use kripkit_model::circuit::{Circuit, Gates, Signal, Values};
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use crate::engines::Resources;
-use crate::limits::Stop;
+use crate::limits::{Limits, Stop};
+use crate::solver::ConeSolver;
 
 const SIMULATED_STEPS: usize = 48;
-const PATIENCE: u32 = 2000;
+const PATIENCE: u32 = 500;
+/// After this many models in a round, the classes are split and assumed anew.
+const MODELS_PER_ROUND: usize = 32;
 /// Past this many rounds of SAT, only what structural hashing shows is kept.
 const SOLVER_ROUNDS: usize = 24;
 
@@ -40,7 +42,11 @@ fn function(circuit: &Circuit, member: Signal, later: bool) -> Signal {
         .invert_if(member.is_inverted())
 }
 
-pub(super) fn merge(circuit: &Circuit, resources: &Resources) -> Result<Circuit, Stop> {
+/// Also gives the pairs that were found to be equal.
+pub(super) fn merge(
+    circuit: &Circuit,
+    limits: &Limits,
+) -> Result<(Circuit, Vec<[Signal; 2]>), Stop> {
     let members =
         circuit.latches.iter().map(|latch| latch.current.invert_if(latch.initial.is_inverted()));
     let mut classes =
@@ -50,6 +56,7 @@ pub(super) fn merge(circuit: &Circuit, resources: &Resources) -> Result<Circuit,
     let random = &mut StdRng::seed_from_u64(0);
     let mut words = circuit.gates.simulate(|_| random.random());
     for step in 0..SIMULATED_STEPS {
+        limits.check()?;
         let state: Vec<u64> = circuit
             .latches
             .iter()
@@ -61,7 +68,7 @@ pub(super) fn merge(circuit: &Circuit, resources: &Resources) -> Result<Circuit,
         classes = refined(&classes, |member| words.get(member));
     }
     for round in 0.. {
-        resources.limits.check()?;
+        limits.check()?;
         let mut replacements: Vec<Signal> =
             circuit.latches.iter().map(|latch| latch.current).collect();
         for class in &classes {
@@ -69,47 +76,54 @@ pub(super) fn merge(circuit: &Circuit, resources: &Resources) -> Result<Circuit,
                 replacements[member.node() - 1] = class[0].invert_if(member.is_inverted())
             });
         }
-        let mut assumed = circuit.rebuilt(&replacements, &mut Gates::and);
+        let assumed = circuit.rebuilt(&replacements, &mut Gates::and);
         let kept = match round < SOLVER_ROUNDS {
-            true => proved(&mut assumed, &classes, resources)?,
+            true => proved(&assumed, &classes, limits)?,
             false => refined(&classes, |member| function(&assumed, member, true)),
         };
         if kept == classes {
-            return Ok(assumed);
+            return Ok((assumed, pairs(&classes).collect()));
         }
         classes = kept;
     }
     unreachable!("classes only shrink")
 }
 
-/// The classes, split by each next state that the solver finds to break one.
-fn proved(
-    assumed: &mut Circuit,
-    classes: &Classes,
-    resources: &Resources,
-) -> Result<Classes, Stop> {
-    let (mut solver, mut kept) = (resources.gate_solver(), classes.clone());
-    loop {
-        let pairs =
-            kept.iter().flat_map(|class| class[1..].iter().map(|&member| [class[0], member]));
-        let pairs: Vec<[Signal; 2]> =
-            pairs.map(|pair| pair.map(|member| function(assumed, member, true))).collect();
-        let differences: Vec<Signal> =
-            pairs.iter().map(|&[first, second]| assumed.gates.xor(first, second)).collect();
-        let differs = assumed.gates.any(differences);
-        match solver.try_solve(&assumed.gates, &[differs], Some(PATIENCE))? {
-            Some(false) => return Ok(kept),
-            Some(true) => {
-                // Near misses of one counterexample are often counterexamples too.
-                let (leaves, random) =
-                    (assumed.gates.leaves(), &mut StdRng::seed_from_u64(kept.len() as u64));
-                let mut noise = || (0..4).fold(!1, |flips: u64, _| flips & random.random::<u64>());
-                let words = assumed
-                    .gates
-                    .simulate(|leaf| if solver.value(leaves[leaf]) { !noise() } else { noise() });
-                kept = refined(&kept, |member| words.get(function(assumed, member, true)));
+fn pairs(classes: &Classes) -> impl Iterator<Item = [Signal; 2]> {
+    classes.iter().flat_map(|class| class[1..].iter().map(|&member| [class[0], member]))
+}
+
+/// The classes, split by the next states that the solver finds to break them.
+fn proved(assumed: &Circuit, classes: &Classes, limits: &Limits) -> Result<Classes, Stop> {
+    let (mut solver, random) =
+        (ConeSolver::default(), &mut StdRng::seed_from_u64(classes.len() as u64));
+    let mut models: Vec<Values<u64>> = Vec::new();
+    let mut too_hard = FxHashSet::default();
+    for pair in pairs(classes) {
+        let [first, second] = pair.map(|member| function(assumed, member, true));
+        for difference in [[first, !second], [!first, second]] {
+            if first == second
+                || models.len() == MODELS_PER_ROUND
+                || models.iter().any(|words| words.get(first) != words.get(second))
+            {
+                break;
             }
-            None => return Ok(refined(&kept, |member| function(assumed, member, true))),
+            solver.catch_up(&assumed.gates);
+            match solver.solve(&difference, None, PATIENCE, limits)? {
+                Some(false) => {}
+                // Near misses of one counterexample are often counterexamples too.
+                Some(true) => models.push(assumed.gates.simulate(|leaf| {
+                    let noise = (0..4).fold(!1, |flips: u64, _| flips & random.random::<u64>());
+                    let value = solver.value(Signal::of_leaf(leaf));
+                    value
+                        .map_or_else(|| random.random(), |value| if value { !noise } else { noise })
+                })),
+                None => _ = too_hard.insert(pair[1]),
+            }
         }
     }
+    let apart = refined(classes, |member| too_hard.get(&member));
+    Ok(models.iter().fold(apart, |kept, words| {
+        refined(&kept, |member| words.get(function(assumed, member, true)))
+    }))
 }

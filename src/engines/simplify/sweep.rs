@@ -6,40 +6,39 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use rustc_hash::FxHashMap;
 
-use crate::engines::Resources;
-use crate::limits::Stop;
-use crate::solver::GateSolver;
+use crate::limits::{Limits, Stop};
+use crate::solver::ConeSolver;
 
 const RANDOM_WORDS: usize = 16;
 const PATIENCE: u32 = 100;
-/// A model costs a pass over all that the solver holds, so it is replaced after this many calls.
-const CALLS_PER_SOLVER: usize = 100;
+/// The solver may propagate this many literals for each gate.
+const WORK_PER_GATE: u64 = 200;
 /// The sweep stops merging after this many proofs that failed.
 const MAX_FAILURES: usize = 512;
 
 struct Sweeper<'a> {
-    resources: &'a Resources,
-    solver: GateSolver,
+    limits: &'a Limits,
+    solver: ConeSolver,
     random: StdRng,
     /// Rows of 64 patterns, with a word for each node. Random rows come first.
     rows: Vec<Vec<u64>>,
     /// Nodes by their random patterns, each in the polarity that is false in the first one.
     classes: FxHashMap<[u64; RANDOM_WORDS], Vec<Signal>>,
     merged: FxHashMap<usize, Signal>,
-    calls: usize,
+    most_work: u64,
     failures: usize,
     stop: Option<Stop>,
 }
 
-pub(super) fn sweep(circuit: &Circuit, resources: &Resources) -> Result<Circuit, Stop> {
+pub(super) fn sweep(circuit: &Circuit, limits: &Limits) -> Result<Circuit, Stop> {
     let mut sweeper = Sweeper {
-        resources,
-        solver: resources.gate_solver(),
+        limits,
+        solver: ConeSolver::default(),
         random: StdRng::seed_from_u64(0),
         rows: vec![Vec::new(); RANDOM_WORDS + MAX_FAILURES / 64],
         classes: FxHashMap::default(),
         merged: FxHashMap::default(),
-        calls: 0,
+        most_work: WORK_PER_GATE * circuit.gates.count() as u64,
         failures: 0,
         stop: None,
     };
@@ -56,6 +55,7 @@ impl Sweeper<'_> {
         let signal = gates.and(left, right);
         while self.rows[0].len() < gates.count()
             && self.failures < MAX_FAILURES
+            && self.solver.work < self.most_work
             && self.stop.is_none()
         {
             self.stop = self.admit(gates).err();
@@ -94,12 +94,9 @@ impl Sweeper<'_> {
     }
 
     fn prove(&mut self, gates: &Gates, first: Signal, second: Signal) -> Result<bool, Stop> {
-        self.calls += 1;
-        if self.calls.is_multiple_of(CALLS_PER_SOLVER) {
-            self.solver = self.resources.gate_solver();
-        }
+        self.solver.catch_up(gates);
         for difference in [[first, !second], [!first, second]] {
-            let answer = self.solver.try_solve(gates, &difference, Some(PATIENCE))?;
+            let answer = self.solver.solve(&difference, None, PATIENCE, self.limits)?;
             if answer == Some(true) {
                 self.remember_model(gates);
             }
@@ -118,7 +115,7 @@ impl Sweeper<'_> {
         for (node, gate) in gates.nodes()[..row.len()].iter().enumerate() {
             row[node] = match *gate {
                 Gate::False => 0,
-                Gate::Leaf(_) => match self.solver.known_value(Signal::of_node(node)) {
+                Gate::Leaf(_) => match self.solver.value(Signal::of_node(node)) {
                     Some(true) => row[node] | bit,
                     Some(false) => row[node] & !bit,
                     None => row[node],

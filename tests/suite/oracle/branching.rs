@@ -70,3 +70,21 @@ fn bounded(
         .map(|&next| bounded(graph, fair, [&path[..], &[next]].concat(), window, sets, every));
     if every { outcomes.all(|outcome| outcome) } else { outcomes.any(|outcome| outcome) }
 }
+
+/// The fewest and the most steps from `p` to the first `q`, by following every fair path.
+pub fn delays(graph: &Graph) -> [String; 2] {
+    let counted = graph.fair_states(graph.set(|_| true)) & graph.reachable();
+    let [from, to] = graph.atoms.map(|set| set & counted);
+    let (mut waiting, mut arrivals) = (graph.members(from), Vec::new());
+    for steps in graph.states() {
+        arrivals.extend(waiting.iter().filter(|&&state| has(to, state)).map(|_| steps));
+        let onwards = waiting
+            .iter()
+            .filter(|&&state| !has(to, state))
+            .flat_map(|&state| graph.successors[state].clone());
+        waiting = onwards.filter(|&state| has(counted, state)).collect();
+    }
+    let text = |steps: Option<&usize>| steps.map_or("infinity".to_owned(), usize::to_string);
+    let most = text(arrivals.last().filter(|_| waiting.is_empty()));
+    [text(arrivals.first()), if from == 0 || to == 0 { "undefined".to_owned() } else { most }]
+}

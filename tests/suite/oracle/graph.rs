@@ -49,6 +49,12 @@ impl Graph {
         self.states().fold(step(1 << start), |found, _| found | step(found))
     }
 
+    pub fn reachable(&self) -> u32 {
+        self.members(self.initial)
+            .into_iter()
+            .fold(self.initial, |all, state| all | self.reach(state, u32::MAX))
+    }
+
     /// Whether a run that visits exactly these states infinitely often is fair.
     pub fn is_fair(&self, recurring: u32) -> bool {
         self.justice.iter().all(|set| set & recurring != 0)
@@ -108,6 +114,46 @@ impl Graph {
         text + &self.fairness_lines(
             "fair",
             |first, second| format!("compassion {first}, {second}\n"),
+            condition,
+        )
+    }
+
+    /// In SMV with much to simplify: a copy of the state in two parts, a constant, and a clock that
+    /// nothing reads. The input `second` picks the successor, and `gives_q` says if that has `q`.
+    pub fn redundant_smv(&self, has_clock: bool) -> String {
+        let condition = |set: u32| {
+            let is = |state: &usize| {
+                format!("high = {} & low = {} | ", state / 2, ["FALSE", "TRUE"][state % 2])
+            };
+            self.members(set).iter().map(is).join("") + "broken"
+        };
+        let target = |state: usize| match self.successors[state][..] {
+            [] => format!("s = {state} : {state};"),
+            [first, .., last] | [first @ last] => {
+                format!("s = {state} : second ? {last} : {first};")
+            }
+        };
+        let text = format!(
+            "MODULE main
+            IVAR second : boolean;
+            VAR s : 0..5; high : 0..2; low : boolean; odd : boolean; broken : boolean; clock : 0..{};
+            DEFINE target := case {} TRUE : s; esac; p := {}; q := {}; gives_q := target in {{-1{}}};
+            ASSIGN init(s) := {{{}}}; next(s) := target; init(high) := s / 2; next(high) := target / 2;
+              init(low) := s mod 2 = 1; next(low) := target mod 2 = 1; init(odd) := low; next(odd) := target in {{1, 3, 5}};
+              init(broken) := FALSE; next(broken) := broken | odd != low; init(clock) := 0; next(clock) := (clock + 1) mod {};
+            TRANS !({})\n",
+            usize::from(has_clock) * 2,
+            self.states().map(target).join(" "),
+            condition(self.atoms[0]),
+            condition(self.atoms[1]),
+            self.members(self.atoms[1]).iter().map(|state| format!(", {state}")).join(""),
+            self.members(self.initial).iter().join(", "),
+            1 + usize::from(has_clock) * 2,
+            condition(self.set(|state| self.successors[state].is_empty())),
+        );
+        text + &self.fairness_lines(
+            "FAIRNESS",
+            |first, second| format!("COMPASSION ({first}, {second})\n"),
             condition,
         )
     }

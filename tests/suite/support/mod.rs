@@ -5,8 +5,8 @@ pub mod random;
 use std::path::Path;
 
 use kripkit::{
-    CheckOptions, CheckReport, ExportFormat, ExportOptions, Formula, Limits, Model, PropertyResult,
-    Solver, Verdict,
+    CheckOptions, CheckReport, DeadEnds, Engine, ExportFormat, ExportOptions, Formula, Limits,
+    Model, PropertyResult, Solver, Verdict,
 };
 use proptest::test_runner::{Config, RngSeed};
 use serde_json::Value;
@@ -17,6 +17,10 @@ pub const SOLVERS: &[Solver] = &[
     Solver::Cadical,
     Solver::Varisat,
 ];
+
+pub const ENGINES: &[Engine] =
+    &[Engine::Auto, Engine::Bmc, Engine::Induction, Engine::Ic3, Engine::Bdd, Engine::Explicit];
+pub const MODES: &[DeadEnds] = &[DeadEnds::Ignore, DeadEnds::Repeat, DeadEnds::Stop];
 
 /// The same cases on every run. `KRIPKIT_TEST_SEED` picks others, and `KRIPKIT_TEST_SCALE` more.
 pub fn seeded(cases: u32) -> Config {

@@ -69,6 +69,14 @@ pub fn ctl() -> impl Strategy<Value = Tree> {
     )
 }
 
+/// Much of it is also LTL, and some just is not.
+pub fn universal_ctl() -> impl Strategy<Value = Tree> {
+    let some =
+        formula(3, &["AX", "AF", "AG", "AG"], &["&", "|", "AU", "AR", "AW"], &["AF", "AG", "AU"]);
+    let existential = formula(3, &["EX", "EF", "EG"], &["&", "|", "EU", "EW"], &["EF", "EG"]);
+    prop_oneof![3 => some, 1 => existential.prop_map(|formula| Tree::of("!", &[&formula]))]
+}
+
 /// A formula over the operators that learning counts, with so many of them.
 pub fn counted_ctl(operators: std::ops::Range<usize>) -> impl Strategy<Value = Tree> {
     (any::<bool>(), vec(any::<[usize; 3]>(), operators)).prop_map(|(first, recipe)| {

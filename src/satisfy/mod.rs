@@ -1,7 +1,9 @@
 //! `sat` and `compare`: questions about formulas alone.
 
+mod linear;
+
 use indexmap::IndexSet;
-use kripkit_model::formula::{Formula as Dag, Node};
+use kripkit_model::formula::Formula as Dag;
 use kripkit_model::kripke::{Kripke, Labelled};
 use kripkit_model::property::named_formula;
 use serde::{Serialize, Serializer};
@@ -160,28 +162,25 @@ impl Reader {
         formula: &Dag<usize>,
         options: &SatOptions,
     ) -> Result<std::result::Result<Option<Structure>, String>> {
-        let is_past = |node: &Node<usize>| match node {
-            Node::Unary(operator, ..) => operator.is_past(),
-            Node::Binary(operator, ..) => operator.is_past(),
-            _ => false,
-        };
-        if formula.nodes().iter().any(is_past) {
-            return Ok(Err("satisfiability with past operators is not supported".to_owned()));
-        }
         if !formula.is_ctl() && !formula.is_ltl() {
-            return Ok(Err("CTL*, or CTL together with LTL, is not supported".to_owned()));
+            return Ok(Err(
+                "CTL*, or CTL together with LTL or the past, is not supported".to_owned()
+            ));
         }
-        match small_model(
-            formula,
-            self.atoms.len(),
-            &Resources { solver: options.solver, limits: options.limits.clone() },
-        ) {
+        let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+        let found = match formula.is_ltl() {
+            true => linear::model(formula, self.atoms.len(), &resources),
+            false => {
+                small_model(formula, self.atoms.len(), &resources).map_err(|stop| stop.to_string())
+            }
+        };
+        match found {
             Ok(Some(model)) if !satisfies(&model, formula) => {
                 Err(Error::fault("a structure that was found is no model of the formula"))
             }
             Ok(model) => Ok(Ok(model
                 .map(|model| Structure::new(&model, &Vec::from_iter(self.atoms.iter().cloned()))))),
-            Err(stop) => Ok(Err(stop.to_string())),
+            Err(reason) => Ok(Err(reason)),
         }
     }
 }

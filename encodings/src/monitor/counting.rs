@@ -1,0 +1,58 @@
+//! Two ways from a monitor's fair runs to bad steps.
+
+use kripkit_model::circuit::Signal;
+
+use super::{Monitor, Tap};
+
+impl Monitor {
+    /// Claessen and Sörensson's k-liveness. Bad step `k` completes a round of all the fairness
+    /// conditions after `k` earlier ones, so there is no fair run if one cannot be reached.
+    pub fn counting_rounds(mut self, rounds: usize) -> Self {
+        let (conditions, first) = (self.netlist.fairness.clone(), self.netlist.latches.len());
+        let met: Vec<Signal> = match conditions[..] {
+            [only] => vec![only],
+            _ => conditions.iter().map(|&condition| self.now_or_earlier(condition)).collect(),
+        };
+        let gates = &mut self.netlist.gates;
+        let completes = gates.all(met);
+        for latch in &mut self.netlist.latches[first..] {
+            latch.next = gates.and(latch.next, !completes);
+        }
+        let mut round = completes;
+        for _ in 0..rounds {
+            self.bad.push(round);
+            let is_done = self.sticky(round);
+            round = self.netlist.gates.and(is_done, completes);
+        }
+        self
+    }
+
+    /// Biere, Artho and Schuppan's liveness to safety. The bad step returns to a state that was
+    /// saved, in the model's `latches` and the monitor's own, with all fairness met in between.
+    pub fn closing_loops(mut self, latches: impl IntoIterator<Item = Signal>) -> Self {
+        let mut state: Vec<Signal> =
+            self.netlist.latches.iter().map(|latch| latch.current).collect();
+        state.extend(latches.into_iter().map(|name| self.tap(Tap::Latch(name))));
+        let saves = self.netlist.gates.leaf();
+        let is_saved = self.sticky(saves);
+        let gates = &mut self.netlist.gates;
+        let (saves_now, is_inside) = (gates.and(saves, !is_saved), gates.or(saves, is_saved));
+        let mut closes = vec![is_saved];
+        for bit in state {
+            let copy =
+                self.latch(false, |monitor, copy| monitor.netlist.gates.mux(saves_now, bit, copy));
+            closes.push(!self.netlist.gates.xor(copy, bit));
+        }
+        for condition in self.netlist.fairness.clone() {
+            let met = self.netlist.gates.and(is_inside, condition);
+            closes.push(self.sticky(met));
+        }
+        self.bad.push(self.netlist.gates.all(closes));
+        self
+    }
+
+    fn now_or_earlier(&mut self, signal: Signal) -> Signal {
+        let earlier = self.sticky(signal);
+        self.netlist.gates.or(earlier, signal)
+    }
+}

@@ -1,0 +1,122 @@
+//! Circuits that watch a model's runs, so that a property becomes bad steps or fairness.
+//!
+//! A monitor reads the model only through taps, so one monitor fits the model as it was read and
+//! any simplified form of it.
+
+mod around;
+mod counting;
+mod product;
+mod tableau;
+
+use kripkit_model::aiger::{Netlist, NetlistLatch};
+use kripkit_model::circuit::Signal;
+use kripkit_model::formula::Formula;
+use kripkit_model::term::TermId;
+use rustc_hash::FxHashMap;
+
+pub use product::{FIRST, is_of_monitor};
+
+use crate::bounded::{Probe, Violation};
+
+/// What a monitor reads of the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Tap {
+    Atom(TermId),
+    Justice(usize),
+    /// The premise or the response of a pair.
+    Compassion(usize, usize),
+    /// By its name.
+    Latch(Signal),
+}
+
+/// A leaf that is neither a latch nor a tap is a guess.
+#[derive(Clone, Default)]
+pub struct Monitor {
+    pub netlist: Netlist,
+    pub taps: FxHashMap<Signal, Tap>,
+    /// For a latch, an earlier signal with which it has much to do.
+    pub anchors: FxHashMap<Signal, Signal>,
+    pub bad: Vec<Signal>,
+    /// True in the first state only, once something needs that.
+    is_first: Option<Signal>,
+}
+
+/// An LTL formula whose atoms each say whether they need a step after their own.
+pub type Watched = Formula<(TermId, bool)>;
+
+impl Monitor {
+    /// A monitor with taps for a formula, and what violates that.
+    fn tapping(formula: &Watched) -> (Self, Violation) {
+        let (mut monitor, mut known) = (Self::default(), FxHashMap::default());
+        monitor.is_first();
+        let probes = formula.map(|&(term, reads_next)| {
+            let signal = *known.entry(term).or_insert_with(|| monitor.tap(Tap::Atom(term)));
+            Probe { signal, reads_next }
+        });
+        (monitor, Violation::of(&probes))
+    }
+
+    /// Its bad step ends a prefix that violates the formula whatever follows. There is no such
+    /// monitor unless every violating run has such a prefix.
+    pub fn for_prefixes(formula: &Watched) -> Option<Self> {
+        let (mut monitor, violation) = Self::tapping(formula);
+        let end = monitor.prefix_end(&violation)?;
+        monitor.bad.push(end);
+        Some(monitor)
+    }
+
+    /// Its fair runs are those that violate the formula. It knows nothing of the model's fairness.
+    pub fn for_runs(formula: &Watched) -> Self {
+        let (mut monitor, violation) = Self::tapping(formula);
+        let (broken, justice) = monitor.tableau(&violation);
+        monitor.netlist.constraints.extend(broken.into_iter().map(|signal| !signal));
+        monitor.netlist.fairness = justice;
+        monitor
+    }
+
+    /// Takes over the model's fairness, which has so many justice constraints and compassion pairs.
+    pub fn with_fairness(mut self, [justice, compassion]: [usize; 2]) -> Self {
+        for index in 0..justice {
+            let signal = self.tap(Tap::Justice(index));
+            self.netlist.fairness.push(signal);
+        }
+        for index in 0..compassion {
+            let pair = [0, 1].map(|side| self.tap(Tap::Compassion(index, side)));
+            self.add_compassion(pair);
+        }
+        self
+    }
+
+    fn add_compassion(&mut self, [premise, response]: [Signal; 2]) {
+        // A run may declare at any time that the premise is over for good.
+        let declares = self.netlist.gates.leaf();
+        let is_over = self.sticky(declares);
+        let gates = &mut self.netlist.gates;
+        self.netlist.constraints.push(gates.implies(is_over, !premise));
+        self.netlist.fairness.push(gates.or(is_over, response));
+    }
+
+    fn tap(&mut self, tap: Tap) -> Signal {
+        let signal = self.netlist.gates.leaf();
+        self.taps.insert(signal, tap);
+        signal
+    }
+
+    /// A new latch, whose next value is made from its present one.
+    fn latch(&mut self, reset: bool, next: impl FnOnce(&mut Self, Signal) -> Signal) -> Signal {
+        let current = self.netlist.gates.leaf();
+        let next = next(self, current);
+        self.netlist.latches.push(NetlistLatch { current, next, reset: Some(reset) });
+        current
+    }
+
+    /// That `signal` has been true at some earlier step.
+    fn sticky(&mut self, signal: Signal) -> Signal {
+        self.latch(false, |monitor, current| monitor.netlist.gates.or(current, signal))
+    }
+
+    fn is_first(&mut self) -> Signal {
+        let is_first = self.is_first.unwrap_or_else(|| self.latch(true, |_, _| Signal::FALSE));
+        *self.is_first.insert(is_first)
+    }
+}

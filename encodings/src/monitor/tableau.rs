@@ -1,0 +1,132 @@
+//! LTL as latches, in the manner of Clarke, Grumberg and Hamaguchi.
+//!
+//! A subformula's signal implies that it holds, provided that every promise about the next step is
+//! kept and no until is put off for ever.
+
+use kripkit_model::circuit::Signal;
+
+use super::Monitor;
+use crate::bounded::{FALSE, Normal, TRUE, Violation};
+
+#[derive(Default)]
+struct Tableau {
+    /// By node.
+    values: Vec<Signal>,
+    promises: Vec<Signal>,
+    broken: Vec<Signal>,
+    justice: Vec<Signal>,
+}
+
+/// When a conjunct of the violation has to hold. The common shapes need no promises of their own.
+#[derive(Clone, Copy)]
+enum When {
+    AtFirst,
+    Always,
+    AgainAndAgain,
+    InTheEnd,
+}
+
+fn shape(violation: &Violation, id: usize) -> (When, usize) {
+    match violation.node(id) {
+        Normal::Release(FALSE, inner) => match violation.node(inner) {
+            Normal::Until(TRUE, goal) => (When::AgainAndAgain, goal),
+            _ => (When::Always, inner),
+        },
+        Normal::Until(TRUE, inner) if let Normal::Release(FALSE, goal) = violation.node(inner) => {
+            (When::InTheEnd, goal)
+        }
+        _ => (When::AtFirst, id),
+    }
+}
+
+impl Monitor {
+    /// A run can be read as satisfying `violation` exactly when none of the first signals is ever
+    /// true, and all of the second recur.
+    pub(super) fn tableau(&mut self, violation: &Violation) -> (Vec<Signal>, Vec<Signal>) {
+        let shapes: Vec<(When, usize)> =
+            violation.conjuncts().into_iter().map(|id| shape(violation, id)).collect();
+        let mut tableau = self.unfold(violation, shapes.iter().map(|shape| shape.1));
+        let mut is_the_end = None;
+        for (when, id) in shapes {
+            let applies = match when {
+                When::AtFirst => self.is_first(),
+                When::Always => Signal::TRUE,
+                When::AgainAndAgain => {
+                    tableau.justice.push(tableau.values[id]);
+                    continue;
+                }
+                When::InTheEnd => *is_the_end.get_or_insert_with(|| {
+                    let declares = self.netlist.gates.leaf();
+                    self.sticky(declares)
+                }),
+            };
+            tableau.broken.push(self.netlist.gates.and(applies, !tableau.values[id]));
+        }
+        tableau.justice.extend(is_the_end);
+        (tableau.broken, tableau.justice)
+    }
+
+    /// The step at which nothing more needs to be promised, if every violation comes to one.
+    pub(super) fn prefix_end(&mut self, violation: &Violation) -> Option<Signal> {
+        let is_endless = |&id: &usize| matches!(violation.node(id), Normal::Release(..));
+        if violation.below([violation.root]).iter().any(is_endless) {
+            return None;
+        }
+        if let Normal::Until(TRUE, goal) = violation.node(violation.root)
+            && !violation.has_future(goal)
+        {
+            return Some(self.unfold(violation, [goal]).values[goal]);
+        }
+        let (tableau, is_first) = (self.unfold(violation, [violation.root]), self.is_first());
+        let gates = &mut self.netlist.gates;
+        self.netlist.constraints.push(gates.implies(is_first, tableau.values[violation.root]));
+        self.netlist.constraints.extend(tableau.broken.iter().map(|&signal| !signal));
+        Some(!gates.any(tableau.promises))
+    }
+
+    fn unfold(&mut self, violation: &Violation, roots: impl IntoIterator<Item = usize>) -> Tableau {
+        let mut tableau =
+            Tableau { values: vec![Signal::FALSE; violation.count()], ..Tableau::default() };
+        for id in violation.below(roots) {
+            let node = violation.node(id);
+            let operands: Vec<Signal> =
+                node.operands().map(|operand| tableau.values[operand]).collect();
+            let (latches, is_dual) = (
+                self.netlist.latches.len(),
+                matches!(node, Normal::Release(..) | Normal::Triggered(..)),
+            );
+            let unfolded = |monitor: &mut Self, elsewhere: Signal| {
+                let (&[left, right], gates) = (&operands[..], &mut monitor.netlist.gates) else {
+                    return elsewhere;
+                };
+                let waiting = gates.and(left.invert_if(is_dual), elsewhere.invert_if(is_dual));
+                gates.or(right.invert_if(is_dual), waiting).invert_if(is_dual)
+            };
+            tableau.values[id] = match node {
+                Normal::Literal(signal) => signal,
+                Normal::And(..) => self.netlist.gates.all(operands.iter().copied()),
+                Normal::Or(..) => self.netlist.gates.any(operands.iter().copied()),
+                Normal::Previous(_, at_first) => self.latch(at_first, |_, _| operands[0]),
+                Normal::Since(..) | Normal::Triggered(..) => {
+                    self.latch(is_dual, unfolded);
+                    self.netlist.latches[latches].next
+                }
+                Normal::Next(_) | Normal::Until(..) | Normal::Release(..) => {
+                    let was_promised = self.latch(false, |monitor, _| monitor.netlist.gates.leaf());
+                    let promise = self.netlist.latches[latches].next;
+                    let (value, gates) = (unfolded(self, promise), &mut self.netlist.gates);
+                    let kept = if let [only] = operands[..] { only } else { value };
+                    tableau.promises.push(promise);
+                    tableau.broken.push(gates.and(was_promised, !kept));
+                    if let Normal::Until(..) = node {
+                        tableau.justice.push(gates.implies(was_promised, operands[1]));
+                    }
+                    value
+                }
+            };
+            let added = self.netlist.latches.get(latches);
+            self.anchors.extend(added.map(|latch| latch.current).zip(operands.last().copied()));
+        }
+        tableau
+    }
+}

@@ -1,0 +1,142 @@
+//! What every engine shares: the model, the options, and the checking of counterexamples.
+
+use kripkit_model::formula::Formula;
+use kripkit_model::property::{Goal, Kind, Property};
+
+use super::{CheckOptions, Engine, PropertyResult, Verdict};
+use crate::engines::bmc::Sequel;
+use crate::evidence::{Claim, Run, replay};
+use crate::subject::Subject;
+use crate::trace::Trace;
+
+#[derive(Clone, Copy)]
+pub(super) struct Case<'a> {
+    pub subject: &'a Subject<'a>,
+    pub options: &'a CheckOptions,
+}
+
+impl Case<'_> {
+    /// Why no engine can take the property, if that is so.
+    pub fn refusal(&self, property: &Property<usize>) -> Option<String> {
+        match (&property.goal, property.kind) {
+            (Goal::Unsupported(reason), _) => Some(reason.clone()),
+            (_, Kind::CtlStar) => Some("CTL* is not supported".to_owned()),
+            (Goal::Delay(..), _) if ![Engine::Auto, Engine::Bdd].contains(&self.options.engine) => {
+                Some("COMPUTE needs the engine `bdd`".to_owned())
+            }
+            _ => None,
+        }
+    }
+
+    /// Likewise for the engines that work on a circuit.
+    pub fn refusal_of_circuits(&self, property: &Property<usize>) -> Option<String> {
+        let is_bound = matches!(property.goal, Goal::Maximum(_));
+        (self.refusal(property))
+            .or_else(|| is_bound.then(|| "an upper bound needs the engine `explicit`".to_owned()))
+            .or_else(|| self.subject.undecided(property))
+            .or_else(|| self.subject.overflow())
+            .or_else(|| {
+                property
+                    .formulas()
+                    .find_map(|formula| self.repeats_fit(property.kind, formula).err())
+            })
+    }
+
+    /// Says why, if a dead end that repeats would leave the property without a meaning.
+    pub fn repeats_fit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
+        let subject = self.subject;
+        let reads_steps = || {
+            let system = subject.system();
+            let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
+            fairness.any(|constraint| system.is_about_steps(constraint.term))
+                || formula.atoms().any(|&atom| subject.is_about_steps(atom))
+        };
+        match kind != Kind::Invariant && subject.may_repeat() && reads_steps() {
+            true => {
+                Err("a dead end cannot repeat when the property or fairness reads inputs"
+                    .to_owned())
+            }
+            false => Ok(()),
+        }
+    }
+
+    /// The run as a trace, if it really is a counterexample.
+    pub fn confirmed(
+        &self,
+        kind: Kind,
+        formula: &Formula<usize>,
+        run: Run,
+    ) -> Result<Trace, String> {
+        let claim = if kind == Kind::Invariant {
+            Claim::BreaksInvariant(formula)
+        } else {
+            Claim::Refutes(formula)
+        };
+        replay(&*self.subject.semantics(), &run, claim).map(|()| Trace::new(self.subject, run))
+    }
+
+    /// Reports a failure, but only if its run replays.
+    pub fn refute(
+        &self,
+        kind: Kind,
+        formula: &Formula<usize>,
+        run: Run,
+        shortest: bool,
+        result: &mut PropertyResult,
+    ) {
+        match self.confirmed(kind, formula, run) {
+            Ok(trace) => {
+                result.settle(Verdict::Fails);
+                result.initial_state = (kind == Kind::Ctl).then(|| trace.state(0));
+                (result.trace, result.shortest) = (Some(trace), Some(shortest));
+            }
+            Err(reason) => {
+                result.blame(&format!("a counterexample did not replay, since {reason}"))
+            }
+        }
+    }
+
+    /// Reports that CTL fails at a `start`. One run may be too little to show why, but it has to be
+    /// a run of the model.
+    pub fn refute_branching(
+        &self,
+        formula: &Formula<usize>,
+        start: Run,
+        run: Option<Run>,
+        result: &mut PropertyResult,
+    ) {
+        if let Err(reason) =
+            replay(&*self.subject.semantics(), run.as_ref().unwrap_or(&start), Claim::Possible)
+        {
+            return result.blame(&format!("a run did not replay, since {reason}"));
+        }
+        result.settle(Verdict::Fails);
+        result.trace = run.and_then(|run| self.confirmed(Kind::Ctl, formula, run).ok());
+        result.initial_state =
+            Some(result.trace.as_ref().unwrap_or(&Trace::new(self.subject, start)).state(0));
+    }
+
+    /// A prefix is easier to read than a lasso. This is the shortest of the run's that refutes the
+    /// formula, with the rest as its continuation if it needs one, or else the run itself.
+    pub fn shortest_prefix(&self, formula: &Formula<usize>, run: Run) -> Run {
+        let needs_rest = self.subject.sequel(Kind::Ltl, formula) != Sequel::Nothing;
+        let prefix = |length: usize| {
+            let continuation = run.loop_start.filter(|_| needs_rest).map(|start| {
+                let steps = [&run.steps[length..], &run.steps[start..length.max(start)]].concat();
+                Box::new(Run {
+                    steps,
+                    loop_start: Some(start.saturating_sub(length)),
+                    continuation: None,
+                })
+            });
+            Run { steps: run.steps[..length].to_vec(), loop_start: None, continuation }
+        };
+        let semantics = self.subject.semantics();
+        let refutes =
+            |length: usize| replay(&*semantics, &prefix(length), Claim::Refutes(formula)).is_ok();
+        if !refutes(run.steps.len()) {
+            return run;
+        }
+        prefix(1 + Vec::from_iter(1..run.steps.len()).partition_point(|&length| !refutes(length)))
+    }
+}

@@ -1,0 +1,323 @@
+//! Properties through binary decision diagrams.
+
+use std::sync::PoisonError;
+use std::time::{Duration, Instant};
+
+use kripkit_encodings::monitor::Monitor;
+use kripkit_model::circuit::Signal;
+use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
+use kripkit_model::kripke::DeadEnds;
+use kripkit_model::property::{Goal, Kind, Property};
+
+use super::{Board, Portfolio};
+use crate::bdd::Bdd;
+use crate::check::explicit::MOST_SUCCESSORS;
+use crate::check::health::{Findings, unfairness};
+use crate::check::{PropertyResult, Verdict};
+use crate::engines::bmc::Sequel;
+use crate::engines::branching::{Branching, Path};
+use crate::engines::ctl_trace::explaining_path;
+use crate::engines::symbolic::{Position, Reachable, Runs, Symbolic};
+use crate::evidence::Run;
+use crate::limits::{Limits, Stop};
+use crate::trace::Trace;
+
+/// Dead ends and fair runs are looked for during this long, or an eighth of the time of the check.
+const SHORTEST_LOOK: Duration = Duration::from_millis(25);
+
+struct Lane<'a> {
+    portfolio: &'a Portfolio<'a>,
+    symbolic: Symbolic<'a>,
+    limits: Limits,
+}
+
+impl Portfolio<'_> {
+    pub(super) fn by_bdds(&self, board: &Board<'_>, positions: Vec<usize>, limits: &Limits) {
+        let (started, working, mut lane) = (Instant::now(), limits.until(&board.all_closed), None);
+        board.in_rounds(positions, &working, |position, result, own| {
+            result.engine = Some("bdd");
+            self.lane(&mut lane, &working, own)?.decide(self.property(position), result)
+        });
+        let may_hold = |&position: &usize| {
+            self.property(position).kind != Kind::Invariant
+                && board.verdict(position) != Verdict::Fails
+        };
+        let is_cheap = lane.as_ref().is_some_and(|lane| lane.symbolic.knows_reachable_states());
+        let has_fair_run = self.positions.iter().any(|&position| {
+            self.property(position).kind != Kind::Invariant && !may_hold(&position)
+        });
+        let is_wanted = self.positions.iter().any(may_hold);
+        let mut findings = self.findings.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        findings.unfairness = findings.unfairness.or(has_fair_run.then_some(None));
+        if (is_wanted || is_cheap)
+            && (findings.dead_end.is_none() || is_wanted && findings.unfairness.is_none())
+        {
+            let look = limits
+                .allowing(SHORTEST_LOOK.max(started.elapsed() / if is_cheap { 1 } else { 8 }));
+            // What is not found in time is reported as not looked for.
+            let _: Result<(), Stop> = self
+                .lane(&mut lane, &look, &look)
+                .and_then(|lane| lane.look(is_wanted, &mut findings));
+        }
+        self.findings.lock().unwrap_or_else(PoisonError::into_inner).merge(findings);
+    }
+
+    fn lane<'a, 'b>(
+        &'a self,
+        slot: &'b mut Option<Lane<'a>>,
+        making: &Limits,
+        own: &Limits,
+    ) -> Result<&'b mut Lane<'a>, Stop> {
+        let lane = match slot {
+            Some(lane) => lane,
+            None => {
+                let symbolic = Symbolic::new(
+                    self.case.subject.system(),
+                    &self.circuit,
+                    &self.core(making)?.part,
+                    making,
+                )?;
+                slot.insert(Lane { portfolio: self, symbolic, limits: own.clone() })
+            }
+        };
+        lane.symbolic.encoding.manager.set_limits(own);
+        lane.limits = own.clone();
+        Ok(lane)
+    }
+}
+
+impl Lane<'_> {
+    fn signal(&self, atom: usize) -> Signal {
+        self.symbolic.encoding.model.circuit.observed
+            [&self.portfolio.case.subject.symbolic().atoms[atom]]
+    }
+
+    fn stuck(&self) -> Result<Bdd, Stop> {
+        Ok(self
+            .symbolic
+            .encoding
+            .functions(&[self.symbolic.encoding.model.circuit.stuck])?
+            .remove(0))
+    }
+
+    fn runs<'b>(&self, states: &'b Reachable) -> Result<Runs<'b>, Stop> {
+        Runs::new(
+            states,
+            (self.portfolio.case.subject.dead_ends == DeadEnds::Stop)
+                .then(|| self.stuck())
+                .transpose()?,
+        )
+    }
+
+    fn labels(&self, runs: &Runs<'_>, formula: &Formula<usize>) -> Result<Vec<Bdd>, Stop> {
+        let signals: Vec<Signal> = formula.atoms().map(|&atom| self.signal(atom)).collect();
+        let mut functions = self.symbolic.encoding.functions(&signals)?.into_iter();
+        runs.label(
+            &formula.map(|_| functions.next().unwrap_or_else(|| runs.constant(false))),
+            &self.limits,
+        )
+    }
+
+    fn decide(
+        &mut self,
+        property: &Property<usize>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let (kind, subject) = (property.kind, self.portfolio.case.subject);
+        let signals: Vec<Signal> = property.atoms().map(|&atom| self.signal(atom)).collect();
+        let states = &*self.symbolic.cone(&signals, kind != Kind::Invariant)?;
+        let reads_steps = property.atoms().any(|&atom| subject.is_about_steps(atom));
+        match &property.goal {
+            Goal::Formula(formula) if kind == Kind::Invariant => {
+                self.invariant(states, formula, result)
+            }
+            Goal::Formula(formula)
+                if kind == Kind::Ltl && (reads_steps || formula.always_node().is_none()) =>
+            {
+                self.linear(states, formula, result)
+            }
+            Goal::Formula(formula) => self.branching(states, (kind, formula), result),
+            Goal::Delay(extreme, from, to) => {
+                let runs = self.runs(states)?;
+                let [from, to] = [from, to].map(|formula| {
+                    Ok(self.labels(&runs, formula)?.swap_remove(formula.root().index()))
+                });
+                result.value = Some(runs.delay(*extreme, &from?, &to?)?);
+                result.settle(Verdict::Value);
+                Ok(())
+            }
+            Goal::Maximum(_) | Goal::Unsupported(_) => Ok(()),
+        }
+    }
+
+    /// Without a path the property holds.
+    fn conclude(
+        &self,
+        states: &Reachable,
+        question: (Kind, &Formula<usize>),
+        path: Option<Path<Position>>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let Some(path) = path else {
+            result.settle(Verdict::Holds);
+            return Ok(());
+        };
+        let sketch = self.symbolic.encoding.sketch(&states.machine, &path)?;
+        self.portfolio.refute_by_sketch(question, &sketch, path.1.is_none(), result, &self.limits)
+    }
+
+    fn invariant(
+        &self,
+        states: &Reachable,
+        formula: &Formula<usize>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let (subject, machine) = (self.portfolio.case.subject, &states.machine);
+        let mut bad =
+            !&self.symbolic.encoding.condition(&formula.map(|&atom| self.signal(atom)))?;
+        let is_constrained = self.symbolic.encoding.model.circuit.assumption != Signal::TRUE;
+        let reads_next = formula.atoms().any(|&atom| subject.probe(atom).reads_next);
+        if reads_next && is_constrained {
+            bad = bad.and(&machine.can_move()?.exchanged()?)?;
+        }
+        let is_on_steps =
+            is_constrained || formula.atoms().any(|&atom| subject.is_about_steps(atom));
+        let mut path =
+            states.path_to(&if is_on_steps { machine.before(&bad)? } else { bad.clone() })?;
+        if let Some(path) = path.as_mut().filter(|_| is_on_steps) {
+            let last = path.len() - 1;
+            if reads_next || self.portfolio.needs_exit(Kind::Invariant, formula) {
+                path.push(machine.pick(&machine.after(&path[last].state.and(&bad)?)?)?);
+            }
+            path[last].leaving = bad;
+        }
+        self.conclude(states, (Kind::Invariant, formula), path.map(|path| (path, None)), result)
+    }
+
+    fn linear(
+        &self,
+        states: &Reachable,
+        formula: &Formula<usize>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let monitor = Monitor::for_runs(&self.portfolio.watched(Kind::Ltl, formula));
+        let product = Reachable::new(self.symbolic.encoding.product(&states.machine, &monitor)?);
+        let lasso = Runs::new(&product, None)?.any_fair_lasso()?;
+        self.conclude(&product, (Kind::Ltl, formula), lasso, result)
+    }
+
+    /// CTL, and `G` of a condition on states.
+    fn branching(
+        &self,
+        states: &Reachable,
+        (kind, formula): (Kind, &Formula<usize>),
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let needs_future = self.portfolio.case.subject.sequel(kind, formula) == Sequel::FairRun;
+        // Under `AG`, it is enough to look at the reachable states.
+        let body = &formula.below(formula.under_always().unwrap_or(formula.root()));
+        let is_always = formula.under_always().is_some();
+        if is_always && body.is_propositional() {
+            let path = states.path_to(
+                &!&self.symbolic.encoding.condition(&body.map(|&atom| self.signal(atom)))?,
+            )?;
+            if path.is_none() || !needs_future {
+                return self.conclude(
+                    states,
+                    (kind, formula),
+                    path.map(|path| (path, None)),
+                    result,
+                );
+            }
+        }
+        let runs = self.runs(states)?;
+        let labels = self.labels(&runs, body)?;
+        let failing = if is_always { &runs.all } else { &states.machine.initial }
+            .without(&labels[body.root().index()])?;
+        let failing = if failing.is_false() { failing } else { failing.and(&runs.fair()?)? };
+        let Some(stem) = states.path_to(&failing)? else {
+            return self.conclude(states, (kind, formula), None, result);
+        };
+        let mut path = match formula.is_universal() {
+            true => explaining_path(&runs, (body, &labels), body.root(), stem.clone())?,
+            false => None,
+        };
+        if let Some((steps, loop_start @ None)) = path.as_mut().filter(|_| needs_future)
+            && let Some((rest, start)) = runs.fair_lasso(&steps[steps.len() - 1], &runs.all)?
+        {
+            *loop_start = start.map(|start| steps.len() - 1 + start);
+            steps.splice(steps.len() - 1.., rest);
+        }
+        if kind == Kind::Ltl {
+            return self.conclude(states, (kind, formula), path, result);
+        }
+        let run = match &path {
+            Some(path) => self.run(states, path, Some(formula), result)?,
+            None => None,
+        };
+        let Some(start) = self.run(states, &(stem[..1].to_vec(), None), None, result)? else {
+            return Ok(());
+        };
+        if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
+            && let Node::Unary(Unary::Next, ..) = formula[operand]
+        {
+            for next in runs.successors(&stem[0], &runs.all, MOST_SUCCESSORS)? {
+                let step = self.run(states, &(vec![stem[0].clone(), next], None), None, result)?;
+                result.successors.extend(
+                    step.map(|step| Trace::new(self.portfolio.case.subject, step).state(1)),
+                );
+            }
+        }
+        self.portfolio.case.refute_branching(formula, start, run, result);
+        Ok(())
+    }
+
+    /// A path as a run of the model. One that is to refute a formula may be a lasso, and is cut short.
+    fn run(
+        &self,
+        states: &Reachable,
+        path: &Path<Position>,
+        against: Option<&Formula<usize>>,
+        result: &mut PropertyResult,
+    ) -> Result<Option<Run>, Stop> {
+        let sketch = self.symbolic.encoding.sketch(&states.machine, path)?;
+        match (self.portfolio.completed(&sketch, result, &self.limits)?, against) {
+            (Some(stimulus), Some(formula)) => {
+                self.portfolio.as_run(formula, &stimulus, &self.limits)
+            }
+            (stimulus, _) => Ok(stimulus.map(|stimulus| self.portfolio.decoded(&stimulus))),
+        }
+    }
+
+    fn look(&mut self, at_fairness: bool, findings: &mut Findings) -> Result<(), Stop> {
+        let states = &*self.symbolic.cone(&[], at_fairness)?;
+        if findings.dead_end.is_none() {
+            let dead = (!&states.machine.can_move()?).or(&self.stuck()?)?;
+            let path = states
+                .path_to(&dead)?
+                .map(|path| self.symbolic.encoding.sketch(&states.machine, &(path, None)));
+            let resources = self.portfolio.resources(&self.limits);
+            findings.dead_end = match path.transpose()? {
+                Some(sketch) => sketch
+                    .complete(&self.portfolio.circuit, &resources)?
+                    .map(|run| Some(self.portfolio.decoded(&run))),
+                None => Some(None),
+            };
+        }
+        if at_fairness && findings.unfairness.is_none() {
+            let (runs, machine) = (self.runs(states)?, &states.machine);
+            let is_empty = |justice: std::ops::Range<usize>, compassion: std::ops::Range<usize>| {
+                Ok(runs
+                    .with_fairness(&machine.justice[justice], &machine.compassion[compassion])
+                    .exists_globally(&runs.all)?
+                    .is_false())
+            };
+            let cause = runs
+                .fair()?
+                .is_false()
+                .then(|| unfairness(self.portfolio.case.subject.system(), is_empty));
+            findings.unfairness = Some(cause.transpose()?);
+        }
+        Ok(())
+    }
+}
