@@ -12,7 +12,19 @@ const MEETS: u32 = u32::MAX - 4;
 const MULTIPLEXER: u32 = 1 << 31;
 
 impl Store {
-    /// The node over the results of `branch` for false and for true, by way of the cache.
+    /// The node over the results of `branch` for false and for true.
+    #[inline]
+    fn joined(
+        &mut self,
+        variable: Variable,
+        mut branch: impl FnMut(&mut Self, usize) -> Edge,
+    ) -> Edge {
+        let high = branch(self, 1);
+        let low = if high >= ABORTED { high } else { branch(self, 0) };
+        if low >= ABORTED { low } else { self.make(variable, low, high) }
+    }
+
+    /// Likewise, by way of the cache.
     #[inline]
     fn expand(
         &mut self,
@@ -22,9 +34,7 @@ impl Store {
     ) -> Edge {
         self.recall(key).unwrap_or_else(|slot| {
             let variable = top(self);
-            let high = branch(self, variable, 1);
-            let low = if high >= ABORTED { high } else { branch(self, variable, 0) };
-            let result = if low >= ABORTED { low } else { self.make(variable, low, high) };
+            let result = self.joined(variable, |store, side| branch(store, variable, side));
             self.remember(slot, key, result)
         })
     }
@@ -78,9 +88,8 @@ impl Store {
                     tops[usize::from(store.level(tops[1]) < store.level(tops[0]))]
                 },
                 |store, top, side| {
-                    let [condition, then, otherwise] =
-                        [condition, then, otherwise].map(|edge| store.branches(edge, top)[side]);
-                    store.mux(condition, then, otherwise)
+                    let branch = |edge: Edge| store.branches(edge, top)[side];
+                    store.mux(branch(condition), branch(then), branch(otherwise))
                 },
             ),
         }
@@ -146,10 +155,7 @@ impl Store {
                     neither if neither >= ABORTED => neither,
                     neither => self.restrict(function, neither ^ 1),
                 },
-                _ => {
-                    let [low, high] = [0, 1].map(|side| self.restrict(own[side], cared[side]));
-                    if low.max(high) >= ABORTED { ABORTED } else { self.make(top, low, high) }
-                }
+                _ => self.joined(top, |store, side| store.restrict(own[side], cared[side])),
             };
             self.remember(slot, key, result)
         });

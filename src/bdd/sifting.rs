@@ -5,6 +5,7 @@
 use std::cmp::Reverse;
 
 use super::store::{Edge, Node, Store, Variable};
+use crate::limits::Stop;
 
 /// A direction is given up once the diagrams have grown by one part in this many.
 const GROWTH: usize = 10;
@@ -74,7 +75,7 @@ impl Sifter<'_> {
                 }
             }
         }
-        while self.level(leader) != best.1 && self.store.stop.is_none() {
+        while self.level(leader) != best.1 && self.store.stop != Some(Stop::Cancelled) {
             self.step(leader, self.level(leader) < best.1);
         }
     }
@@ -92,7 +93,7 @@ impl Sifter<'_> {
         for offset in (0..upper).rev() {
             (0..lower).for_each(|passed| self.swap(first + offset + passed));
         }
-        if before >> 14 != self.work >> 14 {
+        if before >> 14 != self.work >> 14 && self.store.stop.is_none() {
             self.store.stop = self.store.limits.check().err();
         }
         true

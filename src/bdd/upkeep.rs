@@ -61,7 +61,7 @@ impl Upkeep {
         most: usize,
         operation: impl Fn(&mut Store) -> Edge,
     ) -> Result<Option<Edge>, Stop> {
-        let mut room = 2 * self.alive + tune("ROOM", 1 << 16);
+        let mut room = 2 * self.alive + tune("ROOM", 12000);
         if self.store.nodes.len() > self.alive + room {
             self.tidy(false)?;
         }

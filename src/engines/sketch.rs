@@ -114,7 +114,9 @@ impl Stimulus {
         while rows.len() <= most {
             limits.check()?;
             if let Some(earlier) = seen.insert(projected(&state, latches), rows.len()) {
-                return Ok(Some(Self::new(self.first.clone(), rows, Some(earlier))));
+                return Ok(Some(
+                    Self::new(self.first.clone(), rows, Some(earlier)).rolled_up(circuit, latches),
+                ));
             }
             for inputs in &self.inputs[start..] {
                 state = circuit.next_state(&circuit.evaluate(&state, inputs));
@@ -122,6 +124,25 @@ impl Stimulus {
             }
         }
         Ok(None)
+    }
+
+    /// The same lasso with a loop that goes round only once, and starts as early as it can.
+    fn rolled_up(mut self, circuit: &Circuit, latches: &[usize]) -> Self {
+        let Some(mut start) = self.loop_start else { return self };
+        let states = self.states(circuit);
+        let steps: Vec<_> =
+            states.iter().map(|state| projected(state, latches)).zip(&self.inputs).collect();
+        let length = steps.len() - start;
+        let repeats = |&period: &usize| {
+            length.is_multiple_of(period)
+                && steps[start + period..] == steps[start..steps.len() - period]
+        };
+        let period = (1..length).find(repeats).unwrap_or(length);
+        while start > 0 && steps[start - 1] == steps[start - 1 + period] {
+            start -= 1;
+        }
+        self.inputs.truncate(start + period);
+        Self { loop_start: Some(start), ..self }
     }
 
     /// The start of this run as a lasso, if some `latches` repeat with all justice met in between.

@@ -23,6 +23,8 @@ mod learn;
 mod nets;
 mod outside;
 mod pnml;
+mod proofs;
+mod psl;
 mod replay;
 mod satisfiability;
 mod smv;

@@ -2,13 +2,14 @@
 
 use std::process::Command;
 
-use kripkit::{ExportFormat, Formula};
+use kripkit::{Engine, ExportFormat, Formula, Verdict};
 use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::export::has_counterexample;
 use crate::expressions::{integer_table, word_table};
-use crate::support::{AWKWARD_NAMES, Folder, exported, model, random, seeded, smv};
+use crate::proofs::{NEEDS_SIMPLE_PATHS, check_by};
+use crate::support::{AWKWARD_NAMES, Folder, MODES, exported, model, random, seeded, smv};
 use crate::tptp::{ENCODINGS, is_refuted_at};
 
 /// What a solver prints for an instance.
@@ -169,4 +170,50 @@ fn outside_solvers_find_the_size_that_we_learn() {
             );
         }
     }
+}
+
+fn z3_confirms(certificate: &str) -> bool {
+    let answers = answer("z3 -smt2", certificate);
+    assert!(answers.lines().all(|line| line.ends_with("sat")), "{answers}");
+    answers == "unsat\n".repeat(certificate.matches("(check-sat)").count())
+}
+
+proptest! {
+    #![proptest_config(seeded(80))]
+
+    #[test]
+    #[ignore = "needs `z3` on PATH"]
+    fn z3_confirms_certificates(
+        text in prop_oneof![
+            (random::fair_graph(6), 0..3).prop_map(|(graph, style)| if style < 2 { graph.smv(style == 0) } else { graph.redundant_smv(true) }),
+            random::modular().prop_map(|modular| modular.smv()),
+        ],
+        formulas in proptest::collection::vec(random::ltl(), 3), engine in select(&[Engine::Ic3, Engine::Induction]), mode in select(MODES),
+    ) {
+        let report = check_by(engine, &model("random.smv", &text), |options| {
+            options.formulas = formulas.iter().map(|formula| Formula::ltl(&formula.to_string())).chain([Formula::invariant("p | q")]).collect();
+            (options.certify, options.bound, options.dead_ends) = (true, Some(6), Some(mode));
+        });
+        for result in report.properties.iter().filter(|result| result.verdict == Verdict::Holds) {
+            prop_assert!(z3_confirms(result.certificate.as_ref().unwrap()), "{}", result.formula);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs `z3` on PATH"]
+fn z3_turns_down_a_certificate_for_a_model_that_was_changed() {
+    let certificate = |engine: Engine, body: &str| {
+        check_by(engine, &smv(body), |options| options.certify = true)
+            .properties
+            .remove(0)
+            .certificate
+            .unwrap()
+    };
+    assert!(z3_confirms(&certificate(Engine::Induction, NEEDS_SIMPLE_PATHS)));
+    let proof = certificate(
+        Engine::Ic3,
+        "VAR n : word[8]; INIT n = 0ud8_0 ASSIGN next(n) := n + 0ud8_6; INVARSPEC n != 0ud8_77",
+    );
+    assert!(z3_confirms(&proof) && !z3_confirms(&proof.replace("(_ bv6 8)", "(_ bv7 8)")));
 }

@@ -61,6 +61,34 @@ proptest! {
     }
 }
 
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    /// A past operator keeps the tableau out, so this is the way through model checking.
+    #[test]
+    fn ltl_with_the_past_is_complete(first in random::ltl(), second in random::ltl()) {
+        let text = format!("G {first} & F {second} & !Y p");
+        let free = crate::support::smv("VAR p : boolean; q : boolean;");
+        let by_automaton = check_one(&free, Formula::ltl(&format!("!({text})")), |options| options.engine = kripkit::Engine::Explicit);
+        let report = kripkit::sat(&Formula::ltl(&text), &SatOptions::default()).unwrap();
+        prop_assert_eq!(report.satisfiable, Some(by_automaton.verdict == Verdict::Fails));
+        if let Some(lasso) = report.model {
+            prop_assert_eq!(check_one(&model("found.kripke", &format!("atoms p q\n{lasso}")), Formula::ltl(&text), |_| {}).verdict, Verdict::Holds);
+        }
+    }
+}
+
+#[test]
+fn compare_takes_the_past() {
+    let relation = |first, second| {
+        kripkit::compare(&Formula::ltl(first), &Formula::ltl(second), &SatOptions::default())
+            .unwrap()
+            .relation
+    };
+    assert_eq!(relation("G (grant -> O request)", "!grant W request"), Relation::Equivalent);
+    assert_eq!(relation("G (grant -> Y request)", "G (grant -> O request)"), Relation::Stronger);
+}
+
 #[test]
 fn a_counter_has_only_large_models() {
     let bit = |index: usize| {

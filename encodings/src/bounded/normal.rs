@@ -141,9 +141,9 @@ impl Violation {
         (0..self.count()).filter(|&id| used[id]).collect()
     }
 
-    /// The members of the root, taken as a conjunction.
-    pub fn conjuncts(&self) -> Vec<usize> {
-        let (mut seen, mut found) = (IndexSet::<usize>::from([self.root]), Vec::new());
+    /// The members of a node, taken as a conjunction.
+    pub fn conjuncts(&self, root: usize) -> Vec<usize> {
+        let (mut seen, mut found) = (IndexSet::<usize>::from([root]), Vec::new());
         for position in 0.. {
             let Some(&id) = seen.get_index(position) else { break };
             match self.node(id) {
@@ -154,9 +154,9 @@ impl Violation {
         found
     }
 
-    /// Splits those into the `p` of each `G F p`, and the rest.
+    /// Splits the root's into the `p` of each `G F p`, and the rest.
     pub fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
-        self.conjuncts().into_iter().partition_map(|id| match self.node(id) {
+        self.conjuncts(self.root).into_iter().partition_map(|id| match self.node(id) {
             Normal::Release(FALSE, inner)
                 if let Normal::Until(TRUE, goal) = self.node(inner)
                     && self.is_propositional(goal) =>

@@ -5,6 +5,7 @@ use kripkit_model::aiger::{Netlist, NetlistLatch};
 use kripkit_model::circuit::{Circuit, Signal};
 
 use super::Monitor;
+use super::tableau::shapes;
 use crate::bounded::Violation;
 
 impl Monitor {
@@ -41,7 +42,7 @@ impl Monitor {
     /// Signals that all recur on a run exactly when it can be read as satisfying `violation`. A
     /// broken promise is noted for good, so that this restricts no other property.
     pub fn justice(&mut self, violation: &Violation) -> Vec<Signal> {
-        let (broken, mut justice) = self.tableau(violation);
+        let (broken, mut justice) = self.tableau(violation, shapes(violation, violation.root));
         let broken = self.netlist.gates.any(broken);
         if broken != Signal::FALSE {
             justice.push(!self.sticky(broken));

@@ -15,6 +15,7 @@ use kripkit_model::term::TermId;
 use rustc_hash::FxHashMap;
 
 pub use product::{FIRST, is_of_monitor};
+use tableau::{Shapes, shapes, suffix_shapes};
 
 use crate::bounded::{Probe, Violation};
 
@@ -67,11 +68,22 @@ impl Monitor {
 
     /// Its fair runs are those that violate the formula. It knows nothing of the model's fairness.
     pub fn for_runs(formula: &Watched) -> Self {
-        let (mut monitor, violation) = Self::tapping(formula);
-        let (broken, justice) = monitor.tableau(&violation);
-        monitor.netlist.constraints.extend(broken.into_iter().map(|signal| !signal));
-        monitor.netlist.fairness = justice;
-        monitor
+        let (monitor, violation) = Self::tapping(formula);
+        monitor.accepting(&violation, shapes(&violation, violation.root))
+    }
+
+    /// Likewise for one that is started at some later step, if the formula allows that. Its runs
+    /// can then begin at all reachable states at once.
+    pub fn for_suffixes(formula: &Watched) -> Option<Self> {
+        let (monitor, violation) = Self::tapping(formula);
+        suffix_shapes(&violation).map(|shapes| monitor.accepting(&violation, shapes))
+    }
+
+    fn accepting(mut self, violation: &Violation, shapes: Shapes) -> Self {
+        let (broken, justice) = self.tableau(violation, shapes);
+        self.netlist.constraints.extend(broken.into_iter().map(|signal| !signal));
+        self.netlist.fairness = justice;
+        self
     }
 
     /// Takes over the model's fairness, which has so many justice constraints and compassion pairs.

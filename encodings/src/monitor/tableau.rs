@@ -18,8 +18,8 @@ struct Tableau {
 }
 
 /// When a conjunct of the violation has to hold. The common shapes need no promises of their own.
-#[derive(Clone, Copy)]
-enum When {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum When {
     AtFirst,
     Always,
     AgainAndAgain,
@@ -39,12 +39,39 @@ fn shape(violation: &Violation, id: usize) -> (When, usize) {
     }
 }
 
+pub(super) type Shapes = Vec<(When, usize)>;
+
+pub(super) fn shapes(violation: &Violation, root: usize) -> Shapes {
+    violation.conjuncts(root).into_iter().map(|id| shape(violation, id)).collect()
+}
+
+/// What some suffix of a run has to satisfy, if the violation asks for no more than that.
+pub(super) fn suffix_shapes(violation: &Violation) -> Option<Shapes> {
+    let (mut lasting, others): (Shapes, Shapes) = shapes(violation, violation.root)
+        .into_iter()
+        .partition(|shape| [When::AgainAndAgain, When::InTheEnd].contains(&shape.0));
+    match others[..] {
+        _ if violation.past_depth(violation.root) > 0 => return None,
+        [] => lasting
+            .iter_mut()
+            .filter(|shape| shape.0 == When::InTheEnd)
+            .for_each(|shape| shape.0 = When::Always),
+        [(When::AtFirst, id)] if let Normal::Until(TRUE, goal) = violation.node(id) => {
+            lasting.extend(shapes(violation, goal))
+        }
+        _ => return None,
+    }
+    Some(lasting)
+}
+
 impl Monitor {
-    /// A run can be read as satisfying `violation` exactly when none of the first signals is ever
+    /// A run can be read as satisfying some conjuncts exactly when none of the first signals is ever
     /// true, and all of the second recur.
-    pub(super) fn tableau(&mut self, violation: &Violation) -> (Vec<Signal>, Vec<Signal>) {
-        let shapes: Vec<(When, usize)> =
-            violation.conjuncts().into_iter().map(|id| shape(violation, id)).collect();
+    pub(super) fn tableau(
+        &mut self,
+        violation: &Violation,
+        shapes: Shapes,
+    ) -> (Vec<Signal>, Vec<Signal>) {
         let mut tableau = self.unfold(violation, shapes.iter().map(|shape| shape.1));
         let mut is_the_end = None;
         for (when, id) in shapes {

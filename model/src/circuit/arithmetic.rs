@@ -147,9 +147,9 @@ impl Gates {
         result
     }
 
-    /// Fresh leaves, made to stand for a number from 0 to `last`. Every such number can come out.
-    pub(super) fn choice(&mut self, width: usize, last: Option<u64>) -> Vec<Signal> {
-        let mut bits: Vec<Signal> = (0..width).map(|_| self.leaf()).collect();
+    /// Free bits, made to stand for a number from 0 to `last`. Every such number can come out.
+    pub(super) fn choice(&mut self, mut bits: Vec<Signal>, last: Option<u64>) -> Vec<Signal> {
+        let width = bits.len();
         if let Some(last) = last.filter(|_| width > 0) {
             let too_large = self.less(&constant_bits(last as i64, width), &bits, false);
             bits[width - 1] = self.and(bits[width - 1], !too_large);

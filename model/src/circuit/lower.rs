@@ -24,6 +24,20 @@ pub(super) struct Lowering<'a> {
     pub equalities: FxHashMap<(TermId, TermId), Signal>,
 }
 
+/// Only one path through a set is taken at a time, so its branches share the leaves that choose.
+#[derive(Default)]
+struct Choices {
+    leaves: Vec<Signal>,
+    members: FxHashMap<TermId, (Vec<Signal>, usize)>,
+}
+
+impl Choices {
+    fn leaves(&mut self, gates: &mut Gates, count: usize) -> &[Signal] {
+        self.leaves.resize_with(self.leaves.len().max(count), || gates.leaf());
+        &self.leaves[..count]
+    }
+}
+
 impl<'a> Lowering<'a> {
     pub fn new(system: &'a TransitionSystem) -> Self {
         Self {
@@ -64,50 +78,54 @@ impl<'a> Lowering<'a> {
     /// The code of some member of `set`, or of any value if there is no set.
     pub fn choose(&mut self, set: Option<TermId>, domain: &Domain) -> Vec<Signal> {
         match set {
-            Some(set) => self.member(set, domain, &mut FxHashMap::default()),
-            None => self.gates.choice(domain.width(), domain.last_code()),
+            Some(set) => self.member(set, domain, &mut Choices::default()).0,
+            None => {
+                let leaves = (0..domain.width()).map(|_| self.gates.leaf()).collect();
+                self.gates.choice(leaves, domain.last_code())
+            }
         }
     }
 
-    /// Only one path through a set is taken at a time, so its branches can share their choices.
+    /// Also gives the number of the shared leaves that it reads.
     fn member(
         &mut self,
         set: TermId,
         domain: &Domain,
-        known: &mut FxHashMap<TermId, Vec<Signal>>,
-    ) -> Vec<Signal> {
+        choices: &mut Choices,
+    ) -> (Vec<Signal>, usize) {
         let terms = &self.system.terms;
         if !terms.facts(set).is_set {
             match domain {
-                Domain::Boolean => return vec![self.truth(set)],
-                Domain::Word(_) => return self.vector(set),
+                Domain::Boolean => return (vec![self.truth(set)], 0),
+                Domain::Word(_) => return (self.vector(set), 0),
                 Domain::Range(..) | Domain::Enumeration(_) => {}
             }
         }
-        if let Some(code) = known.get(&set) {
-            return code.clone();
+        if let Some(known) = choices.members.get(&set) {
+            return known.clone();
         }
-        let code = deep(|| match terms[set] {
+        let made = deep(|| match terms[set] {
             Term::IfThenElse(_, first, second) | Term::Union(first, second) => {
-                let condition = match terms[set] {
-                    Term::IfThenElse(condition, ..) => self.truth(condition),
-                    _ => self.gates.leaf(),
-                };
                 let [first, second] =
-                    [first, second].map(|branch| self.member(branch, domain, known));
-                self.gates.select(condition, &first, &second)
+                    [first, second].map(|branch| self.member(branch, domain, choices));
+                let used = first.1.max(second.1);
+                let (condition, used) = match terms[set] {
+                    Term::IfThenElse(condition, ..) => (self.truth(condition), used),
+                    _ => (choices.leaves(&mut self.gates, used + 1)[used], used + 1),
+                };
+                (self.gates.select(condition, &first.0, &second.0), used)
             }
-            Term::Checked { value, .. } => self.member(value, domain, known),
+            Term::Checked { value, .. } => self.member(value, domain, choices),
             Term::Range(low, high) => {
                 let last = high.abs_diff(low);
-                let chosen =
-                    Integer { bits: self.gates.choice(bit_length(last), Some(last)), offset: low };
-                self.encode_integer(&chosen, domain)
+                let leaves = choices.leaves(&mut self.gates, bit_length(last)).to_vec();
+                let chosen = Integer { bits: self.gates.choice(leaves, Some(last)), offset: low };
+                (self.encode_integer(&chosen, domain), bit_length(last))
             }
-            _ => self.encode(set, domain),
+            _ => (self.encode(set, domain), 0),
         });
-        known.insert(set, code.clone());
-        code
+        choices.members.insert(set, made.clone());
+        made
     }
 
     /// The code of a single value. It is arbitrary if the value is outside the domain.

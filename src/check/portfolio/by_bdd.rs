@@ -17,6 +17,7 @@ use crate::check::{PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
 use crate::engines::branching::{Branching, Path};
 use crate::engines::ctl_trace::explaining_path;
+use crate::engines::sketch::Sketch;
 use crate::engines::symbolic::{Position, Reachable, Runs, Symbolic};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
@@ -200,10 +201,26 @@ impl Lane<'_> {
         formula: &Formula<usize>,
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
-        let monitor = Monitor::for_runs(&self.portfolio.watched(Kind::Ltl, formula));
-        let product = Reachable::new(self.symbolic.encoding.product(&states.machine, &monitor)?);
+        let watched = self.portfolio.watched(Kind::Ltl, formula);
+        let (monitor, start) =
+            match Monitor::for_suffixes(&watched).filter(|_| crate::tune("SUFFIX", 1) > 0) {
+                Some(monitor) => (monitor, states.all()?),
+                None => (Monitor::for_runs(&watched), states.machine.initial.clone()),
+            };
+        let product =
+            Reachable::new(self.symbolic.encoding.product(&states.machine, &start, &monitor)?);
         let lasso = Runs::new(&product, None)?.any_fair_lasso()?;
-        self.conclude(&product, (Kind::Ltl, formula), lasso, result)
+        let Some((path, loop_start)) = lasso else {
+            return self.conclude(states, (Kind::Ltl, formula), None, result);
+        };
+        let mut stem = states.path_to(&path[0].state)?.unwrap_or_default();
+        stem.pop();
+        let encoding = &self.symbolic.encoding;
+        let (before, after) = (stem.len(), encoding.sketch(&product.machine, &(path, loop_start))?);
+        let mut steps = encoding.sketch(&states.machine, &(stem, None))?.steps;
+        steps.extend(after.steps);
+        let sketch = Sketch { steps, loop_start: loop_start.map(|start| before + start) };
+        self.portfolio.refute_by_sketch((Kind::Ltl, formula), &sketch, false, result, &self.limits)
     }
 
     /// CTL, and `G` of a condition on states.

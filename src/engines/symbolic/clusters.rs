@@ -50,7 +50,7 @@ fn in_order(
     present.grow(counts.len());
     let depth = |piece: &Piece| piece.support.iter().map(|&variable| manager.level(variable)).max();
     pieces.sort_by_cached_key(depth);
-    if tune("FLIP", 0) > 0 {
+    if tune("FLIP", 1) > 0 {
         pieces.reverse();
     }
     let cost = tune("NEWCOST", 50) as f32 / 100.0;
@@ -96,7 +96,7 @@ pub(super) fn clustered(
     let mut pieces = in_order(parts.into_iter().map(Piece::of).collect(), &hidden, present)?;
     let mut counts = occurrences(&pieces);
     // Neighbours are joined in rounds, so that each part is in few operations.
-    for most in [tune("CLUSTER", 4000) / 16, tune("CLUSTER", 4000)] {
+    for most in [tune("CLUSTER0", 500), tune("CLUSTER", 20000)] {
         let mut clusters: Vec<Piece> = Vec::new();
         for piece in pieces {
             let both = [clusters.last(), Some(&piece)];

@@ -107,7 +107,7 @@ impl<'a> Encoding<'a> {
         parts: &mut Vec<Bdd>,
     ) -> Result<Vec<Bdd>, Stop> {
         let (manager, mut cuts) = (self.manager.clone(), FxHashMap::default());
-        let (mut measured_at, most) = (manager.node_count(), tune("CUT", 3000));
+        let (mut measured_at, most) = (manager.node_count(), tune("CUT", 20000));
         let revise = |node: usize, function: Bdd| {
             // Measuring costs as much as a large operation, so it waits until some nodes were made.
             if manager.node_count().abs_diff(measured_at) < most / 8 {
@@ -218,8 +218,13 @@ impl<'a> Encoding<'a> {
         Ok(machine)
     }
 
-    /// A machine together with a monitor, whose atoms must be in the cone.
-    pub fn product(&self, machine: &Machine, monitor: &Monitor) -> Result<Machine, Stop> {
+    /// A machine together with a monitor, from the states `start`. The atoms must be in the cone.
+    pub fn product(
+        &self,
+        machine: &Machine,
+        start: &Bdd,
+        monitor: &Monitor,
+    ) -> Result<Machine, Stop> {
         let (netlist, circuit, manager) = (&monitor.netlist, &self.model.circuit, &self.manager);
         let (taps, signals): (Vec<Signal>, Vec<Signal>) =
             monitor.taps.iter().map(|(&leaf, tap)| (leaf, tap.signal(circuit, |_| None))).unzip();
@@ -288,7 +293,7 @@ impl<'a> Encoding<'a> {
         let mut product = Machine::new(
             states,
             [&machine.inputs[..], &guesses].concat(),
-            machine.initial.and(&first)?,
+            start.and(&first)?,
             clusters,
         )?;
         product.justice = [of(&netlist.fairness)?, machine.justice.clone()].concat();

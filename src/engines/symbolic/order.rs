@@ -41,11 +41,23 @@ pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -
         );
     }
     bits.iter().for_each(|leaf| order.is_seen[leaf.node()] = true);
-    for leaf in bits {
-        if let Some(latch) = circuit.latches.get(leaf.node() - 1) {
-            order.add_inputs([latch.initial, latch.next]);
+    // An input that is a latch's own value stays with it, whichever other latch reads it first.
+    let mut own_inputs = vec![Vec::new(); circuit.latches.len()];
+    for (latch, own) in circuit.latches.iter().zip(&mut own_inputs) {
+        for value in [latch.initial, latch.next] {
+            if let Gate::Leaf(leaf) = circuit.gates[value]
+                && !std::mem::replace(&mut order.is_seen[value.node()], true)
+            {
+                own.push(leaf as usize);
+            }
         }
-        order.leaves.push(leaf.node() - 1);
+    }
+    for leaf in bits.into_iter().map(|leaf| leaf.node() - 1) {
+        if let Some(latch) = circuit.latches.get(leaf) {
+            order.add_inputs([latch.initial, latch.next]);
+            order.leaves.append(&mut own_inputs[leaf]);
+        }
+        order.leaves.push(leaf);
     }
     let placed = order.leaves.len();
     order.add_inputs(circuit.conditions().chain(circuit.inputs().iter().copied()));

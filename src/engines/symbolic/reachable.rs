@@ -98,7 +98,7 @@ impl Reachable {
             }
         };
         let goal =
-            if tune("GOALCARE", 0) > 0 { goal.simplified(&self.all()?)? } else { goal.clone() };
+            if tune("GOALCARE", 1) > 0 { goal.simplified(&self.all()?)? } else { goal.clone() };
         backward.apply(&goal.exchanged()?.and(allowed)?)?.and(within)
     }
 }
