@@ -3,6 +3,7 @@
 use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use flate2::Compression;
@@ -12,6 +13,8 @@ use kripkit_model::source::MAX_SOURCE_BYTES;
 
 use crate::{Error, Limits, Result};
 
+/// The name of standard input and, after `-o`, of standard output.
+pub(crate) const STANDARD_STREAM: &str = "-";
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Temporary files and folders that are being filled.
@@ -35,8 +38,18 @@ fn while_filling<T>(path: &Path, fill: impl FnOnce() -> T) -> T {
     result
 }
 
+fn read_standard_input() -> io::Result<Vec<u8>> {
+    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+    if IS_TAKEN.swap(true, Ordering::Relaxed) {
+        return Err(io::Error::other("standard input can stand for only one file"));
+    }
+    let mut bytes = Vec::new();
+    io::stdin().take(MAX_SOURCE_BYTES as u64).read_to_end(&mut bytes).map(|_| bytes)
+}
+
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let bytes = fs::read(path).map_err(|error| Error::io("read", path, &error))?;
+    let bytes = if path == STANDARD_STREAM { read_standard_input() } else { fs::read(path) };
+    let bytes = bytes.map_err(|error| Error::io("read", path, &error))?;
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
@@ -88,6 +101,9 @@ pub(crate) fn write_whole<T>(
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
     let failed = |error: io::Error| Error::io("write", path, &error);
+    if path == STANDARD_STREAM {
+        return Err(Error::usage("standard output is taken by the results", "name a file"));
+    }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
     if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
         return Err(Error::usage(

@@ -13,6 +13,7 @@ mod decide;
 mod engines;
 mod error;
 mod evidence;
+mod explain;
 mod export;
 mod files;
 mod formula;
@@ -23,6 +24,7 @@ mod lanes;
 mod learn;
 mod limits;
 mod model;
+mod page;
 mod partial;
 mod replay;
 mod satisfy;
@@ -35,7 +37,9 @@ mod subject;
 mod trace;
 mod turns;
 
-pub use check::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict, check};
+pub use check::{
+    CheckOptions, CheckReport, DeadEnds, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
+};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};

@@ -31,6 +31,7 @@ struct Shared {
     created: Instant,
     next_memory_poll: AtomicU64,
     out_of_memory: AtomicBool,
+    is_interrupted: AtomicBool,
     activity: Mutex<String>,
 }
 
@@ -40,6 +41,7 @@ pub(crate) enum Stop {
     Time,
     Memory,
     Cancelled,
+    Interrupted,
 }
 
 impl fmt::Display for Stop {
@@ -47,6 +49,7 @@ impl fmt::Display for Stop {
         formatter.write_str(match self {
             Stop::Time => "the time limit was reached",
             Stop::Memory => "the memory limit was reached",
+            Stop::Interrupted => "the run was interrupted",
             Stop::Cancelled => "the work was cancelled",
         })
     }
@@ -59,6 +62,7 @@ impl Default for Limits {
             created: Instant::now(),
             next_memory_poll: AtomicU64::new(0),
             out_of_memory: AtomicBool::new(false),
+            is_interrupted: AtomicBool::new(false),
             activity: Mutex::default(),
         };
         let threads = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
@@ -96,6 +100,15 @@ impl Limits {
         self.deadline.is_some()
     }
 
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Ends all work under these limits. Says whether that had been done already.
+    pub(crate) fn interrupt(&self) -> bool {
+        self.shared.is_interrupted.swap(true, Ordering::Relaxed)
+    }
+
     pub(crate) fn memory(&self) -> Option<usize> {
         self.memory
     }
@@ -106,6 +119,9 @@ impl Limits {
 
     /// Among workers that take turns, this is also where others get theirs.
     pub(crate) fn check(&self) -> Result<(), Stop> {
+        if self.shared.is_interrupted.load(Ordering::Relaxed) {
+            return Err(Stop::Interrupted);
+        }
         if self.cancellations.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Stop::Cancelled);
         }

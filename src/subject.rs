@@ -18,9 +18,10 @@ use kripkit_model::term::TermId;
 use crate::engines::bmc::Sequel;
 use crate::error::{Error, Result, Warning};
 use crate::evidence::{KripkeSemantics, NetSemantics, Run, Semantics, SystemSemantics};
+use crate::explain::relevant_variables;
 use crate::limits::Limits;
 use crate::model::{Body, Model, discharge};
-use crate::trace::Trace;
+use crate::trace::{Show, Trace};
 
 pub(crate) struct Subject<'a> {
     pub model: &'a Model,
@@ -160,16 +161,15 @@ impl<'a> Subject<'a> {
         Ok(())
     }
 
-    /// A subject with only the property at that position.
-    pub fn only(&self, position: usize) -> Subject<'_> {
-        let given = self.given.as_ref().map(|Symbolic { system, atoms }| Symbolic {
-            system: Cow::Borrowed(&**system),
-            atoms: atoms.clone(),
-        });
+    fn with_properties<'b>(
+        &'b self,
+        properties: Vec<(usize, Property<usize>)>,
+        given: Option<Symbolic<'b>>,
+    ) -> Subject<'b> {
         Subject {
             model: self.model,
             dead_ends: self.dead_ends,
-            properties: vec![self.properties[position].clone()],
+            properties,
             warnings: self.warnings.clone(),
             net_atoms: self.net_atoms.clone(),
             parameters: self.parameters.clone(),
@@ -178,6 +178,33 @@ impl<'a> Subject<'a> {
             derived: OnceLock::new(),
             circuit: OnceLock::new(),
         }
+    }
+
+    fn borrowed(&self) -> Option<Symbolic<'_>> {
+        self.given.as_ref().map(|Symbolic { system, atoms }| Symbolic {
+            system: Cow::Borrowed(&**system),
+            atoms: atoms.clone(),
+        })
+    }
+
+    /// A subject with only the property at that position.
+    pub fn only(&self, position: usize) -> Subject<'_> {
+        self.with_properties(vec![self.properties[position].clone()], self.borrowed())
+    }
+
+    /// A subject with other properties over the same atoms.
+    pub fn asking(&self, formulas: impl Iterator<Item = (Kind, Formula<usize>)>) -> Subject<'_> {
+        let mut given = self.borrowed();
+        let property = |(kind, mut formula): (Kind, Formula<usize>)| {
+            // Engines take a system's invariant as one atom.
+            if let (Kind::Invariant, Some(Symbolic { system, atoms })) = (kind, &mut given) {
+                atoms.push(system.to_mut().terms.of_formula(&formula.map(|&atom| atoms[atom])));
+                formula = Formula::atom(atoms.len() - 1);
+            }
+            Property::new(kind, String::new(), Goal::Formula(formula))
+        };
+        let properties = formulas.map(property).enumerate().collect();
+        self.with_properties(properties, given)
     }
 
     pub fn kripke(&self) -> Option<&'a Kripke> {
@@ -242,6 +269,10 @@ impl<'a> Subject<'a> {
         self.is_system() && self.system().is_about_steps(self.symbolic().atoms[atom])
     }
 
+    pub fn reads_next(&self, atom: usize) -> bool {
+        self.is_system() && self.system().terms.facts(self.symbolic().atoms[atom]).reads_next
+    }
+
     /// The numbers of justice constraints and of compassion pairs.
     pub fn fairness_counts(&self) -> [usize; 2] {
         match &self.model.body {
@@ -297,9 +328,7 @@ impl<'a> Subject<'a> {
 
     /// Whether that transition is one that the violation does not already read.
     pub fn needs_exit(&self, invariant: &Formula<usize>) -> bool {
-        let reads_next =
-            |&atom: &usize| self.system().terms.facts(self.symbolic().atoms[atom]).reads_next;
-        self.needs_transition(invariant) && !invariant.atoms().any(reads_next)
+        self.needs_transition(invariant) && !invariant.atoms().any(|&atom| self.reads_next(atom))
     }
 
     /// What has to follow a prefix that violates the property.
@@ -341,7 +370,18 @@ impl<'a> Subject<'a> {
             DeadEnds::Repeat => "it is taken to repeat for ever",
             DeadEnds::Stop => "CTL's paths stop there, and in LTL it repeats for ever",
         };
-        let (step, table) = (run.steps.len() - 1, Trace::new(self, run).to_string());
+        let (step, mut trace) = (run.steps.len() - 1, Trace::new(self, run));
+        if self.is_system() {
+            let system = self.system();
+            let constraints =
+                system.transitions.iter().chain(&system.invariants).chain(&system.assumptions);
+            trace.relevant = Some(relevant_variables(
+                system,
+                constraints.map(|constraint| constraint.term),
+                &trace,
+            ));
+        }
+        let table = trace.table(&Show::Relevant).to_string();
         format!(
             "a state without successors is reached at step {step}; {consequence}\n{}",
             table.trim_end()

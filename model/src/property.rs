@@ -62,9 +62,16 @@ pub struct Property<A> {
     /// In NuSMV's syntax.
     pub text: String,
     pub goal: Goal<A>,
+    /// Where atoms are whole expressions: the formula down to its smallest conditions, with their texts.
+    pub parts: Option<Formula<(A, String)>>,
 }
 
 impl<A> Property<A> {
+    /// One without a name.
+    pub fn new(kind: Kind, text: String, goal: Goal<A>) -> Self {
+        Self { name: None, kind, is_psl: false, text, goal, parts: None }
+    }
+
     /// The kind that it was written as.
     pub fn written_kind(&self) -> Kind {
         if self.is_psl { Kind::Psl } else { self.kind }
@@ -85,19 +92,20 @@ impl<A> Property<A> {
 
     pub fn map<B>(&self, mut atom: impl FnMut(&A) -> B) -> Property<B> {
         let goal = match &self.goal {
-            Goal::Formula(formula) => Goal::Formula(formula.map(atom)),
+            Goal::Formula(formula) => Goal::Formula(formula.map(&mut atom)),
             Goal::Delay(extreme, from, to) => {
-                Goal::Delay(*extreme, from.map(&mut atom), to.map(atom))
+                Goal::Delay(*extreme, from.map(&mut atom), to.map(&mut atom))
             }
             Goal::Maximum(sum) => Goal::Maximum(atom(sum)),
             Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
         };
+        let parts =
+            self.parts.as_ref().map(|parts| parts.map(|(own, text)| (atom(own), text.clone())));
         Property {
             name: self.name.clone(),
-            kind: self.kind,
             is_psl: self.is_psl,
-            text: self.text.clone(),
-            goal,
+            parts,
+            ..Property::new(self.kind, self.text.clone(), goal)
         }
     }
 }

@@ -5,7 +5,11 @@ use kripkit_model::property::{Goal, Kind, Property};
 
 use super::{CheckOptions, Engine, PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
+use crate::engines::branching::Branching;
+use crate::engines::ctl_trace::Explainer;
 use crate::evidence::{Claim, Run, replay};
+use crate::explain::{Lift, Parts, Realiser, Valuation};
+use crate::limits::Stop;
 use crate::subject::Subject;
 use crate::trace::Trace;
 
@@ -87,8 +91,8 @@ impl Case<'_> {
         match self.confirmed(kind, formula, run) {
             Ok(trace) => {
                 result.settle(Verdict::Fails);
-                result.initial_state = (kind == Kind::Ctl).then(|| trace.state(0));
-                (result.trace, result.shortest) = (Some(trace), Some(shortest));
+                result.shortest = Some(shortest);
+                self.attach(kind, trace, result);
             }
             Err(reason) => {
                 result.blame(&format!("a counterexample did not replay, since {reason}"))
@@ -111,9 +115,58 @@ impl Case<'_> {
             return result.blame(&format!("a run did not replay, since {reason}"));
         }
         result.settle(Verdict::Fails);
-        result.trace = run.and_then(|run| self.confirmed(Kind::Ctl, formula, run).ok());
-        result.initial_state =
-            Some(result.trace.as_ref().unwrap_or(&Trace::new(self.subject, start)).state(0));
+        result.initial_state = Some(Trace::new(self.subject, start).state(0));
+        run.and_then(|run| self.confirmed(Kind::Ctl, formula, run).ok())
+            .into_iter()
+            .for_each(|trace| self.attach(Kind::Ctl, trace, result));
+    }
+
+    /// The parts of a result's property, unless it needs no explanation.
+    fn parts(&self, result: &PropertyResult) -> Option<Parts> {
+        let properties = &self.subject.properties;
+        let position = properties.binary_search_by_key(&result.index, |entry| entry.0).ok();
+        Parts::of(self.subject, &properties[position.filter(|_| !self.options.is_auxiliary)?].1)
+    }
+
+    /// Gives a result its counterexample, with what causes the violation.
+    pub fn attach(&self, kind: Kind, mut trace: Trace, result: &mut PropertyResult) {
+        result.initial_state = (kind == Kind::Ctl).then(|| trace.state(0));
+        if let Some(parts) = self.parts(result).map(|parts| parts.on_runs(kind)) {
+            let run = trace.run.clone();
+            let valuation = Valuation::of(self.subject, &parts, &run);
+            (result.causes, result.certain_at) =
+                (valuation.mark(&mut trace), valuation.certain_at());
+            parts.focus(self.subject, &mut trace, self.options.illustrate);
+        }
+        result.trace = Some(trace);
+    }
+
+    /// Gives a CTL verdict its tree from an initial state, where that is wanted. `labels` may lack
+    /// the root's, and `run` gives the run along a path.
+    pub fn grow_tree<B: Branching>(
+        &self,
+        model: &B,
+        (formula, labels): (&Formula<usize>, &[B::Set]),
+        start: B::State,
+        run: &Lift<B::State>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        let holds = result.verdict == Verdict::Holds;
+        let is_wanted = if holds {
+            self.options.explain
+        } else {
+            result.verdict == Verdict::Fails && result.trace.is_none()
+        };
+        if let Some(parts) = self.parts(result).filter(|_| is_wanted) {
+            let claim =
+                Explainer::new(model, formula, labels, true).claim(formula.root(), holds, start)?;
+            result.evidence = Realiser::new(self.subject, formula, &parts, run).evidence(&claim)?;
+            if result.evidence.is_none() {
+                result.settle(Verdict::Unknown);
+                result.blame("a path in the evidence did not replay");
+            }
+        }
+        Ok(())
     }
 
     /// A prefix is easier to read than a lasso. This is the shortest of the run's that refutes the
@@ -137,6 +190,11 @@ impl Case<'_> {
         if !refutes(run.steps.len()) {
             return run;
         }
-        prefix(1 + Vec::from_iter(1..run.steps.len()).partition_point(|&length| !refutes(length)))
+        // A next state that the formula reads has to be in the prefix itself.
+        let reads_on = needs_rest && formula.atoms().any(|&atom| self.subject.reads_next(atom));
+        let length = 1
+            + usize::from(reads_on)
+            + Vec::from_iter(1..run.steps.len()).partition_point(|&length| !refutes(length));
+        if length > run.steps.len() { run } else { prefix(length) }
     }
 }

@@ -1,20 +1,15 @@
 //! Properties through the structure of all reachable states.
 
-use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
+use kripkit_model::formula::Formula;
 use kripkit_model::property::Kind;
 
 use super::schedule::Stage;
 use super::{Checker, PropertyResult, Verdict};
-use crate::engines::branching::Branching;
-use crate::engines::branching::Path;
+use crate::engines::branching::{Branching, Path};
 use crate::engines::ctl::CtlChecker;
 use crate::engines::fair::fair_lasso;
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
-use crate::trace::Trace;
-
-/// How many successors are shown when `EX` fails.
-pub(super) const MOST_SUCCESSORS: usize = 8;
 
 impl Checker<'_> {
     pub(super) fn by_states(
@@ -67,9 +62,13 @@ impl Checker<'_> {
             .difference(&labels[form.root().index()])
             .map(|state| state as u32)
             .collect();
+        let along = |path: &[u32]| self.space.run(path, None, None).map(Some);
         if failing.is_empty() {
             result.settle(Verdict::Holds);
-            return Ok(());
+            let start = checker.fair_initial().minimum().filter(|_| kind == Kind::Ctl);
+            return start.map_or(Ok(()), |start| {
+                self.case().grow_tree(checker, (form, &labels), start as u32, &along, result)
+            });
         }
         let path = if form.is_universal() {
             checker.refuting_path(form, &labels, &failing)?
@@ -87,21 +86,7 @@ impl Checker<'_> {
             run,
             result,
         );
-        if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
-            && let Node::Unary(Unary::Next, ..) = formula[operand]
-        {
-            let successors = checker
-                .structure
-                .successors
-                .successors(failing[0] as usize)
-                .iter()
-                .take(MOST_SUCCESSORS);
-            let state = |&successor: &u32| {
-                Ok(Trace::new(self.subject, self.space.run(&[successor], None, None)?).state(0))
-            };
-            result.successors = successors.map(state).collect::<Result<_, Stop>>()?;
-        }
-        Ok(())
+        self.case().grow_tree(checker, (form, &labels), failing[0], &along, result)
     }
 
     /// The run along a path of fair states, with a continuation where one is needed.

@@ -1,12 +1,11 @@
 //! Dead ends, and passes that mean nothing because the model has no runs.
 
-use std::ops::Range;
-
 use itertools::Itertools;
 use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::kripke::{DeadEnds, Structure};
 use kripkit_model::property::Kind;
-use kripkit_model::system::{Constraint, TransitionSystem};
+use kripkit_model::system::TransitionSystem;
+use kripkit_model::term::{Term, TermId};
 
 use super::{Checker, Engine, GLANCE, PropertyResult, Verdict};
 use crate::engines::Resources;
@@ -15,6 +14,7 @@ use crate::engines::stepper::Stepper;
 use crate::error::Warning;
 use crate::evidence::Run;
 use crate::limits::Stop;
+use crate::partial::minimise;
 
 /// Each is `None` until it has been looked into.
 #[derive(Clone, Default)]
@@ -78,9 +78,9 @@ impl Checker<'_> {
         let unfairness = match self.ctl.as_ref() {
             Some(checker) if self.has_no_fair_run() => {
                 let whole = &checker.structure;
-                let is_empty = |justice: Range<usize>, compassion: Range<usize>| {
+                let is_empty = |justice: &[usize], compassion: &[usize]| {
                     let (justice, compassion) =
-                        (whole.justice[justice].to_vec(), whole.compassion[compassion].to_vec());
+                        (chosen(&whole.justice, justice), chosen(&whole.compassion, compassion));
                     Ok(CtlChecker::new(
                         &Structure { justice, compassion, ..whole.clone() },
                         subject.dead_ends,
@@ -159,58 +159,85 @@ impl Checker<'_> {
         warnings
     }
 
-    /// Constraints that leave no initial state. None can be spared, unless there are very many.
+    /// Constraints that leave no initial state. None can be spared, unless time runs out.
     fn conflict(&self) -> String {
-        const MOST_TRIED: usize = 64;
-        let mut system = self.subject.system().clone();
-        let sections: [fn(&mut TransitionSystem) -> &mut Vec<Constraint>; 3] = [
-            |system| &mut system.initial,
-            |system| &mut system.invariants,
-            |system| &mut system.assumptions,
-        ];
-        let mut needed = Vec::new();
-        for section in sections {
-            for position in (0..section(&mut system).len()).rev().take(MOST_TRIED) {
-                let constraint = section(&mut system).remove(position);
-                system.finish();
-                if has_no_states(&Circuit::lower(&system, []), &self.resources) != Ok(true) {
-                    section(&mut system).insert(position, constraint);
-                }
+        let whole = self.subject.system();
+        let sections = [&whole.initial, &whole.invariants, &whole.assumptions];
+        let all = (0..3)
+            .flat_map(|section| (0..sections[section].len()).map(move |index| (section, index)))
+            .collect_vec();
+        let conflicts = |kept: &[(usize, usize)]| {
+            let mut system = whole.clone();
+            [system.initial, system.invariants, system.assumptions] = [0, 1, 2].map(|section| {
+                kept.iter()
+                    .filter(|entry| entry.0 == section)
+                    .map(|entry| sections[section][entry.1].clone())
+                    .collect()
+            });
+            system.finish();
+            has_no_states(&Circuit::lower(&system, []), &self.resources)
+        };
+        let needed = minimise(&all, conflicts)
+            .unwrap_or(all)
+            .into_iter()
+            .map(|(section, index)| &sections[section][index])
+            .collect_vec();
+        let is_assigned = |id: TermId| match whole.terms[id] {
+            Term::Variable(variable) => {
+                let variable = &whole.variables[variable.index()];
+                variable.initial.or(variable.always).map(|_| format!("`{}`", variable.name))
             }
-            needed.extend(
-                section(&mut system).iter().map(|constraint| constraint.origin.to_string()),
-            );
-        }
-        let more = if needed.len() > MOST_TRIED { " and more" } else { "" };
-        format!("none meets {}{more}", needed.iter().take(MOST_TRIED).format(", "))
+            _ => None,
+        };
+        let assigned = whole
+            .terms
+            .support(needed.iter().map(|constraint| constraint.term))
+            .into_iter()
+            .filter_map(is_assigned)
+            .join(", ");
+        let given = if assigned.is_empty() {
+            String::new()
+        } else {
+            format!(", given the first values of {assigned}")
+        };
+        format!(
+            "none meets {}{given}",
+            needed.iter().map(|constraint| &constraint.origin).format(", ")
+        )
     }
 }
 
-/// Why no run is fair. `is_empty` says whether that is so under just some of the justice
-/// constraints and compassion pairs.
+pub(super) fn chosen<T: Clone>(all: &[T], positions: &[usize]) -> Vec<T> {
+    positions.iter().map(|&position| all[position].clone()).collect()
+}
+
+/// Why no run is fair: constraints of which none can be spared. `is_empty` says whether that is so
+/// under just some of the justice constraints and compassion pairs.
 pub(super) fn unfairness(
     system: &TransitionSystem,
-    is_empty: impl Fn(Range<usize>, Range<usize>) -> Result<bool, Stop>,
+    is_empty: impl Fn(&[usize], &[usize]) -> Result<bool, Stop>,
 ) -> Result<String, Stop> {
-    if is_empty(0..0, 0..0)? {
-        return Ok("there is no infinite run: every run reaches a dead end".to_owned());
-    }
-    let justice = system
-        .justice
-        .iter()
-        .zip(0..)
-        .map(|(constraint, index)| (constraint.origin.to_string(), index..index + 1, 0..0));
-    let compassion = system.compassion.iter().zip(0..).map(|([premise, response], index)| {
-        (format!("{} with {}", premise.origin, response.origin), 0..0, index..index + 1)
-    });
-    let mut names = Vec::new();
-    for (name, justice, compassion) in justice.chain(compassion) {
-        if is_empty(justice, compassion)? {
-            return Ok(format!("no run meets the fairness constraint {name}"));
-        }
-        names.push(name);
-    }
-    Ok(format!("no run meets all of the fairness constraints {}", names.join(", ")))
+    let count = system.justice.len();
+    let conflicts = |kept: &[usize]| {
+        let (justice, compassion): (Vec<usize>, Vec<usize>) =
+            kept.iter().partition(|&&index| index < count);
+        is_empty(&justice, &compassion.into_iter().map(|index| index - count).collect_vec())
+    };
+    let name = |index: usize| match system.justice.get(index) {
+        Some(constraint) => constraint.origin.to_string(),
+        None => system.compassion[index - count]
+            .iter()
+            .map(|constraint| &constraint.origin)
+            .join(" with "),
+    };
+    Ok(match minimise(&(0..count + system.compassion.len()).collect_vec(), conflicts)?[..] {
+        [] => "there is no infinite run: every run reaches a dead end".to_owned(),
+        [only] => format!("no run meets the fairness constraint {}", name(only)),
+        ref several => format!(
+            "no run meets all of the fairness constraints {}",
+            several.iter().copied().map(name).format(", ")
+        ),
+    })
 }
 
 fn has_no_states(circuit: &Circuit, resources: &Resources) -> Result<bool, Stop> {

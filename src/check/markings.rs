@@ -127,7 +127,11 @@ impl Checker<'_> {
         result: &mut PropertyResult,
     ) {
         match replay(&*self.subject.semantics(), run, claim) {
-            Ok(()) => result.settle(verdict),
+            Ok(()) => {
+                result.settle(verdict);
+                result.witness =
+                    self.options.explain.then(|| Trace::new(self.subject, run.clone()));
+            }
             Err(reason) => result.blame(&format!("a witness did not replay, since {reason}")),
         }
     }

@@ -11,6 +11,8 @@ mod portfolio;
 mod report;
 mod schedule;
 mod undecided;
+mod vacuity;
+mod wording;
 
 use std::cell::OnceCell;
 
@@ -20,6 +22,7 @@ use kripkit_model::property::Property;
 
 pub(crate) use report::DEFAULT_BOUND;
 pub use report::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict};
+pub use vacuity::{IdlePart, Vacuity};
 
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
@@ -38,7 +41,7 @@ use schedule::Schedule;
 pub(crate) type Observer<'a> = &'a mut (dyn FnMut(&PropertyResult) + Send);
 
 /// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
-const GLANCE: usize = 1 << 20;
+pub(crate) const GLANCE: usize = 1 << 20;
 
 /// Checks a model's properties, or the formulas in `options`.
 ///
@@ -72,6 +75,14 @@ pub(crate) fn check_observed(
         &options.limits,
     )?;
     subject.select(options.property.as_deref())?;
+    check_subject(subject, options, observer)
+}
+
+fn check_subject(
+    mut subject: Subject<'_>,
+    options: &CheckOptions,
+    observer: Observer<'_>,
+) -> Result<CheckReport> {
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let is_on_circuit = match options.engine {
         Engine::Auto => options.certify,
@@ -128,6 +139,13 @@ pub(crate) fn check_observed(
         });
     }
     let warnings = [subject.warnings.clone(), checker.warnings(findings, &results)].concat();
+    drop(checker);
+    if options.vacuity {
+        vacuity::find_idle_parts(&subject, options, &mut results)?;
+    }
+    if options.explain {
+        vacuity::find_witnesses(&subject, options, &mut results)?;
+    }
     Ok(CheckReport::new(warnings, options, results))
 }
 

@@ -7,6 +7,8 @@ use kripkit_model::net::Parameter;
 use kripkit_model::property::Property;
 use serde::{Deserialize, Serialize};
 
+use super::Vacuity;
+use crate::explain::{Cause, Evidence};
 use crate::model::Body;
 use crate::partial::MOST_VALUES;
 use crate::trace::{State, Trace};
@@ -82,6 +84,14 @@ pub struct CheckOptions {
     pub certify: bool,
     /// Gives engines the circuit without merging its latches and gates.
     pub skip_simplification: bool,
+    /// Gives a property that holds a witness.
+    pub explain: bool,
+    /// For each property that holds, finds the parts that do not affect that.
+    pub vacuity: bool,
+    /// Keeps what a page shows.
+    pub(crate) illustrate: bool,
+    /// The verdicts serve another check, and need no explanation.
+    pub(crate) is_auxiliary: bool,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -166,9 +176,21 @@ pub struct PropertyResult {
     /// Where a CTL property fails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) initial_state: Option<State>,
-    /// When `EX` fails there, its first few successors.
-    #[serde(skip)]
-    pub(crate) successors: Vec<State>,
+    /// The values in the trace that violate the property, whatever the others are.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) causes: Vec<Cause>,
+    /// The step of the trace by which the property is violated, whatever follows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certain_at: Option<usize>,
+    /// For CTL, where one run is not enough.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) evidence: Option<Evidence>,
+    /// If one was asked for: a run on which the property is met.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Trace>,
+    /// If that was asked for: what the pass does not rest on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vacuity: Option<Vacuity>,
     /// A counterexample, which has been replayed on the model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
@@ -194,7 +216,11 @@ impl PropertyResult {
             resolution: None,
             shortest: None,
             initial_state: None,
-            successors: Vec::new(),
+            causes: Vec::new(),
+            certain_at: None,
+            evidence: None,
+            witness: None,
+            vacuity: None,
             trace: None,
             certificate: None,
         }

@@ -49,8 +49,12 @@ impl Checker<'_> {
                 };
                 let start = Trace::new(self.subject, self.space.run(&failing[..1], None, None)?);
                 result.settle(Verdict::Fails);
-                result.trace = run.and_then(|run| self.case().confirmed(kind, formula, run).ok());
-                result.initial_state = Some(result.trace.as_ref().unwrap_or(&start).state(0));
+                result.initial_state = Some(start.state(0));
+                if let Some(trace) =
+                    run.and_then(|run| self.case().confirmed(kind, formula, run).ok())
+                {
+                    self.case().attach(kind, trace, result);
+                }
             }
             Truth::Unknown => {
                 (result.reason, result.undecided) =

@@ -8,12 +8,13 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 use super::values::{Bounds, bound, bounds, bytes, one_of, parameter, seconds};
+use crate::trace::Show;
 use crate::{DeadEnds, Decider, Encoding, Engine, ExportFormat, Family, Learner, Solver};
 
 const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
                            exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";
 
-/// Finds counterexamples in SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
+/// Proves and refutes properties of SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
 #[command(name = "kripkit", version, after_help = EXIT_STATUS)]
 pub(super) struct Arguments {
@@ -46,7 +47,7 @@ pub(super) struct Common {
 pub(super) enum Command {
     /// Check a model's properties, and show counterexamples
     #[command(
-        after_help = "Example: kripkit check mutex.smv --ltl 'G (waiting -> F critical)' --bound 50"
+        after_help = "Example: kripkit check mutex.smv --ltl 'G (waiting -> F critical)' --report mutex.html"
     )]
     Check(Check),
     /// Find a smallest CTL formula that separates examples
@@ -84,7 +85,7 @@ pub(super) enum Command {
     /// List a model's variables and properties
     #[command(after_help = "Example: kripkit info mutex.smv --count")]
     Info {
-        /// An SMV, AIGER, PNML or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file, or - for standard input
         model: PathBuf,
         /// Also count the reachable states
         #[arg(long)]
@@ -93,7 +94,7 @@ pub(super) enum Command {
     /// Show a random run
     #[command(after_help = "Example: kripkit simulate mutex.smv --steps 20 --seed 7")]
     Simulate {
-        /// An SMV, AIGER, PNML or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file, or - for standard input
         model: PathBuf,
         /// The number of transitions to take
         #[arg(long, value_name = "N", default_value_t = 10)]
@@ -101,11 +102,13 @@ pub(super) enum Command {
         /// The same seed gives the same run
         #[arg(long, value_name = "N", default_value_t = 0)]
         seed: u64,
+        #[command(flatten)]
+        runs: Runs,
     },
     /// Check and show the traces in a stored result, or in a SAT solver's answer
     #[command(after_help = "Example: kripkit replay mutex.smv result.json")]
     Replay {
-        /// An SMV, AIGER, PNML or Kripke file
+        /// An SMV, AIGER, PNML or Kripke file, or - for standard input
         model: PathBuf,
         /// The output of `check --json` or `simulate --json` or, with --instance, of a SAT solver
         result: PathBuf,
@@ -113,6 +116,20 @@ pub(super) enum Command {
         #[arg(long, value_name = "FILE")]
         instance: Option<PathBuf>,
     },
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example: kripkit completions bash > ~/.local/share/bash-completion/completions/kripkit"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example: kripkit man | man -l -")]
+    Man,
+    /// Print the JSON Schema of what --json prints
+    #[command(after_help = "Example: kripkit schema > kripkit.schema.json")]
+    Schema,
 }
 
 #[derive(Args)]
@@ -165,7 +182,7 @@ const SOLVERS: &[(&str, Solver)] = &[
 
 #[derive(Args)]
 pub(super) struct Check {
-    /// An SMV, AIGER, PNML or Kripke file
+    /// An SMV, AIGER, PNML or Kripke file, or - for standard input
     pub model: PathBuf,
     /// The method
     #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
@@ -179,12 +196,6 @@ pub(super) struct Check {
     /// Where undecided labels matter, find a completion that satisfies and one that violates
     #[arg(long)]
     pub resolve: bool,
-    /// Write the results as an AIGER witness
-    #[arg(long, value_name = "FILE")]
-    pub witness: Option<PathBuf>,
-    /// Write the proofs as SMT-LIB, for another solver to confirm
-    #[arg(long, value_name = "FILE")]
-    pub certificate: Option<PathBuf>,
     /// Do not merge equivalent latches and gates first
     #[arg(long)]
     pub no_simplify: bool,
@@ -192,6 +203,50 @@ pub(super) struct Check {
     pub solver: SolverChoice,
     #[command(flatten)]
     pub properties: Properties,
+    #[command(flatten)]
+    pub evidence: Evidence,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Evidence")]
+pub(super) struct Evidence {
+    /// Also give a witness for each property that holds
+    #[arg(long)]
+    pub explain: bool,
+    /// Find the parts of each property that holds that have no bearing on that
+    #[arg(long)]
+    pub vacuity: bool,
+    #[command(flatten)]
+    pub runs: Runs,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// Write the results as an AIGER witness
+    #[arg(long, value_name = "FILE")]
+    pub witness: Option<PathBuf>,
+    /// Write the proofs as SMT-LIB, for another solver to confirm
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(super) struct Runs {
+    /// The variables to show: `all`, or names with * and ?, between commas [default: those that matter]
+    #[arg(long, value_name = "PATTERN", value_delimiter = ',')]
+    pub show: Vec<String>,
+    /// Write the runs for a waveform viewer
+    #[arg(long, value_name = "FILE")]
+    pub vcd: Option<PathBuf>,
+}
+
+impl Runs {
+    pub fn shown(&self) -> Show {
+        match &self.show[..] {
+            [] => Show::Relevant,
+            patterns if patterns.iter().any(|pattern| pattern == "all") => Show::All,
+            patterns => Show::Matching(patterns.to_vec()),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -226,6 +281,9 @@ pub(super) struct Learn {
     /// The method
     #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
     pub engine: Learner,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub solver: SolverChoice,
 }
@@ -235,7 +293,7 @@ const LEARNERS: &[(&str, Learner)] =
 
 #[derive(Args)]
 pub(super) struct Infer {
-    /// An SMV, AIGER, PNML or Kripke file
+    /// An SMV, AIGER, PNML or Kripke file, or - for standard input
     pub model: PathBuf,
     /// The most distinct subformulas to allow
     #[arg(long, value_name = "N")]
@@ -254,6 +312,9 @@ pub(super) struct Infer {
     /// Where candidates come from
     #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
     pub engine: Learner,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub solver: SolverChoice,
 }
@@ -280,6 +341,9 @@ pub(super) struct Decide {
     /// Where the sets to check come from
     #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Decider::Auto), ("lattice", Decider::Lattice), ("sat", Decider::Sat)]))]
     pub engine: Decider,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
     /// What happens at a state without successors [default: ignore for SMV, else repeat]
     #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
     pub dead_ends: Option<DeadEnds>,

@@ -1,21 +1,23 @@
 //! From parsed arguments to calls of the library.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use itertools::Itertools;
 
-use super::arguments::{self, Command, Properties};
+use super::arguments::{self, Command, Properties, Runs};
+use super::checking::{refuse_idle_patterns, write_waves};
+use super::formulas::{infer_summary, learn_summary};
 use super::output::Outcome;
+use super::reference;
 use super::supervisor::Partial;
-use crate::check::{check_observed, witness_layout};
-use crate::files::{has_extension, write_text};
+use crate::files::{STANDARD_STREAM, has_extension, within_limits, write_text};
 use crate::learn::load_models;
-use crate::trace::witness;
+use crate::page::{decide_page, formula_page};
 use crate::{
-    CheckOptions, CheckReport, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions,
-    LearnOptions, Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection,
-    SimulateOptions,
+    DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
+    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
 };
 
 pub(super) struct Context<'a> {
@@ -50,10 +52,16 @@ impl Context<'_> {
                 crate::info(&self.load(&model)?, &InfoOptions { count, limits })?,
                 count,
             ),
-            Command::Simulate { model, steps, seed } => Outcome::Simulate(crate::simulate(
-                &self.load(&model)?,
-                &SimulateOptions { steps, seed, limits },
-            )?),
+            Command::Simulate { model, steps, seed, runs } => {
+                self.simulate(&model, &SimulateOptions { steps, seed, limits }, &runs)?
+            }
+            Command::Completions { shell } => {
+                self.reference(|output| reference::completions(shell, output))?
+            }
+            Command::Man => self.reference(reference::man_page)?,
+            Command::Schema => {
+                self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?
+            }
             Command::Replay { model, result, instance } => Outcome::Replay(crate::replay(
                 &self.load(&model)?,
                 result,
@@ -83,50 +91,33 @@ impl Context<'_> {
         Ok(formulas.into_iter().sorted_by_key(|entry| entry.0).flat_map(|entry| entry.1).collect())
     }
 
-    fn check(&self, arguments: arguments::Check) -> Result<Outcome> {
-        let model = self.load(&arguments.model)?;
-        let options = CheckOptions {
-            formulas: self.formulas(&arguments.properties)?,
-            property: arguments.properties.property,
-            engine: arguments.engine,
-            bound: arguments.bound,
-            parameters: arguments.parameter,
-            resolve: arguments.resolve,
-            certify: arguments.certificate.is_some(),
-            skip_simplification: arguments.no_simplify,
-            dead_ends: arguments.properties.dead_ends,
-            solver: arguments.solver.solver,
-            limits: self.limits.clone(),
-        };
-        let witness_file = arguments
-            .witness
-            .map(|path| Ok::<_, Error>((path, witness_layout(&model, &options)?)))
-            .transpose()?;
-        let known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
-        let report = check_observed(&model, &options, &mut |result| {
-            self.partial.update(|partial| {
-                if let Outcome::Check(report) =
-                    partial.get_or_insert_with(|| Outcome::Check(known.clone()))
-                {
-                    match report
-                        .properties
-                        .binary_search_by_key(&result.index, |earlier| earlier.index)
-                    {
-                        Ok(position) => report.properties[position] = result.clone(),
-                        Err(_) => report.properties.push(result.clone()),
-                    }
-                }
-            });
-        })?;
-        if let Some((path, layout)) = witness_file {
-            write_text(&path, &[&arguments.model], &witness(layout, &report.properties))?;
+    fn write_page(
+        &self,
+        path: Option<&Path>,
+        inputs: &[&Path],
+        page: impl FnOnce() -> String,
+    ) -> Result<()> {
+        self.partial.finish();
+        path.map_or(Ok(()), |path| write_text(path, inputs, &page()))
+    }
+
+    fn simulate(&self, path: &Path, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
+        let model = self.load(path)?;
+        refuse_idle_patterns(&model, &runs.show)?;
+        let mut report = crate::simulate(&model, options)?;
+        let named = report.trace.iter().map(|trace| ("run".to_owned(), trace)).collect_vec();
+        let warning = write_waves(runs.vcd.as_deref(), &[path], &named)?;
+        report.warnings.extend(warning);
+        Ok(Outcome::Simulate(report))
+    }
+
+    /// Prints one of the program's own texts.
+    fn reference(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome> {
+        if self.json {
+            return Err(Error::usage("this command has no JSON report", "leave out --json"));
         }
-        if let Some(path) = &arguments.certificate {
-            let proofs =
-                report.properties.iter().filter_map(|result| result.certificate.as_deref());
-            write_text(path, &[&arguments.model], &proofs.collect::<String>())?;
-        }
-        Ok(Outcome::Check(report))
+        self.write_to(None, &[], |output| within_limits(&self.limits, output, write))
+            .map(|()| Outcome::Generate(None))
     }
 
     fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
@@ -144,7 +135,27 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        crate::learn(&sample, &options).map(Outcome::Learn)
+        let report = crate::learn(&sample, &options)?;
+        let inputs = arguments
+            .sample
+            .iter()
+            .chain(&arguments.positive)
+            .chain(&arguments.negative)
+            .map(PathBuf::as_path)
+            .collect_vec();
+        let subject = arguments.sample.as_ref().map_or(
+            format!("{} structures", sample.positives.len() + sample.negatives.len()),
+            |path| path.display().to_string(),
+        );
+        self.write_page(arguments.report.as_deref(), &inputs, || {
+            formula_page(
+                ["learn", &subject, &learn_summary(&report)],
+                &report.warnings,
+                &report.formulas,
+                &report.illustration,
+            )
+        })?;
+        Ok(Outcome::Learn(report))
     }
 
     fn infer(&self, arguments: arguments::Infer) -> Result<Outcome> {
@@ -161,7 +172,17 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        crate::infer(&self.load(&arguments.model)?, arguments.size, &options).map(Outcome::Infer)
+        let model = self.load(&arguments.model)?;
+        let report = crate::infer(&model, arguments.size, &options)?;
+        self.write_page(arguments.report.as_deref(), &[&arguments.model], || {
+            formula_page(
+                ["infer", &model.name, &infer_summary(&report)],
+                &report.warnings,
+                &report.formulas,
+                &report.illustration,
+            )
+        })?;
+        Ok(Outcome::Infer(report))
     }
 
     fn decide(&self, arguments: arguments::Decide) -> Result<Outcome> {
@@ -176,10 +197,18 @@ impl Context<'_> {
             limits: self.limits.clone(),
         };
         let decisions = Decisions::load(&arguments.decisions)?;
-        crate::decide(&self.load(&arguments.model)?, &decisions, &options).map(Outcome::Decide)
+        let model = self.load(&arguments.model)?;
+        let report = crate::decide(&model, &decisions, &options)?;
+        self.write_page(
+            arguments.report.as_deref(),
+            &[&arguments.model, &arguments.decisions],
+            || decide_page(&model, &report),
+        )?;
+        Ok(Outcome::Decide(report))
     }
 
-    fn sat(&self, arguments: arguments::Sat) -> Result<Outcome> {
+    fn sat(&self, mut arguments: arguments::Sat) -> Result<Outcome> {
+        arguments.output.take_if(|path| path == STANDARD_STREAM);
         let formula = arguments.file.as_deref().map_or_else(
             || Ok(Formula::new(&arguments.formula.unwrap_or_default())),
             Formula::of_file,

@@ -7,11 +7,12 @@ use super::arguments;
 use super::commands::{Context, split_atoms};
 use super::output::Outcome;
 use crate::check::DEFAULT_BOUND;
-use crate::files::{fill, has_extension, write_whole};
+use crate::files::{STANDARD_STREAM, fill, has_extension, write_whole};
 use crate::{Error, ExportFormat, ExportOptions, Formula, GenerateOptions, Result, Sample};
 
 impl Context<'_> {
-    pub(super) fn export(&self, arguments: arguments::Export) -> Result<Outcome> {
+    pub(super) fn export(&self, mut arguments: arguments::Export) -> Result<Outcome> {
+        arguments.output.take_if(|path| path == STANDARD_STREAM);
         let (path, bounds) = (arguments.output.as_deref(), arguments.bound.unwrap_or_default().0);
         let is_named = |extension: &str| path.is_some_and(|path| has_extension(path, extension));
         let options = ExportOptions {
@@ -73,7 +74,8 @@ impl Context<'_> {
         Ok(Outcome::Export(report, arguments.output))
     }
 
-    pub(super) fn generate(&self, arguments: arguments::Generate) -> Result<Outcome> {
+    pub(super) fn generate(&self, mut arguments: arguments::Generate) -> Result<Outcome> {
+        arguments.output.take_if(|path| path == STANDARD_STREAM);
         let options = GenerateOptions {
             size: arguments.size,
             seed: arguments.seed,
@@ -100,7 +102,7 @@ impl Context<'_> {
         Ok(Outcome::Generate(arguments.output))
     }
 
-    fn write_to<T>(
+    pub(super) fn write_to<T>(
         &self,
         path: Option<&Path>,
         inputs: &[&Path],

@@ -10,15 +10,13 @@ fn one_per_line(formulas: &[LearnedFormula]) -> String {
     formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect()
 }
 
-pub(super) fn learn(report: &LearnReport, quiet: bool) -> String {
+pub(super) fn learn_summary(report: &LearnReport) -> String {
     let (size, reason) = (
         report.formulas.first().map_or(0, |entry| entry.size),
         report.reason.as_deref().unwrap_or_default(),
     );
-    let (formulas, lower_bound) =
-        (one_per_line(&report.formulas), report.lower_bound.unwrap_or_default());
-    let summary = match report.status {
-        Status::Optimal | Status::BestSoFar if quiet => return formulas,
+    let lower_bound = report.lower_bound.unwrap_or_default();
+    match report.status {
         Status::Optimal => {
             format!("optimal: size {size}, and no smaller formula separates the sample")
         }
@@ -30,8 +28,31 @@ pub(super) fn learn(report: &LearnReport, quiet: bool) -> String {
         Status::Unknown => {
             format!("unknown: {reason}; a smallest formula has size {lower_bound} or more")
         }
-    };
-    format!("{formulas}{summary}\n")
+    }
+}
+
+pub(super) fn learn(report: &LearnReport, quiet: bool) -> String {
+    let formulas = one_per_line(&report.formulas);
+    if quiet && !formulas.is_empty() {
+        formulas
+    } else {
+        format!("{formulas}{}\n", learn_summary(report))
+    }
+}
+
+pub(super) fn infer_summary(report: &InferReport) -> String {
+    let reason = report.reason.as_deref().unwrap_or_default();
+    match report.status {
+        Status::Optimal => format!(
+            "optimal: nothing stronger of this size holds; {} rejected in all",
+            counted(report.rejected, "mutant")
+        ),
+        Status::BestSoFar => {
+            format!("best so far: these hold, but there may be stronger ones or more; {reason}")
+        }
+        Status::None | Status::Inseparable => format!("none: {reason}"),
+        Status::Unknown => format!("unknown: {reason}"),
+    }
 }
 
 pub(super) fn infer(report: &InferReport, quiet: bool) -> String {
@@ -39,7 +60,7 @@ pub(super) fn infer(report: &InferReport, quiet: bool) -> String {
         return one_per_line(&report.formulas);
     }
     let mut text: String = report.steps.iter().flatten().map(step).collect();
-    for LearnedFormula { formula, size, rejects, reading } in &report.formulas {
+    for LearnedFormula { formula, size, rejects, reading, .. } in &report.formulas {
         let (rejects, reading) =
             (rejects.unwrap_or_default(), reading.as_deref().unwrap_or_default());
         text += &format!(
@@ -47,18 +68,7 @@ pub(super) fn infer(report: &InferReport, quiet: bool) -> String {
             counted(report.mutants, "mutant")
         );
     }
-    let reason = report.reason.as_deref().unwrap_or_default();
-    text + &match report.status {
-        Status::Optimal => format!(
-            "optimal: nothing stronger of this size holds; {} rejected in all\n",
-            counted(report.rejected, "mutant")
-        ),
-        Status::BestSoFar => {
-            format!("best so far: these hold, but there may be stronger ones or more; {reason}\n")
-        }
-        Status::None | Status::Inseparable => format!("none: {reason}\n"),
-        Status::Unknown => format!("unknown: {reason}\n"),
-    }
+    text + &infer_summary(report) + "\n"
 }
 
 fn step(InferenceStep { hypothesis, candidate, outcome, structure }: &InferenceStep) -> String {

@@ -1,14 +1,19 @@
 //! The command line. Nothing outside this module prints or exits.
 
 mod arguments;
+mod checking;
+mod colour;
 mod commands;
 mod decisions;
 mod export;
 mod formulas;
 mod output;
+mod progress;
+mod reference;
 mod supervisor;
 mod text;
 mod values;
+mod verdicts;
 
 use std::process::ExitCode;
 
@@ -28,7 +33,7 @@ pub fn main() -> ExitCode {
         Ok(parsed) => parsed,
         Err(error) => return refuse(&error),
     };
-    let (limits, mut printer) = (limits(&common), Printer::new(&common));
+    let (limits, mut printer) = (limits(&common), Printer::new(&common).for_command(&command));
     let (own_limits, json) = (limits.clone(), common.json);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = commands::Context {

@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde_json::json;
 
-use super::arguments::Common;
-use super::text;
+use super::arguments::{Check, Command, Common};
+use super::text::{self, Layout};
+use super::{colour, verdicts};
 use crate::limits::Stop;
 use crate::schema::Versioned;
 use crate::{
@@ -54,6 +55,15 @@ impl Outcome {
             }
         }
         self
+    }
+
+    /// How many properties have a verdict, and how many there are.
+    pub fn settled(&self) -> Option<(usize, usize)> {
+        let Outcome::Check(CheckReport { properties, .. }) = self else { return None };
+        Some((
+            properties.iter().filter(|result| result.verdict != Verdict::Unknown).count(),
+            properties.len(),
+        ))
     }
 
     fn status(&self) -> u8 {
@@ -148,43 +158,73 @@ fn write_object(output: &mut dyn Write, report: &impl Serialize) -> io::Result<(
 
 pub(super) struct Printer {
     json: bool,
-    quiet: bool,
+    layout: Layout,
+    /// Whether a pass gains more once all verdicts are known, and so cannot be printed as it comes.
+    waits: bool,
     /// The indices of the properties whose verdicts have been printed.
     shown: FxHashSet<usize>,
 }
 
 impl Printer {
     pub fn new(common: &Common) -> Self {
-        Self { json: common.json, quiet: common.quiet, shown: FxHashSet::default() }
+        Self {
+            json: common.json,
+            layout: Layout { quiet: common.quiet, ..Layout::default() },
+            waits: false,
+            shown: FxHashSet::default(),
+        }
+    }
+
+    pub fn for_command(mut self, command: &Command) -> Self {
+        match command {
+            Command::Check(Check { evidence, .. }) => {
+                (self.layout.show, self.waits) =
+                    (evidence.runs.shown(), evidence.vacuity || evidence.explain)
+            }
+            Command::Simulate { runs, .. } => self.layout.show = runs.shown(),
+            _ => {}
+        }
+        self
     }
 
     pub fn shows_progress(&self) -> bool {
-        !self.quiet && io::stderr().is_terminal()
+        !self.layout.quiet && io::stderr().is_terminal()
     }
 
     /// The text for verdicts that are known and have not been printed. They then count as printed.
     pub fn news(&mut self, partial: &Outcome) -> String {
         let (Outcome::Check(report), false) = (partial, self.json) else { return String::new() };
         let settled = report.properties.iter().filter(|result| result.verdict != Verdict::Unknown);
-        let new = settled.filter(|result| self.shown.insert(result.index));
-        text::harmless(&new.map(|result| text::verdict(result, self.quiet)).collect::<String>())
+        let new = settled.filter(|result| {
+            !(self.waits && result.verdict == Verdict::Holds) && self.shown.insert(result.index)
+        });
+        colour::for_stream(
+            &new.map(|result| verdicts::verdict(result, &self.layout)).collect::<String>(),
+            &io::stdout(),
+        )
     }
 
     pub fn print(&self, outcome: &Outcome) -> ExitCode {
         let mut notes: Vec<String> = Vec::new();
-        if !self.quiet && !self.json {
+        if !self.layout.quiet && !self.json {
             notes.extend(outcome.warnings().iter().map(text::warning));
         }
         if let Outcome::Error(error) = outcome {
             notes.push(text::error(error));
         }
         // With standard error closed there is nowhere to complain.
-        notes.iter().for_each(|note| drop(writeln!(io::stderr(), "{}", text::harmless(note))));
+        notes.iter().for_each(|note| {
+            drop(writeln!(io::stderr(), "{}", colour::for_stream(note, &io::stderr())))
+        });
         let mut output = BufWriter::new(io::stdout());
         let written = match self.json {
             true => outcome.write_json(&mut output),
             false => output.write_all(
-                text::harmless(&text::outcome(outcome, self.quiet, &self.shown)).as_bytes(),
+                colour::for_stream(
+                    &text::outcome(outcome, &self.layout, &self.shown),
+                    &io::stdout(),
+                )
+                .as_bytes(),
             ),
         };
         match written.and_then(|()| output.flush()) {

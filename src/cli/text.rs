@@ -6,11 +6,14 @@ use rustc_hash::FxHashSet;
 
 use super::formulas;
 use super::output::Outcome;
-use crate::{CheckReport, Error, InfoReport, PropertyResult, ReplayReport, Verdict, Warning};
+use crate::trace::Show;
+use crate::{Error, InfoReport, ReplayReport, Warning};
 
-/// Names come from files, and must not be able to steer the terminal.
-pub(super) fn harmless(text: &str) -> String {
-    text.replace(|character: char| character.is_control() && character != '\n', "\u{fffd}")
+/// How much to say.
+#[derive(Default)]
+pub(super) struct Layout {
+    pub quiet: bool,
+    pub show: Show,
 }
 
 pub(super) fn indented(text: &str) -> String {
@@ -51,17 +54,20 @@ pub(super) fn error(error: &Error) -> String {
 }
 
 /// The properties with the indices `shown` are left out.
-pub(super) fn outcome(outcome: &Outcome, quiet: bool, shown: &FxHashSet<usize>) -> String {
+pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usize>) -> String {
+    let quiet = layout.quiet;
     match outcome {
-        Outcome::Check(report) => check(report, quiet, shown),
+        Outcome::Check(report) => super::verdicts::check(report, layout, shown),
         Outcome::Learn(report) => formulas::learn(report, quiet),
         Outcome::Infer(report) => formulas::infer(report, quiet),
         Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
         Outcome::Compare(report) => formulas::compare(report, quiet),
         Outcome::Info(report, _) => info(report),
-        Outcome::Simulate(report) => {
-            report.trace.as_ref().map(ToString::to_string).unwrap_or_default()
-        }
+        Outcome::Simulate(report) => report
+            .trace
+            .as_ref()
+            .map(|trace| trace.table(&layout.show).to_string())
+            .unwrap_or_default(),
         Outcome::Decide(report) => super::decisions::decide(report, quiet),
         Outcome::Replay(report) => replay(report, quiet),
         Outcome::Export(report, Some(path)) if !quiet => {
@@ -91,85 +97,11 @@ pub(super) fn outcome(outcome: &Outcome, quiet: bool, shown: &FxHashSet<usize>) 
     }
 }
 
-fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) -> String {
+pub(super) fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) -> String {
     format!(
         "[{index}] {kind}{}: {formula}",
         name.map(|name| format!(" {name}")).unwrap_or_default()
     )
-}
-
-pub(super) fn verdict(result: &PropertyResult, quiet: bool) -> String {
-    let word = match result.verdict {
-        Verdict::Holds => "holds",
-        Verdict::Fails => "fails",
-        Verdict::Unknown => "unknown",
-        Verdict::Value => "value",
-    };
-    let line = property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
-    let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
-    format!(
-        "{word:8}{line}{value}\n{}",
-        if quiet { String::new() } else { indented(&evidence(result)) }
-    )
-}
-
-fn check(report: &CheckReport, quiet: bool, shown: &FxHashSet<usize>) -> String {
-    let rest = report.properties.iter().filter(|result| !shown.contains(&result.index));
-    let mut text: String = rest.map(|result| verdict(result, quiet)).collect();
-    if report.properties.len() > 1 && !quiet {
-        let count = |verdict: Verdict| {
-            report.properties.iter().filter(|result| result.verdict == verdict).count()
-        };
-        let counts = [
-            (Verdict::Holds, "holding"),
-            (Verdict::Fails, "failing"),
-            (Verdict::Value, "computed"),
-            (Verdict::Unknown, "unknown"),
-        ];
-        let counts = counts
-            .into_iter()
-            .filter(|entry| count(entry.0) > 0)
-            .map(|(verdict, word)| format!("{} {word}", count(verdict)));
-        text = format!(
-            "{}{}\n{} properties: {}\n",
-            text.trim_end(),
-            if text.is_empty() { "" } else { "\n" },
-            report.properties.len(),
-            counts.format(", ")
-        );
-    }
-    text
-}
-
-fn evidence(result: &PropertyResult) -> String {
-    match (&result.trace, &result.initial_state, &result.reason) {
-        _ if !result.undecided.is_empty() => super::decisions::undecided(result),
-        (Some(trace), ..) => {
-            let kind = if result.shortest == Some(true) && result.initial_state.is_none() {
-                "A shortest"
-            } else {
-                "A"
-            };
-            format!(
-                "{kind} counterexample, of {}:\n{trace}\n",
-                counted(trace.step_count(), "state")
-            )
-        }
-        (None, Some(state), _) => {
-            let successors = result
-                .successors
-                .iter()
-                .map(|successor| format!("\nIt is not met by the successor with {successor}"));
-            format!("It fails in the initial state with {state}{}", successors.format(""))
-        }
-        (None, None, Some(reason)) => match result.bound {
-            Some(bound) if !reason.starts_with("no counterexample") => {
-                format!("{reason}; no counterexample up to bound {bound}")
-            }
-            _ => reason.clone(),
-        },
-        (None, None, None) => String::new(),
-    }
 }
 
 fn info(report: &InfoReport) -> String {

@@ -11,6 +11,7 @@ use super::judge::{Judge, Lesson};
 use super::rules::{Rules, Set};
 use crate::engines::Resources;
 use crate::limits::Stop;
+use crate::partial::Truth;
 
 pub(super) fn search(
     judge: &mut dyn Judge,
@@ -41,6 +42,11 @@ pub(super) fn search(
                 if std::mem::replace(&mut set, earliest) == set { None } else { lesson_of(&set)? };
         }
         cheapest.learn(&lesson.clone().unwrap_or_else(|| not_all(&set)));
+        findings.explored.entry(set.clone()).or_insert(if lesson.is_none() {
+            Truth::True
+        } else {
+            Truth::Unknown
+        });
         if lesson.is_none() {
             findings.sufficient.push(set);
             if !all {

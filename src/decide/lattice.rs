@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use kripkit_model::decisions::Cost;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::Findings;
 use super::judge::Judge;
@@ -24,7 +24,7 @@ pub(super) fn search(
 ) -> Result<bool, Stop> {
     let (mut queue, mut queued) =
         (BinaryHeap::from([Reverse((Cost(0), 0, Set::new()))]), FxHashSet::default());
-    let mut known: FxHashMap<Set, Truth> = FxHashMap::default();
+    let known = &mut findings.explored;
     while let Some(Reverse((cost, _, set))) = queue.pop() {
         limits.check()?;
         if findings.fatal.iter().chain(&findings.sufficient).any(|smaller| includes(&set, smaller))

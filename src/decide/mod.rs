@@ -12,6 +12,7 @@ mod witness;
 
 use std::path::Path;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::decisions::{self, Cost};
 use kripkit_model::diagnostic::Diagnostic;
@@ -62,6 +63,8 @@ struct Findings {
     sufficient: Vec<Set>,
     /// Sets that make the property false, or leave no run, whatever else is decided.
     fatal: Vec<Set>,
+    /// Each set that was checked, in order. One that SAT proposed and that fell short counts as unknown.
+    explored: IndexMap<Set, Truth>,
 }
 
 /// Finds the cheapest set of decisions that makes the property true.
@@ -151,6 +154,7 @@ pub fn decide(
             .collect(),
         cost: rules.cost(set).to_string(),
     };
+    report.explored = findings.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
     let Some(best) = findings.sufficient.first() else {
         if let Err(stop) = outcome {
             return Ok(report.unknown(stop.to_string()));

@@ -3,6 +3,7 @@
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use crate::partial::Truth;
 use crate::{DeadEnds, Formula, Limits, OpenLabel, Solver, Status, Trace, Warning};
 
 /// Where the sets to check come from.
@@ -81,6 +82,8 @@ pub struct DecideReport {
     /// Recorded when it was given, since replaying the trace needs it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) dead_ends: Option<DeadEnds>,
+    #[serde(skip)]
+    pub(crate) explored: Vec<(DecisionSet, Truth)>,
 }
 
 impl DecideReport {
@@ -97,6 +100,7 @@ impl DecideReport {
             sets,
             trace: None,
             dead_ends,
+            explored: Vec::new(),
         }
     }
 

@@ -1,114 +1,287 @@
-//! A single run that shows why a universal CTL formula fails, or an existential one holds.
-//!
-//! The run is a guess at a counterexample to the formula without its quantifiers. The caller
-//! evaluates that on it, and drops a guess that is none.
+//! Why a CTL formula has its value in a state, as a tree of paths (Clarke, Jha, Lu and Veith).
 
-use kripkit_model::formula::{
-    Binary, Connective, Formula, Node, NodeId, Quantifier, Unary, Window,
-};
+use kripkit_model::formula::{Binary, Connective, Formula, Node, NodeId, Quantifier, Unary};
 
-use super::branching::{Branching, Path};
+use super::branching::{Branching, Path, Until};
 use crate::limits::Stop;
 
-/// Extends a path to show why `node` has the value that it has at the path's last state.
-/// `labels` are those of `formula`.
+/// A tree shows this many claims at most, this many successors of a state, and what holds at this
+/// many steps on the way to a path's end.
+const MOST_CLAIMS: usize = 40;
+const MOST_SUCCESSORS: usize = 8;
+const MOST_ON_THE_WAY: usize = 3;
+
+/// That a subformula has a value in a state.
+pub(crate) struct Claim<State> {
+    pub node: NodeId,
+    pub holds: bool,
+    pub state: State,
+    /// For a temporal operator: whether it has that value on some path, or on all.
+    pub paths: Option<Quantifier>,
+    /// Such a path. Of all, it is an example.
+    pub path: Option<Path<State>>,
+    pub because: Vec<(Place, Claim<State>)>,
+    /// Whether reasons were left out, to keep the tree small.
+    pub is_cut: bool,
+}
+
+/// Where a reason holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Place {
+    Here,
+    Step(usize),
+    Successor,
+}
+
+type Reasons<State> = Vec<(Place, NodeId, State)>;
+
+pub(crate) struct Explainer<'a, B: Branching> {
+    model: &'a B,
+    formula: &'a Formula<usize>,
+    labels: &'a [B::Set],
+    temporal: Vec<bool>,
+    /// Without this, each claim gets only the reason that a single run could go on with.
+    branches: bool,
+    room: usize,
+}
+
+impl<'a, B: Branching> Explainer<'a, B> {
+    /// `labels` are those of the formula's nodes. That of a node to start from is not needed.
+    pub fn new(
+        model: &'a B,
+        formula: &'a Formula<usize>,
+        labels: &'a [B::Set],
+        branches: bool,
+    ) -> Self {
+        let room = if branches { MOST_CLAIMS } else { usize::MAX };
+        Self { model, formula, labels, temporal: formula.temporal_nodes(), branches, room }
+    }
+
+    pub fn claim(
+        &mut self,
+        node: NodeId,
+        holds: bool,
+        state: B::State,
+    ) -> Result<Claim<B::State>, Stop> {
+        self.room = self.room.saturating_sub(1);
+        let mut claim = Claim {
+            node,
+            holds,
+            state,
+            paths: None,
+            path: None,
+            because: Vec::new(),
+            is_cut: false,
+        };
+        let mut reasons = match self.formula[node] {
+            _ if !self.temporal[node.index()] => Vec::new(),
+            Node::Not(operand) => vec![(Place::Here, operand, claim.state.clone())],
+            Node::Connective(connective, left, right) => {
+                self.deciding(connective, [left, right], &claim)?
+            }
+            Node::Path(quantifier, operand) => {
+                claim.paths = Some(if holds { quantifier } else { quantifier.dual() });
+                self.along_paths(&self.formula[operand], &mut claim)?
+            }
+            Node::Constant(_) | Node::Atom(_) | Node::Unary(..) | Node::Binary(..) => Vec::new(),
+        };
+        if !self.branches {
+            reasons =
+                Vec::from_iter(reasons.into_iter().find(|reason| self.temporal[reason.1.index()]));
+        }
+        for (place, operand, state) in reasons {
+            claim.is_cut |= self.room == 0;
+            if self.room > 0 {
+                let holds = self.model.contains(&self.labels[operand.index()], &state)?;
+                claim
+                    .because
+                    .push((place, kripkit_model::deep(|| self.claim(operand, holds, state))?));
+            }
+        }
+        Ok(claim)
+    }
+
+    fn deciding(
+        &self,
+        connective: Connective,
+        sides: [NodeId; 2],
+        claim: &Claim<B::State>,
+    ) -> Result<Reasons<B::State>, Stop> {
+        let value =
+            |side: usize| self.model.contains(&self.labels[sides[side].index()], &claim.state);
+        let (left, right) = (value(0)?, value(1)?);
+        let settles = [connective.apply(left, !right), connective.apply(!left, right)]
+            .map(|value| value == claim.holds);
+        let simplest = (0..2)
+            .filter(|&side| settles[side])
+            .min_by_key(|&side| self.temporal[sides[side].index()]);
+        let needed = simplest.map_or(&sides[..], |side| &sides[side..=side]);
+        Ok(needed.iter().map(|&side| (Place::Here, side, claim.state.clone())).collect())
+    }
+
+    fn along_paths(
+        &self,
+        node: &Node<usize>,
+        claim: &mut Claim<B::State>,
+    ) -> Result<Reasons<B::State>, Stop> {
+        let (model, here, is_some) =
+            (self.model, &claim.state, claim.paths == Some(Quantifier::Exists));
+        let operands: Vec<NodeId> = node.operands().collect();
+        let at = |place: Place, state: &B::State, operands: &[NodeId]| -> Reasons<B::State> {
+            operands.iter().map(|&operand| (place, operand, state.clone())).collect()
+        };
+        if !is_some && !self.branches {
+            return Ok(Vec::new());
+        }
+        if let Node::Unary(Unary::Next, _, operand) = *node {
+            let showing = &self.labels[operand.index()];
+            let showing = if claim.holds { showing.clone() } else { model.complement(showing) };
+            let most = if model.contains(model.stops(), here)? {
+                0
+            } else if is_some {
+                1
+            } else {
+                MOST_SUCCESSORS + 1
+            };
+            let mut next = model.successors(here, &showing, most)?;
+            if let (true, [only]) = (is_some, &next[..]) {
+                claim.path = Some((vec![here.clone(), only.clone()], None));
+                return Ok(at(Place::Step(1), only, &operands));
+            }
+            claim.is_cut = next.drain(next.len().min(MOST_SUCCESSORS)..).count() > 0;
+            return Ok(next
+                .iter()
+                .flat_map(|state| at(Place::Successor, state, &operands))
+                .collect());
+        }
+        let until = Until::of(model, node, self.labels)?;
+        let arrives = claim.holds != until.is_negated;
+        let temporal: Vec<NodeId> =
+            operands.iter().copied().filter(|operand| self.temporal[operand.index()]).collect();
+        // That no path arrives has no run to show, but what holds here is an example.
+        let Some((path, loop_start)) =
+            (arrives || is_some).then(|| self.path(&until, arrives, here)).transpose()?.flatten()
+        else {
+            return Ok(at(Place::Here, here, &temporal));
+        };
+        let is_weak = matches!(node, Node::Binary(Binary::WeakUntil | Binary::StrongRelease, ..));
+        let at_end =
+            if arrives != is_weak { &operands[operands.len() - 1..] } else { &operands[..] };
+        let last = path.len() - 1;
+        let mut reasons = if loop_start.is_none() {
+            at(Place::Step(last), &path[last], at_end)
+        } else {
+            Vec::new()
+        };
+        if self.branches && (operands.len() == 2 || !arrives) {
+            let on_the_way = path[..last + usize::from(loop_start.is_some())].iter().enumerate();
+            claim.is_cut = !temporal.is_empty() && on_the_way.len() > MOST_ON_THE_WAY;
+            reasons.splice(
+                ..0,
+                on_the_way
+                    .take(MOST_ON_THE_WAY)
+                    .flat_map(|(step, state)| at(Place::Step(step), state, &temporal)),
+            );
+        }
+        claim.path = Some((path, loop_start));
+        Ok(reasons)
+    }
+
+    /// A path on which an until arrives at its goal, or does not.
+    fn path(
+        &self,
+        until: &Until<B::Set>,
+        arrives: bool,
+        here: &B::State,
+    ) -> Result<Option<Path<B::State>>, Stop> {
+        let (model, Until { window, before, goal, .. }) = (self.model, until);
+        let alive = model.connected(Connective::Or, before, goal)?;
+        match window.last {
+            Some(last) => {
+                self.bounded_path(until, last, arrives, here).map(|path| Some((path, None)))
+            }
+            None if window.first > 0 => Ok(None),
+            None if arrives => Ok(model.path(here, &alive, goal)?.map(|path| (path, None))),
+            None => match model.path(here, &model.complement(goal), &model.complement(&alive))? {
+                Some(path) => Ok(Some((path, None))),
+                None => model.fair_lasso(here, &model.complement(goal)),
+            },
+        }
+    }
+
+    fn bounded_path(
+        &self,
+        until: &Until<B::Set>,
+        last: u32,
+        arrives: bool,
+        here: &B::State,
+    ) -> Result<Vec<B::State>, Stop> {
+        let (model, not) = (self.model, |states: &B::Set| self.model.complement(states));
+        // For each distance from the last down: where the path may end, and where it has to be.
+        let mut stages: Vec<[B::Set; 2]> = Vec::new();
+        for distance in (0..=last).rev() {
+            let goal = if distance >= until.window.first {
+                until.goal.clone()
+            } else {
+                model.constant(false)
+            };
+            let onwards = stages
+                .last()
+                .map_or(Ok(model.constant(!arrives)), |later| model.exists_next(&later[1]))?;
+            stages.push(if arrives {
+                [
+                    goal.clone(),
+                    model.connected(
+                        Connective::Or,
+                        &goal,
+                        &model.connected(Connective::And, &until.before, &onwards)?,
+                    )?,
+                ]
+            } else {
+                [
+                    not(&until.before),
+                    model.connected(
+                        Connective::And,
+                        &not(&goal),
+                        &model.connected(Connective::Implies, &until.before, &onwards)?,
+                    )?,
+                ]
+            });
+        }
+        let mut path = vec![here.clone()];
+        while let (Some([ends, _]), Some([_, later])) = (stages.pop(), stages.last())
+            && !model.contains(&ends, &path[path.len() - 1])?
+        {
+            path.extend(model.successors(&path[path.len() - 1], later, 1)?);
+        }
+        Ok(path)
+    }
+}
+
+/// Extends a path to a guess at a single run that shows why `node` has its value at the path's last
+/// state. The caller evaluates the formula without its quantifiers on it, and drops a bad guess.
 pub(crate) fn explaining_path<B: Branching>(
     model: &B,
     (formula, labels): (&Formula<usize>, &[B::Set]),
-    mut node: NodeId,
+    node: NodeId,
     mut path: Vec<B::State>,
 ) -> Result<Option<Path<B::State>>, Stop> {
-    let temporal = formula.temporal_nodes();
-    while temporal[node.index()] {
-        let here = path[path.len() - 1].clone();
-        let holds = |id: NodeId| model.contains(&labels[id.index()], &here);
-        let value = holds(node)?;
-        node = match formula[node] {
-            Node::Not(operand) => operand,
-            Node::Connective(connective, left, right) => {
-                let (first, second) = (holds(left)?, holds(right)?);
-                let settles_alone = [
-                    connective.apply(first, !second) == value,
-                    connective.apply(!first, second) == value,
-                ];
-                let rank =
-                    |(side, alone): (NodeId, bool)| (!alone, temporal[side.index()] == alone);
-                if rank((right, settles_alone[1])) < rank((left, settles_alone[0])) {
-                    right
-                } else {
-                    left
-                }
-            }
-            Node::Path(quantifier, operand) if value == (quantifier == Quantifier::Exists) => {
-                let Some((rest, then)) = follow(model, &formula[operand], value, labels, &here)?
-                else {
-                    return Ok(None);
-                };
-                let offset = path.len() - 1;
+    let here = path[path.len() - 1].clone();
+    let holds = model.contains(&labels[node.index()], &here)?;
+    let mut next = Some(Explainer::new(model, formula, labels, false).claim(node, holds, here)?);
+    while let Some(mut claim) = next {
+        let offset = path.len() - 1;
+        match (claim.paths, claim.path) {
+            (None, _) => {}
+            (Some(Quantifier::Exists), Some((rest, loop_start))) => {
                 path.splice(offset.., rest);
-                match then {
-                    Then::Explain(operand) => operand,
-                    Then::LoopTo(start) => return Ok(Some((path, Some(offset + start)))),
+                if let Some(start) = loop_start {
+                    return Ok(Some((path, Some(offset + start))));
                 }
             }
-            Node::Constant(_)
-            | Node::Atom(_)
-            | Node::Unary(..)
-            | Node::Binary(..)
-            | Node::Path(..) => {
-                return Ok(None);
-            }
-        };
+            (Some(_), _) => return Ok(None),
+        }
+        next = claim.because.pop().map(|reason| reason.1);
     }
     Ok(Some((path, None)))
-}
-
-enum Then {
-    /// This operand, at the path's last state.
-    Explain(NodeId),
-    LoopTo(usize),
-}
-
-/// A path from `here` that shows that a temporal operator can have the value `wanted`.
-fn follow<B: Branching>(
-    model: &B,
-    node: &Node<usize>,
-    wanted: bool,
-    labels: &[B::Set],
-    here: &B::State,
-) -> Result<Option<(Vec<B::State>, Then)>, Stop> {
-    let showing = |id: NodeId| {
-        if wanted { labels[id.index()].clone() } else { model.complement(&labels[id.index()]) }
-    };
-    let (within, goal) = match *node {
-        Node::Unary(Unary::Next, _, operand) => {
-            let next = model.successors(here, &showing(operand), 1)?.pop();
-            return Ok(next.map(|next| (vec![here.clone(), next], Then::Explain(operand))));
-        }
-        Node::Unary(operator, Window::UNBOUNDED, operand)
-            if (operator == Unary::Finally) == wanted =>
-        {
-            (model.constant(true), Some(operand))
-        }
-        Node::Unary(_, Window::UNBOUNDED, operand) => (showing(operand), None),
-        Node::Binary(Binary::Until, Window::UNBOUNDED, left, right) if wanted => {
-            (model.connected(Connective::Or, &showing(left), &showing(right))?, Some(right))
-        }
-        Node::Binary(Binary::Until, Window::UNBOUNDED, left, right) => (showing(right), Some(left)),
-        Node::Constant(_)
-        | Node::Atom(_)
-        | Node::Not(_)
-        | Node::Connective(..)
-        | Node::Unary(..)
-        | Node::Binary(..)
-        | Node::Path(..) => return Ok(None),
-    };
-    if let Some(goal) = goal
-        && let Some(path) = model.path(here, &within, &showing(goal))?
-    {
-        return Ok(Some((path, Then::Explain(goal))));
-    }
-    Ok(model
-        .fair_lasso(here, &within)?
-        .and_then(|(path, start)| Some((path, Then::LoopTo(start?)))))
 }

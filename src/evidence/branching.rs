@@ -21,16 +21,18 @@ pub(crate) fn satisfies(structure: &Labelled, formula: &Formula<usize>) -> bool 
             && graph.edge_count() == count
             && on_only_path(structure, formula);
     }
-    let checker = CtlChecker::new(
-        &Structure { successors: graph.clone().into(), ..Structure::default() },
-        DeadEnds::Ignore,
-    );
+    let holds = &labels_in(structure, formula)[formula.root().index()];
+    structure.initial.iter().all(|&state| holds[state as usize])
+}
+
+/// The states where each node of a CTL formula holds.
+pub(crate) fn labels_in(structure: &Labelled, formula: &Formula<usize>) -> Vec<FixedBitSet> {
+    let plain =
+        Structure { successors: structure.successors.clone().into(), ..Structure::default() };
     // An answer that was found in time deserves its check.
-    let labels =
-        checker.label(&formula.map(|&atom| structure.labels[atom].clone()), &Limits::default());
-    labels.is_ok_and(|labels| {
-        structure.initial.iter().all(|&state| labels[formula.root().index()][state as usize])
-    })
+    let labels = CtlChecker::new(&plain, DeadEnds::Ignore)
+        .label(&formula.map(|&atom| structure.labels[atom].clone()), &Limits::default());
+    labels.expect("there is no limit to reach")
 }
 
 fn on_only_path(structure: &Labelled, formula: &Formula<usize>) -> bool {

@@ -6,7 +6,7 @@
 use kripkit_model::formula::{Binary, Connective, Formula, Node, Unary, Window};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Truth {
+pub(crate) enum Truth {
     False,
     Unknown,
     True,
@@ -31,12 +31,22 @@ impl std::ops::Not for Truth {
 }
 
 /// The formula's value at the first of `steps` steps. Path quantifiers are skipped.
-pub(super) fn evaluate<A>(
+pub(crate) fn evaluate<A>(
     formula: &Formula<A>,
     steps: usize,
     loop_start: Option<usize>,
     atom: impl Fn(&A, usize) -> Truth,
 ) -> Truth {
+    evaluate_all(formula, steps, loop_start, atom)[formula.root().index()][0]
+}
+
+/// For each node, its values at those steps and perhaps at some more.
+pub(crate) fn evaluate_all<A>(
+    formula: &Formula<A>,
+    steps: usize,
+    loop_start: Option<usize>,
+    atom: impl Fn(&A, usize) -> Truth,
+) -> Vec<Vec<Truth>> {
     let period = loop_start.map(|start| steps - start);
     let length = steps + period.map_or(0, |period| settling_time(formula, period));
     let line = Line { length, period };
@@ -62,7 +72,7 @@ pub(super) fn evaluate<A>(
         };
         rows.push(row);
     }
-    rows[formula.root().index()][0]
+    rows
 }
 
 /// How many steps later than the run itself the formula's values may begin to repeat.

@@ -9,8 +9,9 @@ mod semantics;
 
 use kripkit_model::value::Value;
 
-pub(crate) use branching::satisfies;
+pub(crate) use branching::{labels_in, satisfies};
 pub(crate) use firing::NetSemantics;
+pub(crate) use linear::{Truth, evaluate, evaluate_all};
 pub(crate) use proof::recheck;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
@@ -23,4 +24,11 @@ pub(crate) struct Run {
     pub loop_start: Option<usize>,
     /// For a run that does not loop: what follows it, to show that it can go on.
     pub continuation: Option<Box<Run>>,
+}
+
+impl Run {
+    /// The step that follows one, within the run.
+    pub fn after(&self, step: usize) -> Option<usize> {
+        if step + 1 < self.steps.len() { Some(step + 1) } else { self.loop_start }
+    }
 }

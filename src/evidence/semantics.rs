@@ -30,6 +30,17 @@ pub(crate) trait Semantics {
         atoms: &[usize],
     ) -> Result<Observation, String>;
 
+    /// Just the atoms, at a step that is known to be right.
+    fn values(
+        &self,
+        step: &[Value],
+        _next: Option<&[Value]>,
+        atoms: &[usize],
+    ) -> Vec<Option<bool>> {
+        self.observe(step, None, atoms)
+            .map_or_else(|_| vec![None; atoms.len()], |observed| observed.atoms)
+    }
+
     /// Whether every finite run goes on for ever.
     fn is_total(&self) -> bool;
 
@@ -51,6 +62,19 @@ impl SystemSemantics<'_> {
         broken.map_or(Ok(()), |constraint| {
             Err(format!("the constraint {} does not hold", constraint.origin))
         })
+    }
+
+    fn atoms_by(
+        &self,
+        evaluator: &mut Evaluator<'_>,
+        has_next: bool,
+        atoms: &[usize],
+    ) -> Vec<Option<bool>> {
+        let known = |term: &TermId| has_next || !self.system.terms.facts(*term).reads_next;
+        atoms
+            .iter()
+            .map(|&atom| Some(self.atoms[atom]).filter(known).map(|term| evaluator.holds(term)))
+            .collect()
     }
 
     fn assigned(
@@ -132,12 +156,8 @@ impl Semantics for SystemSemantics<'_> {
         if taken.is_err() && !next.is_some_and(|next| self.repeats(step, next)) {
             taken?;
         }
-        let known = |term: &TermId| next.is_some() || !system.terms.facts(*term).reads_next;
         Ok(Observation {
-            atoms: atoms
-                .iter()
-                .map(|&atom| Some(self.atoms[atom]).filter(known).map(|term| evaluator.holds(term)))
-                .collect(),
+            atoms: self.atoms_by(evaluator, next.is_some(), atoms),
             justice: system
                 .justice
                 .iter()
@@ -149,6 +169,14 @@ impl Semantics for SystemSemantics<'_> {
                 .map(|pair| pair.each_ref().map(|constraint| evaluator.holds(constraint.term)))
                 .collect(),
         })
+    }
+
+    fn values(&self, step: &[Value], next: Option<&[Value]>, atoms: &[usize]) -> Vec<Option<bool>> {
+        self.atoms_by(
+            &mut Evaluator::new(&self.system.terms, step, next.unwrap_or(step)),
+            next.is_some(),
+            atoms,
+        )
     }
 
     fn is_total(&self) -> bool {

@@ -23,6 +23,7 @@ use crate::evidence::satisfies;
 use crate::lanes::Lanes;
 use crate::learn::observe::Observations;
 use crate::learn::{checked_size, grammar};
+use crate::page::Illustration;
 use crate::{Error, LearnedFormula, Learner, Model, Result, Status};
 
 /// How many formulas [`Selection::Best`] gives at most.
@@ -81,6 +82,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
             size: formula.ctl_size(),
             rejects: Some(rejected.count()),
             reading,
+            dag: formula,
         })
     };
     let (status, reason) = match (stop, scored.is_empty()) {
@@ -100,6 +102,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         rejected: scored.iter().fold(Lanes::NONE, |all, entry| all | entry.1).count(),
         reason,
         steps: search.judge.steps,
+        illustration: Illustration { observations, positives: None }.into(),
     })
 }
 

@@ -1,7 +1,10 @@
 //! The options and the results of `infer`.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
+use crate::page::Illustration;
 use crate::{LearnedFormula, Learner, Limits, Solver, Status, Structure, Warning};
 
 /// Which of the strongest formulas to give.
@@ -74,4 +77,6 @@ pub struct InferReport {
     /// The rounds of the loop, if they were asked for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steps: Option<Vec<InferenceStep>>,
+    #[serde(skip)]
+    pub(crate) illustration: Arc<Illustration>,
 }

@@ -26,6 +26,7 @@ use search::Search;
 
 use crate::engines::Resources;
 use crate::evidence::satisfies;
+use crate::page::Illustration;
 use crate::{Error, Result, Warning};
 
 /// The grammar for a list of operators, by default all of them.
@@ -108,6 +109,7 @@ pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
         formulas,
         lower_bound: (status != Status::Inseparable).then_some(search.lower_bound),
         reason,
+        illustration: Illustration { observations, positives: Some(sample.positives.len()) }.into(),
     })
 }
 
@@ -147,6 +149,7 @@ fn confirmed(
             size: formula.ctl_size(),
             rejects: None,
             reading: None,
+            dag: formula,
         });
     }
     confirmed.sort_by_key(|entry| entry.formula.len());

@@ -22,19 +22,21 @@ use crate::{Error, Formula, Model, Result, Warning};
 /// By default, a variable with at most this many values gives an atom for each.
 const SMALL_DOMAIN: u64 = 8;
 
+#[derive(Debug, Default)]
 pub(crate) struct Observations {
     /// As they are written in a formula.
     pub atoms: Vec<String>,
     /// One for each model: its reachable states.
     pub structures: Vec<Labelled>,
+    /// For each model: its name, and those of its states if it is a Kripke structure.
+    pub names: Vec<(String, Vec<String>)>,
     pub warnings: Vec<Warning>,
 }
 
 impl Observations {
     /// `atoms` are expressions. With none, the models' labels and small variables are observed.
     pub fn of(models: &[&Model], atoms: &[String], resources: &Resources) -> Result<Self> {
-        let mut observations =
-            Self { atoms: Vec::new(), structures: Vec::new(), warnings: Vec::new() };
+        let mut observations = Self::default();
         let mut labels: IndexSet<&str> = IndexSet::new();
         let mut offered: Vec<IndexSet<String>> = Vec::new();
         for model in models {
@@ -156,7 +158,13 @@ impl Observations {
         }
         let whole =
             Labelled { successors: (*checker.structure.successors).clone(), labels, initial };
-        self.structures.push(whole.reachable_from(&whole.initial, |state| checker.fair[state]).0);
+        let (structure, origins) =
+            whole.reachable_from(&whole.initial, |state| checker.fair[state]);
+        let named = origins
+            .iter()
+            .filter_map(|&state| Some(subject.kripke()?.states[state as usize].clone()));
+        self.names.push((model.name.clone(), named.collect()));
+        self.structures.push(structure);
         self.atoms = subject.properties.iter().map(|(_, property)| property.text.clone()).collect();
         Ok(())
     }

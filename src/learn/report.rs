@@ -1,7 +1,11 @@
 //! The options and the results of `learn`.
 
+use std::sync::Arc;
+
+use kripkit_model::formula::Formula;
 use serde::Serialize;
 
+use crate::page::Illustration;
 use crate::{Limits, Solver, Warning};
 
 /// The largest size that a search tries when it is given none.
@@ -71,6 +75,8 @@ pub struct LearnedFormula {
     /// From `infer`: what it says, in English.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reading: Option<String>,
+    #[serde(skip)]
+    pub(crate) dag: Formula<usize>,
 }
 
 /// What [`learn`](super::learn) found.
@@ -88,4 +94,6 @@ pub struct LearnReport {
     /// Why the status is not `Optimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    #[serde(skip)]
+    pub(crate) illustration: Arc<Illustration>,
 }

@@ -68,13 +68,7 @@ fn by_checking(
     (0..atoms)
         .for_each(|atom| _ = system.declare(format!("atom{atom}"), Domain::Boolean, Role::Input));
     let goal = Goal::Formula(formula.negated().map(|&atom| system.variables[atom].term));
-    system.properties.push(Property {
-        name: None,
-        kind: Kind::Ltl,
-        is_psl: false,
-        text: String::new(),
-        goal,
-    });
+    system.properties.push(Property::new(Kind::Ltl, String::new(), goal));
     system.finish();
     let model = Model {
         name: String::new(),
@@ -105,8 +99,7 @@ fn by_checking(
 /// After a prefix anything may follow, so its last step repeats.
 fn lasso(run: &Run, atoms: usize) -> Labelled {
     let count = run.steps.len();
-    let next =
-        |step: usize| if step + 1 < count { step + 1 } else { run.loop_start.unwrap_or(step) };
+    let next = |step: usize| run.after(step).unwrap_or(step);
     let labelled =
         |atom: usize| bit_set(count, (0..count).filter(|&step| run.steps[step][atom].is_true()));
     let mut successors = Adjacency::default();

@@ -11,7 +11,11 @@ use super::Trace;
 use super::table::write_wrapped;
 
 impl Trace {
-    pub(super) fn write_firings(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+    pub(super) fn write_firings(
+        &self,
+        formatter: &mut fmt::Formatter<'_>,
+        shown: &[usize],
+    ) -> fmt::Result {
         let (steps, places) = (&self.run.steps, self.columns.len() - 1);
         let fired = |step: usize| match steps[step][places].to_string() {
             name if name == NO_TRANSITION => "(deadlock)".to_owned(),
@@ -23,7 +27,10 @@ impl Trace {
             let before = |place: usize| {
                 step.checked_sub(1).map_or(&Value::Integer(0), |earlier| &steps[earlier][place])
             };
-            let changed = (0..places).filter(|&place| marking[place] != *before(place));
+            let changed = shown
+                .iter()
+                .copied()
+                .filter(|&place| place < places && marking[place] != *before(place));
             let entries: Vec<String> = changed
                 .map(|place| format!("{} = {}", self.columns[place].name, marking[place]))
                 .collect();

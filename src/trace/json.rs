@@ -13,11 +13,20 @@ use crate::evidence::Run;
 use crate::subject::Subject;
 
 /// Booleans are JSON Booleans, and every other value is a string.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "a value in a trace is `true`, `false` or a string")]
-enum WrittenValue {
+pub(crate) enum WrittenValue {
     Boolean(bool),
     Text(String),
+}
+
+impl WrittenValue {
+    pub fn of(value: &Value) -> Self {
+        match value {
+            Value::Boolean(value) => WrittenValue::Boolean(*value),
+            other => WrittenValue::Text(other.to_string()),
+        }
+    }
 }
 
 impl fmt::Display for WrittenValue {
@@ -35,16 +44,18 @@ pub(crate) struct State(IndexMap<String, WrittenValue>);
 
 impl State {
     pub(super) fn of(columns: &[Column], values: &[Value], inputs: bool) -> Self {
-        let written = |value: &Value| match value {
-            Value::Boolean(value) => WrittenValue::Boolean(*value),
-            other => WrittenValue::Text(other.to_string()),
-        };
         let wanted = columns.iter().zip(values).filter(|(column, _)| column.is_input == inputs);
-        State(wanted.map(|(column, value)| (column.name.clone(), written(value))).collect())
+        State(
+            wanted.map(|(column, value)| (column.name.clone(), WrittenValue::of(value))).collect(),
+        )
     }
 
-    pub(super) fn without_zeros_if(mut self, condition: bool) -> Self {
-        self.0.retain(|_, value| !condition || value.to_string() != "0");
+    pub fn entries(&self) -> impl Iterator<Item = (&String, &WrittenValue)> {
+        self.0.iter()
+    }
+
+    pub(super) fn only(mut self, is_kept: impl Fn(&str, &WrittenValue) -> bool) -> Self {
+        self.0.retain(|name, value| is_kept(name, value));
         self
     }
 }

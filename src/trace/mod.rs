@@ -4,8 +4,10 @@ mod firings;
 mod json;
 mod runs;
 mod table;
+mod vcd;
 mod witness;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -14,11 +16,14 @@ use kripkit_model::net::NO_TRANSITION;
 use kripkit_model::system::Role;
 use kripkit_model::value::Value;
 
-pub(crate) use json::{State, WrittenTrace};
+pub(crate) use json::{State, WrittenTrace, WrittenValue};
 pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step};
+pub(crate) use table::{Show, matches};
+pub(crate) use vcd::write_vcd;
 pub(crate) use witness::witness;
 
 use crate::evidence::{KripkeSemantics, Run};
+use crate::explain::Timeline;
 use crate::subject::Subject;
 
 #[derive(Debug)]
@@ -35,6 +40,11 @@ pub struct Trace {
     /// Further rows for the table, each with a name and a text for every step.
     notes: Vec<(&'static str, Vec<String>)>,
     is_of_net: bool,
+    /// The positions of the variables that matter to a property, where not all do.
+    pub(crate) relevant: Option<Vec<usize>>,
+    /// Steps with the positions of variables whose values there cause a violation.
+    pub(crate) marks: BTreeSet<(usize, usize)>,
+    pub(crate) timelines: Vec<Timeline>,
 }
 
 impl Trace {
@@ -51,7 +61,15 @@ impl Trace {
         let notes = subject
             .kripke()
             .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
-        Self { columns: columns(subject), run, notes, is_of_net }
+        Self {
+            columns: columns(subject),
+            run,
+            notes,
+            is_of_net,
+            relevant: None,
+            marks: BTreeSet::new(),
+            timelines: Vec::new(),
+        }
     }
 
     /// The number of steps, which is at least one.
@@ -70,9 +88,24 @@ impl Trace {
         Some(self.run.steps.get(step)?[position].to_string())
     }
 
+    pub(crate) fn column_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    /// Like [`Self::state`], with only the variables that matter.
+    pub(crate) fn relevant_state(&self, step: usize) -> State {
+        let shown: BTreeSet<&str> = self
+            .shown(&Show::Relevant)
+            .into_iter()
+            .map(|position| &*self.columns[position].name)
+            .collect();
+        self.state(step).only(|name, _| shown.contains(name))
+    }
+
     /// The state at a step, without the inputs or the empty places.
     pub(crate) fn state(&self, step: usize) -> State {
-        State::of(&self.columns, &self.run.steps[step], false).without_zeros_if(self.is_of_net)
+        State::of(&self.columns, &self.run.steps[step], false)
+            .only(|_, value| !self.is_of_net || value.to_string() != "0")
     }
 }
 

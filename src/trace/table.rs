@@ -1,93 +1,168 @@
 //! A trace as a table: a row for each variable, a column for each step, and a dot where nothing
-//! changed.
+//! changed. A star marks a value that causes a violation.
 
 use std::fmt;
 use std::ops::Range;
 
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
+use wildmatch::WildMatch;
 
 use super::Trace;
 
 const LINE_WIDTH: usize = 100;
 const GAP: usize = 2;
+/// With more rows than this, those that never change are listed below the table.
+const FEW_ROWS: usize = 8;
+/// With more steps than this, those in which nothing that is shown changes share a column.
+const FEW_STEPS: usize = 16;
 
-struct Row {
-    name: String,
-    cells: Vec<String>,
+/// Which variables get a row.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Show {
+    #[default]
+    Relevant,
+    All,
+    /// Those with marks, and those that match.
+    Matching(Vec<String>),
+}
+
+/// Whether a name, or the instance or the array that it is part of, fits a pattern with `*` and `?`.
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
+    ["", ".*", "[*"].iter().any(|rest| WildMatch::new(&format!("{pattern}{rest}")).matches(name))
+}
+
+pub(crate) struct Row {
+    pub name: String,
+    /// For each step: the value, and whether it is marked.
+    pub cells: Vec<(String, bool)>,
+    /// The position of its variable.
+    pub column: Option<usize>,
 }
 
 impl Row {
-    fn cell(&self, step: usize, block: &Range<usize>) -> &str {
-        if step > block.start && self.cells[step] == self.cells[step - 1] {
-            "."
-        } else {
-            &self.cells[step]
+    fn cell(&self, position: usize, block: &Range<usize>) -> String {
+        let (text, is_marked) = &self.cells[position];
+        match (position > block.start && *text == self.cells[position - 1].0, is_marked) {
+            (true, true) => "*".to_owned(),
+            (true, false) => ".".to_owned(),
+            (false, true) => format!("{text}*"),
+            (false, false) => text.clone(),
         }
     }
 
-    fn changes_in(&self, block: &Range<usize>) -> bool {
-        !self.cells[block.start.saturating_sub(1)..block.end].iter().all_equal()
+    fn matters_in(&self, block: &Range<usize>) -> bool {
+        self.cells[block.clone()].iter().any(|cell| cell.1)
+            || !self.cells[block.start.saturating_sub(1)..block.end]
+                .iter()
+                .map(|cell| &cell.0)
+                .all_equal()
     }
 }
 
 impl Trace {
-    fn heading(&self) -> Row {
-        let (start, last) = (self.run.loop_start, self.step_count() - 1);
-        let cell = |step: usize| {
-            let (opening, closing) = (start == Some(step), start.is_some() && step == last);
-            format!("{}{step}{}", if opening { "[" } else { "" }, if closing { "]" } else { "" })
-        };
-        Row { name: "step".to_owned(), cells: (0..=last).map(cell).collect() }
+    /// The positions of the variables to show.
+    pub(crate) fn shown(&self, show: &Show) -> Vec<usize> {
+        let all = 0..self.columns.len();
+        match (show, &self.relevant) {
+            (Show::Relevant, Some(relevant)) => relevant.clone(),
+            (Show::Relevant | Show::All, _) => all.collect(),
+            (Show::Matching(patterns), _) => {
+                let matching = all.filter(|&position| {
+                    patterns.iter().any(|pattern| matches(pattern, &self.columns[position].name))
+                });
+                matching.chain(self.marks.iter().map(|mark| mark.1)).sorted().dedup().collect()
+            }
+        }
     }
 
     /// State variables, then notes, then inputs.
-    fn rows(&self) -> Vec<Row> {
-        let variables = |inputs: bool| {
-            let wanted = self
-                .columns
-                .iter()
-                .enumerate()
-                .filter(move |(_, column)| column.is_input == inputs);
-            wanted.map(move |(position, column)| Row {
-                name: format!("{}{}", column.name, if inputs { " (input)" } else { "" }),
-                cells: self.run.steps.iter().map(|step| step[position].to_string()).collect(),
-            })
+    pub(crate) fn rows(&self, shown: &[usize]) -> Vec<Row> {
+        let row = |&position: &usize| {
+            let (column, steps) = (&self.columns[position], self.run.steps.iter().enumerate());
+            Row {
+                name: format!("{}{}", column.name, if column.is_input { " (input)" } else { "" }),
+                cells: steps
+                    .map(|(step, values)| {
+                        (values[position].to_string(), self.marks.contains(&(step, position)))
+                    })
+                    .collect(),
+                column: Some(position),
+            }
         };
-        let shown = |text: &String| if text.is_empty() { "-".to_owned() } else { text.clone() };
+        let variables = |inputs: bool| {
+            shown
+                .iter()
+                .filter(move |&&position| self.columns[position].is_input == inputs)
+                .map(row)
+        };
+        let cell =
+            |text: &String| (if text.is_empty() { "-".to_owned() } else { text.clone() }, false);
         let notes = self.notes.iter().map(|(name, texts)| Row {
             name: (*name).to_owned(),
-            cells: texts.iter().map(shown).collect(),
+            cells: texts.iter().map(cell).collect(),
+            column: None,
         });
         variables(false).chain(notes).chain(variables(true)).collect()
     }
-}
 
-impl fmt::Display for Trace {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const FEW_ROWS: usize = 8;
-        if self.is_of_net {
-            return self.write_firings(formatter);
+    /// Leaves in each row a cell for each column, and gives the row of their headings.
+    fn condense(&self, rows: &mut [Row]) -> Row {
+        let (start, steps) = (self.run.loop_start, self.step_count());
+        let is_like_the_last =
+            |step: usize| rows.iter().all(|row| row.cells[step] == row.cells[step - 1]);
+        let opens = |&step: &usize| {
+            steps <= FEW_STEPS || step == 0 || start == Some(step) || !is_like_the_last(step)
+        };
+        let firsts = (0..steps).filter(opens).collect_vec();
+        rows.iter_mut().for_each(|row| {
+            row.cells = firsts.iter().map(|&step| std::mem::take(&mut row.cells[step])).collect()
+        });
+        let heading = |(first, end): (usize, usize)| {
+            let (opening, closing) = (
+                if start == Some(first) { "[" } else { "" },
+                if start.is_some() && end == steps { "]" } else { "" },
+            );
+            let rest = if end > first + 1 { format!("-{}", end - 1) } else { String::new() };
+            (format!("{opening}{first}{rest}{closing}"), false)
+        };
+        Row {
+            name: "step".to_owned(),
+            cells: firsts.into_iter().chain([steps]).tuple_windows().map(heading).collect(),
+            column: None,
         }
-        let (steps, mut rows) = (self.step_count(), self.rows());
+    }
+
+    pub(crate) fn table<'a>(&'a self, show: &'a Show) -> impl fmt::Display + 'a {
+        fmt::from_fn(move |formatter| match self.is_of_net {
+            true => self.write_firings(formatter, &self.shown(show)),
+            false => self.write_table(formatter, &self.shown(show)),
+        })
+    }
+
+    fn write_table(&self, formatter: &mut fmt::Formatter<'_>, shown: &[usize]) -> fmt::Result {
+        let (steps, mut rows) = (self.step_count(), self.rows(shown));
         let crowded = rows.len() > FEW_ROWS;
         let constant: Vec<Row> =
-            rows.extract_if(.., |row| crowded && !row.changes_in(&(0..steps))).collect();
-        rows.insert(0, self.heading());
-        let name_width = rows.iter().map(|row| row.name.width()).max().unwrap_or(0);
+            rows.extract_if(.., |row| crowded && !row.matters_in(&(0..steps))).collect();
+        let heading = self.condense(&mut rows);
+        rows.insert(0, heading);
+        let (name_width, columns) =
+            (rows.iter().map(|row| row.name.width()).max().unwrap_or(0), rows[0].cells.len());
         let mut start = 0;
-        while start < steps {
-            let widths = fitting_widths(&rows, start..steps, LINE_WIDTH.saturating_sub(name_width));
+        while start < columns {
+            let widths =
+                fitting_widths(&rows, start..columns, LINE_WIDTH.saturating_sub(name_width));
             let block = start..start + widths.len();
             formatter.write_str(if start > 0 { "\n" } else { "" })?;
-            for row in rows.iter().filter(|row| start == 0 || !crowded || row.changes_in(&block)) {
+            for row in rows.iter().filter(|row| start == 0 || !crowded || row.matters_in(&block)) {
                 let cells =
                     block.clone().map(|step| row.cell(step, &block)).zip(widths.iter().copied());
-                let padded = |(text, width): (&str, usize)| {
+                let padded = |(text, width): (String, usize)| {
                     format!("{text}{}", " ".repeat(width + GAP - text.width()))
                 };
                 let line: String =
-                    [(&*row.name, name_width)].into_iter().chain(cells).map(padded).collect();
+                    [(row.name.clone(), name_width)].into_iter().chain(cells).map(padded).collect();
                 writeln!(formatter, "{}", line.trim_end())?;
             }
             start = block.end;
@@ -99,7 +174,7 @@ impl fmt::Display for Trace {
                 " ",
                 &constant
                     .iter()
-                    .map(|row| format!("{} = {}", row.name, row.cells[0]))
+                    .map(|row| format!("{} = {}", row.name, row.cells[0].0))
                     .collect_vec(),
             )?;
         }
@@ -110,6 +185,12 @@ impl fmt::Display for Trace {
             Some(start) => writeln!(formatter, "Steps {start} to {} repeat for ever.", steps - 1),
             None => Ok(()),
         }
+    }
+}
+
+impl fmt::Display for Trace {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.table(&Show::All).fmt(formatter)
     }
 }
 

@@ -26,6 +26,7 @@ fn json_has_the_documented_fields() {
         .run("check m.smv --property restarts --engine bmc --json")
         .json();
     assert!(result["properties"][0].as_object_mut().unwrap().remove("seconds").unwrap().is_f64());
+    assert!(result["properties"][0].as_object_mut().unwrap().remove("causes").is_some());
     let step = |n: &str, go: bool| json!({"state": {"n": n, "done": !go}, "inputs": {"go": go}});
     let property = json!({
         "index": 1, "name": "restarts", "kind": "ltl", "formula": "G F (n = 0)", "verdict": "fails", "engine": "bmc", "shortest": true,
@@ -41,12 +42,16 @@ fn a_trace_shows_what_changed_and_where_the_loop_starts() {
 fails   [1] ltl restarts: G F (n = 0)
     A shortest counterexample, of 3 states:
     step        0      1  [2]
-    n           0      1  2
+    n           0      1  2*
     done        FALSE  .  TRUE
     go (input)  TRUE   .  FALSE
     Step 2 repeats for ever.
+    The values marked * violate it, whatever the others are. The loop is what makes it certain.
 ";
-    assert_eq!(folder.run("check m.smv --property 1").out.trim_end(), expected.trim_end());
+    assert_eq!(
+        folder.run("check m.smv --property 1 --show all").out.trim_end(),
+        expected.trim_end()
+    );
     assert_eq!(
         folder.run("check m.smv --property 1 --quiet").out,
         "fails   [1] ltl restarts: G F (n = 0)\n"
@@ -59,7 +64,7 @@ fn a_wide_trace_is_folded_and_constants_stand_apart() {
         "m.smv",
         "MODULE main VAR n : 0..60; FROZENVAR a : array 0..20 of boolean; ASSIGN init(n) := 0; next(n) := min(n + 1, 60); INVARSPEC n < 60",
     )]);
-    let text = folder.run("check m.smv --bound 60").out;
+    let text = folder.run("check m.smv --bound 60 --show all").out;
     assert!(text.lines().all(|line| line.len() <= 104), "{text}");
     assert!(text.matches("step").count() > 1 && text.matches("a[20]").count() == 1, "{text}");
 }

@@ -240,7 +240,7 @@ fn differences_can_be_negative_and_a_dead_marking_repeats() {
 fn traces_name_transitions_and_replay_only_as_they_are() {
     let folder = Folder::with(&[("m.pnml", &net("a*2", &["move: a -> b", "other: a*3 -> b"]))]);
     let output = folder.run("check m.pnml --ltl 'G F a >= N' --parameter N=1");
-    assert!(output.out.ends_with("0  (start)  a = 2\n    1  move     a = 1, b = 1\n    2  move     a = 0, b = 2\n    Nothing can fire, and this marking repeats for ever.\n\n"), "{}", output.out);
+    assert!(output.out.ends_with("0  (start)  a = 2\n    1  move     a = 1, b = 1\n    2  move     a = 0, b = 2\n    Nothing can fire, and this marking repeats for ever.\n    It fails because `a >= N` is false at step 2. The loop is what makes it certain.\n\n"), "{}", output.out);
     for line in ["check m.pnml --ltl 'G F a >= N' --parameter N=1 --json", "simulate m.pnml --json"]
     {
         let stored = folder.run(line).out;

@@ -211,6 +211,10 @@ fn z3_turns_down_a_certificate_for_a_model_that_was_changed() {
             .unwrap()
     };
     assert!(z3_confirms(&certificate(Engine::Induction, NEEDS_SIMPLE_PATHS)));
+    assert!(z3_confirms(&certificate(
+        Engine::Ic3,
+        "VAR p : boolean; ASSIGN next(p) := FALSE; LTLSPEC F (next(p) -> p)"
+    )));
     let proof = certificate(
         Engine::Ic3,
         "VAR n : word[8]; INIT n = 0ud8_0 ASSIGN next(n) := n + 0ud8_6; INVARSPEC n != 0ud8_77",

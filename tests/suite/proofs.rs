@@ -176,3 +176,10 @@ fn a_certificate_is_written_for_what_can_have_one() {
             && !text.contains("\n(exit)")
     );
 }
+
+#[test]
+fn latches_that_only_an_idle_part_of_the_formula_reads_need_not_close() {
+    let system = smv("VAR a : signed word[2]; b : {-3, other, 1}; c : signed word[2]; d : signed word[2];
+        LTLSPEC ((((d < a) T (b != -3)) & c >= 0sb2_10) S (!(a * 0sb2_00 != c) -> b = b)) U ((H[1,2] a < 0sb2_10) T a >= 0sb2_11)");
+    assert_eq!(verdicts(&check_by(Engine::Induction, &system, |_| {})), "f");
+}

@@ -20,6 +20,7 @@ const MEANINGS: &[(&str, &str)] = &[
     ("p before q", "LTLSPEC p V !q"),
     ("p before!_ q", "LTLSPEC !q U p"),
     ("[p U X q] | [q W p]", "LTLSPEC (p U X q) | (q U p) | G q"),
+    ("X [p U q]", "LTLSPEC X (p U q)"),
     ("next[2](p) & X[0](q)", "LTLSPEC X X p & q"),
     ("next_a[1:2](p) | next_e![2:3](q)", "LTLSPEC X (p & X p) | X X (q | X q)"),
     ("next_event(p)(q)", "LTLSPEC G !p | (!p U (p & q))"),

@@ -2,7 +2,7 @@
 
 use kripkit_model::circuit::Signal;
 
-use super::{Monitor, Tap};
+use super::{FIRST, Monitor, Tap};
 
 impl Monitor {
     /// Claessen and Sörensson's k-liveness. Bad step `k` completes a round of all the fairness
@@ -28,11 +28,13 @@ impl Monitor {
     }
 
     /// Biere, Artho and Schuppan's liveness to safety. The bad step returns to a state that was
-    /// saved, in the model's `latches` and the monitor's own, with all fairness met in between.
-    pub fn closing_loops(mut self, latches: impl IntoIterator<Item = Signal>) -> Self {
-        let mut state: Vec<Signal> =
-            self.netlist.latches.iter().map(|latch| latch.current).collect();
-        state.extend(latches.into_iter().map(|name| self.tap(Tap::Latch(name))));
+    /// saved, with all fairness met in between. `latches` are the names of those that are compared.
+    pub fn closing_loops(mut self, latches: &[Signal]) -> Self {
+        let own = |&name: &Signal| match name.node().checked_sub(FIRST.node()) {
+            Some(leaf) => self.netlist.gates.leaves()[leaf],
+            None => self.tap(Tap::Latch(name)),
+        };
+        let state: Vec<Signal> = latches.iter().map(own).collect();
         let saves = self.netlist.gates.leaf();
         let is_saved = self.sticky(saves);
         let gates = &mut self.netlist.gates;

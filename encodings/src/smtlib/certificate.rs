@@ -15,7 +15,7 @@ use super::propositional::{term, write_gates};
 use super::terms::Translator;
 use super::{Section, and, constraints, relation, state};
 use crate::clauses::one_line;
-use crate::monitor::{FIRST, Monitor, is_of_monitor};
+use crate::monitor::{FIRST, Monitor, Tap, is_of_monitor};
 use crate::proof::{Obligation, Proof};
 use crate::unrolling::Start;
 
@@ -63,8 +63,12 @@ impl Certificate<'_> {
     }
 
     fn write(&self, output: &mut dyn Write) -> io::Result<()> {
-        // That states can be told apart by some latches is a matter of the circuit's inputs.
-        let (model, meanings) = match self.is_as_read && self.proof.distinct.is_empty() {
+        // Comparing states, and a next state at the last step, are matters of the circuit's inputs.
+        let reads_next =
+            |tap: &Tap| matches!(*tap, Tap::Atom(term) if self.system.terms.facts(term).reads_next);
+        let needs_gates =
+            !self.proof.distinct.is_empty() || self.monitor.taps.values().any(reads_next);
+        let (model, meanings) = match self.is_as_read && !needs_gates {
             true => self.skeleton(),
             false => (self.circuit.clone(), Vec::new()),
         };

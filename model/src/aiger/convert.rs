@@ -185,14 +185,10 @@ impl Conversion<'_> {
             if bad.is_empty() { outputs } else { bad }.into_iter().enumerate()
         {
             let goal = Goal::Formula(Formula::atom(self.system.terms.not(term)));
-            let (name, text) = (Some(format!("b{position}")), format!("!{name}"));
-            self.system.properties.push(Property {
-                name,
-                kind: Kind::Invariant,
-                is_psl: false,
-                text,
-                goal,
-            });
+            let property = Property::new(Kind::Invariant, format!("!{name}"), goal);
+            let (name, parts) =
+                (Some(format!("b{position}")), Some(Formula::atom((term, name)).negated()));
+            self.system.properties.push(Property { name, parts, ..property });
         }
         for (position, literals) in file.justice.iter().enumerate() {
             let (base, mut builder) = (self.fresh_name('j', position), FormulaBuilder::default());
@@ -220,11 +216,9 @@ impl Conversion<'_> {
                 Goal::Formula(formula.map(|atom| atom.0)),
             );
             self.system.properties.push(Property {
-                is_psl: false,
                 name: Some(format!("j{position}")),
-                kind: Kind::Ltl,
-                text,
-                goal,
+                parts: Some(formula),
+                ..Property::new(Kind::Ltl, text, goal)
             });
         }
         Ok(())

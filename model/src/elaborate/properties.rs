@@ -73,6 +73,19 @@ impl Elaborator<'_> {
         Ok(term)
     }
 
+    /// For [`Property::parts`].
+    pub fn parts(
+        &mut self,
+        root: ExpressionId,
+        scope: &Scope,
+    ) -> Option<Formula<(TermId, String)>> {
+        let tree = &scope.document.tree;
+        to_formula(tree, root, true, &mut |atom| {
+            Ok((self.condition(atom, scope)?, tree.text(atom)))
+        })
+        .ok()
+    }
+
     pub fn formula(
         &mut self,
         root: ExpressionId,
@@ -108,12 +121,11 @@ impl TransitionSystem {
         for (written, (scope, root)) in texts.iter().zip(&parsed) {
             let (kind, formula) = elaborator.formula(*root, written.kind, true, scope)?;
             let text = scope.document.tree.text(*root);
+            let (name, parts) = (written.name.clone(), elaborator.parts(*root, scope));
             properties.push(Property {
-                name: written.name.clone(),
-                kind,
-                is_psl: false,
-                text,
-                goal: Goal::Formula(formula),
+                name,
+                parts,
+                ..Property::new(kind, text, Goal::Formula(formula))
             });
         }
         Ok((properties, elaborator.finish()?))

@@ -52,7 +52,12 @@ impl<A> Node<A> {
         matches!(self, Node::Unary(..) | Node::Binary(..))
     }
 
-    fn map<B>(&self, atom: impl FnOnce(&A) -> B, operand: impl Fn(NodeId) -> NodeId) -> Node<B> {
+    /// Operands are taken from left to right.
+    pub fn map<B>(
+        &self,
+        atom: impl FnOnce(&A) -> B,
+        mut operand: impl FnMut(NodeId) -> NodeId,
+    ) -> Node<B> {
         match *self {
             Node::Constant(value) => Node::Constant(value),
             Node::Atom(ref own) => Node::Atom(atom(own)),
@@ -85,6 +90,10 @@ impl<A> Formula<A> {
 
     pub fn nodes(&self) -> &[Node<A>] {
         &self.nodes
+    }
+
+    pub fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<A> {
+        (0..self.nodes.len() as u32).map(NodeId)
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &A> {
@@ -303,6 +312,17 @@ impl<A: Clone + Eq + Hash> Formula<A> {
         builder.finish(root)
     }
 
+    pub fn without_quantifiers(&self) -> Self {
+        let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
+        for node in &self.nodes {
+            copies.push(match *node {
+                Node::Path(_, operand) => copies[operand.index()],
+                _ => builder.add(node.map(A::clone, |operand| copies[operand.index()])),
+            });
+        }
+        builder.finish(copies[self.root().index()])
+    }
+
     /// `G` of this formula.
     pub fn globally(&self) -> Self {
         let mut builder = FormulaBuilder::default();
@@ -344,9 +364,21 @@ impl<A: Clone + Eq + Hash> FormulaBuilder<A> {
         self.add(Node::Binary(operator, Window::UNBOUNDED, left, right))
     }
 
-    /// Copies a whole formula in, and returns its root.
+    pub fn node(&self, id: NodeId) -> Node<A> {
+        self.nodes[id.index()].clone()
+    }
+
+    /// Copies a whole formula in, and returns the copy of each node.
+    pub fn copies(&mut self, formula: &Formula<A>) -> Vec<NodeId> {
+        formula.nodes.iter().fold(Vec::new(), |mut copies, node| {
+            copies.push(self.add(node.map(A::clone, |operand| copies[operand.index()])));
+            copies
+        })
+    }
+
+    /// Likewise, and returns its root.
     pub fn include(&mut self, formula: &Formula<A>) -> NodeId {
-        self.substitute(formula, |builder, atom| builder.add(Node::Atom(atom.clone())))
+        self.copies(formula)[formula.root().index()]
     }
 
     /// Likewise, with a subformula in place of each atom.

@@ -77,10 +77,7 @@ impl Kripke {
             let kind = classify((source, &tree, root), written.kind, true, &formula)?;
             Ok(Property {
                 name: written.name.clone(),
-                kind,
-                is_psl: false,
-                text: tree.text(root),
-                goal: Goal::Formula(formula),
+                ..Property::new(kind, tree.text(root), Goal::Formula(formula))
             })
         };
         texts.iter().map(bind_one).collect()

@@ -151,10 +151,7 @@ impl Net {
             };
             properties.push(Property {
                 name: written.name.clone(),
-                kind,
-                is_psl: false,
-                text: tree.text(root),
-                goal,
+                ..Property::new(kind, tree.text(root), goal)
             });
         }
         Ok((properties, atoms.into_iter().zip(atom_texts).collect()))

@@ -122,5 +122,9 @@ fn property(
     if !scope.path.is_empty() {
         text.extend([" IN ", &scope.path]);
     }
-    Ok(Property { name: None, kind: logic, is_psl: kind == Kind::Psl, text, goal })
+    let parts = match *body {
+        Specification::Formula(id) | Specification::Psl(_, Ok(id)) => elaborator.parts(id, scope),
+        Specification::Delay(..) | Specification::Psl(_, Err(_)) => None,
+    };
+    Ok(Property { is_psl: kind == Kind::Psl, parts, ..Property::new(logic, text, goal) })
 }

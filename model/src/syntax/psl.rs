@@ -178,7 +178,8 @@ impl Parser<'_> {
             // On infinite runs the strong form means the same.
             self.suffix("!");
         }
-        if word.starts_with("next_") || ["X", "next"].contains(&word) && self.cursor.text() == "[" {
+        let is_counted = self.cursor.text() == "[" && self.cursor.text_ahead(2) == "]";
+        if word.starts_with("next_") || ["X", "next"].contains(&word) && is_counted {
             let window = self.psl_window(operator != Unary::Next)?;
             let operator = if operator == Unary::Next { Unary::Finally } else { operator };
             return Ok(Some(Expression::Unary(operator, window, self.in_parentheses()?)));

@@ -5,23 +5,20 @@ use std::time::{Duration, Instant};
 
 use kripkit_encodings::monitor::Monitor;
 use kripkit_model::circuit::Signal;
-use kripkit_model::formula::{Formula, Node, Quantifier, Unary};
+use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 
 use super::{Board, Portfolio};
 use crate::bdd::Bdd;
-use crate::check::explicit::MOST_SUCCESSORS;
-use crate::check::health::{Findings, unfairness};
+use crate::check::health::{Findings, chosen, unfairness};
 use crate::check::{PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
 use crate::engines::branching::{Branching, Path};
 use crate::engines::ctl_trace::explaining_path;
 use crate::engines::sketch::Sketch;
 use crate::engines::symbolic::{Position, Reachable, Runs, Symbolic};
-use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
-use crate::trace::Trace;
 
 /// Dead ends and fair runs are looked for during this long, or an eighth of the time of the check.
 const SHORTEST_LOOK: Duration = Duration::from_millis(25);
@@ -234,7 +231,8 @@ impl Lane<'_> {
         // Under `AG`, it is enough to look at the reachable states.
         let body = &formula.below(formula.under_always().unwrap_or(formula.root()));
         let is_always = formula.under_always().is_some();
-        if is_always && body.is_propositional() {
+        let is_explained = kind == Kind::Ctl && self.portfolio.case.options.explain;
+        if is_always && body.is_propositional() && !is_explained {
             let path = states.path_to(
                 &!&self.symbolic.encoding.condition(&body.map(|&atom| self.signal(atom)))?,
             )?;
@@ -252,8 +250,21 @@ impl Lane<'_> {
         let failing = if is_always { &runs.all } else { &states.machine.initial }
             .without(&labels[body.root().index()])?;
         let failing = if failing.is_false() { failing } else { failing.and(&runs.fair()?)? };
+        let along = |path: &[Position]| {
+            let sketch = self.symbolic.encoding.sketch(&states.machine, &(path.to_vec(), None))?;
+            let stimulus = sketch
+                .complete(&self.portfolio.circuit, &self.portfolio.resources(&self.limits))?;
+            Ok(stimulus.map(|stimulus| self.portfolio.decoded(&stimulus)))
+        };
+        let case = self.portfolio.case;
         let Some(stem) = states.path_to(&failing)? else {
-            return self.conclude(states, (kind, formula), None, result);
+            let starts =
+                if is_explained { states.machine.initial.and(&runs.fair()?)? } else { failing };
+            let start = (!starts.is_false()).then(|| states.machine.pick(&starts)).transpose()?;
+            result.settle(Verdict::Holds);
+            return start.map_or(Ok(()), |start| {
+                case.grow_tree(&runs, (formula, &labels), start, &along, result)
+            });
         };
         let mut path = match formula.is_universal() {
             true => explaining_path(&runs, (body, &labels), body.root(), stem.clone())?,
@@ -268,42 +279,18 @@ impl Lane<'_> {
         if kind == Kind::Ltl {
             return self.conclude(states, (kind, formula), path, result);
         }
-        let run = match &path {
-            Some(path) => self.run(states, path, Some(formula), result)?,
-            None => None,
-        };
-        let Some(start) = self.run(states, &(stem[..1].to_vec(), None), None, result)? else {
-            return Ok(());
-        };
-        if let Node::Path(Quantifier::Exists, operand) = formula[formula.root()]
-            && let Node::Unary(Unary::Next, ..) = formula[operand]
-        {
-            for next in runs.successors(&stem[0], &runs.all, MOST_SUCCESSORS)? {
-                let step = self.run(states, &(vec![stem[0].clone(), next], None), None, result)?;
-                result.successors.extend(
-                    step.map(|step| Trace::new(self.portfolio.case.subject, step).state(1)),
-                );
-            }
-        }
-        self.portfolio.case.refute_branching(formula, start, run, result);
-        Ok(())
-    }
-
-    /// A path as a run of the model. One that is to refute a formula may be a lasso, and is cut short.
-    fn run(
-        &self,
-        states: &Reachable,
-        path: &Path<Position>,
-        against: Option<&Formula<usize>>,
-        result: &mut PropertyResult,
-    ) -> Result<Option<Run>, Stop> {
-        let sketch = self.symbolic.encoding.sketch(&states.machine, path)?;
-        match (self.portfolio.completed(&sketch, result, &self.limits)?, against) {
-            (Some(stimulus), Some(formula)) => {
-                self.portfolio.as_run(formula, &stimulus, &self.limits)
-            }
-            (stimulus, _) => Ok(stimulus.map(|stimulus| self.portfolio.decoded(&stimulus))),
-        }
+        let sketch =
+            path.map(|path| self.symbolic.encoding.sketch(&states.machine, &path)).transpose()?;
+        let stimulus = sketch
+            .map(|sketch| self.portfolio.completed(&sketch, result, &self.limits))
+            .transpose()?
+            .flatten();
+        let run = stimulus
+            .map(|stimulus| self.portfolio.as_run(formula, &stimulus, &self.limits))
+            .transpose()?
+            .flatten();
+        case.refute_branching(formula, along(&stem[..1])?.unwrap_or_default(), run, result);
+        case.grow_tree(&runs, (formula, &labels), stem[0].clone(), &along, result)
     }
 
     fn look(&mut self, at_fairness: bool, findings: &mut Findings) -> Result<(), Stop> {
@@ -323,11 +310,10 @@ impl Lane<'_> {
         }
         if at_fairness && findings.unfairness.is_none() {
             let (runs, machine) = (self.runs(states)?, &states.machine);
-            let is_empty = |justice: std::ops::Range<usize>, compassion: std::ops::Range<usize>| {
-                Ok(runs
-                    .with_fairness(&machine.justice[justice], &machine.compassion[compassion])
-                    .exists_globally(&runs.all)?
-                    .is_false())
+            let is_empty = |justice: &[usize], compassion: &[usize]| {
+                let (justice, compassion) =
+                    (chosen(&machine.justice, justice), chosen(&machine.compassion, compassion));
+                Ok(runs.with_fairness(&justice, &compassion).exists_globally(&runs.all)?.is_false())
             };
             let cause = runs
                 .fair()?

@@ -1,9 +1,9 @@
 //! Properties through IC3 and induction, which both ask whether a bad step can be reached.
 
-use kripkit_encodings::monitor::{Monitor, Watched, is_of_monitor};
+use kripkit_encodings::monitor::{Monitor, Watched};
 use kripkit_encodings::proof::Proof;
 use kripkit_encodings::smtlib::Certificate;
-use kripkit_model::circuit::Part;
+use kripkit_model::circuit::{Part, Signal};
 use kripkit_model::formula::Formula;
 use kripkit_model::property::{Kind, Property};
 
@@ -127,7 +127,7 @@ impl Attempt<'_> {
     }
 
     /// The names of the latches on which a fair run of the monitor has to close.
-    fn state_of(&self, monitor: &Monitor) -> Vec<kripkit_model::circuit::Signal> {
+    fn state_of(&self, monitor: &Monitor) -> Vec<Signal> {
         let Part { circuit, mut names } = self.product(monitor);
         names.truncate(circuit.latches.len());
         names
@@ -137,7 +137,7 @@ impl Attempt<'_> {
     fn refute_by_loop(
         &mut self,
         product: &Part,
-        state: &[kripkit_model::circuit::Signal],
+        state: &[Signal],
         run: &Stimulus,
     ) -> Result<bool, Stop> {
         let find = product.finder();
@@ -152,8 +152,7 @@ impl Attempt<'_> {
 
     fn by_loops(&mut self, monitor: Monitor) -> Result<(), Stop> {
         let state = self.state_of(&monitor);
-        let monitor =
-            monitor.closing_loops(state.iter().copied().filter(|&name| !is_of_monitor(name)));
+        let monitor = monitor.closing_loops(&state);
         let product = self.product(&monitor);
         if let Some(run) = self.reach(&monitor, &product)?
             && !self.refute_by_loop(&product, &state, &run)?

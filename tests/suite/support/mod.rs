@@ -3,6 +3,7 @@
 pub mod random;
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use kripkit::{
     CheckOptions, CheckReport, DeadEnds, Engine, ExportFormat, ExportOptions, Formula, Limits,
@@ -125,9 +126,25 @@ pub struct Output {
 }
 
 impl Output {
+    /// It has to fit the published schema.
     pub fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"))
+        let value =
+            serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"));
+        schema_errors(&value).map_or(value, |errors| panic!("{errors}\nin {}", self.out))
     }
+}
+
+/// The schema leaves room for later fields, but today's output may have none that it lacks.
+pub fn schema_errors(value: &Value) -> Option<String> {
+    static COMPILED: LazyLock<(boon::Schemas, boon::SchemaIndex)> = LazyLock::new(|| {
+        let strict = include_str!("../../../docs/schema.json")
+            .replace("\"required\":", "\"additionalProperties\": false, \"required\":");
+        let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+        compiler.add_resource("urn:kripkit", serde_json::from_str(&strict).unwrap()).unwrap();
+        let index = compiler.compile("urn:kripkit", &mut schemas).unwrap();
+        (schemas, index)
+    });
+    COMPILED.0.validate(value, COMPILED.1).err().map(|error| format!("{error:#}"))
 }
 
 pub fn run_in(folder: &Path, arguments: &[&str]) -> Output {

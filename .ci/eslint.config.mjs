@@ -1,0 +1,5 @@
+// It is copied beside the packages that it imports.
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [js.configs.recommended, { languageOptions: { sourceType: "script", globals: globals.browser } }];

@@ -1,0 +1,121 @@
+//! The command `check`, with the files that it can write beside its verdicts.
+
+use std::path::{Path, PathBuf};
+
+use super::arguments;
+use super::commands::Context;
+use super::output::Outcome;
+use crate::check::{check_observed, witness_layout};
+use crate::files::{write_text, write_whole};
+use crate::page::check_page;
+use crate::trace::{matches, witness, write_vcd};
+use crate::{
+    CheckOptions, CheckReport, Error, InfoOptions, Model, PropertyResult, Result, Trace, Warning,
+};
+
+impl Context<'_> {
+    pub(super) fn check(&self, arguments: arguments::Check) -> Result<Outcome> {
+        let model = self.load(&arguments.model)?;
+        let (evidence, properties) = (&arguments.evidence, &arguments.properties);
+        refuse_idle_patterns(&model, &evidence.runs.show)?;
+        let options = CheckOptions {
+            formulas: self.formulas(properties)?,
+            property: properties.property.clone(),
+            engine: arguments.engine,
+            bound: arguments.bound,
+            parameters: arguments.parameter,
+            resolve: arguments.resolve,
+            certify: evidence.certificate.is_some(),
+            skip_simplification: arguments.no_simplify,
+            explain: evidence.explain,
+            vacuity: evidence.vacuity,
+            illustrate: evidence.report.is_some(),
+            is_auxiliary: false,
+            dead_ends: properties.dead_ends,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+        };
+        let layout =
+            evidence.witness.as_ref().map(|_| witness_layout(&model, &options)).transpose()?;
+        let known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
+        let mut report = check_observed(&model, &options, &mut |result| {
+            self.partial.update(|partial| {
+                note(partial.get_or_insert_with(|| Outcome::Check(known.clone())), result)
+            })
+        })?;
+        self.partial.finish();
+        let inputs: Vec<&Path> =
+            properties.properties.iter().chain([&arguments.model]).map(PathBuf::as_path).collect();
+        if let Some((path, layout)) = evidence.witness.as_ref().zip(layout) {
+            write_text(path, &inputs, &witness(layout, &report.properties))?;
+        }
+        if let Some(path) = &evidence.certificate {
+            let proofs =
+                report.properties.iter().filter_map(|result| result.certificate.as_deref());
+            write_text(path, &inputs, &proofs.collect::<String>())?;
+        }
+        let runs = report.properties.iter().filter_map(|result| {
+            Some((
+                result.name.clone().unwrap_or_else(|| format!("property{}", result.index)),
+                result.trace.as_ref().or(result.witness.as_ref())?,
+            ))
+        });
+        let warning =
+            write_waves(evidence.runs.vcd.as_deref(), &inputs, &runs.collect::<Vec<_>>())?;
+        report.warnings.extend(warning);
+        if let Some(path) = &evidence.report {
+            write_text(path, &inputs, &check_page(&model, &report, &evidence.runs.shown()))?;
+        }
+        Ok(Outcome::Check(report))
+    }
+}
+
+fn note(partial: &mut Outcome, result: &PropertyResult) {
+    if let Outcome::Check(report) = partial {
+        match report.properties.binary_search_by_key(&result.index, |earlier| earlier.index) {
+            Ok(position) => report.properties[position] = result.clone(),
+            Err(_) => report.properties.push(result.clone()),
+        }
+    }
+}
+
+/// Without a run the file is written all the same, so that none from an earlier check stays.
+pub(super) fn write_waves(
+    path: Option<&Path>,
+    inputs: &[&Path],
+    runs: &[(String, &Trace)],
+) -> Result<Option<Warning>> {
+    let Some(path) = path else { return Ok(None) };
+    write_whole(path, inputs, |output| {
+        write_vcd(runs, output).map_err(|error| Error::io("write", path, &error))
+    })?;
+    Ok(runs.is_empty().then(|| Warning {
+        code: "no-trace",
+        message: format!("there is no run, so {} has no signals", path.display()),
+    }))
+}
+
+pub(super) fn refuse_idle_patterns(model: &Model, patterns: &[String]) -> Result<()> {
+    if patterns.iter().all(|pattern| pattern == "all") {
+        return Ok(());
+    }
+    let variables = crate::info(model, &InfoOptions::default())?.variables;
+    let names = || {
+        variables.iter().filter(|variable| variable.role != "label").map(|variable| &*variable.name)
+    };
+    match patterns
+        .iter()
+        .find(|&pattern| pattern != "all" && !names().any(|name| matches(pattern, name)))
+    {
+        Some(pattern) => {
+            let error = kripkit_model::diagnostic::Diagnostic::new(format!(
+                "no variable matches `{pattern}`"
+            ));
+            Err(error
+                .hint("`*` stands for any text; `kripkit info` lists the variables")
+                .suggest(pattern, names())
+                .into())
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,89 @@
+//! Makes verdicts readable: what in a run matters, and why a CTL formula has its value.
+
+mod causes;
+mod relevance;
+mod tree;
+
+use kripkit_model::formula::{Formula, Node, NodeId};
+use kripkit_model::property::{Kind, Property};
+use kripkit_model::syntax::formula_text;
+
+pub(crate) use causes::{Cause, Valuation};
+pub(crate) use relevance::relevant_variables;
+pub(crate) use tree::{Evidence, Lift, Realiser};
+
+use crate::evidence::Truth;
+use crate::subject::Subject;
+use crate::trace::Trace;
+
+/// A page shows the truth of this many subformulas at most.
+const MOST_SUBFORMULAS: usize = 48;
+
+/// A property's formula down to its smallest conditions, each an atom with its text.
+pub(crate) struct Parts(pub Formula<(usize, String)>);
+
+/// A subformula's value at each step of a run.
+#[derive(Clone, Debug)]
+pub(crate) struct Timeline {
+    pub text: String,
+    /// How many operators stand above it.
+    pub depth: usize,
+    pub values: Vec<Truth>,
+}
+
+impl Parts {
+    pub fn of(subject: &Subject<'_>, property: &Property<usize>) -> Option<Self> {
+        let text = |atom: usize| match (subject.kripke(), subject.net_atoms.get(atom)) {
+            (Some(kripke), _) => kripkit_model::syntax::quote_if_needed(kripke.label_name(atom)),
+            (_, Some((_, text))) => text.clone(),
+            _ => format!("condition{atom}"),
+        };
+        let plain = || Some(property.formulas().next()?.map(|&atom| (atom, text(atom))));
+        property.parts.clone().or_else(plain).map(Self)
+    }
+
+    /// What a run has to satisfy. That is `G` of an invariant.
+    pub fn on_runs(self, kind: Kind) -> Self {
+        if kind == Kind::Invariant { Self(self.0.globally()) } else { self }
+    }
+
+    pub fn text(&self, node: NodeId) -> String {
+        formula_text(&self.0.below(node), |atom| atom.1.clone())
+    }
+
+    /// Gives a trace the variables that matter, and if wanted the truth of the subformulas.
+    pub fn focus(&self, subject: &Subject<'_>, trace: &mut Trace, with_timelines: bool) {
+        let terms = self
+            .0
+            .atoms()
+            .filter(|_| subject.is_system())
+            .map(|atom| subject.symbolic().atoms[atom.0]);
+        trace.relevant =
+            subject.is_system().then(|| relevant_variables(subject.system(), terms, trace));
+        if with_timelines {
+            trace.timelines = self.timelines(&Valuation::of(subject, self, &trace.run).rows());
+        }
+    }
+
+    fn timelines(&self, rows: &[Vec<Truth>]) -> Vec<Timeline> {
+        let (mut pending, mut seen, mut found) =
+            (vec![(self.0.root(), 0)], rustc_hash::FxHashSet::default(), Vec::new());
+        while let Some((node, depth)) = pending.pop().filter(|_| found.len() < MOST_SUBFORMULAS) {
+            if seen.insert(node) {
+                found.push(Timeline {
+                    text: self.text(node),
+                    depth,
+                    values: rows[node.index()].clone(),
+                });
+                let below = if let Node::Path(_, operand) = self.0[node] { operand } else { node };
+                pending.extend(
+                    Vec::from_iter(self.0[below].operands())
+                        .into_iter()
+                        .rev()
+                        .map(|operand| (operand, depth + 1)),
+                );
+            }
+        }
+        found
+    }
+}
