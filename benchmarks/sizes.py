@@ -7,8 +7,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from matplotlib import rc_context
-from matplotlib.figure import Figure
+from drawing import Figure, save
 
 FORMATS: dict[str, list[str]] = {
     "DIMACS": ["dimacs"],
@@ -64,9 +63,7 @@ def plot(all_series: list[Series], path: Path) -> None:
         axes.set(xlabel=f"{series.axis}, {series.fixed}", ylabel="File size, kB")
         axes.minorticks_off()
         axes.legend()
-    # These make the same figures give the same file.
-    with rc_context({"svg.hashsalt": "sizes", "svg.fonttype": "none"}):
-        figure.savefig(path, metadata=dict.fromkeys(["Date", "Creator", "Format", "Type"]))
+    save(figure, path)
 
 
 def main() -> None:

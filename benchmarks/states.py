@@ -2,26 +2,14 @@
 """Measures the explicit engine's speed and memory on some nets, and prints a Markdown table."""
 
 import argparse
-import json
-import os
-import subprocess
-import sys
-import time
 from pathlib import Path
-from typing import Any
 
+from programs import report
+from running import Limits
+
+LIMITS = Limits(600, 16384)
 # It needs every edge, forwards and backwards.
 BRANCHING = "AG EF !deadlock"
-
-
-def measure(command: list[str]) -> tuple[dict[str, Any], float, int]:
-    """The report, the seconds, and the most bytes in memory."""
-    started = time.perf_counter()
-    with subprocess.Popen([*command, "--json"], stdout=subprocess.PIPE) as process:
-        output = process.stdout.read() if process.stdout else b""
-        _, _, usage = os.wait4(process.pid, 0)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return json.loads(output), time.perf_counter() - started, usage.ru_maxrss * unit
 
 
 def main() -> None:
@@ -34,17 +22,19 @@ def main() -> None:
     print("| Net | States | Million/s | On one thread | Bytes each | CTL, s | CTL, bytes each |")
     print("|---" * 7 + "|")
     for net in options.nets:
-        count = [str(options.binary), "info", str(net), "--count"]
-        report, seconds, memory = measure(count)
-        if "states" not in report:
+        counted, count = report(options.binary, LIMITS, "info", net, "--count")
+        if "states" not in counted:
             parser.error(f"the states of {net} were not counted")
-        states, alone = int(report["states"]), measure([*count, "--threads", "1"])[1]
-        check = [str(options.binary), "check", str(net), "--engine", "explicit", "--ctl", BRANCHING]
-        _, check_seconds, check_memory = measure(check)
+        states = int(counted["states"])
+        alone = report(options.binary, LIMITS, "info", net, "--count", "--threads", "1")[1]
+        check = report(
+            options.binary, LIMITS, "check", net, "--engine", "explicit", "--ctl", BRANCHING
+        )[1]
         name = net.parent.name if net.stem == "model" else net.stem
-        rates = f"{states / seconds / 1e6:.1f} | {states / alone / 1e6:.1f} | {memory / states:.0f}"
-        branching = f"{check_seconds:.1f} | {check_memory / states:.0f}"
-        print(f"| {name} | {states:,} | {rates} | {branching} |", flush=True)
+        rates = " | ".join(f"{states / done.seconds / 1e6:.1f}" for done in (count, alone))
+        each = [f"{done.megabytes * 1e6 / states:.0f}" for done in (count, check)]
+        branching = f"{check.seconds:.1f} | {each[1]}"
+        print(f"| {name} | {states:,} | {rates} | {each[0]} | {branching} |", flush=True)
 
 
 if __name__ == "__main__":

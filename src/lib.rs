@@ -63,14 +63,3 @@ pub use satisfy::{
 pub use simulate::{SimulateOptions, SimulateReport, simulate};
 pub use solver::Solver;
 pub use trace::Trace;
-
-// TUNE
-pub(crate) fn tune(name: &'static str, default: usize) -> usize {
-    static ALL: std::sync::OnceLock<Vec<(String, usize)>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    all.iter().find(|e| e.0 == name).map_or(default, |e| e.1)
-}

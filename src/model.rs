@@ -76,7 +76,7 @@ pub(crate) fn discharge(
     limits.announce("checking ranges and cases".to_owned());
     let free =
         FreeVariables::lower(system, obligations.iter().map(|obligation| obligation.violation));
-    let mut solver = GateSolver::new(Solver::default(), limits);
+    let mut solver = GateSolver::new(Solver::default().start(limits));
     for (&obligation, &violation) in obligations.iter().zip(&free.signals) {
         if solver.solve(&free.gates, &[violation])? {
             let values = free.gates.simulate(|leaf| solver.value(free.gates.leaves()[leaf]));

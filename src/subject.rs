@@ -381,6 +381,7 @@ impl<'a> Subject<'a> {
                 &trace,
             ));
         }
+        crate::explain::fill_if_empty(&mut trace);
         let table = trace.table(&Show::Relevant).to_string();
         format!(
             "a state without successors is reached at step {step}; {consequence}\n{}",

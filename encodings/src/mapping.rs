@@ -108,6 +108,14 @@ impl Network {
     }
 }
 
+/// Marks the gates that a good cover has no variable for.
+pub fn mark_inner_gates(gates: &mut Gates, roots: &[Signal]) {
+    let network = Network::new(gates, roots);
+    for node in (1..gates.count()).filter(|&node| network.variables[node] == 0) {
+        gates.make_inner(Signal::of_node(node));
+    }
+}
+
 /// The few best cuts of each node, each with its own cost.
 struct Choice {
     cuts: Vec<(Cell, f32)>,

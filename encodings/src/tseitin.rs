@@ -6,6 +6,10 @@
 use kripkit_model::circuit::{Gate, Gates, Signal};
 
 use crate::clauses::{ClauseSink, Literal};
+use crate::truth::{Covers, PROJECTIONS};
+
+/// A cell is given up after so many steps through its gates.
+const MOST_VISITS: usize = 96;
 
 #[derive(Clone, Copy, Default)]
 struct Node {
@@ -19,6 +23,7 @@ struct Node {
 #[derive(Default)]
 pub struct Tseitin {
     nodes: Vec<Node>,
+    covers: Covers,
 }
 
 impl Tseitin {
@@ -67,16 +72,27 @@ impl Tseitin {
 
     fn pass<'a>(&'a mut self, gates: &'a Gates, sink: &'a mut dyn ClauseSink) -> Pass<'a> {
         self.nodes.resize(gates.count(), Node::default());
-        Pass { nodes: &mut self.nodes, gates, sink, undefined: Vec::new(), clause: Vec::new() }
+        Pass {
+            nodes: &mut self.nodes,
+            covers: &mut self.covers,
+            gates,
+            sink,
+            undefined: Vec::new(),
+            clause: Vec::new(),
+            inputs: Vec::new(),
+        }
     }
 }
 
 struct Pass<'a> {
     nodes: &'a mut [Node],
+    covers: &'a mut Covers,
     gates: &'a Gates,
     sink: &'a mut dyn ClauseSink,
     undefined: Vec<(Signal, Literal)>,
     clause: Vec<Literal>,
+    /// Those of the cell at hand.
+    inputs: Vec<Signal>,
 }
 
 impl Pass<'_> {
@@ -92,6 +108,10 @@ impl Pass<'_> {
 
     fn finish(&mut self) {
         while let Some((signal, literal)) = self.undefined.pop() {
+            if let Some(truth) = self.cell(signal) {
+                self.define_cell(literal, truth);
+                continue;
+            }
             match (self.gates[signal], self.gates.as_mux(signal)) {
                 (Gate::Leaf(_), _) => {}
                 (Gate::False, _) => self.sink.add(&[literal.negate_if(!signal.is_inverted())]),
@@ -104,6 +124,54 @@ impl Pass<'_> {
                         self.clause(Some(literal), conjunct);
                     }
                 }
+            }
+        }
+    }
+
+    fn is_inner(&self, signal: Signal) -> bool {
+        self.gates.is_inner(signal) && self.nodes[signal.node()].literal.is_none()
+    }
+
+    /// The function of a gate together with the inner gates below it, if there are such and it has
+    /// few enough inputs.
+    fn cell(&mut self, signal: Signal) -> Option<u64> {
+        let Gate::And(left, right) = self.gates[signal] else { return None };
+        if !self.is_inner(left) && !self.is_inner(right) {
+            return None;
+        }
+        self.inputs.clear();
+        let mut visits = MOST_VISITS;
+        let truth = self.truth(left, &mut visits)? & self.truth(right, &mut visits)?;
+        Some(if signal.is_inverted() { !truth } else { truth })
+    }
+
+    fn truth(&mut self, signal: Signal, visits: &mut usize) -> Option<u64> {
+        *visits = visits.checked_sub(1)?;
+        let truth = match self.gates[signal] {
+            Gate::And(left, right) if self.is_inner(signal) => {
+                self.truth(left, visits)? & self.truth(right, visits)?
+            }
+            _ => {
+                let known = self.inputs.iter().position(|&input| input == signal.plain());
+                self.inputs.extend(known.is_none().then_some(signal.plain()));
+                *PROJECTIONS.get(known.unwrap_or(self.inputs.len() - 1))?
+            }
+        };
+        Some(if signal.is_inverted() { !truth } else { truth })
+    }
+
+    /// That `guard` implies a function of the inputs at hand.
+    fn define_cell(&mut self, guard: Literal, truth: u64) {
+        for position in 0..self.covers.of(truth).len() {
+            let implication = self.covers.of(truth)[position];
+            if !implication.output {
+                self.clause.clear();
+                self.clause.push(!guard);
+                for (input, value) in implication.premises() {
+                    let literal = self.demand(self.inputs[input].invert_if(value));
+                    self.clause.push(literal);
+                }
+                self.sink.add(&self.clause);
             }
         }
     }

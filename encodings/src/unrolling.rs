@@ -58,7 +58,14 @@ impl<'a> Unrolling<'a> {
             Gate::And(left, right) => match need(step, left)? {
                 // The other operand's cone is then not needed at all.
                 Signal::FALSE => Signal::FALSE,
-                left => self.gates.and(left, need(step, right)?),
+                left => {
+                    let (right, count) = (need(step, right)?, self.gates.count());
+                    let copy = self.gates.and(left, right);
+                    if copy.node() == count && self.circuit.gates.is_inner(node) {
+                        self.gates.make_inner(copy);
+                    }
+                    copy
+                }
             },
             Gate::Leaf(leaf) => match (self.circuit.latches.get(leaf as usize), self.start) {
                 (Some(latch), _) if step > 0 => need(step - 1, latch.next)?,

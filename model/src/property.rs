@@ -64,12 +64,14 @@ pub struct Property<A> {
     pub goal: Goal<A>,
     /// Where atoms are whole expressions: the formula down to its smallest conditions, with their texts.
     pub parts: Option<Formula<(A, String)>>,
+    /// Likewise with conditionals as connectives, and with the definition of a lone condition.
+    pub opened: Option<Formula<(A, String)>>,
 }
 
 impl<A> Property<A> {
     /// One without a name.
     pub fn new(kind: Kind, text: String, goal: Goal<A>) -> Self {
-        Self { name: None, kind, is_psl: false, text, goal, parts: None }
+        Self { name: None, kind, is_psl: false, text, goal, parts: None, opened: None }
     }
 
     /// The kind that it was written as.
@@ -99,12 +101,14 @@ impl<A> Property<A> {
             Goal::Maximum(sum) => Goal::Maximum(atom(sum)),
             Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
         };
-        let parts =
-            self.parts.as_ref().map(|parts| parts.map(|(own, text)| (atom(own), text.clone())));
+        let [parts, opened] = [&self.parts, &self.opened].map(|parts| {
+            parts.as_ref().map(|parts| parts.map(|(own, text)| (atom(own), text.clone())))
+        });
         Property {
             name: self.name.clone(),
             is_psl: self.is_psl,
             parts,
+            opened,
             ..Property::new(self.kind, self.text.clone(), goal)
         }
     }

@@ -4,11 +4,17 @@
 
 use std::cmp::Reverse;
 
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use rand::seq::SliceRandom;
+
 use super::store::{Edge, Node, Store, Variable};
 use crate::limits::Stop;
 
 /// A direction is given up once the diagrams have grown by one part in this many.
 const GROWTH: usize = 10;
+/// Each node that is saved adds this much to the budget.
+const REWARD: u64 = 200;
 
 struct Sifter<'a> {
     store: &'a mut Store,
@@ -20,8 +26,8 @@ struct Sifter<'a> {
 }
 
 /// The store must hold no node that is not below `roots`. Stops after about `budget` of work or at
-/// a limit, and gives the work done.
-pub(super) fn sift(store: &mut Store, roots: &[Edge], budget: u64) -> u64 {
+/// a limit, and gives the work done. The heaviest variables go first, unless it is to `shuffle` them.
+pub(super) fn sift(store: &mut Store, roots: &[Edge], budget: u64, shuffle: bool) -> u64 {
     let alive = store.nodes.len();
     let mut sifter = Sifter { store, alive, unused: Vec::new(), entangled: Vec::new(), work: 0 };
     for position in 1..alive {
@@ -34,9 +40,11 @@ pub(super) fn sift(store: &mut Store, roots: &[Edge], budget: u64) -> u64 {
     leaders.retain(|&variable| store.partners[usize::from(variable)] >= variable);
     leaders.retain(|&leader| sifter.weight(leader) > 1);
     leaders.sort_by_key(|&leader| Reverse(sifter.weight(leader)));
-    let reward = crate::tune("REWARD", 200) as u64;
+    if shuffle {
+        leaders.shuffle(&mut StdRng::seed_from_u64(alive as u64));
+    }
     for leader in leaders {
-        if sifter.work > budget + reward * (alive - sifter.alive.min(alive)) as u64
+        if sifter.work > budget + REWARD * (alive - sifter.alive.min(alive)) as u64
             || sifter.store.stop.is_some()
         {
             break;
@@ -66,8 +74,7 @@ impl Sifter<'_> {
         for down in [nearer_is_down, !nearer_is_down] {
             let is_retracing = |level: usize| if down { level < start } else { level > start };
             while self.store.stop.is_none()
-                && (is_retracing(self.level(leader))
-                    || self.alive <= best.0 + best.0 / crate::tune("GROWTH", GROWTH))
+                && (is_retracing(self.level(leader)) || self.alive <= best.0 + best.0 / GROWTH)
                 && self.step(leader, down)
             {
                 if self.alive < best.0 {

@@ -90,7 +90,8 @@ fn operations_match_truth_tables_in_every_order() {
 #[test]
 fn a_bad_order_is_mended_and_pairs_stay_together() {
     const WIDTH: u16 = 40;
-    let manager = Manager::new(&Limits::default());
+    // Without reordering this needs 2^40 nodes, and the limit makes that a failure, not a hang.
+    let manager = Manager::new(&Limits::default().with_memory(1 << 30));
     let leaders: Vec<Variable> =
         (0..2 * WIDTH).map(|_| manager.add_variable(None, true).unwrap()).collect();
     let equal = |offset: u16| {

@@ -6,12 +6,20 @@ use super::Root;
 use super::sifting::sift;
 use super::store::{ABORTED, Edge, Store};
 use crate::limits::{Limits, Stop};
-use crate::tune;
 
 /// What a node costs, with its share of the tables and the room to move it.
 const BYTES_PER_NODE: usize = 48;
 /// Edges have to leave their top bit free.
 const MOST_NODES: usize = 1 << 28;
+/// An operation may make this many nodes, beyond twice the live ones, before dead ones are dropped.
+const ROOM: usize = 12_000;
+/// The live nodes at which sifting starts.
+const FIRST_REORDER: usize = 4000;
+/// The budget for sifting: so much for each step of an operation, a grant to start with, and at
+/// least so much for each live node.
+const EAGERNESS: u64 = 4;
+const GRANT: u64 = 1 << 19;
+const LEAST_PER_NODE: usize = 20;
 
 pub(super) struct Upkeep {
     pub store: Store,
@@ -23,8 +31,8 @@ pub(super) struct Upkeep {
     sifting_work: u64,
     /// The steps of other work at the last sifting.
     sifted_at: u64,
-    /// How much sifting is allowed for each step of other work.
-    pub eagerness: u64,
+    /// Set after a fruitless sifting: the heaviest variables may only lie between the culprits.
+    shuffles: bool,
     most_nodes: usize,
     /// Marks for walks over nodes, and the latest one.
     pub marks: (Vec<u32>, u32),
@@ -37,10 +45,10 @@ impl Upkeep {
             roots: Vec::new(),
             prune_at: 1024,
             alive: 0,
-            reorder_at: tune("FIRST_REORDER", 4000),
+            reorder_at: FIRST_REORDER,
             sifting_work: 0,
             sifted_at: 0,
-            eagerness: tune("EAGER", 4) as u64,
+            shuffles: false,
             most_nodes: MOST_NODES.min(limits.memory().unwrap_or(usize::MAX) / 2 / BYTES_PER_NODE),
             marks: Default::default(),
         }
@@ -61,7 +69,7 @@ impl Upkeep {
         most: usize,
         operation: impl Fn(&mut Store) -> Edge,
     ) -> Result<Option<Edge>, Stop> {
-        let mut room = 2 * self.alive + tune("ROOM", 12000);
+        let mut room = 2 * self.alive + ROOM;
         if self.store.nodes.len() > self.alive + room {
             self.tidy(false)?;
         }
@@ -87,8 +95,8 @@ impl Upkeep {
 
     /// Sifting may cost a share of all work, and always enough to try a few variables.
     fn sifting_budget(&self) -> u64 {
-        let earned = self.eagerness * self.store.steps + tune("GRANT", 1 << 19) as u64;
-        earned.saturating_sub(self.sifting_work).max((tune("LEAST", 20) * self.alive) as u64)
+        let earned = EAGERNESS * self.store.steps + GRANT;
+        earned.saturating_sub(self.sifting_work).max((LEAST_PER_NODE * self.alive) as u64)
     }
 
     /// Drops dead nodes, and sifts if the live ones have grown or one operation has made too many.
@@ -97,26 +105,13 @@ impl Upkeep {
         let mut edges: Vec<Edge> = roots.iter().map(|root| root.edge.get()).collect();
         self.store.collect(&mut edges);
         self.alive = self.store.nodes.len();
-        if (is_urgent
-            && self.store.steps > self.sifted_at + self.sifted_at / tune("AGAIN", 2) as u64
-            || self.alive > self.reorder_at)
-            && self.eagerness > 0
-        {
+        let is_due = self.store.steps > self.sifted_at + self.sifted_at / 2;
+        if is_urgent && is_due || self.alive > self.reorder_at {
             let (before, budget) = (self.alive, self.sifting_budget());
-            let t = std::time::Instant::now();
-            let work = sift(&mut self.store, &edges, budget);
-            self.sifting_work += work;
+            self.sifting_work += sift(&mut self.store, &edges, budget, self.shuffles);
             self.store.collect(&mut edges);
             self.alive = self.store.nodes.len();
-            if tune("LOG", 0) > 0 {
-                eprintln!(
-                    "sift {before} -> {} work {work} steps {} vars {} {:?} urgent {is_urgent}",
-                    self.alive,
-                    self.store.steps,
-                    self.store.order.len(),
-                    t.elapsed()
-                );
-            }
+            self.shuffles = self.alive > before - before / 64;
             (self.reorder_at, self.sifted_at) = (2 * self.alive, self.store.steps);
         }
         roots.iter().zip(edges).for_each(|(root, edge)| root.edge.set(edge));

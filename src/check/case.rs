@@ -8,7 +8,7 @@ use crate::engines::bmc::Sequel;
 use crate::engines::branching::Branching;
 use crate::engines::ctl_trace::Explainer;
 use crate::evidence::{Claim, Run, replay};
-use crate::explain::{Lift, Parts, Realiser, Valuation};
+use crate::explain::{Lift, Parts, Realiser, Valuation, fill_if_empty};
 use crate::limits::Stop;
 use crate::subject::Subject;
 use crate::trace::Trace;
@@ -137,6 +137,7 @@ impl Case<'_> {
             (result.causes, result.certain_at) =
                 (valuation.mark(&mut trace), valuation.certain_at());
             parts.focus(self.subject, &mut trace, self.options.illustrate);
+            fill_if_empty(&mut trace);
         }
         result.trace = Some(trace);
     }

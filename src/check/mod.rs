@@ -138,13 +138,13 @@ fn check_subject(
             options.limits.check().err().unwrap_or(Stop::Memory).to_string()
         });
     }
-    let warnings = [subject.warnings.clone(), checker.warnings(findings, &results)].concat();
+    let mut warnings = [subject.warnings.clone(), checker.warnings(findings, &results)].concat();
     drop(checker);
     if options.vacuity {
         vacuity::find_idle_parts(&subject, options, &mut results)?;
     }
     if options.explain {
-        vacuity::find_witnesses(&subject, options, &mut results)?;
+        warnings.extend(vacuity::find_witnesses(&subject, options, &mut results)?);
     }
     Ok(CheckReport::new(warnings, options, results))
 }

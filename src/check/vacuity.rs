@@ -8,9 +8,9 @@ use kripkit_model::property::Kind;
 use serde::Serialize;
 
 use super::{CheckOptions, DEFAULT_BOUND, Engine, PropertyResult, Verdict, check_subject};
-use crate::Result;
 use crate::explain::Parts;
 use crate::subject::Subject;
+use crate::{Result, Warning};
 
 /// Occurrences after this many, from the top down, are not examined.
 const MOST_OCCURRENCES: usize = 200;
@@ -25,6 +25,9 @@ pub struct Vacuity {
     pub idle: Vec<IdlePart>,
     /// Parts of which that is not known.
     pub unknown: Vec<String>,
+    /// The limit that left some of those open, if one did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
 }
 
 /// A subformula that could be anything, and the property would still hold.
@@ -130,6 +133,7 @@ fn verdicts(
 fn passes<'a>(
     subject: &Subject<'_>,
     results: &'a mut [PropertyResult],
+    is_opened: bool,
 ) -> Vec<(&'a mut PropertyResult, Kind, Parts)> {
     let holding = results
         .iter_mut()
@@ -137,7 +141,8 @@ fn passes<'a>(
         .filter(|entry| entry.0.verdict == Verdict::Holds);
     holding
         .filter_map(|(result, (_, property))| {
-            Some((result, property.kind, Parts::of(subject, property)?))
+            let opened = property.opened.clone().filter(|_| is_opened).map(Parts);
+            Some((result, property.kind, opened.or_else(|| Parts::of(subject, property))?))
         })
         .collect()
 }
@@ -147,7 +152,7 @@ pub(super) fn find_idle_parts(
     options: &CheckOptions,
     results: &mut [PropertyResult],
 ) -> Result<()> {
-    let mut passes = passes(subject, results);
+    let mut passes = passes(subject, results, true);
     let trees: Vec<Vec<Occurrence>> = passes.iter().map(|pass| occurrences(&pass.2.0)).collect();
     let mut known: Vec<Vec<Option<Verdict>>> =
         trees.iter().map(|tree| vec![None; tree.len()]).collect();
@@ -205,7 +210,8 @@ pub(super) fn find_idle_parts(
                 _ => {}
             }
         }
-        result.vacuity = Some(vacuity);
+        let stop = options.limits.check().err().filter(|_| !vacuity.unknown.is_empty());
+        result.vacuity = Some(Vacuity { reason: stop.map(|stop| stop.to_string()), ..vacuity });
     }
     Ok(())
 }
@@ -215,8 +221,8 @@ pub(super) fn find_witnesses(
     subject: &Subject<'_>,
     options: &CheckOptions,
     results: &mut [PropertyResult],
-) -> Result<()> {
-    let mut passes = passes(subject, results);
+) -> Result<Vec<Warning>> {
+    let (mut passes, mut warnings) = (passes(subject, results, false), Vec::new());
     passes.retain(|(result, _, parts)| {
         result.evidence.is_none() && result.witness.is_none() && parts.0.is_linear()
     });
@@ -243,12 +249,25 @@ pub(super) fn find_witnesses(
     for ((result, kind, parts), answers) in passes.into_iter().zip(answers.chunks(2)) {
         result.witness = answers.iter().find_map(|answer| answer.trace.clone());
         let parts = parts.on_runs(kind);
-        result
-            .witness
-            .iter_mut()
-            .for_each(|witness| parts.focus(subject, witness, options.illustrate));
+        result.witness.iter_mut().for_each(|witness| {
+            parts.focus(subject, witness, options.illustrate);
+            crate::explain::fill_if_empty(witness);
+        });
+        if result.witness.is_none() {
+            let reason =
+                answers[1].reason.as_deref().filter(|_| answers[1].verdict == Verdict::Unknown);
+            let message = format!(
+                "property {} has no witness: {}",
+                result.index,
+                match reason {
+                    Some(reason) => reason.replace("counterexample", "fair lasso"),
+                    None => "the model has no fair run that can be shown".to_owned(),
+                }
+            );
+            warnings.push(Warning { code: "no-witness", message });
+        }
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// The formula, or else false, in a form that no prefix violates.

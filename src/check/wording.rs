@@ -8,6 +8,8 @@ use crate::trace::WrittenValue;
 
 /// A sentence names this many atoms at most.
 const MOST_NAMED: usize = 8;
+/// Likewise for parts whose effect is not known, which can be long.
+const MOST_UNKNOWN: usize = 3;
 
 impl Verdict {
     pub(crate) fn word(self) -> &'static str {
@@ -50,9 +52,19 @@ impl Vacuity {
             )
         });
         let unknown = (!self.unknown.is_empty()).then(|| {
+            let shortest =
+                self.unknown.iter().unique().sorted_by_key(|part| part.len()).collect_vec();
+            let (named, others) = shortest.split_at(shortest.len().min(MOST_UNKNOWN));
+            let more = if others.is_empty() {
+                String::new()
+            } else {
+                format!(", and {} more", others.len())
+            };
+            let reason =
+                self.reason.as_ref().map(|reason| format!(" ({reason})")).unwrap_or_default();
             format!(
-                "It is not known whether these affect it: `{}`.",
-                self.unknown.iter().unique().format("`, `")
+                "It is not known whether these affect it{reason}: `{}`{more}.",
+                named.iter().format("`, `")
             )
         });
         let sentences = idle.chain(unknown).collect_vec();

@@ -2,10 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
+
 use super::arguments;
 use super::commands::Context;
 use super::output::Outcome;
 use crate::check::{check_observed, witness_layout};
+use crate::explain::Evidence;
 use crate::files::{write_text, write_whole};
 use crate::page::check_page;
 use crate::trace::{matches, witness, write_vcd};
@@ -18,6 +21,7 @@ impl Context<'_> {
         let model = self.load(&arguments.model)?;
         let (evidence, properties) = (&arguments.evidence, &arguments.properties);
         refuse_idle_patterns(&model, &evidence.runs.show)?;
+        refuse_one_file_twice(evidence)?;
         let options = CheckOptions {
             formulas: self.formulas(properties)?,
             property: properties.property.clone(),
@@ -54,12 +58,7 @@ impl Context<'_> {
                 report.properties.iter().filter_map(|result| result.certificate.as_deref());
             write_text(path, &inputs, &proofs.collect::<String>())?;
         }
-        let runs = report.properties.iter().filter_map(|result| {
-            Some((
-                result.name.clone().unwrap_or_else(|| format!("property{}", result.index)),
-                result.trace.as_ref().or(result.witness.as_ref())?,
-            ))
-        });
+        let runs = report.properties.iter().flat_map(named_runs);
         let warning =
             write_waves(evidence.runs.vcd.as_deref(), &inputs, &runs.collect::<Vec<_>>())?;
         report.warnings.extend(warning);
@@ -67,6 +66,25 @@ impl Context<'_> {
             write_text(path, &inputs, &check_page(&model, &report, &evidence.runs.shown()))?;
         }
         Ok(Outcome::Check(report))
+    }
+}
+
+fn named_runs(result: &PropertyResult) -> Vec<(String, &Trace)> {
+    let name = result.name.clone().unwrap_or_else(|| format!("property{}", result.index));
+    let paths = result.evidence.iter().flat_map(Evidence::paths).zip(1..);
+    let own = result.trace.iter().chain(&result.witness).map(|run| (name.clone(), run));
+    own.chain(paths.map(|(path, number)| (format!("{name}_path{number}"), path))).collect()
+}
+
+fn refuse_one_file_twice(evidence: &arguments::Evidence) -> Result<()> {
+    let paths = [&evidence.witness, &evidence.certificate, &evidence.runs.vcd, &evidence.report];
+    let absolute = |path: &&PathBuf| std::path::absolute(path).ok();
+    match paths.into_iter().flatten().duplicates_by(absolute).next() {
+        Some(path) => Err(Error::usage(
+            format!("{} is named for two outputs", path.display()),
+            "give each a file of its own",
+        )),
+        None => Ok(()),
     }
 }
 
@@ -112,7 +130,7 @@ pub(super) fn refuse_idle_patterns(model: &Model, patterns: &[String]) -> Result
                 "no variable matches `{pattern}`"
             ));
             Err(error
-                .hint("`*` stands for any text; `kripkit info` lists the variables")
+                .hint("`*` stands for any text; `kripkit info` lists the variables, and a DEFINE is none")
                 .suggest(pattern, names())
                 .into())
         }

@@ -1,6 +1,8 @@
 //! Why a CTL formula has its value in a state, as a tree of paths (Clarke, Jha, Lu and Veith).
 
-use kripkit_model::formula::{Binary, Connective, Formula, Node, NodeId, Quantifier, Unary};
+use kripkit_model::formula::{
+    Binary, Connective, Formula, Node, NodeId, Quantifier, Unary, Window,
+};
 
 use super::branching::{Branching, Path, Until};
 use crate::limits::Stop;
@@ -8,8 +10,10 @@ use crate::limits::Stop;
 /// A tree shows this many claims at most, this many successors of a state, and what holds at this
 /// many steps on the way to a path's end.
 const MOST_CLAIMS: usize = 40;
-const MOST_SUCCESSORS: usize = 8;
+pub(crate) const MOST_SUCCESSORS: usize = 8;
 const MOST_ON_THE_WAY: usize = 3;
+/// Successors that need no further reasons may look alike to the reader, so more of them are given.
+const MOST_PLAIN_SUCCESSORS: usize = 64;
 
 /// That a subformula has a value in a state.
 pub(crate) struct Claim<State> {
@@ -90,6 +94,8 @@ impl<'a, B: Branching> Explainer<'a, B> {
                 Vec::from_iter(reasons.into_iter().find(|reason| self.temporal[reason.1.index()]));
         }
         for (place, operand, state) in reasons {
+            let is_plain = place == Place::Successor && !self.temporal[operand.index()];
+            self.room += usize::from(is_plain && !claim.because.is_empty());
             claim.is_cut |= self.room == 0;
             if self.room > 0 {
                 let holds = self.model.contains(&self.labels[operand.index()], &state)?;
@@ -136,19 +142,24 @@ impl<'a, B: Branching> Explainer<'a, B> {
         if let Node::Unary(Unary::Next, _, operand) = *node {
             let showing = &self.labels[operand.index()];
             let showing = if claim.holds { showing.clone() } else { model.complement(showing) };
+            let shown = if self.temporal[operand.index()] {
+                MOST_SUCCESSORS
+            } else {
+                MOST_PLAIN_SUCCESSORS
+            };
             let most = if model.contains(model.stops(), here)? {
                 0
             } else if is_some {
                 1
             } else {
-                MOST_SUCCESSORS + 1
+                shown + 1
             };
             let mut next = model.successors(here, &showing, most)?;
             if let (true, [only]) = (is_some, &next[..]) {
                 claim.path = Some((vec![here.clone(), only.clone()], None));
                 return Ok(at(Place::Step(1), only, &operands));
             }
-            claim.is_cut = next.drain(next.len().min(MOST_SUCCESSORS)..).count() > 0;
+            claim.is_cut = next.drain(next.len().min(shown)..).count() > 0;
             return Ok(next
                 .iter()
                 .flat_map(|state| at(Place::Successor, state, &operands))
@@ -162,7 +173,12 @@ impl<'a, B: Branching> Explainer<'a, B> {
         let Some((path, loop_start)) =
             (arrives || is_some).then(|| self.path(&until, arrives, here)).transpose()?.flatten()
         else {
-            return Ok(at(Place::Here, here, &temporal));
+            let Some(path) = self.path_to_demand(node, here)? else {
+                return Ok(at(Place::Here, here, &temporal));
+            };
+            let reasons = at(Place::Step(path.len() - 1), &path[path.len() - 1], &temporal);
+            claim.path = Some((path, None));
+            return Ok(reasons);
         };
         let is_weak = matches!(node, Node::Binary(Binary::WeakUntil | Binary::StrongRelease, ..));
         let at_end =
@@ -185,6 +201,32 @@ impl<'a, B: Branching> Explainer<'a, B> {
         }
         claim.path = Some((path, loop_start));
         Ok(reasons)
+    }
+
+    /// For `G (request -> AF grant)` and the like, a path to a state where the plain side of the
+    /// connective leaves the matter to the other.
+    fn path_to_demand(
+        &self,
+        node: &Node<usize>,
+        here: &B::State,
+    ) -> Result<Option<Vec<B::State>>, Stop> {
+        let &Node::Unary(_, Window { first: 0, last: None }, body) = node else { return Ok(None) };
+        let Node::Connective(connective, left, right) = self.formula[body] else { return Ok(None) };
+        let (plain, is_left) = match [left, right].map(|side| self.temporal[side.index()]) {
+            [false, true] => (left, true),
+            [true, false] => (right, false),
+            _ => return Ok(None),
+        };
+        let value_if_true = |other: bool| {
+            if is_left { connective.apply(true, other) } else { connective.apply(other, true) }
+        };
+        let (model, label) = (self.model, &self.labels[plain.index()]);
+        let demanding = if value_if_true(false) == value_if_true(true) {
+            model.complement(label)
+        } else {
+            label.clone()
+        };
+        model.path(here, &model.constant(true), &demanding)
     }
 
     /// A path on which an until arrives at its goal, or does not.

@@ -23,7 +23,7 @@ impl<'a> GoodRun<'a> {
     fn new(product: &'a Part, start: Start<'a>, resources: &Resources) -> Self {
         Self {
             unrolling: Unrolling::new(&product.circuit, start),
-            solver: resources.gate_solver(),
+            solver: resources.unrolling_solver(),
             steps: 0,
         }
     }

@@ -32,6 +32,10 @@ pub(crate) struct Resources {
 
 impl Resources {
     pub fn gate_solver(&self) -> GateSolver {
-        GateSolver::new(self.solver, &self.limits)
+        GateSolver::new(self.solver.start(&self.limits))
+    }
+
+    pub fn unrolling_solver(&self) -> GateSolver {
+        GateSolver::new(self.solver.start_lightly(&self.limits))
     }
 }

@@ -115,7 +115,8 @@ impl SystemSemantics<'_> {
             system.assumptions.iter().chain(&system.transitions).map(|constraint| constraint.term),
         );
         let free = FreeVariables::lower(&system, demands);
-        GateSolver::new(Solver::default(), &Limits::default()).solve(&free.gates, &free.signals)
+        GateSolver::new(Solver::default().start(&Limits::default()))
+            .solve(&free.gates, &free.signals)
             == Ok(false)
     }
 

@@ -9,7 +9,7 @@ use kripkit_model::property::{Kind, Property};
 use kripkit_model::syntax::formula_text;
 
 pub(crate) use causes::{Cause, Valuation};
-pub(crate) use relevance::relevant_variables;
+pub(crate) use relevance::{fill_if_empty, relevant_variables};
 pub(crate) use tree::{Evidence, Lift, Realiser};
 
 use crate::evidence::Truth;

@@ -60,3 +60,12 @@ pub(crate) fn relevant_variables(
     shown.sort_unstable();
     shown
 }
+
+/// Gives a whole run some rows if its conditions are constant, as `n < 4` is for `n : 0..3`.
+/// A path in a tree gets none, since its loop closes only on the variables that matter.
+pub(crate) fn fill_if_empty(trace: &mut Trace) {
+    let count = trace.run.steps[0].len();
+    if let Some(rows) = trace.relevant.as_mut().filter(|rows| rows.is_empty()) {
+        rows.extend(0..count.min(USUAL_ROWS));
+    }
+}

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::Parts;
-use crate::engines::ctl_trace::{Claim, Place};
+use crate::engines::ctl_trace::{Claim, MOST_SUCCESSORS, Place};
 use crate::evidence::{self, Run, replay};
 use crate::limits::Stop;
 use crate::subject::Subject;
@@ -99,8 +99,17 @@ impl<'a, State: Clone> Realiser<'a, State> {
             else {
                 return Ok(None);
             };
-            because.push(reason);
+            let is_like =
+                |other: &Evidence| other.state == reason.state && other.because.is_empty();
+            if place != Place::Successor
+                || !reason.because.is_empty()
+                || !because.iter().any(is_like)
+            {
+                because.push(reason);
+            }
         }
+        let is_crowded = because.len() > MOST_SUCCESSORS && because[0].at == "successor";
+        because.truncate(if is_crowded { MOST_SUCCESSORS } else { usize::MAX });
         let (at, step) = match place {
             None => ("initial", None),
             Some(Place::Here) => ("here", None),
@@ -116,16 +125,27 @@ impl<'a, State: Clone> Realiser<'a, State> {
             paths: claim.paths.map(|paths| if paths == Quantifier::All { "every" } else { "some" }),
             path: has_path.then_some(trace),
             because,
-            is_cut: claim.is_cut,
+            is_cut: claim.is_cut || is_crowded,
         }))
     }
 }
 
 impl Evidence {
+    /// The paths of this claim and of those below it, from the top down.
+    pub fn paths(&self) -> Vec<&Trace> {
+        self.path.iter().chain(self.because.iter().flat_map(Evidence::paths)).collect()
+    }
+
     /// Where the claim is made, as the start of a sentence.
     pub fn place(&self) -> String {
         match (self.at, self.step) {
             (_, Some(step)) => format!("At step {step}"),
+            ("initial", _) if self.state.entries().next().is_none() => {
+                "In an initial state".to_owned()
+            }
+            ("successor", _) if self.state.entries().next().is_none() => {
+                "In a successor".to_owned()
+            }
             ("initial", _) => format!("In the initial state with {}", self.state),
             ("successor", _) => format!("In the successor with {}", self.state),
             _ => "There".to_owned(),

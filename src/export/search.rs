@@ -117,7 +117,7 @@ impl<'a> Search<'a> {
         let Instance { bounded, ends, is_whole, .. } =
             self.instance(&violation, &options.limits)?;
         let (gates, mut solver) =
-            (&bounded.unrolling.gates, GateSolver::new(options.solver, &options.limits));
+            (&bounded.unrolling.gates, GateSolver::new(options.solver.start(&options.limits)));
         if !self.is_monotonic(options.format) {
             solver.require(gates, is_whole);
         }

@@ -12,6 +12,9 @@ use super::problem::Problem;
 use super::values::{ValueId, Values};
 use crate::limits::{Limits, Stop};
 
+/// A value's worth is judged on this many states of each class, so that a large sample costs no more.
+const JUDGED: usize = 256;
+
 struct Cover<'a, 'graph> {
     problem: &'a Problem,
     values: &'a mut Values<'graph>,
@@ -112,10 +115,14 @@ impl Cover<'_, '_> {
             if self.rejects(value, if all { positives } else { negatives[0] }) == all {
                 continue;
             }
-            let accepted =
-                positives.iter().filter(|&&state| self.values.holds(value, state)).count() as f64;
+            let accepted = positives
+                .iter()
+                .take(JUDGED)
+                .filter(|&&state| self.values.holds(value, state))
+                .count() as f64;
             let rejected =
-                negatives.iter().filter(|states| self.rejects(value, states)).count() as f64;
+                negatives.iter().take(JUDGED).filter(|states| self.rejects(value, states)).count()
+                    as f64;
             let worth = accepted * rejected * rejected
                 / f64::from(self.values.tree_size(value).saturating_add(4));
             if worth > best.0 {

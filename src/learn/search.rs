@@ -15,6 +15,9 @@ use crate::limits::Stop;
 /// A search that ends sooner than this is not worth an answer in reserve.
 const QUICK: Duration = Duration::from_millis(20);
 
+/// One more size takes up to about this many times as long as all before it.
+const GROWTH: u32 = 100;
+
 /// From this size on, the search may well not finish.
 const WORTH_WIDENING: usize = 8;
 
@@ -51,7 +54,15 @@ impl<'a> Search<'a> {
         let started = Instant::now();
         loop {
             let (size, all) = (self.lower_bound, self.options.all);
-            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable()? {
+            // On a large sample a cover takes longer than the small sizes do.
+            let has_time = self
+                .options
+                .limits
+                .time_left()
+                .is_none_or(|left| left > GROWTH * started.elapsed());
+            let patience = (size <= max_size && size < WORTH_WIDENING && has_time)
+                .then(|| started.elapsed() / 4);
+            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable(patience)? {
                 return Ok(Status::Inseparable);
             }
             if size > max_size {
@@ -84,14 +95,18 @@ impl<'a> Search<'a> {
         by_sat::search(proposer, problem, &mut self.values, size, *all)
     }
 
-    /// Looks for any separator at all, with an effort in proportion to the search so far.
-    fn is_inseparable(&mut self) -> Result<bool, Stop> {
+    /// Looks for any separator at all, unless that takes more than its `patience`.
+    fn is_inseparable(&mut self, patience: Option<Duration>) -> Result<bool, Stop> {
         let (problem, limits) = (self.problem, &self.options.limits);
         if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
             // The answer in reserve must not take the time that the search needs.
             cover::widen(problem, &mut self.values, &limits.share(8));
         }
-        let mut outcome = cover::separator(problem, &mut self.values, limits)?;
+        let own = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
+        let mut outcome = match cover::separator(problem, &mut self.values, &own) {
+            Err(_) if limits.check().is_ok() => return Ok(false),
+            outcome => outcome?,
+        };
         if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
             outcome = self.closure.advance(
                 problem,

@@ -69,6 +69,10 @@ impl SatSolver for Cadical {
         self.solver.failed(assumption.dimacs())
     }
 
+    fn effort(&self) -> u64 {
+        self.solver.get_statistic_value("propagations").unsigned_abs()
+    }
+
     fn value(&mut self, literal: Literal) -> bool {
         let variable = literal.dimacs().abs();
         (self.solver.val(variable) > 0) == (literal.dimacs() > 0)

@@ -4,8 +4,8 @@ use kripkit_encodings::clauses::Literal;
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::{Gates, Signal};
 
-use super::{SatSolver, Solver};
-use crate::limits::{Limits, Stop};
+use super::SatSolver;
+use crate::limits::Stop;
 
 pub(crate) struct GateSolver {
     pub sat: Box<dyn SatSolver>,
@@ -13,8 +13,8 @@ pub(crate) struct GateSolver {
 }
 
 impl GateSolver {
-    pub fn new(solver: Solver, limits: &Limits) -> Self {
-        Self { sat: solver.start(limits), tseitin: Tseitin::default() }
+    pub fn new(sat: Box<dyn SatSolver>) -> Self {
+        Self { sat, tseitin: Tseitin::default() }
     }
 
     pub fn require(&mut self, gates: &Gates, signal: Signal) {
@@ -65,5 +65,48 @@ impl GateSolver {
     /// Likewise, with false for a leaf that does not matter.
     pub fn value(&mut self, leaf: Signal) -> bool {
         self.known_value(leaf).unwrap_or(leaf.is_inverted())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::rngs::StdRng;
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+    use crate::Limits;
+    use crate::solver::tiny_solver;
+
+    #[test]
+    fn a_signal_is_possible_just_where_it_is_true_whichever_gates_are_inner() {
+        for seed in 0..200 {
+            let (random, mut gates) = (&mut StdRng::seed_from_u64(seed), Gates::default());
+            let leaves = Vec::from_iter((0..7).map(|_| gates.leaf()));
+            let mut signals = leaves.clone();
+            for _ in 0..30 {
+                let [left, right] = [0; 2].map(|_| {
+                    signals[random.random_range(0..signals.len())].invert_if(random.random())
+                });
+                signals.push(if random.random_ratio(1, 4) {
+                    gates.xor(left, right)
+                } else {
+                    gates.and(left, right)
+                });
+            }
+            for node in (0..gates.count()).filter(|_| random.random_ratio(2, 3)) {
+                gates.make_inner(Signal::of_node(node));
+            }
+            let mut solver = GateSolver::new(tiny_solver(&Limits::default()));
+            for &signal in signals.iter().rev().take(12) {
+                let (signal, row) = (signal.invert_if(random.random()), random.random::<u32>());
+                let is_true = gates.simulate(|leaf| row >> leaf & 1 == 1).get(signal);
+                let pins = leaves
+                    .iter()
+                    .enumerate()
+                    .map(|(bit, leaf)| leaf.invert_if(row >> bit & 1 == 0));
+                let assumptions = Vec::from_iter(pins.chain([signal]));
+                assert_eq!(solver.solve(&gates, &assumptions), Ok(is_true), "seed {seed}");
+            }
+        }
     }
 }

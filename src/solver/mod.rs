@@ -4,6 +4,7 @@
 mod cadical;
 mod cone;
 mod gates;
+mod relay;
 mod varisat;
 
 use kripkit_encodings::clauses::{ClauseSink, Literal};
@@ -12,6 +13,9 @@ pub(crate) use cone::ConeSolver;
 pub(crate) use gates::GateSolver;
 
 use crate::limits::{Limits, Stop};
+
+/// The light solver hands over a question that takes this many conflicts.
+const HARD: u32 = 10_000;
 
 /// The SAT solver to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +45,11 @@ pub(crate) trait SatSolver: ClauseSink {
 
     /// Whether an assumption was needed to show that there is no model.
     fn failed(&mut self, assumption: Literal) -> bool;
+
+    /// A measure of all work so far, or 0 if the solver keeps none.
+    fn effort(&self) -> u64 {
+        0
+    }
 }
 
 /// For problems so small that a call need not be interruptible, and start-up is what counts.
@@ -49,6 +58,11 @@ pub(crate) fn tiny_solver(limits: &Limits) -> Box<dyn SatSolver> {
 }
 
 impl Solver {
+    /// For many questions about many clauses, most of which need few conflicts.
+    pub(crate) fn start_lightly(self, limits: &Limits) -> Box<dyn SatSolver> {
+        Box::new(relay::Relay::new(self, HARD, limits))
+    }
+
     pub(crate) fn start(self, limits: &Limits) -> Box<dyn SatSolver> {
         match self {
             #[cfg(feature = "cadical")]

@@ -39,7 +39,7 @@ impl fmt::Display for WrittenValue {
 }
 
 /// Some variables with their values.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct State(IndexMap<String, WrittenValue>);
 
 impl State {

@@ -16,6 +16,8 @@ const GAP: usize = 2;
 const FEW_ROWS: usize = 8;
 /// With more steps than this, those in which nothing that is shown changes share a column.
 const FEW_STEPS: usize = 16;
+/// A table that is folded into more parts than this loses those that tell least.
+const FEW_BLOCKS: usize = 5;
 
 /// Which variables get a row.
 #[derive(Clone, Debug, Default)]
@@ -136,26 +138,30 @@ impl Trace {
     pub(crate) fn table<'a>(&'a self, show: &'a Show) -> impl fmt::Display + 'a {
         fmt::from_fn(move |formatter| match self.is_of_net {
             true => self.write_firings(formatter, &self.shown(show)),
-            false => self.write_table(formatter, &self.shown(show)),
+            false => self.write_table(formatter, show),
         })
     }
 
-    fn write_table(&self, formatter: &mut fmt::Formatter<'_>, shown: &[usize]) -> fmt::Result {
-        let (steps, mut rows) = (self.step_count(), self.rows(shown));
+    fn write_table(&self, formatter: &mut fmt::Formatter<'_>, show: &Show) -> fmt::Result {
+        let (steps, mut rows) = (self.step_count(), self.rows(&self.shown(show)));
         let crowded = rows.len() > FEW_ROWS;
         let constant: Vec<Row> =
             rows.extract_if(.., |row| crowded && !row.matters_in(&(0..steps))).collect();
         let heading = self.condense(&mut rows);
         rows.insert(0, heading);
-        let (name_width, columns) =
-            (rows.iter().map(|row| row.name.width()).max().unwrap_or(0), rows[0].cells.len());
-        let mut start = 0;
-        while start < columns {
-            let widths =
-                fitting_widths(&rows, start..columns, LINE_WIDTH.saturating_sub(name_width));
-            let block = start..start + widths.len();
+        let name_width = rows.iter().map(|row| row.name.width()).max().unwrap_or(0);
+        let mut blocks = folded(&rows, LINE_WIDTH.saturating_sub(name_width));
+        if matches!(show, Show::Relevant) {
+            keep_telling(&mut blocks, &rows);
+        }
+        let mut reached = 0;
+        for (start, widths) in blocks {
+            let (block, is_fresh) = (start..start + widths.len(), start == 0 || start > reached);
+            if start > reached {
+                writeln!(formatter, "\nSteps are left out here; see `--show all`.")?;
+            }
             formatter.write_str(if start > 0 { "\n" } else { "" })?;
-            for row in rows.iter().filter(|row| start == 0 || !crowded || row.matters_in(&block)) {
+            for row in rows.iter().filter(|row| is_fresh || !crowded || row.matters_in(&block)) {
                 let cells =
                     block.clone().map(|step| row.cell(step, &block)).zip(widths.iter().copied());
                 let padded = |(text, width): (String, usize)| {
@@ -165,7 +171,7 @@ impl Trace {
                     [(row.name.clone(), name_width)].into_iter().chain(cells).map(padded).collect();
                 writeln!(formatter, "{}", line.trim_end())?;
             }
-            start = block.end;
+            reached = block.end;
         }
         if !constant.is_empty() {
             write_wrapped(
@@ -191,6 +197,34 @@ impl Trace {
 impl fmt::Display for Trace {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.table(&Show::All).fmt(formatter)
+    }
+}
+
+/// The first column of a part of a folded table, and the widths of its columns.
+type Block = (usize, Vec<usize>);
+
+fn folded(rows: &[Row], room: usize) -> Vec<Block> {
+    let (mut blocks, mut start, columns) = (Vec::new(), 0, rows[0].cells.len());
+    while start < columns {
+        let widths = fitting_widths(rows, start..columns, room);
+        let end = start + widths.len();
+        blocks.push((std::mem::replace(&mut start, end), widths));
+    }
+    blocks
+}
+
+/// Of many blocks, keeps the first, the last, the loop's start, and the first and last with marks.
+fn keep_telling(blocks: &mut Vec<Block>, rows: &[Row]) {
+    if blocks.len() > FEW_BLOCKS {
+        let columns = 0..rows[0].cells.len();
+        let mut marked =
+            columns.clone().filter(|&column| rows.iter().any(|row| row.cells[column].1));
+        let loop_start = rows[0].cells.iter().position(|cell| cell.0.starts_with('['));
+        let telling =
+            [Some(0), Some(columns.end - 1), loop_start, marked.next(), marked.next_back()];
+        blocks.retain(|(start, widths)| {
+            telling.iter().flatten().any(|column| (*start..start + widths.len()).contains(column))
+        });
     }
 }
 

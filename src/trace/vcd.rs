@@ -45,19 +45,24 @@ pub(crate) fn write_vcd(traces: &[(String, &Trace)], output: &mut dyn Write) -> 
         writer.add_module(&token(name))?;
         let in_loop = trace.loop_start().map(|_| writer.add_wire(1, "in_loop")).transpose()?;
         declare(&mut writer, &root, trace, &mut own)?;
+        let notes = trace.notes.iter().map(|note| writer.add_var(VarType::String, 1, note.0, None));
+        let notes = notes.collect::<io::Result<Vec<_>>>()?;
         writer.upscope()?;
-        codes.push((own, in_loop));
+        codes.push((own, in_loop, notes));
     }
     writer.enddefinitions()?;
     for step in 0..=traces.iter().map(|entry| entry.1.step_count()).max().unwrap_or(0) {
         writer.timestamp(step as u64)?;
-        for ((_, trace), (own, in_loop)) in traces.iter().zip(&codes) {
+        for ((_, trace), (own, in_loop, notes)) in traces.iter().zip(&codes) {
             let Some(values) = trace.run.steps.get(step) else { continue };
             let is_new = |position: usize| {
                 step == 0 || values[position] != trace.run.steps[step - 1][position]
             };
             for &(position, code, is_text) in own.iter().filter(|signal| is_new(signal.0)) {
                 change(&mut writer, code, &values[position], is_text)?;
+            }
+            for ((_, texts), &code) in trace.notes.iter().zip(notes) {
+                writer.change_string(code, &token(&texts[step]))?;
             }
             if let Some(code) = in_loop.filter(|_| step == 0 || trace.loop_start() == Some(step)) {
                 writer.change_scalar(code, trace.loop_start() == Some(step))?;

@@ -164,3 +164,33 @@ fn a_search_that_moves_to_the_simplified_circuit_still_finds_the_shortest_run() 
         Some(61)
     );
 }
+
+#[test]
+fn strides_miss_no_counterexample_and_keep_it_shortest() {
+    for last in 1..26 {
+        // Two of these have runs that are unfair, or that end, beside those that count.
+        let steps = format!(
+            "VAR n : 0..{last}; go : boolean; ASSIGN init(n) := 0; next(n) := go ? min(n + 1, {last}) : n;"
+        );
+        for extra in ["INVAR go", "FAIRNESS go", "VAR stop : boolean; TRANS !stop & go"] {
+            let system = smv(&format!("{steps} {extra}"));
+            for (formula, states) in [
+                (format!("G F n < {last}"), last + 1),
+                (format!("G (n = {last} -> X n = 0)"), last + 1),
+                (format!("G F !(Y Y n = {last})"), last + 1),
+            ] {
+                let run = |bound| {
+                    check_one(&system, Formula::ltl(&formula), |options| {
+                        (options.engine, options.bound) = (Engine::Bmc, Some(bound))
+                    })
+                };
+                assert_eq!(
+                    run(40).trace.map(|trace| trace.step_count()),
+                    Some(states),
+                    "{formula} {extra}"
+                );
+                assert_eq!(run(states - 2).bound, Some(states - 2), "{formula} {extra}");
+            }
+        }
+    }
+}

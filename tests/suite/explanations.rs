@@ -148,7 +148,9 @@ proptest! {
         let checked = |text: &str| check_one(&system, Formula::ctl(text), |options| (options.vacuity, options.dead_ends) = (true, Some(DeadEnds::Ignore)));
         let vacuity = checked(&formula.to_string()).vacuity.unwrap();
         let has_idle_atom = variants(&formula, true).iter().any(|variant| branching::holds(&graph, variant, 0));
-        let is_plain = !["<->", "xor", "true", "false"].iter().any(|word| formula.to_string().contains(word));
+        // In SMV, a lone atom gives way to its definition.
+        let is_opened = as_smv && !['p', 'q'].iter().all(|&atom| formula.to_string().contains(atom));
+        let is_plain = !is_opened && !["<->", "xor", "true", "false"].iter().any(|word| formula.to_string().contains(word));
         prop_assert!(if has_idle_atom { !vacuity.idle.is_empty() } else { !is_plain || vacuity.idle.is_empty() && vacuity.unknown.is_empty() }, "{vacuity:?}");
         for part in vacuity.idle {
             prop_assert_eq!(checked(&part.stronger).verdict, Verdict::Holds, "{}", part.stronger);
@@ -293,4 +295,64 @@ fn a_value_change_dump_holds_every_value() {
         folder.run("simulate m.smv --steps 5 --vcd waves").status == 0
             && folder.read("waves").contains("#5\n")
     );
+}
+
+const STEADY: &str = "MODULE main VAR x : 0..3; p : boolean; q : boolean; DEFINE ok := q -> p;
+    ASSIGN init(x) := 0; next(x) := min(x + 1, 3); q := FALSE;";
+
+#[test]
+fn vacuity_looks_into_conditionals_and_a_lone_definition() {
+    let system = model("m.smv", STEADY);
+    let found =
+        |text| idle(&check_one(&system, Formula::ltl(text), |options| options.vacuity = true));
+    for text in ["G (q ? p : TRUE)", "G case q : p; TRUE : TRUE; esac", "G ok"] {
+        assert_eq!(found(text), ["p: G !q"], "{text}");
+    }
+    assert!(found("G (x = 3 -> ok)").iter().any(|part| part.starts_with("x = 3:")));
+}
+
+#[test]
+fn successors_that_look_alike_are_listed_once() {
+    let text = "MODULE main VAR s : {a, b, c}; free : array 0..3 of boolean; ASSIGN init(s) := a; next(s) := {b, c};";
+    let out = Folder::with(&[("m.smv", text)]).run("check m.smv --ctl 'EX s = a'").out;
+    assert!(out.matches("In the successor").count() == 2 && !out.contains("so on"), "{out}");
+}
+
+#[test]
+fn the_example_for_a_response_has_a_request() {
+    for engine in ["explicit", "bdd"] {
+        let line = format!(
+            "check m.smv --ctl 'AG (x = 1 -> AF x = 3)' --explain --engine {engine} --vcd waves"
+        );
+        let folder = Folder::with(&[("m.smv", STEADY)]);
+        let out = folder.run(&line).out;
+        assert!(out.contains("At step 1") && out.contains("`x = 3` holds"), "{out}");
+        assert!(folder.read("waves").contains("property0_path2"));
+    }
+}
+
+#[test]
+fn a_constant_condition_still_shows_the_state() {
+    let folder = Folder::with(&[("m.smv", STEADY)]);
+    let out = folder.run("check m.smv --invariant 'x > 3'").out;
+    assert!(out.lines().any(|line| line.trim_start().starts_with("x ")), "{out}");
+    let out = folder.run("check m.smv --ctl 'EF x > 3'").out;
+    assert!(out.contains("In an initial state, `EF"), "{out}");
+}
+
+#[test]
+fn a_long_trace_loses_its_middle_unless_all_is_asked_for() {
+    let text = "MODULE main VAR n : 0..500; ASSIGN init(n) := 0; next(n) := min(n + 1, 500); INVARSPEC n < 500";
+    let folder = Folder::with(&[("m.smv", text)]);
+    let out = folder.run("check m.smv").out;
+    assert!(out.lines().count() < 16 && out.contains("500*") && out.contains("left out"), "{out}");
+    assert!(folder.run("check m.smv --show all").out.contains(" 250 "));
+}
+
+#[test]
+fn a_missing_witness_and_one_file_for_two_outputs_are_named() {
+    let folder = Folder::with(&[("m.smv", &format!("{STEADY} FAIRNESS q"))]);
+    assert!(folder.run("check m.smv --ltl 'G p' --explain").err.contains("no-witness"));
+    let output = folder.run("check m.smv --ltl 'G p' --report same --vcd ./same");
+    assert!(output.status == 2 && output.err.contains("two outputs"), "{}", output.err);
 }

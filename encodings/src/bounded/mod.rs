@@ -128,6 +128,12 @@ impl<'a> Bounded<'a> {
         self.steps
     }
 
+    /// Whether a counterexample stays one when its run is made longer. If not, it has to end at
+    /// the violation.
+    pub fn allows_longer_runs(&self) -> bool {
+        self.goal.is_none()
+    }
+
     /// Whether the run is a lasso.
     pub fn looped(&self) -> Signal {
         self.cycle.as_ref().map_or(Signal::FALSE, |cycle| cycle.inside)

@@ -2,6 +2,7 @@
 
 use std::ops::{BitAnd, Index, Not};
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::formula::{Connective, Formula};
@@ -80,6 +81,8 @@ pub struct Gates {
     nodes: Vec<Gate>,
     /// How many gates read each node, up to 255.
     readers: Vec<u8>,
+    /// Gates that are best encoded as part of their readers, however many those are.
+    inner: FixedBitSet,
     known: FxHashMap<(Signal, Signal), Signal>,
     leaves: Vec<Signal>,
 }
@@ -89,6 +92,7 @@ impl Default for Gates {
         Self {
             nodes: vec![Gate::False],
             readers: vec![0],
+            inner: FixedBitSet::new(),
             known: FxHashMap::default(),
             leaves: Vec::new(),
         }
@@ -119,6 +123,17 @@ impl Gates {
     /// Makes a node count as shared, for a reader that is not a gate.
     pub fn share(&mut self, signal: Signal) {
         self.readers[signal.node()] = u8::MAX;
+    }
+
+    pub fn is_inner(&self, signal: Signal) -> bool {
+        self.inner.contains(signal.node())
+    }
+
+    pub fn make_inner(&mut self, signal: Signal) {
+        if self.inner.len() <= signal.node() {
+            self.inner.grow(2 * self.nodes.len());
+        }
+        self.inner.insert(signal.node());
     }
 
     pub(super) fn add_reader(&mut self, signal: Signal) {

@@ -4,6 +4,7 @@ mod arrays;
 mod functions;
 mod names;
 mod operators;
+mod parts;
 mod properties;
 mod types;
 

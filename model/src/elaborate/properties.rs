@@ -73,19 +73,6 @@ impl Elaborator<'_> {
         Ok(term)
     }
 
-    /// For [`Property::parts`].
-    pub fn parts(
-        &mut self,
-        root: ExpressionId,
-        scope: &Scope,
-    ) -> Option<Formula<(TermId, String)>> {
-        let tree = &scope.document.tree;
-        to_formula(tree, root, true, &mut |atom| {
-            Ok((self.condition(atom, scope)?, tree.text(atom)))
-        })
-        .ok()
-    }
-
     pub fn formula(
         &mut self,
         root: ExpressionId,
@@ -125,6 +112,7 @@ impl TransitionSystem {
             properties.push(Property {
                 name,
                 parts,
+                opened: elaborator.opened(*root, scope),
                 ..Property::new(kind, text, Goal::Formula(formula))
             });
         }

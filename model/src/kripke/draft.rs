@@ -45,6 +45,7 @@ impl Draft<'_> {
                 .hint("declare one, as in `idle: ready -> idle`"));
         }
         let mut numbers: FxHashMap<&str, u32> = FxHashMap::default();
+        numbers.reserve(self.states.len());
         for (state, number) in self.states.iter().zip(0..) {
             if let Some(first) = numbers.insert(&state.name.text, number) {
                 let line = source.at(self.states[first as usize].name.span).line();

@@ -37,7 +37,7 @@ pub(super) fn bare_name_length(text: &str) -> usize {
     let ends = |(position, character): &(usize, char)| {
         character.is_whitespace()
             || character.is_control()
-            || ":,;?#\"→".contains(*character)
+            || matches!(character, ':' | ',' | ';' | '?' | '#' | '"' | '→')
             || text[*position..].starts_with("->")
     };
     text.char_indices().find(ends).map_or(text.len(), |(position, _)| position)
@@ -155,6 +155,9 @@ impl<'a> Line<'a> {
                 (first, None)
             });
         }
+        // A short list has room for several times its members, and there can be millions.
+        state.labels.shrink_to_fit();
+        state.edges.shrink_to_fit();
         Ok(state)
     }
 }

@@ -122,9 +122,11 @@ fn property(
     if !scope.path.is_empty() {
         text.extend([" IN ", &scope.path]);
     }
-    let parts = match *body {
-        Specification::Formula(id) | Specification::Psl(_, Ok(id)) => elaborator.parts(id, scope),
-        Specification::Delay(..) | Specification::Psl(_, Err(_)) => None,
+    let (parts, opened) = match *body {
+        Specification::Formula(id) | Specification::Psl(_, Ok(id)) => {
+            (elaborator.parts(id, scope), elaborator.opened(id, scope))
+        }
+        Specification::Delay(..) | Specification::Psl(_, Err(_)) => (None, None),
     };
-    Ok(Property { is_psl: kind == Kind::Psl, parts, ..Property::new(logic, text, goal) })
+    Ok(Property { is_psl: kind == Kind::Psl, parts, opened, ..Property::new(logic, text, goal) })
 }

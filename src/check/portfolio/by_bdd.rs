@@ -199,11 +199,10 @@ impl Lane<'_> {
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
         let watched = self.portfolio.watched(Kind::Ltl, formula);
-        let (monitor, start) =
-            match Monitor::for_suffixes(&watched).filter(|_| crate::tune("SUFFIX", 1) > 0) {
-                Some(monitor) => (monitor, states.all()?),
-                None => (Monitor::for_runs(&watched), states.machine.initial.clone()),
-            };
+        let (monitor, start) = match Monitor::for_suffixes(&watched) {
+            Some(monitor) => (monitor, states.all()?),
+            None => (Monitor::for_runs(&watched), states.machine.initial.clone()),
+        };
         let product =
             Reachable::new(self.symbolic.encoding.product(&states.machine, &start, &monitor)?);
         let lasso = Runs::new(&product, None)?.any_fair_lasso()?;

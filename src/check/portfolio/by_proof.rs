@@ -186,19 +186,10 @@ impl Attempt<'_> {
         let Portfolio { case, circuit, .. } = self.portfolio;
         self.limits.announce("rechecking a proof".to_owned());
         proof.lemmas.extend(self.core.facts.iter().cloned());
-        let t = std::time::Instant::now();
         let product = monitor.attached(&Part::whole((**circuit).clone()));
         if let Err(reason) = recheck(&product, &proof, &self.portfolio.resources(self.limits))? {
             self.result.blame(&format!("a proof did not pass its check that {reason}"));
             return Ok(());
-        }
-        if crate::tune("LOG", 0) > 0 {
-            eprintln!(
-                "recheck {} lemmas depth {} {:?}",
-                proof.lemmas.len(),
-                proof.depth,
-                t.elapsed()
-            );
         }
         self.result.settle(Verdict::Holds);
         if case.options.certify {

@@ -10,7 +10,7 @@ use super::by_proof::Method;
 use super::{Board, Portfolio};
 use crate::check::Engine;
 use crate::limits::Limits;
-use crate::tune;
+use crate::subject::Subject;
 use crate::turns::Worker;
 
 /// How long the other engines may go on once a bound that was asked for has been searched.
@@ -18,8 +18,24 @@ const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
 /// Without such a bound, the search ends where it has copied this many gates.
 const MOST_UNROLLED: usize = 1 << 26;
 
-pub(super) fn listing_weight() -> u32 {
-    tune("W_LIST", 2) as u32
+/// Each engine's share of the time.
+pub(super) struct Weights {
+    bmc: u32,
+    bdd: u32,
+    ic3: u32,
+    induction: u32,
+    loops: u32,
+    pub listing: u32,
+}
+
+impl Weights {
+    /// Bare gates give diagrams no structure to order their variables by.
+    pub fn of(subject: &Subject<'_>) -> Self {
+        match subject.system().aiger {
+            Some(_) => Self { bmc: 12, bdd: 2, ic3: 12, induction: 1, loops: 4, listing: 1 },
+            None => Self { bmc: 8, bdd: 24, ic3: 12, induction: 2, loops: 4, listing: 2 },
+        }
+    }
 }
 
 impl Portfolio<'_> {
@@ -35,10 +51,10 @@ impl Portfolio<'_> {
     pub(super) fn workers<'a>(&'a self, board: &'a Board<'_>) -> Vec<Worker<'a>> {
         let (options, mut workers) = (self.case.options, Vec::new());
         let linear = self.about_runs(|_, formula| formula.is_linear());
-        let is_hardware = self.case.subject.system().aiger.is_some();
+        let weights = Weights::of(self.case.subject);
         if options.engine == Engine::Auto {
             let universal = self.about_runs(|_, formula| formula.is_universal());
-            workers.push(Worker::new(tune("W_BMC", 8) as u32, move |limits| {
+            workers.push(Worker::new(weights.bmc, move |limits| {
                 self.search(board, universal, limits)
             }));
         }
@@ -47,19 +63,18 @@ impl Portfolio<'_> {
         if options.certify && options.engine == Engine::Auto {
             symbolic.retain(|position| !linear.contains(position));
         }
-        let weight = if is_hardware { tune("W_BDDH", 3) } else { tune("W_BDD", 24) } as u32;
-        workers.push(Worker::new(weight, move |limits| self.by_bdds(board, symbolic, limits)));
+        workers.push(Worker::new(weights.bdd, move |limits| self.by_bdds(board, symbolic, limits)));
         let endless = self
             .about_runs(|kind, formula| formula.is_linear() && !self.has_prefixes(kind, formula));
         let methods = [
-            (Engine::Ic3, Method::Rounds, linear.clone(), tune("W_IC3", 12)),
-            (Engine::Induction, Method::Induction, linear.clone(), tune("W_IND", 2)),
-            (Engine::Ic3, Method::Loops, endless, tune("W_L2S", 4)),
+            (Engine::Ic3, Method::Rounds, linear.clone(), weights.ic3),
+            (Engine::Induction, Method::Induction, linear.clone(), weights.induction),
+            (Engine::Ic3, Method::Loops, endless, weights.loops),
         ];
         for (_, method, positions, weight) in
             methods.into_iter().filter(|entry| self.is_chosen(entry.0) && !entry.2.is_empty())
         {
-            workers.push(Worker::new(weight as u32, move |limits| {
+            workers.push(Worker::new(weight, move |limits| {
                 let limits = &limits.until(&board.all_closed);
                 board.in_rounds(positions, limits, |position, result, own| {
                     self.by_proof(method, self.core(limits)?, self.property(position), result, own)

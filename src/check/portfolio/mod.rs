@@ -81,7 +81,7 @@ pub(super) fn run(
     let mut workers: Vec<Worker<'_>> =
         portfolios.iter().flat_map(|portfolio| portfolio.workers(board)).collect();
     if let Some(listing) = listing.filter(|_| !open.is_empty()) {
-        workers.push(Worker::new(lanes::listing_weight(), move |limits| {
+        workers.push(Worker::new(lanes::Weights::of(subject).listing, move |limits| {
             listing(board, &limits.until(&board.all_closed))
         }));
     }

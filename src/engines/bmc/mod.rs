@@ -6,6 +6,7 @@
 mod continuation;
 mod outline;
 mod search;
+mod stride;
 
 use std::cell::OnceCell;
 use std::ops::RangeInclusive;
@@ -18,6 +19,7 @@ use kripkit_model::circuit::{Circuit, Signal};
 pub(crate) use continuation::{Future, future};
 pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
+use stride::Stride;
 
 use super::Resources;
 use super::simplify::simplify;
@@ -79,6 +81,7 @@ struct Driver<'a> {
     dead: IndexSet<Vec<bool>>,
     /// Asking for a few more steps rules out whole families of such states at once.
     lookahead: usize,
+    stride: Stride,
 }
 
 impl<'a> Driver<'a> {
@@ -89,6 +92,7 @@ impl<'a> Driver<'a> {
             findings: Findings::default(),
             dead: IndexSet::new(),
             lookahead: 0,
+            stride: Stride::default(),
         }
     }
 
@@ -122,24 +126,32 @@ impl<'a> Driver<'a> {
         let violation = &(self.question.violation)(circuit);
         // Where a prefix is never longer than a lasso, loops are needed only if a prefix stays open.
         let mut lassos = self.question.lassos && !violation.is_loop_free();
-        let mut search = Search::new(circuit, Start::Initial, violation, lassos, self.resources);
-        for _ in 0..*bounds.start() {
-            self.resources.limits.check()?;
-            search.extend();
-            if self.question.sequel == Sequel::Nothing {
-                search.learn_impossible();
-            }
-        }
-        for depth in bounds {
+        let (mut depth, bound) = bounds.into_inner();
+        let mut search = self.search_up_to(depth, circuit, violation, lassos)?;
+        self.stride.allow(self.question.lassos && search.encoding.allows_longer_runs());
+        while depth <= bound {
             if search.encoding.unrolling.gates.count() > most_gates {
                 return Ok(Some(depth));
             }
-            self.resources.limits.check()?;
-            self.resources.limits.announce(format!("searching at bound {depth}"));
-            search.extend();
+            let target = self.stride.target(depth, bound, search.effort());
+            self.resources.limits.announce(format!("searching at bound {target}"));
+            for _ in depth..=target {
+                self.resources.limits.check()?;
+                search.extend();
+            }
+            if target > depth {
+                if let Answer::None = search.solve(Signal::TRUE, None)? {
+                    (self.findings.cleared, depth) = (Some(target), target + 1);
+                } else {
+                    self.stride.allow(false);
+                    search = self.search_up_to(depth, circuit, violation, lassos)?;
+                }
+                continue;
+            }
             let mut answer = self.at_this_length(&mut search)?;
             if let Answer::Open = answer {
                 self.findings.unsettled.get_or_insert(depth);
+                self.stride.allow(false);
                 if !std::mem::replace(&mut lassos, true) {
                     search =
                         Search::new(circuit, Start::Initial, violation, lassos, self.resources);
@@ -155,8 +167,28 @@ impl<'a> Driver<'a> {
             if self.findings.unsettled.is_none() {
                 self.findings.cleared = Some(depth);
             }
+            depth += 1;
         }
         Ok(None)
+    }
+
+    /// A search that has left behind the bounds below `depth`.
+    fn search_up_to<'b>(
+        &self,
+        depth: usize,
+        circuit: &'b Circuit,
+        violation: &'b Violation,
+        lassos: bool,
+    ) -> Result<Search<'b>, Stop> {
+        let mut search = Search::new(circuit, Start::Initial, violation, lassos, self.resources);
+        for _ in 0..depth {
+            self.resources.limits.check()?;
+            search.extend();
+            if self.question.sequel == Sequel::Nothing && !lassos {
+                search.learn_impossible();
+            }
+        }
+        Ok(search)
     }
 
     fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {

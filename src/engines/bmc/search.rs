@@ -32,7 +32,7 @@ impl<'a> Search<'a> {
     ) -> Self {
         Self {
             encoding: Bounded::new(circuit, start, violation, lassos),
-            solver: resources.gate_solver(),
+            solver: resources.unrolling_solver(),
         }
     }
 
@@ -43,6 +43,10 @@ impl<'a> Search<'a> {
     pub fn extend(&mut self) {
         let demands = self.encoding.extend();
         self.require(demands);
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.solver.sat.effort()
     }
 
     /// That the run can go on for `steps` more steps, and be left after the last of them.

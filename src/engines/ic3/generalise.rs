@@ -7,7 +7,9 @@ use kripkit_model::circuit::Signal;
 
 use super::{Cube, Ic3};
 use crate::limits::Stop;
-use crate::tune;
+
+/// How much trouble an obligation has to have given for some effort, and for much.
+const TROUBLE: (f32, f32) = (10.0, 40.0);
 
 /// How much may be done about the states that stand in the way of dropping a literal.
 #[derive(Clone, Copy, Default)]
@@ -23,7 +25,7 @@ impl Ic3<'_> {
         let parent = |&index: &usize| self.obligations[index].parent;
         let parents = std::iter::successors(parent(&index), parent).take(3);
         let trouble = parents.map(|index| self.obligations[index].trouble).fold(0.0, f32::max);
-        let (some, much) = (tune("CTG1", 10) as f32, tune("CTG2", 40) as f32);
+        let (some, much) = TROUBLE;
         if trouble >= much {
             Effort { states: 5, obligations: 5 + 2 * (trouble - much).sqrt() as usize }
         } else if trouble >= some {
@@ -130,10 +132,7 @@ impl Ic3<'_> {
             let is_shared = |literal: &Signal| solver.value(*literal) != Some(false);
             let shared: Cube = cube.iter().copied().filter(is_shared).collect();
             let keeps_needed = needed.iter().all(is_shared);
-            if blocked_in_a_row < effort.states
-                && frame > 1
-                && (keeps_needed || tune("CTGALL", 0) > 0)
-            {
+            if blocked_in_a_row < effort.states && frame > 1 && keeps_needed {
                 let (earlier, mut allowed) =
                     (self.predecessor(frame, &cube)?.0, effort.obligations);
                 if self.block_briefly(frame - 1, &earlier, &mut allowed)? {

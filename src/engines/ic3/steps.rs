@@ -11,6 +11,9 @@ use super::Cube;
 use crate::limits::{Limits, Stop};
 use crate::solver::ConeSolver;
 
+/// Assuming a cube again in reverse often drops more of it.
+const LIFTS: usize = 2;
+
 /// Its literals are those of the solvers, in which the product's leaves keep their signals.
 pub(super) struct Steps<'a> {
     product: &'a Part,
@@ -96,7 +99,7 @@ impl<'a> Steps<'a> {
         let missed: Vec<Signal> =
             goals.into_iter().chain([self.constraint]).map(|goal| !goal).collect();
         cube.sort_by(|first, second| activity[second.node()].total_cmp(&activity[first.node()]));
-        for _ in 0..crate::tune("LIFTS", 2) {
+        for _ in 0..LIFTS {
             let is_possible =
                 self.blank.is_possible(&[&inputs[..], &cube].concat(), Some(&missed), limits)?;
             debug_assert!(!is_possible, "a state and its inputs settle the step");

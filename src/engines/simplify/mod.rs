@@ -3,6 +3,7 @@
 mod latches;
 mod sweep;
 
+use kripkit_encodings::mapping::mark_inner_gates;
 use kripkit_model::circuit::{Circuit, Gates, Part, Signal};
 
 use crate::limits::{Limits, Stop};
@@ -39,9 +40,14 @@ impl Core {
     }
 }
 
-/// Likewise for a whole circuit. Leaves keep their numbers, so a stimulus serves for both.
+/// Likewise for a whole circuit that is to be unrolled. Leaves keep their numbers, so a stimulus serves for both.
 pub(crate) fn simplify(circuit: &Circuit, limits: &Limits) -> Result<Circuit, Stop> {
     let swept = sweep::sweep(&latches::merge(circuit, limits)?.0, limits)?;
     // Copying once more drops the gates that merging left without readers.
-    Ok(swept.rebuilt(&[], &mut Gates::and))
+    let mut tidy = swept.rebuilt(&[], &mut Gates::and);
+    let functions = tidy.latches.iter().flat_map(|latch| [latch.initial, latch.next]);
+    let read = functions.chain(tidy.conditions()).chain(tidy.observed.values().copied());
+    let roots = Vec::from_iter(read);
+    mark_inner_gates(&mut tidy.gates, &roots);
+    Ok(tidy)
 }

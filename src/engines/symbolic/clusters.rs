@@ -6,7 +6,11 @@ use rustc_hash::FxHashMap;
 
 use crate::bdd::{Bdd, Manager, Variable};
 use crate::limits::Stop;
-use crate::tune;
+
+/// What a part loses for each variable that it brings in, where retiring one gains 1.
+const NEW_VARIABLE_COST: f32 = 0.5;
+/// The most nodes of a cluster, in each round of joining.
+const CLUSTER_SIZES: [usize; 2] = [500, 20_000];
 
 /// Clusters in order, each with the variables that nothing after it reads.
 pub(super) struct Schedule(Vec<(Bdd, Bdd)>);
@@ -50,16 +54,13 @@ fn in_order(
     present.grow(counts.len());
     let depth = |piece: &Piece| piece.support.iter().map(|&variable| manager.level(variable)).max();
     pieces.sort_by_cached_key(depth);
-    if tune("FLIP", 1) > 0 {
-        pieces.reverse();
-    }
-    let cost = tune("NEWCOST", 50) as f32 / 100.0;
+    pieces.reverse();
     while !pieces.is_empty() {
         limits.check()?;
         let gain = |variable: usize| {
             let retired =
                 if hidden.contains(variable) { 1.0 / counts[variable] as f32 } else { 0.0 };
-            retired - if present.contains(variable) { 0.0 } else { cost }
+            retired - if present.contains(variable) { 0.0 } else { NEW_VARIABLE_COST }
         };
         let scores = pieces
             .iter()
@@ -96,7 +97,7 @@ pub(super) fn clustered(
     let mut pieces = in_order(parts.into_iter().map(Piece::of).collect(), &hidden, present)?;
     let mut counts = occurrences(&pieces);
     // Neighbours are joined in rounds, so that each part is in few operations.
-    for most in [tune("CLUSTER0", 500), tune("CLUSTER", 20000)] {
+    for most in CLUSTER_SIZES {
         let mut clusters: Vec<Piece> = Vec::new();
         for piece in pieces {
             let both = [clusters.last(), Some(&piece)];
@@ -123,12 +124,6 @@ pub(super) fn clustered(
             }
         }
         pieces = clusters;
-    }
-    if tune("LOG", 0) > 0 {
-        eprintln!(
-            "clusters {:?} vars {count}",
-            pieces.iter().map(|p| p.function.size()).collect::<Vec<_>>()
-        );
     }
     Ok(pieces.into_iter().map(|piece| piece.function).collect())
 }

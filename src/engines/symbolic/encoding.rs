@@ -11,7 +11,9 @@ use super::functions::functions;
 use super::machine::Machine;
 use crate::bdd::{Bdd, Manager, Variable};
 use crate::limits::{Limits, Stop};
-use crate::tune;
+
+/// A gate whose diagram has more nodes than this gets a variable of its own.
+const LARGEST_GATE: usize = 20_000;
 
 /// A variable, and whether a leaf is its negation.
 type Literal = (Variable, bool);
@@ -107,7 +109,7 @@ impl<'a> Encoding<'a> {
         parts: &mut Vec<Bdd>,
     ) -> Result<Vec<Bdd>, Stop> {
         let (manager, mut cuts) = (self.manager.clone(), FxHashMap::default());
-        let (mut measured_at, most) = (manager.node_count(), tune("CUT", 20000));
+        let (mut measured_at, most) = (manager.node_count(), LARGEST_GATE);
         let revise = |node: usize, function: Bdd| {
             // Measuring costs as much as a large operation, so it waits until some nodes were made.
             if manager.node_count().abs_diff(measured_at) < most / 8 {

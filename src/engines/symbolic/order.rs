@@ -9,7 +9,8 @@ use kripkit_model::circuit::{Circuit, Gate, Part, Signal};
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::term::{Operation, Sort, Term};
 
-use crate::tune;
+/// Variables of at least this many bits are interleaved with those that they meet.
+const WIDE: usize = 4;
 
 /// The numbers of the leaves of `model`, from the top down.
 pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -> Vec<usize> {
@@ -101,7 +102,7 @@ fn meetings(system: &TransitionSystem) -> Vec<usize> {
     for id in terms.ids() {
         let source = match terms[id] {
             Term::Variable(variable) | Term::Next(variable) => Some(variable.index())
-                .filter(|&index| system.variables[index].domain.width() >= tune("WIDE", 4)),
+                .filter(|&index| system.variables[index].domain.width() >= WIDE),
             Term::Apply(Operation::ShiftLeft | Operation::ShiftRight, only, _)
             | Term::Not(only)
             | Term::Slice { word: only, .. }

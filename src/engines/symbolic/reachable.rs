@@ -7,7 +7,6 @@ use super::machine::Machine;
 use super::paths::Position;
 use crate::bdd::Bdd;
 use crate::limits::Stop;
-use crate::tune;
 
 pub(crate) struct Reachable {
     pub machine: Machine,
@@ -46,15 +45,6 @@ impl Reachable {
         limits.check()?;
         limits.announce(format!("reachable states at distance {}", rings.len()));
         let ring = self.machine.after(last)?.without(all)?;
-        if tune("LOG", 0) > 1 || tune("LOG", 0) > 0 && ring.is_false() {
-            eprintln!(
-                "ring {} size {} all {} nodes {}",
-                rings.len(),
-                ring.size(),
-                all.size(),
-                ring.manager().node_count()
-            );
-        }
         self.is_complete.set(ring.is_false());
         *all = all.or(&ring)?;
         rings.push(ring.clone());
@@ -88,17 +78,11 @@ impl Reachable {
         let backward = match self.backward.get() {
             Some(known) => known,
             None => {
-                let care = if tune("CARE", 1) > 0 {
-                    self.all()?
-                } else {
-                    self.machine.manager().constant(true)
-                };
-                let made = self.machine.backward.simplified(&care)?;
+                let made = self.machine.backward.simplified(&self.all()?)?;
                 self.backward.get_or_init(|| made)
             }
         };
-        let goal =
-            if tune("GOALCARE", 1) > 0 { goal.simplified(&self.all()?)? } else { goal.clone() };
+        let goal = goal.simplified(&self.all()?)?;
         backward.apply(&goal.exchanged()?.and(allowed)?)?.and(within)
     }
 }

@@ -112,6 +112,14 @@ impl Clauses {
             .map(|clause| (self.words[clause as usize + 1], self.literals(clause)))
     }
 
+    /// The permanent clauses, and the learned ones of up to `longest` literals.
+    pub fn lasting(&self, longest: usize) -> impl Iterator<Item = &[u32]> {
+        let lasts = move |&(stamp, literals): &(u32, &[u32])| {
+            stamp == PERMANENT || stamp < DEAD && literals.len() <= longest
+        };
+        self.all().filter(lasts).map(|entry| entry.1)
+    }
+
     /// Forgets the staler half of the learned clauses, and what the values `fixed` for good settle.
     /// Nothing may be left to propagate from those.
     pub fn rebuild(&mut self, fixed: impl Fn(Signal) -> Option<bool>) {

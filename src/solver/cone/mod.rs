@@ -125,6 +125,28 @@ impl ConeSolver {
         }
     }
 
+    /// A variable that is defined by nothing but required clauses.
+    pub fn add_leaf(&mut self) -> Signal {
+        self.add_variable(&[])
+    }
+
+    /// Gives clauses that say all that the solver was told, with the learned ones of up to `longest` literals.
+    pub fn export(mut self, longest: usize, mut take: impl FnMut(&[Signal])) {
+        self.clear_question();
+        if self.is_contradictory {
+            return take(&[]);
+        }
+        let literals = (0..self.values.len()).map(Signal::of_index);
+        literals
+            .filter(|&literal| self.value(literal) == Some(true))
+            .for_each(|literal| take(&[literal]));
+        for literals in self.clauses.lasting(longest) {
+            self.scratch.clear();
+            self.scratch.extend(literals.iter().map(|&literal| Signal::of_index(literal as usize)));
+            take(&self.scratch);
+        }
+    }
+
     fn add_variable(&mut self, operands: &[u32]) -> Signal {
         let first = self.operands.len() as u32;
         self.operands.extend(operands);
@@ -175,6 +197,9 @@ impl ConeSolver {
         if !std::mem::replace(&mut self.variables[variable as usize].is_in_cone, true) {
             self.cone.push(variable);
             self.replace_value(variable, OUTSIDE, OPEN);
+            if self.queue.is_filled {
+                self.queue.push(variable as usize);
+            }
         }
     }
 
@@ -188,7 +213,10 @@ impl ConeSolver {
 
     /// Undoes all that belonged to the last question.
     fn clear_question(&mut self) {
-        self.queue.clear();
+        // Filling the queue anew would cost each question as much as all that is required.
+        if self.cone.len() > self.pinned {
+            self.queue.clear();
+        }
         self.backtrack(0);
         for position in self.pinned..self.cone.len() {
             self.variables[self.cone[position] as usize].is_in_cone = false;
