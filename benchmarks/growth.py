@@ -28,7 +28,7 @@ class Job:
 JOBS = [
     Job(
         "Bound, for an invariant",
-        1000,
+        100,
         "ring.smv",
         lambda _: ["ring", "--size", "8"],
         lambda size: [

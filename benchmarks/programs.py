@@ -114,7 +114,7 @@ def nusmv(*options: str) -> Program:
         words = {
             "True": "holds",
             "False": "fails",
-            "Infinity": "infinity",
+            "Infinite": "infinity",
             "Undefined": "undefined",
         }
         listed = re.findall(r"^(\d+) :.*?^ +\[\w+ +(\w+)", done.output, re.MULTILINE | re.DOTALL)
