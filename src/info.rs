@@ -72,7 +72,7 @@ pub struct InfoReport {
 
 /// Lists a model's variables and properties.
 pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
-    let mut subject = Subject::new(model, &[], None, &options.limits)?;
+    let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
     let properties =
         std::mem::take(&mut subject.properties).into_iter().map(|(index, property)| PropertyInfo {
             index,
@@ -119,6 +119,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         states: None,
     };
     if options.count {
+        model.require_finite()?;
         match count(&subject, &options.limits) {
             Ok(Ok(count)) => report.states = Some(count),
             Ok(Err(unbounded)) => report.warnings.extend(unbounded),

@@ -31,6 +31,7 @@ mod satisfy;
 mod schema;
 mod simulate;
 mod sliced;
+mod smt;
 mod solver;
 mod space;
 mod subject;

@@ -6,7 +6,8 @@ use kripkit_model::circuit::FreeVariables;
 use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
-use kripkit_model::system::{Obligation, TransitionSystem};
+use kripkit_model::system::{Obligation, TransitionSystem, Variable};
+use kripkit_model::value::Domain;
 
 use crate::error::{Error, Result, Warning};
 use crate::files::read_file;
@@ -64,13 +65,38 @@ impl Model {
     }
 }
 
-/// Fails with the first obligation that some values violate.
+impl Model {
+    pub(crate) fn of_kripke(name: &str, kripke: Kripke) -> Self {
+        Self {
+            name: name.to_owned(),
+            format: Format::Kripke,
+            body: Body::Kripke(kripke.into()),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(crate) fn require_finite(&self) -> Result<()> {
+        let Body::System(system) = &self.body else { return Ok(()) };
+        let is_endless = |own: &&Variable| {
+            matches!(own.domain, Domain::Integer | Domain::Real | Domain::Function(_))
+        };
+        system.variables.iter().find(is_endless).map_or(Ok(()), |Variable { name, domain, .. }| {
+            Err(Error::usage(
+                format!("this needs a finite model, and `{name}` has the type `{domain}`"),
+                "give it a range; `check`, `info`, `simulate`, `replay` and `export --encoding ctl-live` take it as it is",
+            ))
+        })
+    }
+}
+
+/// Fails with the first obligation that some values violate. Those of an infinite model wait for an
+/// SMT solver.
 pub(crate) fn discharge(
     system: &mut TransitionSystem,
     obligations: &[Obligation],
     limits: &Limits,
 ) -> Result<()> {
-    if obligations.is_empty() {
+    if obligations.is_empty() || system.is_infinite() {
         return Ok(());
     }
     limits.announce("checking ranges and cases".to_owned());

@@ -1,5 +1,6 @@
 //! `simulate`: a random run.
 
+use kripkit_encodings::first_order::Relations;
 use kripkit_model::circuit::Signal;
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
@@ -8,11 +9,14 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
+use crate::check::first_order::discharge;
 use crate::engines::Resources;
+use crate::engines::first_order::Setting;
 use crate::engines::stepper::Stepper;
 use crate::engines::stimulus::Stimulus;
 use crate::evidence::{Claim, Run, replay};
 use crate::limits::Stop;
+use crate::smt::SmtSolver;
 use crate::subject::Subject;
 use crate::trace::{kripke_run, net_step};
 use crate::{Error, Limits, Model, Result, Solver, Trace, Warning};
@@ -25,13 +29,15 @@ pub struct SimulateOptions {
     pub steps: usize,
     /// The same seed gives the same run.
     pub seed: u64,
+    /// For an infinite model, as for [`check`](crate::check).
+    pub smt_solver: Option<String>,
     /// When to stop early.
     pub limits: Limits,
 }
 
 impl Default for SimulateOptions {
     fn default() -> Self {
-        Self { steps: 10, seed: 0, limits: Limits::default() }
+        Self { steps: 10, seed: 0, smt_solver: None, limits: Limits::default() }
     }
 }
 
@@ -47,11 +53,20 @@ pub struct SimulateReport {
 
 /// Takes random steps from a random initial state, and stops at a dead end. Fairness plays no part.
 pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
-    let subject = Subject::new(model, &[], None, &options.limits)?;
+    let subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);
     let run = match (subject.kripke(), subject.net()) {
         (Some(kripke), _) => Some(walk(kripke, options, random)?),
         (_, Some(net)) => Some(fire(net, options, random)?),
+        _ if subject.is_infinite() => {
+            let (solver, relations) = (
+                &SmtSolver::locate(options.smt_solver.as_deref())?,
+                &Relations::of(subject.system().clone()),
+            );
+            let setting = Setting { relations, solver, limits: options.limits.clone() };
+            discharge(&setting)??;
+            setting.random_run(options.steps, random)?
+        }
         _ => drive(&subject, options, random)?,
     };
     let mut warnings = subject.warnings.clone();

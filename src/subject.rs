@@ -35,6 +35,8 @@ pub(crate) struct Subject<'a> {
     /// A net has a symbolic form only with these: the most tokens in each place, and whether a dead
     /// marking gets a loop.
     pub counters: Option<(Vec<i64>, bool)>,
+    /// A solver has shown that every state has a successor, though the model's form does not.
+    pub is_proved_total: bool,
     /// A system is symbolic from the start, and another model once that is needed.
     given: Option<Symbolic<'a>>,
     derived: OnceLock<Symbolic<'static>>,
@@ -59,6 +61,18 @@ impl<'a> Subject<'a> {
 
     /// A net's formulas may mention `parameters`.
     pub fn with_parameters(
+        model: &'a Model,
+        formulas: &[crate::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        model.require_finite()?;
+        Self::perhaps_infinite(model, formulas, parameters, dead_ends, limits)
+    }
+
+    /// An infinite one has no circuit, and its checks are still to be made.
+    pub fn perhaps_infinite(
         model: &'a Model,
         formulas: &[crate::Formula],
         parameters: &[Parameter],
@@ -133,6 +147,7 @@ impl<'a> Subject<'a> {
             net_atoms,
             parameters: parameters.to_vec(),
             counters: None,
+            is_proved_total: false,
             given,
             derived: OnceLock::new(),
             circuit: OnceLock::new(),
@@ -174,6 +189,7 @@ impl<'a> Subject<'a> {
             net_atoms: self.net_atoms.clone(),
             parameters: self.parameters.clone(),
             counters: None,
+            is_proved_total: false,
             given,
             derived: OnceLock::new(),
             circuit: OnceLock::new(),
@@ -218,6 +234,10 @@ impl<'a> Subject<'a> {
     /// Whether the model was read as a transition system.
     pub fn is_system(&self) -> bool {
         matches!(self.model.body, Body::System(_))
+    }
+
+    pub fn is_infinite(&self) -> bool {
+        self.is_system() && self.system().is_infinite()
     }
 
     /// Gives a net the counters for runs of up to `bound + 1` states, if they fit.
@@ -399,6 +419,7 @@ impl<'a> Subject<'a> {
                 system: self.system(),
                 atoms: &self.symbolic().atoms,
                 dead_ends,
+                is_proved_total: self.is_proved_total,
             }),
         }
     }

@@ -7,6 +7,8 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use crate::function::{Signature, Table};
+use crate::number::{self, BigRational};
 use crate::word::{Shape, Word};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -15,6 +17,9 @@ pub enum Value {
     Integer(i64),
     Symbol(Arc<str>),
     Word(Word),
+    /// A fraction, or an integer of more than 32 bits. See [`Value::exact`].
+    Number(Arc<BigRational>),
+    Table(Arc<Table>),
 }
 
 impl Value {
@@ -38,6 +43,8 @@ impl fmt::Display for Value {
             Value::Integer(number) => number.fmt(formatter),
             Value::Symbol(symbol) => symbol.fmt(formatter),
             Value::Word(word) => word.fmt(formatter),
+            Value::Number(exact) => number::text(exact).fmt(formatter),
+            Value::Table(table) => table.fmt(formatter),
         }
     }
 }
@@ -49,6 +56,10 @@ pub enum Domain {
     Range(i64, i64),
     Enumeration(Arc<IndexSet<Value, FxBuildHasher>>),
     Word(Shape),
+    /// These three have no codes, and so no circuits.
+    Integer,
+    Real,
+    Function(Arc<Signature>),
 }
 
 /// Equal domains give each value the same code, so the order of an enumeration matters.
@@ -61,6 +72,8 @@ impl PartialEq for Domain {
                 own.as_slice() == others.as_slice()
             }
             (Domain::Word(own), Domain::Word(others)) => own == others,
+            (Domain::Integer, Domain::Integer) | (Domain::Real, Domain::Real) => true,
+            (Domain::Function(own), Domain::Function(others)) => own == others,
             _ => false,
         }
     }
@@ -77,6 +90,10 @@ impl Domain {
             (Domain::Range(low, high), Value::Integer(number)) => (low..=high).contains(&number),
             (Domain::Enumeration(values), _) => values.contains(value),
             (Domain::Word(shape), Value::Word(word)) => word.shape == *shape,
+            (Domain::Integer | Domain::Real, Value::Integer(_)) => true,
+            (Domain::Integer, Value::Number(exact)) => exact.is_integer(),
+            (Domain::Real, Value::Number(_)) => true,
+            (Domain::Function(signature), Value::Table(table)) => signature.admits(table),
             _ => false,
         }
     }
@@ -85,20 +102,21 @@ impl Domain {
         match (self, other) {
             _ if self == other => true,
             (Domain::Range(low, high), Domain::Range(first, last)) => first <= low && high <= last,
+            (Domain::Range(..) | Domain::Integer, Domain::Integer | Domain::Real) => true,
             (&Domain::Range(low, high), _) => {
                 (low..=high).all(|number| other.contains(&Value::Integer(number)))
             }
             (Domain::Enumeration(values), _) => values.iter().all(|value| other.contains(value)),
-            (Domain::Boolean | Domain::Word(_), _) => false,
+            _ => false,
         }
     }
 
     /// The largest code of a value, unless every bit pattern is one.
     pub fn last_code(&self) -> Option<u64> {
         match self {
-            Domain::Boolean | Domain::Word(_) => None,
             Domain::Range(low, high) => Some(high.abs_diff(*low)),
             Domain::Enumeration(values) => Some(values.len() as u64 - 1),
+            _ => None,
         }
     }
 
@@ -121,6 +139,11 @@ impl Domain {
             Domain::Range(low, _) => Value::Integer(low + code as i64),
             Domain::Enumeration(values) => values[(code as usize).min(values.len() - 1)].clone(),
             Domain::Boolean | Domain::Word(_) => Value::Boolean(code == 1),
+            Domain::Integer | Domain::Real => Value::Integer(0),
+            Domain::Function(signature) => {
+                let otherwise = signature.result.decode([false; 0]);
+                Value::Table(Arc::new(Table { entries: Default::default(), otherwise }))
+            }
         }
     }
 
@@ -133,6 +156,8 @@ impl Domain {
                 let literal = text.strip_prefix('-');
                 Value::Word(Word::parse(literal.unwrap_or(text), literal.is_some()).ok()?)
             }
+            (Domain::Integer | Domain::Real, _) => Value::exact(number::parse(text)?),
+            (Domain::Function(signature), _) => Value::Table(Arc::new(signature.parse(text)?)),
             _ => match Value::Symbol(text.into()) {
                 symbol if self.contains(&symbol) => symbol,
                 _ => Value::Integer(text.parse().ok()?),
@@ -149,6 +174,9 @@ impl fmt::Display for Domain {
             Domain::Range(low, high) => write!(formatter, "{low}..{high}"),
             Domain::Enumeration(values) => write!(formatter, "{{{}}}", values.iter().format(", ")),
             Domain::Word(shape) => shape.fmt(formatter),
+            Domain::Integer => formatter.write_str("integer"),
+            Domain::Real => formatter.write_str("real"),
+            Domain::Function(signature) => signature.fmt(formatter),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What every engine shares: the model, the options, and the checking of counterexamples.
 
-use kripkit_model::formula::Formula;
+use kripkit_model::formula::{Formula, PositiveForm};
 use kripkit_model::property::{Goal, Kind, Property};
 
 use super::{CheckOptions, Engine, PropertyResult, Verdict};
@@ -62,6 +62,26 @@ impl Case<'_> {
             }
             false => Ok(()),
         }
+    }
+
+    /// The property as the engine `abstract` takes it, or why it does not.
+    pub fn form_for_refinement(
+        &self,
+        kind: Kind,
+        formula: &Formula<usize>,
+    ) -> Result<PositiveForm, String> {
+        let formula = &if kind == Kind::Invariant { formula.globally() } else { formula.clone() };
+        let obstacle = match PositiveForm::of(formula) {
+            None => "the past",
+            Some(_) if formula.atoms().any(|&atom| self.subject.is_about_steps(atom)) => {
+                "properties of inputs or `next`"
+            }
+            Some(_) if kind != Kind::Invariant && self.subject.fairness_counts() != [0, 0] => {
+                "fairness constraints"
+            }
+            Some(form) => return Ok(form),
+        };
+        Err(format!("the refinement of bounds does not take {obstacle}"))
     }
 
     /// The run as a trace, if it really is a counterexample.

@@ -7,6 +7,7 @@ use kripkit_model::property::Kind;
 use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::{Term, TermId};
 
+use super::case::Case;
 use super::{Checker, Engine, GLANCE, PropertyResult, Verdict};
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
@@ -97,66 +98,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn warnings(&self, findings: Findings, results: &[PropertyResult]) -> Vec<Warning> {
-        let mut warnings = Vec::new();
-        let mut warn =
-            |code: &'static str, message: String| warnings.push(Warning { code, message });
-        if results.is_empty() {
-            warn(
-                "no-properties",
-                "the model has no properties; give one with --ltl, --ctl or --invariant".to_owned(),
-            );
-        }
         if self.has_no_states {
-            warn(
-                "vacuous",
-                format!(
-                    "every property holds, because there is no initial state: {}",
-                    self.conflict()
-                ),
+            let message = format!(
+                "every property holds, because there is no initial state: {}",
+                self.conflict()
             );
-            return warnings;
-        }
-        self.space.unbounded().into_iter().for_each(|warning| warn(warning.code, warning.message));
-        let is_temporal = |result: &&PropertyResult| result.kind != Kind::Invariant.name();
-        let verdicts =
-            results.iter().filter(is_temporal).map(|result| result.verdict).collect_vec();
-        match findings.dead_end {
-            Some(Some(run)) => warn("dead-end", self.subject.describe_dead_end(run)),
-            None if results.iter().any(|result| result.verdict != Verdict::Fails) => {
-                let message = "did not look beyond the first few states for dead ends, which the model might have";
-                warn("dead-ends-unchecked", message.to_owned());
-            }
-            _ => {}
-        }
-        match findings.unfairness {
-            Some(Some(cause)) if !verdicts.is_empty() => {
-                warn("vacuous", format!("every LTL and CTL property holds, because {cause}"))
-            }
-            None if self.subject.fairness_counts() != [0, 0]
-                && verdicts.contains(&Verdict::Holds)
-                && !verdicts.contains(&Verdict::Fails) =>
-            {
-                let message = "did not find out whether any run is fair; without one, every LTL and CTL property holds";
-                warn(
-                    "fairness-unchecked",
-                    format!("{message}. `--ltl FALSE` fails if there is one"),
-                );
-            }
-            _ => {}
-        }
-        let uncertified = results
-            .iter()
-            .filter(|result| result.verdict == Verdict::Holds && result.certificate.is_none());
-        let uncertified = uncertified.map(|result| format!("[{}]", result.index)).join(", ");
-        if self.options.certify && !uncertified.is_empty() {
-            warn(
-                "no-certificate",
-                format!(
-                    "only proofs by induction and IC3 have certificates, so there is none for {uncertified}"
-                ),
+            return Vec::from_iter(
+                no_properties(results).into_iter().chain([Warning { code: "vacuous", message }]),
             );
         }
-        warnings
+        self.space.unbounded().into_iter().chain(warnings(self.case(), findings, results)).collect()
     }
 
     /// Constraints that leave no initial state. None can be spared, unless time runs out.
@@ -205,6 +156,58 @@ impl Checker<'_> {
             needed.iter().map(|constraint| &constraint.origin).format(", ")
         )
     }
+}
+
+fn no_properties(results: &[PropertyResult]) -> Option<Warning> {
+    let message =
+        "the model has no properties; give one with --ltl, --ctl or --invariant".to_owned();
+    results.is_empty().then_some(Warning { code: "no-properties", message })
+}
+
+/// For a model with initial states.
+pub(super) fn warnings(
+    Case { subject, options }: Case<'_>,
+    findings: Findings,
+    results: &[PropertyResult],
+) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(no_properties(results));
+    let mut warn = |code: &'static str, message: String| warnings.push(Warning { code, message });
+    let is_temporal = |result: &&PropertyResult| result.kind != Kind::Invariant.name();
+    let verdicts = results.iter().filter(is_temporal).map(|result| result.verdict).collect_vec();
+    match findings.dead_end {
+        Some(Some(run)) => warn("dead-end", subject.describe_dead_end(run)),
+        None if results.iter().any(|result| result.verdict != Verdict::Fails) => {
+            let message = "did not look beyond the first few states for dead ends, which the model might have";
+            warn("dead-ends-unchecked", message.to_owned());
+        }
+        _ => {}
+    }
+    match findings.unfairness {
+        Some(Some(cause)) if !verdicts.is_empty() => {
+            warn("vacuous", format!("every LTL and CTL property holds, because {cause}"))
+        }
+        None if subject.fairness_counts() != [0, 0]
+            && verdicts.contains(&Verdict::Holds)
+            && !verdicts.contains(&Verdict::Fails) =>
+        {
+            let message = "did not find out whether any run is fair; without one, every LTL and CTL property holds";
+            warn("fairness-unchecked", format!("{message}. `--ltl FALSE` fails if there is one"));
+        }
+        _ => {}
+    }
+    let uncertified = results
+        .iter()
+        .filter(|result| result.verdict == Verdict::Holds && result.certificate.is_none());
+    let uncertified = uncertified.map(|result| format!("[{}]", result.index)).join(", ");
+    if options.certify && !uncertified.is_empty() {
+        warn(
+            "no-certificate",
+            format!(
+                "only proofs by induction, IC3 and CTL-live have certificates, so there is none for {uncertified}"
+            ),
+        );
+    }
+    warnings
 }
 
 pub(super) fn chosen<T: Clone>(all: &[T], positions: &[usize]) -> Vec<T> {

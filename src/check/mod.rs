@@ -4,6 +4,7 @@ mod bounded;
 mod case;
 mod dispatch;
 mod explicit;
+pub(crate) mod first_order;
 mod health;
 mod linear;
 mod markings;
@@ -27,7 +28,7 @@ pub use vacuity::{IdlePart, Vacuity};
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::engines::net::NetExplorer;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::limits::{Limits, Stop};
 use crate::model::Model;
 use crate::space::Space;
@@ -67,7 +68,8 @@ pub(crate) fn check_observed(
     options: &CheckOptions,
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
-    let mut subject = Subject::with_parameters(
+    options.validate()?;
+    let mut subject = Subject::perhaps_infinite(
         model,
         &options.formulas,
         &options.checked_parameters(model)?,
@@ -87,7 +89,7 @@ fn check_subject(
     let is_on_circuit = match options.engine {
         Engine::Auto => options.certify,
         Engine::Bmc | Engine::Explicit => false,
-        Engine::Induction | Engine::Ic3 | Engine::Bdd => true,
+        Engine::Induction | Engine::Ic3 | Engine::Bdd | Engine::Smt | Engine::Abstract => true,
     };
     if is_on_circuit && subject.net().is_some() {
         let capacities =
@@ -99,19 +101,41 @@ fn check_subject(
     } else {
         subject.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
     }
+    let mut results = open_results(&subject);
+    results.iter().for_each(&mut *observer);
+    let mut warnings = match first_order::is_wanted(&subject, options) {
+        true => first_order::run(&mut subject, options, &mut results, observer)?,
+        false => run_finite(&subject, options, is_on_circuit, &mut results, observer),
+    };
+    if options.vacuity {
+        vacuity::find_idle_parts(&subject, options, &mut results)?;
+    }
+    if options.explain {
+        warnings.extend(vacuity::find_witnesses(&subject, options, &mut results)?);
+    }
+    Ok(CheckReport::new(warnings, options, results))
+}
+
+/// Gives the warnings.
+fn run_finite(
+    subject: &Subject<'_>,
+    options: &CheckOptions,
+    is_on_circuit: bool,
+    results: &mut [PropertyResult],
+    observer: Observer<'_>,
+) -> Vec<Warning> {
+    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let is_about_markings = |(_, property): &(usize, Property<usize>)| {
         subject.undecided(property).is_none()
             && property
                 .formulas()
-                .all(|formula| Reachability::of(&subject, property.kind, formula).is_some())
+                .all(|formula| Reachability::of(subject, property.kind, formula).is_some())
     };
     let has_edges = subject.net().is_none() || !subject.properties.iter().all(is_about_markings);
-    let mut results = open_results(&subject);
-    results.iter().for_each(&mut *observer);
     let mut checker = Checker {
-        subject: &subject,
+        subject,
         options,
-        space: Space::new(&subject, has_edges, &resources),
+        space: Space::new(subject, has_edges, &resources),
         has_edges,
         resources,
         ctl: None,
@@ -122,15 +146,14 @@ fn check_subject(
     let is_auto = options.engine == Engine::Auto && !is_on_circuit;
     let is_large = subject.is_system() && !checker.space.is_complete() && !checker.has_no_states;
     if is_ready && !is_on_circuit && !(is_auto && is_large) {
-        Schedule { results: &mut results, observer, finished: Default::default() }
-            .run(&mut checker);
+        Schedule { results, observer, finished: Default::default() }.run(&mut checker);
     }
     let mut findings = checker.findings();
     if is_ready && (is_on_circuit || is_auto && subject.net().is_none()) {
         let case = checker.case();
         let listing = (is_auto && is_large)
             .then_some(|board: &Board<'_>, limits: &Limits| checker.list_beside(board, limits));
-        portfolio::run(case, &mut results, observer, &mut findings, listing);
+        portfolio::run(case, results, observer, &mut findings, listing);
         findings.merge(checker.findings());
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {
@@ -138,15 +161,7 @@ fn check_subject(
             options.limits.check().err().unwrap_or(Stop::Memory).to_string()
         });
     }
-    let mut warnings = [subject.warnings.clone(), checker.warnings(findings, &results)].concat();
-    drop(checker);
-    if options.vacuity {
-        vacuity::find_idle_parts(&subject, options, &mut results)?;
-    }
-    if options.explain {
-        warnings.extend(vacuity::find_witnesses(&subject, options, &mut results)?);
-    }
-    Ok(CheckReport::new(warnings, options, results))
+    [subject.warnings.clone(), checker.warnings(findings, results)].concat()
 }
 
 fn open_results(subject: &Subject<'_>) -> Vec<PropertyResult> {

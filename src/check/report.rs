@@ -36,6 +36,10 @@ pub enum Engine {
     Ic3,
     /// Binary decision diagrams, for CTL, LTL, invariants and `COMPUTE`.
     Bdd,
+    /// Bounded model checking, induction and CTL-live through an SMT solver, for infinite models too.
+    Smt,
+    /// CTL by the refinement of bounds or, with [`CheckOptions::predicates`], on a quotient.
+    Abstract,
 }
 
 /// What happens at a state without successors.
@@ -92,6 +96,10 @@ pub struct CheckOptions {
     pub(crate) illustrate: bool,
     /// The verdicts serve another check, and need no explanation.
     pub(crate) is_auxiliary: bool,
+    /// Conditions on states, for the quotient of `Abstract` and `Auto`.
+    pub predicates: Vec<String>,
+    /// `z3`, `cvc5` or the path of one. The default is `KRIPKIT_SMT_SOLVER`, or whichever is found.
+    pub smt_solver: Option<String>,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -99,6 +107,16 @@ pub struct CheckOptions {
 }
 
 impl CheckOptions {
+    pub(super) fn validate(&self) -> Result<()> {
+        if !self.predicates.is_empty() && ![Engine::Auto, Engine::Abstract].contains(&self.engine) {
+            return Err(Error::usage(
+                "this engine has no use for --predicates",
+                "give --engine abstract",
+            ));
+        }
+        Ok(())
+    }
+
     pub(crate) fn checked_parameters(&self, model: &Model) -> Result<Vec<Parameter>> {
         let parameter = |(position, (name, range)): (usize, &(String, RangeInclusive<i32>))| {
             let values = i64::from(*range.start())..=i64::from(*range.end());

@@ -242,6 +242,7 @@ pub(super) fn find_witnesses(
     }
     let options = &CheckOptions {
         engine: Engine::Auto,
+        predicates: Vec::new(),
         bound: options.bound.or(Some(DEFAULT_BOUND)),
         ..options.clone()
     };

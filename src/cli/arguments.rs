@@ -38,6 +38,9 @@ pub(super) struct Common {
     /// Use at most this many threads [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
+    /// For infinite models: z3, cvc5, or the path of one [default: $KRIPKIT_SMT_SOLVER, or either]
+    #[arg(long, global = true, value_name = "PROGRAM")]
+    pub smt_solver: Option<String>,
     /// Print results only: no traces, warnings or progress
     #[arg(long, short, global = true)]
     pub quiet: bool,
@@ -172,6 +175,8 @@ const ENGINES: &[(&str, Engine)] = &[
     ("ic3", Engine::Ic3),
     ("bdd", Engine::Bdd),
     ("explicit", Engine::Explicit),
+    ("smt", Engine::Smt),
+    ("abstract", Engine::Abstract),
 ];
 
 const SOLVERS: &[(&str, Solver)] = &[
@@ -187,7 +192,7 @@ pub(super) struct Check {
     /// The method
     #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
     pub engine: Engine,
-    /// Search runs of up to K+1 states [default: 30 for bmc, and else none]
+    /// Search runs of up to K+1 states [default: 30 for bmc and infinite models, and else none]
     #[arg(long, short = 'k', value_name = "K", value_parser = bound)]
     pub bound: Option<usize>,
     /// For a net: a number in formulas, as B=4, or undecided, as B or B=1..10
@@ -196,6 +201,9 @@ pub(super) struct Check {
     /// Where undecided labels matter, find a completion that satisfies and one that violates
     #[arg(long)]
     pub resolve: bool,
+    /// Conditions, between commas, by which to merge states into a quotient
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub predicates: Vec<String>,
     /// Do not merge equivalent latches and gates first
     #[arg(long)]
     pub no_simplify: bool,
@@ -379,8 +387,8 @@ pub(super) struct Export {
     /// Cover runs of up to K+1 states; 1..64 or 5,10,20 makes a suite [default: 30]
     #[arg(long, short = 'k', value_name = "K", value_parser = bounds)]
     pub bound: Option<Bounds>,
-    /// For TPTP: how steps and eventualities are stated [default: implicit]
-    #[arg(long, value_name = "NAME", value_parser = one_of(&[("explicit", Encoding::Explicit), ("implicit", Encoding::Implicit), ("logarithmic", Encoding::Logarithmic)]))]
+    /// For TPTP: how steps and eventualities are stated; ctl-live is for SMT-LIB too [default: implicit]
+    #[arg(long, value_name = "NAME", value_parser = one_of(&[("explicit", Encoding::Explicit), ("implicit", Encoding::Implicit), ("logarithmic", Encoding::Logarithmic), ("ctl-live", Encoding::CtlLive)]))]
     pub encoding: Option<Encoding>,
     /// For TPTP: write CNF instead of FOF
     #[arg(long)]
@@ -413,6 +421,7 @@ const FORMATS: &[(&str, ExportFormat)] = &[
     ("smv", ExportFormat::Smv),
     ("kripke", ExportFormat::Kripke),
     ("dot", ExportFormat::Dot),
+    ("owl", ExportFormat::Owl),
 ];
 
 #[derive(Args)]

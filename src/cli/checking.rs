@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::arguments;
-use super::commands::Context;
+use super::commands::{Context, split_atoms};
 use super::output::Outcome;
 use crate::check::{check_observed, witness_layout};
 use crate::explain::Evidence;
@@ -36,6 +36,8 @@ impl Context<'_> {
             illustrate: evidence.report.is_some(),
             is_auxiliary: false,
             dead_ends: properties.dead_ends,
+            predicates: split_atoms(&arguments.predicates),
+            smt_solver: self.smt_solver.clone(),
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };

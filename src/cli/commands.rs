@@ -26,11 +26,12 @@ pub(super) struct Context<'a> {
     pub matches: &'a ArgMatches,
     pub partial: Partial,
     pub json: bool,
+    pub smt_solver: Option<String>,
 }
 
 impl Context<'_> {
     pub fn run(&self, command: Command) -> Result<Outcome> {
-        let limits = self.limits.clone();
+        let (limits, smt_solver) = (self.limits.clone(), self.smt_solver.clone());
         Ok(match command {
             Command::Check(arguments) => self.check(arguments)?,
             Command::Learn(arguments) => self.learn(arguments)?,
@@ -53,7 +54,7 @@ impl Context<'_> {
                 count,
             ),
             Command::Simulate { model, steps, seed, runs } => {
-                self.simulate(&model, &SimulateOptions { steps, seed, limits }, &runs)?
+                self.simulate(&model, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
             }
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
@@ -65,7 +66,7 @@ impl Context<'_> {
             Command::Replay { model, result, instance } => Outcome::Replay(crate::replay(
                 &self.load(&model)?,
                 result,
-                &ReplayOptions { instance, limits },
+                &ReplayOptions { instance, smt_solver, limits },
             )?),
         })
     }

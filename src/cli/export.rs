@@ -31,6 +31,7 @@ impl Context<'_> {
             skip_unsupported: arguments.skip_unsupported,
             operators: arguments.vocabulary.operators,
             atoms: split_atoms(&arguments.vocabulary.atoms),
+            smt_solver: self.smt_solver.clone(),
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };

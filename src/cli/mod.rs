@@ -34,13 +34,14 @@ pub fn main() -> ExitCode {
         Err(error) => return refuse(&error),
     };
     let (limits, mut printer) = (limits(&common), Printer::new(&common).for_command(&command));
-    let (own_limits, json) = (limits.clone(), common.json);
+    let (own_limits, json, smt_solver) = (limits.clone(), common.json, common.smt_solver);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = commands::Context {
             limits: own_limits,
             matches: matches.subcommand().map_or(&matches, |entry| entry.1),
             partial,
             json,
+            smt_solver,
         };
         context.run(command).unwrap_or_else(Outcome::Error)
     });

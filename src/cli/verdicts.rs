@@ -72,11 +72,12 @@ fn evidence(result: &PropertyResult, show: &Show) -> String {
             format!("It is met, for example, by this run:\n{}\n", table(witness, show))
         }
         (PropertyResult { evidence: Some(evidence), .. }, _) => tree(evidence, show) + "\n",
-        (PropertyResult { initial_state: Some(state), .. }, _) => {
-            format!("It fails in the initial state with {state}")
+        (PropertyResult { initial_state: Some(state), .. }, reason) => {
+            let reason = reason.as_ref().map(|reason| format!("; {reason}")).unwrap_or_default();
+            format!("It fails in the initial state with {state}{reason}")
         }
         (PropertyResult { bound: Some(bound), .. }, Some(reason))
-            if !reason.starts_with("no counterexample") =>
+            if !reason.contains("no counterexample") =>
         {
             format!("{reason}; no counterexample up to bound {bound}")
         }

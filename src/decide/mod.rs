@@ -73,6 +73,7 @@ pub fn decide(
     decisions: &Decisions,
     options: &DecideOptions,
 ) -> Result<DecideReport> {
+    model.require_finite()?;
     let Decisions(decisions) = decisions;
     let Some(property) = options.formula.clone().or(decisions.property.clone().map(Formula)) else {
         return Err(decisions

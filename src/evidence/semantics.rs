@@ -54,6 +54,7 @@ pub(crate) struct SystemSemantics<'a> {
     pub system: &'a TransitionSystem,
     pub atoms: &'a [TermId],
     pub dead_ends: DeadEnds,
+    pub is_proved_total: bool,
 }
 
 impl SystemSemantics<'_> {
@@ -94,7 +95,10 @@ impl SystemSemantics<'_> {
     fn repeats(&self, step: &[Value], next: &[Value]) -> bool {
         let stored =
             || (0..step.len()).filter(|&index| self.system.variables[index].role != Role::Input);
-        if self.dead_ends == DeadEnds::Ignore || stored().any(|index| step[index] != next[index]) {
+        if self.dead_ends == DeadEnds::Ignore
+            || self.system.is_infinite()
+            || stored().any(|index| step[index] != next[index])
+        {
             return false;
         }
         let mut system = self.system.clone();
@@ -181,7 +185,7 @@ impl Semantics for SystemSemantics<'_> {
     }
 
     fn is_total(&self) -> bool {
-        self.system.is_total()
+        self.is_proved_total || self.system.is_total()
     }
 
     fn has_fairness(&self) -> bool {

@@ -3,6 +3,7 @@
 mod conversion;
 mod dimacs;
 mod explicit;
+mod provers;
 mod sample;
 mod search;
 mod suite;
@@ -47,6 +48,8 @@ pub enum ExportFormat {
     KripkeJson,
     /// The reachable states for Graphviz.
     Dot,
+    /// A Boolean model and a CTL property with one operator, as an ontology in OWL's functional syntax.
+    Owl,
 }
 
 impl ExportFormat {
@@ -56,7 +59,7 @@ impl ExportFormat {
     }
 }
 
-/// How TPTP states steps and eventualities.
+/// How steps and eventualities are stated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -68,6 +71,9 @@ pub enum Encoding {
     Implicit,
     /// Likewise, and steps are counted in binary.
     Logarithmic,
+    /// For SMT-LIB too: a property in CTL-live as one question of validity, without a bound.
+    #[serde(rename = "ctl-live")]
+    CtlLive,
 }
 
 /// How to run [`export`].
@@ -84,7 +90,7 @@ pub struct ExportOptions {
     pub bound: Option<usize>,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
-    /// For TPTP.
+    /// For TPTP, or CTL-live in SMT-LIB.
     pub encoding: Option<Encoding>,
     /// For TPTP: CNF instead of FOF.
     pub clausal: bool,
@@ -98,6 +104,8 @@ pub struct ExportOptions {
     pub atoms: Vec<String>,
     /// For the status, and for listing states.
     pub solver: Solver,
+    /// For CTL-live, which needs to know that the model is total. As for [`check`](crate::check).
+    pub smt_solver: Option<String>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -105,14 +113,20 @@ pub struct ExportOptions {
 impl ExportOptions {
     /// An option that would have no effect is an error.
     fn validate(&self, is_sample: bool) -> Result<()> {
-        let (is_search, is_tptp) =
-            (self.format.is_search() && !is_sample, self.format == ExportFormat::Tptp);
-        let searches = "a model's search: --to dimacs, smtlib or tptp";
+        let is_live = self.encoding == Some(Encoding::CtlLive);
+        let (is_search, is_tptp) = (
+            self.format.is_search() && !is_sample && !is_live,
+            self.format == ExportFormat::Tptp && !is_live,
+        );
+        let takes_live =
+            [ExportFormat::Smtlib, ExportFormat::Tptp].contains(&self.format) && !is_sample;
+        let searches = "a model's bounded search: --to dimacs, smtlib or tptp";
         let rules = [
             (self.bound.is_some() && !is_search, "--bound", searches),
             (self.status && !is_search, "--status", searches),
-            (self.encoding.is_some() && !is_tptp, "--encoding", "--to tptp"),
-            (self.clausal && !is_tptp, "--clausal", "--to tptp"),
+            (is_live && !takes_live, "--encoding ctl-live", "--to smtlib or tptp"),
+            (self.encoding.is_some() && !is_tptp && !is_live, "--encoding", "--to tptp"),
+            (self.clausal && !is_tptp, "--clausal", "a bounded search in TPTP"),
             (self.operators.is_some() && !is_sample, "--operators", "samples, with --size"),
             (!self.atoms.is_empty() && !is_sample, "--atoms", "samples, with --size"),
         ];
@@ -126,8 +140,12 @@ impl ExportOptions {
 
     fn subject<'a>(&self, model: &'a Model) -> Result<Subject<'a>> {
         self.validate(false)?;
+        if self.encoding != Some(Encoding::CtlLive) {
+            model.require_finite()?;
+        }
+        let dead_ends = self.dead_ends.map(Into::into);
         let mut subject =
-            Subject::new(model, &self.formulas, self.dead_ends.map(Into::into), &self.limits)?;
+            Subject::perhaps_infinite(model, &self.formulas, &[], dead_ends, &self.limits)?;
         subject.select(self.property.as_deref())?;
         Ok(subject)
     }
@@ -160,6 +178,9 @@ pub fn export(
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
     let mut subject = options.subject(model)?;
+    if options.format == ExportFormat::Owl || options.encoding == Some(Encoding::CtlLive) {
+        return provers::write(&subject, options, output);
+    }
     if !options.format.is_search() {
         return conversion::write(subject, options, output);
     }

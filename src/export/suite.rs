@@ -68,6 +68,12 @@ pub fn export_suite(
     folder: impl AsRef<Path>,
 ) -> Result<SuiteReport> {
     let (format, extension) = match options.format {
+        _ if options.encoding == Some(Encoding::CtlLive) => {
+            return Err(Error::usage(
+                "CTL-live has no bound, and so no suite",
+                "write it to one file",
+            ));
+        }
         ExportFormat::Dimacs => ("dimacs", "cnf"),
         ExportFormat::Smtlib => ("smtlib", "smt2"),
         ExportFormat::Tptp => ("tptp", "p"),

@@ -17,6 +17,7 @@ pub(super) fn write(
 ) -> Result<ExportReport> {
     let (encoding, version) = match options.encoding.unwrap_or_default() {
         Encoding::Explicit => (epr::Encoding::Explicit, "Explicit"),
+        Encoding::CtlLive => unreachable!("that is no bounded search"),
         Encoding::Implicit => (epr::Encoding::Implicit, "Implicit"),
         Encoding::Logarithmic => (epr::Encoding::Logarithmic, "Logarithmic"),
     };

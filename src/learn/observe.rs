@@ -42,7 +42,9 @@ impl Observations {
         for model in models {
             match &model.body {
                 Body::Kripke(kripke) => labels.extend(kripke.labels.keys().map(String::as_str)),
-                Body::System(system) => offered.push(default_atoms(system)),
+                Body::System(system) => {
+                    model.require_finite().map(|()| offered.push(default_atoms(system)))?
+                }
                 Body::Net(net) => offered.push(
                     net.places
                         .iter()

@@ -6,16 +6,22 @@ mod solution;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use kripkit_encodings::first_order::Relations;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind};
 use kripkit_model::source::{Source, Span};
 use serde::{Deserialize, Serialize};
 
+use crate::engines::first_order::{Setting, Totality, totality};
 use crate::evidence::{self, Claim};
 use crate::files::read_file;
+use crate::model::Body;
+use crate::smt::SmtSolver;
 use crate::subject::Subject;
 use crate::trace::WrittenTrace;
 use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
+
+const LONGEST_LOOK: std::time::Duration = std::time::Duration::from_secs(10);
 
 /// How to run [`replay`].
 #[derive(Clone, Debug, Default)]
@@ -23,6 +29,8 @@ use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
 pub struct ReplayOptions {
     /// An exported DIMACS file, if what is replayed is a SAT solver's answer to it.
     pub instance: Option<PathBuf>,
+    /// As for [`check`](crate::check). It is asked whether a prefix can go on, where only it can tell.
+    pub smt_solver: Option<String>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -73,6 +81,7 @@ struct StoredProperty {
     index: usize,
     kind: String,
     formula: String,
+    engine: Option<String>,
     trace: Option<WrittenTrace>,
 }
 
@@ -99,19 +108,23 @@ pub fn replay(
         values: (*low).into()..=(*high).into(),
     };
     let parameters: Vec<Parameter> = stored.parameters.iter().map(parameter).collect();
+    let by_smt = stored.properties.iter().any(|own| {
+        own.trace.is_some()
+            && matches!(own.engine.as_deref(), Some("smt" | "abstract"))
+            && own.kind != Kind::Invariant.name()
+    });
+    let is_proved_total = by_smt && is_proved_total(model, options);
     let subject_for = |formulas: &[Formula]| {
-        Subject::with_parameters(
-            model,
-            formulas,
-            &parameters,
-            stored.dead_ends.map(Into::into),
-            &options.limits,
-        )
+        let dead_ends = stored.dead_ends.map(Into::into);
+        let mut subject =
+            Subject::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
+        subject.is_proved_total = is_proved_total;
+        Ok::<_, crate::Error>(subject)
     };
     let own = subject_for(&[])?;
     let mut traces: Vec<Replayed> =
         stored.trace.iter().map(|trace| judge(&own, trace, Claim::Possible)).collect();
-    for StoredProperty { index, kind, formula, trace } in &stored.properties {
+    for StoredProperty { index, kind, formula, trace, .. } in &stored.properties {
         let Some(trace) = trace else { continue };
         let is_own = own
             .properties
@@ -160,6 +173,17 @@ pub fn replay(
         real: traces.iter().all(|trace| trace.real),
         traces,
     })
+}
+
+fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
+    let (Body::System(system), Ok(solver)) =
+        (&model.body, SmtSolver::locate(options.smt_solver.as_deref()))
+    else {
+        return false;
+    };
+    let (relations, limits) =
+        (&Relations::of((**system).clone()), options.limits.at_most(LONGEST_LOOK));
+    matches!(totality(&Setting { relations, solver: &solver, limits }), Ok(Totality::Total))
 }
 
 fn read_source(path: &Path) -> Result<Arc<Source>> {

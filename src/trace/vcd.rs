@@ -83,12 +83,14 @@ fn declare(
 ) -> io::Result<()> {
     let mut taken = rustc_hash::FxHashSet::from_iter(["in_loop".to_owned()]);
     for &(name, position) in &scope.signals {
-        let is_text = trace.run.steps.iter().any(|step| matches!(step[position], Value::Symbol(_)));
+        let is_text = trace.run.steps.iter().any(|step| {
+            matches!(step[position], Value::Symbol(_) | Value::Number(_) | Value::Table(_))
+        });
         let (kind, width) = match &trace.run.steps[0][position] {
             _ if is_text => (VarType::String, 1),
             Value::Boolean(_) => (VarType::Wire, 1),
             Value::Word(word) => (VarType::Wire, word.shape.width),
-            Value::Integer(_) | Value::Symbol(_) => (VarType::Integer, i64::BITS),
+            _ => (VarType::Integer, i64::BITS),
         };
         let name = if taken.insert(token(name)) {
             token(name)
@@ -117,8 +119,6 @@ fn change(writer: &mut Output<'_>, code: IdCode, value: &Value, is_text: bool) -
                 .rev()
                 .map(|bit| (number >> bit & 1 == 1).into()),
         ),
-        Value::Integer(_) | Value::Symbol(_) => {
-            writer.change_string(code, &token(&value.to_string()))
-        }
+        _ => writer.change_string(code, &token(&value.to_string())),
     }
 }

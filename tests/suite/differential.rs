@@ -190,3 +190,93 @@ proptest! {
         prop_assert_eq!(kripkit::info(&system, &options).unwrap().states, Some(count.to_string()));
     }
 }
+
+impl Case {
+    /// Holds an engine to the explicit one, which the tests above hold to the oracle. Gives its verdict.
+    fn compare(
+        &self,
+        formula: &Formula,
+        adjust: impl Fn(&mut CheckOptions),
+    ) -> Result<Verdict, TestCaseError> {
+        let [listed, result] = [false, true].map(|is_tried| {
+            check_one(&self.model(), formula.clone(), |options| {
+                (options.engine, options.dead_ends) = (Engine::Explicit, Some(self.mode));
+                if is_tried {
+                    options.limits =
+                        Limits::default().with_timeout(std::time::Duration::from_secs(3));
+                    adjust(options);
+                }
+            })
+        });
+        agrees(Engine::Smt, &result, listed.verdict == Verdict::Holds, true)?;
+        prop_assert!(
+            !result
+                .reason
+                .as_ref()
+                .is_some_and(|reason| reason.contains("solver said") || reason.contains("confirm")),
+            "{:?}",
+            result.reason
+        );
+        Ok(result.verdict)
+    }
+}
+
+fn any_formula() -> impl Strategy<Value = Formula> {
+    prop_oneof![
+        prop_oneof![random::ctl(), random::universal_ctl()]
+            .prop_map(|tree| Formula::ctl(&tree.to_string())),
+        prop_oneof![random::ltl(), random::stutter_free_ltl()]
+            .prop_map(|tree| Formula::ltl(&tree.to_string())),
+    ]
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn refined_bounds(mut case in case(), formula in any_formula(), branching in random::ctl()) {
+        case.compare(&formula, |options| options.engine = Engine::Abstract)?;
+        (case.graph.justice, case.graph.compassion) = (vec![], vec![]);
+        for formula in [Formula::ctl(&branching.to_string()), Formula::invariant("!(p & q)")] {
+            let verdict = case.compare(&formula, |options| options.engine = Engine::Abstract)?;
+            prop_assert!(verdict != Verdict::Unknown || case.mode == DeadEnds::Stop);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(20))]
+
+    #[test]
+    #[ignore = "needs `z3` and `cvc5` on PATH"]
+    fn smt(case in case(), formula in any_formula(), linear in random::ltl(), invariant in select(&["!(p & q)", "!(p & next(q))"]), solver in select(&["z3", "cvc5"])) {
+        let by_smt = |options: &mut CheckOptions| (options.engine, options.smt_solver, options.bound) = (Engine::Smt, Some(solver.to_owned()), Some(BOUND));
+        case.compare(&formula, by_smt)?;
+        case.compare(&Formula::ltl(&linear.to_string()), by_smt)?;
+        let invariant = Formula::invariant(if case.style == 0 { "!(p & q)" } else { invariant });
+        prop_assert_ne!(case.compare(&invariant, by_smt)?, Verdict::Unknown);
+    }
+
+    #[test]
+    #[ignore = "needs `z3` on PATH"]
+    fn quotients(case in case(), linear in random::stutter_free_ltl(), branching in random::universal_ctl(), predicate in select(&["TRUE", "p", "p | q"])) {
+        for formula in [Formula::ltl(&linear.to_string()), Formula::ctl(&branching.to_string())] {
+            case.compare(&formula, |options| (options.engine, options.predicates, options.bound) = (Engine::Abstract, vec![predicate.to_owned()], Some(BOUND)))?;
+        }
+        // With every state in a block of its own, nothing is lost.
+        let exact = Case { style: 1, mode: DeadEnds::Ignore, ..case };
+        let verdict = exact.compare(&Formula::ltl(&linear.to_string()), |options| {
+            (options.engine, options.predicates) = (Engine::Abstract, exact.graph.states().map(|state| format!("s = {state}")).collect());
+        })?;
+        prop_assert_ne!(verdict, Verdict::Unknown);
+    }
+
+    #[test]
+    #[ignore = "needs `z3` on PATH"]
+    fn finite_behaviour_in_unbounded_types(graph in random::graph(4), formula in random::ctl(), relational: bool) {
+        let range = format!("s : 0..{};", graph.successors.len() - 1);
+        let text = graph.smv(relational).replace(&range, &format!("s : integer; INVAR s >= 0 & s < {}", graph.successors.len()));
+        let result = check_one(&model("m.smv", &text), Formula::ctl(&formula.to_string()), |options| options.engine = Engine::Abstract);
+        agrees(Engine::Abstract, &result, branching::holds(&graph, &formula, 0), false)?;
+    }
+}

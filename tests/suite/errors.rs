@@ -38,7 +38,16 @@ fn smv_syntax() {
     smv_refuses("SPEC @0ud2_4 = 0ud2_0", "does not fit");
     smv_refuses("LTLSPEC G@[3,1] TRUE", "no steps");
     smv_refuses("VAR x : {a, b, @a};", "listed twice");
-    smv_refuses("VAR x : @integer;", "unbounded type");
+    smv_refuses("VAR x : @clock;", "timed models");
+    smv_refuses("VAR x : 0..3; SPEC x < @1.5", "no real numbers");
+    smv_refuses("VAR x : array @integer of boolean;", "arrays over all integers");
+    smv_refuses("VAR x : real; SPEC @sin(x) < 1", "`sin` is not supported");
+    smv_refuses("VAR x : real; SPEC @x mod 2 < 1", "reals");
+    smv_refuses("VAR x : real; SPEC x < @1e99999", "not a number");
+    smv_refuses("VAR x : integer; ASSIGN init(x) := @0.5;", "found a real");
+    smv_refuses("VAR x : integer; y : {a, 1}; SPEC @x = y", "mixed with symbols");
+    smv_refuses("FUN f : integer -> integer; SPEC @f(1, 2) = 1", "2 argument");
+    smv_refuses("FUN f : integer -> integer; SPEC @f = 1", "is a function");
     smv_refuses("VAR x : array 0..1 of @m; MODULE m", "no arrays of modules");
     refuses("m.smv", "@", "expected `MODULE`");
 }

@@ -20,8 +20,8 @@ fn files(folder: &Path) -> impl Iterator<Item = std::path::PathBuf> + use<> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path())
 }
 
-#[test]
-fn console_blocks_are_true() {
+/// The commands in the blocks with that fence, each of which is run and compared if `runs`.
+fn commands_in(fence: &str, runs: bool) -> Vec<String> {
     let (root, mut commands) = (Path::new(env!("CARGO_MANIFEST_DIR")), Vec::new());
     let pages = files(&root.join("docs"))
         .filter(|path| path.extension().is_some_and(|extension| extension == "md"));
@@ -33,9 +33,13 @@ fn console_blocks_are_true() {
                 fs::read(&example).unwrap(),
             );
         }
-        let blocks = text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let blocks = text.split(fence).skip(1).map(|rest| rest.split("```").next().unwrap());
         for entry in blocks.flat_map(|block| block.split("\n$ ").skip(1)) {
             let (command, expected) = entry.split_once('\n').unwrap_or((entry, ""));
+            commands.push(command.to_owned());
+            if !runs {
+                continue;
+            }
             let arguments = command
                 .strip_prefix("kripkit ")
                 .or(command.strip_prefix("cargo run --release -- "))
@@ -55,9 +59,24 @@ fn console_blocks_are_true() {
                 "{}: `{command}` printed\n{actual}",
                 page.display()
             );
-            commands.push(command.to_owned());
         }
     }
+    commands
+}
+
+/// Blocks whose commands need an SMT solver.
+const WITH_SOLVER: &str = "```sh-session";
+
+#[test]
+#[ignore = "needs `z3` on PATH"]
+fn blocks_that_need_a_solver_are_true() {
+    assert!(!commands_in(WITH_SOLVER, true).is_empty());
+}
+
+#[test]
+fn console_blocks_are_true() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let commands = [commands_in("```console", true), commands_in(WITH_SOLVER, false)].concat();
     for example in files(&root.join("examples")).filter(|path| !path.ends_with("README.md")) {
         let name = example.file_name().unwrap().to_str().unwrap();
         assert!(commands.iter().any(|command| command.contains(name)), "no page shows {name}");

@@ -13,7 +13,7 @@ use crate::support::{AWKWARD_NAMES, Folder, MODES, exported, model, random, seed
 use crate::tptp::{ENCODINGS, is_refuted_at};
 
 /// What a solver prints for an instance.
-fn answer(command: &str, instance: &str) -> String {
+pub fn answer(command: &str, instance: &str) -> String {
     let (folder, mut words) = (Folder::with(&[("instance", instance)]), command.split(' '));
     let output = Command::new(words.next().unwrap())
         .args(words)

@@ -1,31 +1,26 @@
 //! SMT-LIB scripts.
 //!
-//! A bounded search is written at the word level. Its temporal part is the propositional encoding
-//! of a circuit without latches, whose inputs are then tied to the model's terms.
+//! A bounded search is written at the word level, tied to the encoding of its temporal part.
 
 mod certificate;
+pub(crate) mod names;
 pub mod propositional;
-mod terms;
+pub(crate) mod skeleton;
+pub(crate) mod terms;
 
 use std::io::{self, Write};
 
 use itertools::Itertools;
-use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::formula::Formula;
 use kripkit_model::system::{Constraint, Role, TransitionSystem};
 use kripkit_model::term::TermId;
 
 pub use certificate::Certificate;
 use propositional::{term, write_gates};
+use skeleton::{Skeleton, Tie};
 use terms::Translator;
 
-use crate::bounded::{Probe, Violation};
 use crate::instance::{Instance, Runs};
-
-/// What the inputs of the temporal part stand for, besides the fairness constraints and the atoms.
-const INITIAL: usize = 0;
-const ASSUMPTION: usize = 1;
-const TRANSITION: usize = 2;
 
 /// Satisfiable exactly when there is a counterexample of at most `bound + 1` states.
 /// An invariant is given as `G` of it.
@@ -36,28 +31,10 @@ pub fn write_search(
     bound: usize,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    let (mut circuit, mut watched) = (Circuit::default(), Vec::new());
-    [circuit.initial, circuit.assumption, circuit.transition] =
-        [INITIAL, ASSUMPTION, TRANSITION].map(|_| circuit.gates.leaf());
-    circuit.invariant = Signal::TRUE;
-    let mut watch = |term: TermId| {
-        watched.push(term);
-        circuit.gates.leaf()
-    };
-    let justice = system.justice.iter().map(|constraint| watch(constraint.term)).collect();
-    let compassion = system
-        .compassion
-        .iter()
-        .map(|pair| pair.each_ref().map(|constraint| watch(constraint.term)))
-        .collect();
-    let violation = Violation::of(&formula.map(|&term| Probe {
-        signal: watch(term),
-        reads_next: system.terms.facts(term).reads_next,
-    }));
-    (circuit.justice, circuit.compassion) = (justice, compassion);
+    let skeleton = Skeleton::of(system, formula);
     // An empty write lets the output say that a limit was reached.
     let output = std::cell::RefCell::new(output);
-    let instance = Instance::build(&circuit, &violation, runs, bound, || {
+    let instance = Instance::build(&skeleton.circuit, &skeleton.violation, runs, bound, || {
         output.borrow_mut().write(&[]).map(drop)
     })?;
     let (output, unrolling) = (output.into_inner(), &instance.bounded.unrolling);
@@ -69,17 +46,17 @@ pub fn write_search(
     for step in 0..=bound {
         for (input, copy) in unrolling.inputs(step).enumerate() {
             let Some(copy) = copy else { continue };
-            let meaning = match input {
-                INITIAL => and([
+            let meaning = match skeleton.ties[input] {
+                Tie::Initial => and([
                     state(&mut translator, system, step)?,
                     relation(&mut translator, system, step, Section::Initial)?,
                 ]),
-                ASSUMPTION => constraints(&mut translator, &system.assumptions, step)?,
-                TRANSITION => and([
+                Tie::Assumption => constraints(&mut translator, &system.assumptions, step)?,
+                Tie::Transition => and([
                     relation(&mut translator, system, step, Section::Transition)?,
                     state(&mut translator, system, step + 1)?,
                 ]),
-                _ => translator.term(watched[input - TRANSITION - 1], step)?,
+                Tie::Condition(term) => translator.term(term, step)?,
             };
             ties.push(format!("(= {} {meaning})", term(copy)));
         }
@@ -130,7 +107,7 @@ enum Section {
     Transition,
 }
 
-fn and(parts: impl IntoIterator<Item = String>) -> String {
+pub fn and(parts: impl IntoIterator<Item = String>) -> String {
     match &parts.into_iter().filter(|part| part != "true").collect_vec()[..] {
         [] => "true".to_owned(),
         [only] => only.clone(),

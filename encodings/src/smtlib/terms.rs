@@ -1,12 +1,9 @@
 //! Word-level terms as SMT-LIB terms over bit vectors.
 //!
-//! An integer is a signed vector just wide enough for its limits. Symbols are numbered from above
-//! every integer of the model, so the two can meet.
+//! An integer or a symbol is a signed vector just wide enough for its limits.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_model::deep;
 use kripkit_model::system::TransitionSystem;
@@ -14,15 +11,13 @@ use kripkit_model::term::{Operation, Sort, Term, TermId};
 use kripkit_model::value::{Domain, Value, bit_length};
 use rustc_hash::FxHashMap;
 
-use crate::clauses::one_line;
+use super::names::{Symbols, stem};
 
 /// Declares and defines things when they are first needed.
 pub(super) struct Translator<'a> {
     system: &'a TransitionSystem,
     output: &'a mut dyn Write,
-    symbols: IndexSet<Arc<str>>,
-    /// The limits of a symbolic value. The symbols have the highest numbers.
-    symbolic: (i64, i64),
+    symbols: Symbols,
     terms: FxHashMap<(TermId, usize), String>,
     variables: FxHashMap<(usize, Option<usize>), String>,
     definitions: usize,
@@ -36,7 +31,7 @@ fn number(value: i64, width: usize) -> String {
     format!("(_ bv{} {width})", i128::from(value).rem_euclid(1 << width.min(64)))
 }
 
-fn resized(text: &str, from: usize, to: usize, signed: bool) -> String {
+pub(crate) fn resized(text: &str, from: usize, to: usize, signed: bool) -> String {
     match to.checked_sub(from) {
         Some(0) => text.to_owned(),
         Some(more) => {
@@ -48,32 +43,10 @@ fn resized(text: &str, from: usize, to: usize, signed: bool) -> String {
 
 impl<'a> Translator<'a> {
     pub fn new(system: &'a TransitionSystem, output: &'a mut dyn Write) -> Self {
-        let enumerated = system.variables.iter().flat_map(|variable| match &variable.domain {
-            Domain::Enumeration(values) => values.iter().collect(),
-            _ => Vec::new(),
-        });
-        let values =
-            enumerated.chain(system.terms.ids().filter_map(|id| system.terms.as_constant(id)));
-        let symbols: IndexSet<Arc<str>> = values
-            .clone()
-            .filter_map(
-                |value| if let Value::Symbol(symbol) = value { Some(symbol.clone()) } else { None },
-            )
-            .collect();
-        let limits = system.terms.ids().flat_map(|id| {
-            if let Sort::Integer(low, high) = system.terms.sort(id) { [low, high] } else { [0, 0] }
-        });
-        let (low, high) = limits
-            .chain(values.filter_map(Value::as_integer))
-            .minmax()
-            .into_option()
-            .unwrap_or_default();
-        let symbolic = (low, high + symbols.len() as i64);
         Self {
             system,
             output,
-            symbols,
-            symbolic,
+            symbols: Symbols::of(system),
             terms: FxHashMap::default(),
             variables: FxHashMap::default(),
             definitions: 0,
@@ -85,24 +58,7 @@ impl<'a> Translator<'a> {
             self.output,
             "; |NAME@STEP| is a variable at a step, and |NAME@loop| where the loop starts. Integers are signed."
         )?;
-        for symbol in self.symbols.clone() {
-            writeln!(
-                self.output,
-                "; the symbol {} is {}",
-                one_line(&symbol),
-                self.number_of(&Value::Symbol(symbol.clone()))
-            )?;
-        }
-        Ok(())
-    }
-
-    fn number_of(&self, value: &Value) -> i64 {
-        match value {
-            Value::Symbol(symbol) => {
-                self.symbolic.1 - self.symbols.get_index_of(symbol).unwrap_or(0) as i64
-            }
-            other => other.as_integer().unwrap_or(0),
-        }
+        self.symbols.legend().try_for_each(|line| writeln!(self.output, "; {line}"))
     }
 
     /// The width of a term's vector, and whether that is signed.
@@ -110,7 +66,8 @@ impl<'a> Translator<'a> {
         match self.system.terms.sort(id) {
             Sort::Boolean => (0, false),
             Sort::Integer(low, high) => (signed_width((low, high)), true),
-            Sort::Symbolic => (signed_width(self.symbolic), true),
+            Sort::Symbolic => (signed_width(self.symbols.limits), true),
+            Sort::Unbounded | Sort::Real | Sort::Other => unreachable!("the model is finite"),
             Sort::Word(shape) => (shape.width as usize, shape.signed),
         }
     }
@@ -125,15 +82,7 @@ impl<'a> Translator<'a> {
             return Ok(name.clone());
         }
         let variable = &self.system.variables[index];
-        let plain = variable
-            .name
-            .replace(|letter: char| !letter.is_ascii_graphic() || "|\\@".contains(letter), "_");
-        // SMT-LIB keeps names that start with a dot to itself.
-        let stem = if plain == variable.name && !plain.starts_with('.') {
-            plain
-        } else {
-            format!("_{plain}@{index}")
-        };
+        let stem = stem(&variable.name, index);
         let (name, width) = (
             format!("|{stem}@{}|", step.map_or("loop".to_owned(), |step| step.to_string())),
             self.shape(variable.term).0,
@@ -146,11 +95,13 @@ impl<'a> Translator<'a> {
             Domain::Enumeration(values) => {
                 let cases = values
                     .iter()
-                    .map(|value| format!("(= {name} {})", number(self.number_of(value), width)))
+                    .map(|value| {
+                        format!("(= {name} {})", number(self.symbols.number(value), width))
+                    })
                     .join(" ");
                 writeln!(self.output, "(assert (or false {cases}))")?;
             }
-            Domain::Boolean | Domain::Word(_) => {}
+            _ => {}
         }
         self.variables.insert((index, step), name.clone());
         Ok(name)
@@ -165,12 +116,12 @@ impl<'a> Translator<'a> {
             Domain::Enumeration(values) => {
                 let set = values.iter().enumerate().filter(|(code, _)| code >> bit & 1 == 1);
                 let cases = set.map(|(_, value)| {
-                    format!("(= {name} {})", number(self.number_of(value), width))
+                    format!("(= {name} {})", number(self.symbols.number(value), width))
                 });
                 return Ok(format!("(or false {})", cases.format(" ")));
             }
             &Domain::Range(low, _) => format!("(bvsub {name} {})", number(low, width)),
-            Domain::Word(_) => name,
+            _ => name,
         };
         Ok(format!("(= ((_ extract {bit} {bit}) {code}) #b1)"))
     }
@@ -257,7 +208,7 @@ impl<'a> Translator<'a> {
                 Term::Constant(Value::Word(ref word)) => {
                     format!("(_ bv{} {width})", word.pattern())
                 }
-                Term::Constant(ref value) => number(self.number_of(value), width),
+                Term::Constant(ref value) => number(self.symbols.number(value), width),
                 Term::Variable(variable) => self.variable(variable.index(), Some(step))?,
                 Term::Next(variable) => self.variable(variable.index(), Some(step + 1))?,
                 Term::Not(operand) => format!(
@@ -307,9 +258,6 @@ impl<'a> Translator<'a> {
         width: usize,
     ) -> io::Result<String> {
         let (own, signed) = self.shape(left);
-        let by_sign = |unsigned: &'static str, with_sign: &'static str| {
-            if signed { with_sign } else { unsigned }
-        };
         let name = match operation {
             Operation::Concatenate => {
                 return Ok(format!(
@@ -318,21 +266,10 @@ impl<'a> Translator<'a> {
                     self.term(right, step)?
                 ));
             }
-            Operation::Equal => "=",
             Operation::And if own == 0 => "and",
             Operation::Or if own == 0 => "or",
             Operation::Xor if own == 0 => "xor",
-            Operation::And => "bvand",
-            Operation::Or => "bvor",
-            Operation::Xor => "bvxor",
-            Operation::Less => by_sign("bvult", "bvslt"),
-            Operation::Add => "bvadd",
-            Operation::Subtract => "bvsub",
-            Operation::Multiply => "bvmul",
-            Operation::Divide => by_sign("bvudiv", "bvsdiv"),
-            Operation::Remainder => by_sign("bvurem", "bvsrem"),
-            Operation::ShiftLeft => "bvshl",
-            Operation::ShiftRight => by_sign("bvlshr", "bvashr"),
+            _ => on_vectors(operation, signed),
         };
         let common = own.max(self.shape(right).0).max(width);
         let result = format!(
@@ -346,4 +283,27 @@ impl<'a> Translator<'a> {
 
 fn between(text: &str, width: usize, low: i64, high: i64) -> String {
     format!("(and (bvsle {} {text}) (bvsle {text} {}))", number(low, width), number(high, width))
+}
+
+pub(crate) fn on_vectors(operation: Operation, signed: bool) -> &'static str {
+    let by_sign =
+        |unsigned: &'static str, with_sign: &'static str| if signed { with_sign } else { unsigned };
+    match operation {
+        Operation::Equal => "=",
+        Operation::And => "bvand",
+        Operation::Or => "bvor",
+        Operation::Xor => "bvxor",
+        Operation::Less => by_sign("bvult", "bvslt"),
+        Operation::Add => "bvadd",
+        Operation::Subtract => "bvsub",
+        Operation::Multiply => "bvmul",
+        Operation::Divide => by_sign("bvudiv", "bvsdiv"),
+        Operation::Remainder => by_sign("bvurem", "bvsrem"),
+        Operation::ShiftLeft => "bvshl",
+        Operation::ShiftRight => by_sign("bvlshr", "bvashr"),
+        Operation::Concatenate => "concat",
+        Operation::Ratio | Operation::Call | Operation::Pair => {
+            unreachable!("{operation:?} is not on words")
+        }
+    }
 }

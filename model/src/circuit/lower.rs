@@ -98,7 +98,7 @@ impl<'a> Lowering<'a> {
             match domain {
                 Domain::Boolean => return (vec![self.truth(set)], 0),
                 Domain::Word(_) => return (self.vector(set), 0),
-                Domain::Range(..) | Domain::Enumeration(_) => {}
+                _ => {}
             }
         }
         if let Some(known) = choices.members.get(&set) {
@@ -166,9 +166,7 @@ impl<'a> Lowering<'a> {
                 self.table(cases.into_iter(), domain.width())
             }
             Domain::Range(low, _) => integer.rebased(&mut self.gates, *low, domain.width()),
-            Domain::Boolean | Domain::Word(_) => {
-                integer.rebased(&mut self.gates, 0, domain.width())
-            }
+            _ => integer.rebased(&mut self.gates, 0, domain.width()),
         }
     }
 

@@ -371,5 +371,6 @@ fn word_operation(
         }
         Operation::Concatenate => [right, left].concat(),
         Operation::Equal | Operation::Less => unreachable!("a comparison is not a word"),
+        Operation::Ratio | Operation::Call | Operation::Pair => unreachable!("the model is finite"),
     }
 }

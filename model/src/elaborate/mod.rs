@@ -7,6 +7,7 @@ mod operators;
 mod parts;
 mod properties;
 mod types;
+mod unbounded;
 
 use std::sync::Arc;
 
@@ -135,6 +136,10 @@ impl<'a> Elaborator<'a> {
                     return self.case(id, &[(condition, then)], Some(otherwise), scope);
                 }
                 Expression::Constant(ref value) => self.constant(value.clone()),
+                Expression::Exact(ref literal) => self.exact(id, literal, scope)?,
+                Expression::Invoke(function, ref arguments) => {
+                    self.invoke(id, function, arguments, scope)?
+                }
                 Expression::Bits(word, high, low) => self.bits(id, word, high, low, scope)?,
                 Expression::Not(operand) => self.not(operand, scope)?,
                 Expression::Negate(operand) => {
@@ -185,12 +190,22 @@ impl<'a> Elaborator<'a> {
         Ok(self.convert(value, Type::Boolean, id, scope)?.term)
     }
 
-    /// An integer or a word.
+    /// An integer, a real or a word.
     fn number(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
         let value = self.single(id, scope)?;
         match value.kind {
-            Type::Word(_) => Ok(value),
+            Type::Word(_) | Type::Real => Ok(value),
             _ => self.convert(value, Type::Integer, id, scope),
+        }
+    }
+
+    /// An integer or a word.
+    fn whole_number(&mut self, id: ExpressionId, scope: &Scope) -> Result<Scalar> {
+        let value = self.number(id, scope)?;
+        if value.kind == Type::Real {
+            self.convert(value, Type::Integer, id, scope)
+        } else {
+            Ok(value)
         }
     }
 
@@ -207,6 +222,7 @@ impl<'a> Elaborator<'a> {
     fn known_integer(&self, value: Scalar) -> Option<i64> {
         let terms = &self.system.terms;
         match (terms.sort(value.term), terms.as_constant(value.term)) {
+            _ if value.kind == Type::Real => None,
             // A variable with one value counts too.
             (Sort::Integer(low, high), _) if low == high && !terms.facts(value.term).has_checks => {
                 Some(low)

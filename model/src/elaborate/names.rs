@@ -9,6 +9,7 @@ use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::{Expression, ExpressionId};
+use crate::term::VariableId;
 use crate::value::Value;
 
 #[derive(Clone, Debug)]
@@ -25,6 +26,7 @@ pub(crate) enum Binding {
         state: Progress,
     },
     Instance,
+    Function(VariableId),
 }
 
 #[derive(Clone, Debug)]
@@ -41,7 +43,7 @@ impl Binding {
             Binding::Variable(meaning)
             | Binding::Value(meaning)
             | Binding::Lazy { state: Progress::Done(meaning, _), .. } => Some(meaning),
-            Binding::Lazy { .. } | Binding::Instance => None,
+            Binding::Lazy { .. } | Binding::Instance | Binding::Function(_) => None,
         }
     }
 
@@ -132,7 +134,7 @@ impl Elaborator<'_> {
         if let Some(&known) = self.subscripts.get(&key) {
             return Ok(known);
         }
-        let index = self.number(id, scope)?;
+        let index = self.whole_number(id, scope)?;
         self.subscripts.insert(key, index);
         Ok(index)
     }
@@ -209,6 +211,10 @@ impl Elaborator<'_> {
                 return Err(scope
                     .error(id, message)
                     .hint("name one of its variables, after a dot"));
+            }
+            Some(Binding::Function(_)) => {
+                let error = scope.error(id, format!("`{name}` is a function, not a value"));
+                return Err(error.hint("give it its arguments, in brackets"));
             }
             Some(Binding::Variable(meaning) | Binding::Value(meaning)) => {
                 return Ok(Some(meaning.clone()));

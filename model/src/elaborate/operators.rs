@@ -207,8 +207,17 @@ impl Elaborator<'_> {
         scope: &Scope,
     ) -> Result<Scalar> {
         let [left, right] = self.numbers(id, operands, scope)?;
+        let operation = match (operation, left.kind) {
+            (Operation::Divide, Type::Real) => Operation::Ratio,
+            (Operation::Remainder, Type::Real) => {
+                return Err(scope
+                    .error(id, "`mod` does not take reals")
+                    .hint("convert with `floor`"));
+            }
+            _ => operation,
+        };
         let mut term = self.system.terms.apply(operation, left.term, right.term);
-        if matches!(operation, Operation::Divide | Operation::Remainder) {
+        if matches!(operation, Operation::Divide | Operation::Remainder | Operation::Ratio) {
             let zero = self.zero(right.kind);
             let violation = self.system.terms.equal(right.term, zero);
             term = self.guarded(term, violation, scope.location(id), Hazard::DivisionByZero);
@@ -223,7 +232,7 @@ impl Elaborator<'_> {
         [left, right]: [ExpressionId; 2],
         scope: &Scope,
     ) -> Result<Scalar> {
-        let ((word, shape), distance) = (self.word(left, scope)?, self.number(right, scope)?);
+        let ((word, shape), distance) = (self.word(left, scope)?, self.whole_number(right, scope)?);
         if matches!(distance.kind, Type::Word(Shape { signed: true, .. })) {
             return Err(scope
                 .error(right, "the distance of a shift cannot be a signed word")

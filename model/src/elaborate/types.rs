@@ -14,6 +14,7 @@ use crate::word::Shape;
 pub(crate) enum Type {
     Boolean,
     Integer,
+    Real,
     Symbolic,
     /// Integers and symbols.
     Mixed,
@@ -27,13 +28,18 @@ impl Type {
             Value::Integer(_) => Type::Integer,
             Value::Symbol(_) => Type::Symbolic,
             Value::Word(word) => Type::Word(word.shape),
+            Value::Number(exact) if exact.is_integer() => Type::Integer,
+            Value::Number(_) => Type::Real,
+            Value::Table(_) => unreachable!("a function is no expression"),
         }
     }
 
     pub fn of_domain(domain: &Domain) -> Self {
         match domain {
             Domain::Boolean => Type::Boolean,
-            Domain::Range(..) => Type::Integer,
+            Domain::Range(..) | Domain::Integer => Type::Integer,
+            Domain::Real => Type::Real,
+            Domain::Function(signature) => Type::of_domain(&signature.result),
             Domain::Word(shape) => Type::Word(*shape),
             Domain::Enumeration(values) => {
                 let first = Type::of_value(&values[0]);
@@ -56,6 +62,7 @@ impl fmt::Display for Type {
         match self {
             Type::Boolean => formatter.write_str("a Boolean"),
             Type::Integer => formatter.write_str("an integer"),
+            Type::Real => formatter.write_str("a real"),
             Type::Symbolic => formatter.write_str("a symbol"),
             Type::Mixed => formatter.write_str("a symbol or integer"),
             Type::Word(shape) => {
@@ -127,6 +134,7 @@ impl Elaborator<'_> {
                 (Type::Integer, Type::Word(_)) => "write a word constant, such as `0ud8_5`",
                 (Type::Boolean, Type::Word(_)) => "convert with `word1`",
                 (Type::Boolean | Type::Word(_), Type::Integer) => "convert with `toint`",
+                (Type::Real, Type::Integer) => "convert with `floor`",
                 (_, Type::Boolean) => "compare it with a value, using `=` or `!=`",
                 _ => "check the declared types",
             };
@@ -135,7 +143,15 @@ impl Elaborator<'_> {
         let is_bit = matches!(self.system.terms.sort(value.term), Sort::Integer(0..=1, 0..=1));
         let term = match (value.kind, wanted) {
             _ if value.kind == wanted => return Ok(value),
-            (Type::Integer | Type::Symbolic, Type::Mixed) => value.term,
+            (Type::Integer, Type::Mixed)
+                if self.system.terms.sort(value.term) == Sort::Unbounded =>
+            {
+                let error = scope.error(id, "an unbounded integer cannot be mixed with symbols");
+                return Err(error.hint("keep the symbols in a variable of their own"));
+            }
+            (Type::Integer | Type::Symbolic, Type::Mixed) | (Type::Integer, Type::Real) => {
+                value.term
+            }
             (Type::Integer, Type::Boolean) if is_bit => {
                 if self.has_constant_leaf(value.term) {
                     self.old_constant.get_or_insert_with(|| scope.location(id));
@@ -204,7 +220,7 @@ impl Elaborator<'_> {
             (first, second) if widen && first.is_enumerated() && second.is_enumerated() => {
                 Type::Mixed
             }
-            (Type::Integer, word @ Type::Word(_)) => word,
+            (Type::Integer, other @ (Type::Word(_) | Type::Real)) => other,
             (first, _) => first,
         };
         Ok([self.convert(left, common, id, scope)?, self.convert(right, common, id, scope)?])

@@ -5,6 +5,7 @@
 
 mod grammar;
 mod operator;
+mod positive;
 
 use std::hash::Hash;
 use std::ops::Index;
@@ -14,6 +15,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use grammar::{CtlOperator, Grammar, Line, program_formula};
 pub use operator::{Binary, Connective, Quantifier, Unary, Window};
+pub use positive::{Positive, PositiveForm};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(u32);

@@ -12,7 +12,9 @@ use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::property::{Goal, Kind, Property, PropertyText, classify, label_name};
 use crate::source::Source;
-use crate::syntax::{Expression, ExpressionId, Operator, Tree, parse_formula, to_formula};
+use crate::syntax::{
+    Expression, ExpressionId, Operator, Tree, not_finite, parse_formula, to_formula,
+};
 use crate::value::Value;
 
 /// A name in formulas for a number that may not be chosen yet.
@@ -259,6 +261,7 @@ impl Binder<'_> {
             Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
                 self.named(id).and_then(|(summand, times)| term(summand, times))
             }
+            Expression::Exact(_) => Err(not_finite(&self.source.at(self.tree.span(id)))),
             Expression::Negate(operand) => deep(|| self.add(operand, -factor, linear)),
             Expression::Infix(operator @ (Operator::Add | Operator::Subtract), left, right) => {
                 deep(|| {

@@ -11,6 +11,7 @@ use crate::diagnostic::Result;
 use crate::elaborate::{
     Array, Binding, Elaborator, Meaning, Scalar, Scope, Type, checked_width, qualified,
 };
+use crate::function::Signature;
 use crate::source::{Location, Span};
 use crate::syntax::ExpressionId;
 use crate::system::{MAX_VARIABLES, Role};
@@ -25,19 +26,29 @@ pub(super) fn declare_all(
     elaborator: &mut Elaborator<'_>,
     expansion: &Expansion<'_>,
 ) -> Result<Running> {
-    let mut waiting = Vec::new();
+    let (mut waiting, mut functions) = (Vec::new(), Vec::new());
+    for (item, _) in expansion.scoped() {
+        let (system, elements) = (&mut *elaborator.system, item.elements());
+        system.terms.is_exact |= matches!(item, Item::Function { .. });
+        for element in elements {
+            system.terms.is_exact |=
+                matches!(element, ElementSyntax::Integer | ElementSyntax::Real);
+            if let ElementSyntax::Enumeration(values) = element {
+                system.names.constants.extend(values.iter().filter_map(|(value, _)| match value {
+                    Value::Symbol(symbol) => Some(symbol.clone()),
+                    _ => None,
+                }));
+            }
+        }
+    }
     for (item, scope) in expansion.scoped() {
-        let constants = &mut elaborator.system.names.constants;
         match item {
-            Item::Constant(symbol) => drop(constants.insert(symbol.clone())),
+            Item::Constant(symbol) => _ = elaborator.system.names.constants.insert(symbol.clone()),
             Item::Variable { name, role, declared } => {
-                if let ElementSyntax::Enumeration(values) = &declared.element {
-                    constants.extend(values.iter().filter_map(|(value, _)| match value {
-                        Value::Symbol(symbol) => Some(symbol.clone()),
-                        _ => None,
-                    }));
-                }
-                waiting.push((*name, *role, declared, scope));
+                waiting.push((*name, *role, declared, scope))
+            }
+            Item::Function { name, arguments, result } => {
+                functions.push((*name, arguments, result, scope))
             }
             Item::Define { name, value } => {
                 let full = declared_name(elaborator, *name, scope)?;
@@ -71,6 +82,15 @@ pub(super) fn declare_all(
         }
         waiting = later;
     }
+    for (name, arguments, result, scope) in functions {
+        let mut domain = |element: &ElementSyntax| evaluate_element(elaborator, element, scope);
+        let arguments = arguments.iter().map(&mut domain).collect::<Result<_>>()?;
+        let domain = Domain::Function(Signature { arguments, result: domain(result)? }.into());
+        let full = declared_name(elaborator, name, scope)?;
+        let binding =
+            Binding::Function(elaborator.system.declare(full.clone(), domain, Role::Frozen));
+        enter(&mut elaborator.system.names, full, binding, &scope.location(name))?;
+    }
     schedule(elaborator, expansion)
 }
 
@@ -102,8 +122,18 @@ fn evaluate_type(
             }
         });
     }
-    let domain = match declared.element {
+    Ok((dimensions, evaluate_element(elaborator, &declared.element, scope)?))
+}
+
+fn evaluate_element(
+    elaborator: &mut Elaborator<'_>,
+    element: &ElementSyntax,
+    scope: &Scope,
+) -> Result<Domain> {
+    Ok(match *element {
         ElementSyntax::Boolean => Domain::Boolean,
+        ElementSyntax::Integer => Domain::Integer,
+        ElementSyntax::Real => Domain::Real,
         ElementSyntax::Enumeration(ref values) => {
             if let Some((repeated, span)) = values.iter().duplicates_by(|entry| &entry.0).next() {
                 return Err(scope
@@ -122,8 +152,7 @@ fn evaluate_type(
             width: checked_width(elaborator.fixed_integer(width, scope)?, width, scope)?,
             signed,
         }),
-    };
-    Ok((dimensions, domain))
+    })
 }
 
 fn declare(

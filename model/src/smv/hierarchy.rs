@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::parser::unbounded_type;
+use super::parser::timed_type;
 use super::program::{Instance, Item, Module};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
@@ -105,12 +105,10 @@ impl Expander<'_, '_> {
         let Some(&index) = self.by_name.get(name) else {
             let unknown = || {
                 let error = Diagnostic::new(format!("unknown module or type `{name}`"));
-                let known = self.by_name.keys().copied().chain(["boolean"]);
+                let known = self.by_name.keys().copied().chain(["boolean", "integer", "real"]);
                 error.hint(format!("declare it with `MODULE {name}`")).suggest(name, known)
             };
-            return Err(unbounded_type(name)
-                .unwrap_or_else(unknown)
-                .at(self.document.source.at(span)));
+            return Err(timed_type(name).unwrap_or_else(unknown).at(self.document.source.at(span)));
         };
         let parameters = &self.modules[index].parameters;
         if parameters.len() != arguments {

@@ -355,6 +355,7 @@ fn common_domain(
                 terms.filter_map(limits).reduce(|all, own| (all.0.min(own.0), all.1.max(own.1)));
             return hull.map(|(low, high)| Domain::Range(low, high));
         }
+        Type::Real => return None,
         Type::Symbolic | Type::Mixed => {}
     }
     let (mut pending, mut seen, mut values): (Vec<TermId>, _, BTreeSet<Value>) =

@@ -19,6 +19,11 @@ const MAX_DIMENSIONS: usize = 64;
 pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)> {
     let mut reader =
         Reader { parser: Parser::new(source, source.whole(), Dialect::Smv)?, items: Vec::new() };
+    let is_used = |keyword: &str| {
+        source.text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == keyword)
+    };
+    reader.parser.has_functions = source.text.contains("FUN") && is_used("FUN");
+    reader.time_domain()?;
     let mut modules = vec![reader.module()?];
     while reader.parser.cursor.kind() != TokenKind::End {
         modules.push(reader.module()?);
@@ -31,7 +36,9 @@ struct Reader<'a> {
     items: Vec<Item>,
 }
 
-impl Reader<'_> {
+type End<'a> = fn(&mut Parser<'a>) -> Result<ExpressionId>;
+
+impl<'a> Reader<'a> {
     fn eat(&mut self, text: &str) -> bool {
         self.parser.cursor.eat(text)
     }
@@ -44,13 +51,18 @@ impl Reader<'_> {
         self.parser.cursor.source.error(span, message)
     }
 
-    fn module(&mut self) -> Result<Module> {
-        let start = self.parser.cursor.span();
-        if self.parser.cursor.text() == "@" && self.parser.cursor.text_ahead(1) == "TIME_DOMAIN" {
-            return Err(self
-                .error(start, "timed models are not supported")
-                .hint("model time with a bounded counter"));
+    fn time_domain(&mut self) -> Result<()> {
+        let cursor = &mut self.parser.cursor;
+        if cursor.text() == "@" && cursor.text_ahead(1) == "TIME_DOMAIN" {
+            if cursor.text_ahead(2) != "none" {
+                return Err(timed().at(cursor.source.at(cursor.span())));
+            }
+            (0..3).for_each(|_| _ = cursor.advance());
         }
+        Ok(())
+    }
+
+    fn module(&mut self) -> Result<Module> {
         self.expect("MODULE")?;
         let span = self.parser.cursor.span();
         let name = self.parser.cursor.name()?.to_owned();
@@ -78,6 +90,7 @@ impl Reader<'_> {
             "VAR" => self.entries(|reader| reader.variable(Role::State)),
             "IVAR" => self.entries(|reader| reader.variable(Role::Input)),
             "FROZENVAR" => self.entries(|reader| reader.variable(Role::Frozen)),
+            "FUN" => self.entries(Self::function),
             "DEFINE" | "MDEFINE" => self.entries(Self::define),
             "ASSIGN" => self.entries(Self::assignment),
             "CONSTANTS" => self.constants(),
@@ -99,7 +112,7 @@ impl Reader<'_> {
             }
             other => Err(self
                 .error(span, format!("`{other}` sections are not supported"))
-                .hint("only finite models can be read")),
+                .hint("remove this one")),
         }
     }
 
@@ -148,15 +161,28 @@ impl Reader<'_> {
         Ok(Item::Instance { name, module, span, arguments, is_process })
     }
 
+    fn function(&mut self) -> Result<Item> {
+        let name = self.target()?;
+        self.after_target(name, ":")?;
+        // A range's ends cannot be products here.
+        let mut arguments = vec![self.element(Parser::postfixed)?];
+        while self.eat("*") {
+            arguments.push(self.element(Parser::postfixed)?);
+        }
+        self.expect("->")?;
+        Ok(Item::Function { name, arguments, result: self.element(Parser::arithmetic)? })
+    }
+
     fn not_a_type(&self, span: Span, name: &str, hint: &str) -> Diagnostic {
-        unbounded_type(name).map_or_else(
-            || self.error(span, format!("`{name}` cannot be used as a type here")).hint(hint),
-            |error| error.at(self.parser.cursor.source.at(span)),
-        )
+        let error = Diagnostic::new(format!("`{name}` cannot be used as a type here")).hint(hint);
+        timed_type(name).unwrap_or(error).at(self.parser.cursor.source.at(span))
     }
 
     fn at_module_type(&self) -> bool {
-        self.parser.cursor.at_name() && matches!(self.parser.cursor.text_ahead(1), "(" | ";")
+        let cursor = &self.parser.cursor;
+        cursor.at_name()
+            && matches!(cursor.text_ahead(1), "(" | ";")
+            && !matches!(cursor.text(), "integer" | "real" | "Integer" | "Real")
     }
 
     fn declared_type(&mut self) -> Result<TypeSyntax> {
@@ -164,8 +190,12 @@ impl Reader<'_> {
         while self.eat("array") {
             dimensions.push(if self.eat("word") || self.eat("Word") {
                 Dimension::Word(self.width()?)
+            } else if matches!(self.parser.cursor.text(), "integer" | "Integer") {
+                return Err(self
+                    .error(self.parser.cursor.span(), "arrays over all integers are not supported")
+                    .hint("give it a range or, if it never changes, declare it with FUN"));
             } else {
-                let (low, high) = self.range()?;
+                let (low, high) = self.range(Parser::arithmetic)?;
                 Dimension::Range(low, high)
             });
             self.expect("of")?;
@@ -184,8 +214,17 @@ impl Reader<'_> {
                 "there are no arrays of modules; declare each instance",
             ));
         }
-        let element = if self.eat("boolean") {
+        Ok(TypeSyntax { dimensions, element: self.element(Parser::arithmetic)? })
+    }
+
+    /// `end` reads an end of a range.
+    fn element(&mut self, end: End<'a>) -> Result<ElementSyntax> {
+        Ok(if self.eat("boolean") {
             ElementSyntax::Boolean
+        } else if self.eat("integer") || self.eat("Integer") {
+            ElementSyntax::Integer
+        } else if self.eat("real") || self.eat("Real") {
+            ElementSyntax::Real
         } else if self.eat("{") {
             ElementSyntax::Enumeration(self.enumeration()?)
         } else if matches!(self.parser.cursor.text(), "word" | "Word" | "signed" | "unsigned")
@@ -200,10 +239,9 @@ impl Reader<'_> {
         } else if self.parser.cursor.text() == "bool" && self.parser.cursor.text_ahead(1) != "(" {
             return Err(self.parser.cursor.unexpected("a type").hint("did you mean `boolean`?"));
         } else {
-            let (low, high) = self.range()?;
+            let (low, high) = self.range(end)?;
             ElementSyntax::Range(low, high)
-        };
-        Ok(TypeSyntax { dimensions, element })
+        })
     }
 
     fn width(&mut self) -> Result<ExpressionId> {
@@ -213,10 +251,10 @@ impl Reader<'_> {
         Ok(width)
     }
 
-    fn range(&mut self) -> Result<(ExpressionId, ExpressionId)> {
-        let low = self.parser.arithmetic()?;
+    fn range(&mut self, end: End<'a>) -> Result<(ExpressionId, ExpressionId)> {
+        let low = end(&mut self.parser)?;
         self.expect("..")?;
-        Ok((low, self.parser.arithmetic()?))
+        Ok((low, end(&mut self.parser)?))
     }
 
     fn symbol(&mut self) -> Result<Arc<str>> {
@@ -342,7 +380,10 @@ impl Reader<'_> {
     }
 
     fn psl(&mut self) -> Result<Specification> {
+        // PSL's operators look like calls.
+        let has_functions = std::mem::take(&mut self.parser.has_functions);
         let parsed = self.parser.psl_property();
+        self.parser.has_functions = has_functions;
         let (mut text, mut last_end) = (String::new(), self.parser.cursor.span().range().start);
         while !self.parser.at_section() {
             let range = self.parser.cursor.span().range();
@@ -359,10 +400,12 @@ impl Reader<'_> {
     }
 }
 
-/// The error for one of nuXmv's infinite types.
-pub(super) fn unbounded_type(name: &str) -> Option<Diagnostic> {
-    matches!(name, "integer" | "real" | "clock" | "Integer" | "Real").then(|| {
-        Diagnostic::new(format!("the unbounded type `{name}` is not supported"))
-            .hint("use a range, such as `0..255`, or a word")
-    })
+fn timed() -> Diagnostic {
+    Diagnostic::new("timed models are not supported")
+        .hint("model time with an `integer` or a `real`")
+}
+
+/// The error for nuXmv's type of clocks.
+pub(super) fn timed_type(name: &str) -> Option<Diagnostic> {
+    matches!(name, "clock" | "Clock").then(timed)
 }

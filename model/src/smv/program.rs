@@ -42,6 +42,11 @@ pub enum Item {
         role: Role,
         declared: TypeSyntax,
     },
+    Function {
+        name: ExpressionId,
+        arguments: Vec<ElementSyntax>,
+        result: ElementSyntax,
+    },
     Instance {
         name: ExpressionId,
         module: String,
@@ -68,6 +73,17 @@ pub enum Item {
         body: Specification,
         context: Option<ExpressionId>,
     },
+}
+
+impl Item {
+    /// The types that it mentions.
+    pub(super) fn elements(&self) -> Vec<&ElementSyntax> {
+        match self {
+            Item::Variable { declared, .. } => vec![&declared.element],
+            Item::Function { arguments, result, .. } => arguments.iter().chain([result]).collect(),
+            _ => Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -113,4 +129,6 @@ pub enum ElementSyntax {
     Range(ExpressionId, ExpressionId),
     Enumeration(Vec<(Value, Span)>),
     Word { width: ExpressionId, signed: bool },
+    Integer,
+    Real,
 }

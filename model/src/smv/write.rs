@@ -52,6 +52,9 @@ fn spell(
                 Operation::ShiftLeft => "<<",
                 Operation::ShiftRight => ">>",
                 Operation::Concatenate => "::",
+                Operation::Ratio | Operation::Call | Operation::Pair => {
+                    unreachable!("the model is finite")
+                }
             };
             format!("({} {symbol} {})", of(left), of(right))
         }

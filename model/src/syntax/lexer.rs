@@ -95,6 +95,7 @@ pub fn tokenize(source: &Arc<Source>, span: Span, dialect: Dialect<'_>) -> Resul
                 (TokenKind::Quoted, rest[1..].find('"').ok_or_else(|| unclosed("name", "\""))? + 2)
             }
             '0'..='9' => number(rest),
+            'f' | 'F' if let Some(length) = fraction(rest) => (TokenKind::Real, length),
             _ if first == '_' || first.is_alphabetic() => (TokenKind::Name, name(rest, dialect)),
             _ => symbol(rest, dialect).unwrap_or((TokenKind::Stray, first.len_utf8())),
         };
@@ -139,10 +140,23 @@ fn number(text: &str) -> (TokenKind, usize) {
         }
     }
     let whole = digits(text);
-    match bytes[whole..] {
-        [b'.', b'0'..=b'9', ..] => (TokenKind::Real, whole + 1 + digits(&text[whole + 1..])),
-        _ => (TokenKind::Integer, whole),
-    }
+    let mut end = match bytes[whole..] {
+        [b'.', b'0'..=b'9', ..] => whole + 1 + digits(&text[whole + 1..]),
+        _ => whole,
+    };
+    end += match bytes[end..] {
+        [b'e' | b'E', b'0'..=b'9', ..] => 1 + digits(&text[end + 1..]),
+        [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] => 2 + digits(&text[end + 2..]),
+        _ => 0,
+    };
+    (if end == whole { TokenKind::Integer } else { TokenKind::Real }, end)
+}
+
+/// The length of a literal such as `f'1/3`.
+fn fraction(text: &str) -> Option<usize> {
+    let digits = |text: &str| Some(run(text, |letter| letter.is_ascii_digit())).filter(|&n| n > 0);
+    let slash = 2 + digits(text[1..].strip_prefix('\'')?)?;
+    Some(slash + 1 + digits(text[slash..].strip_prefix('/')?)?)
 }
 
 fn symbol(text: &str, dialect: Dialect<'_>) -> Option<(TokenKind, usize)> {

@@ -29,6 +29,8 @@ pub fn parse_formula(
 pub struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub tree: Tree,
+    /// Whether any name before a bracket is a function.
+    pub(crate) has_functions: bool,
     /// Directly inside `A[..]` or `E[..]`, where `U` binds loosest of all.
     quantified: bool,
     /// There inside a PSL property.
@@ -46,7 +48,13 @@ enum Infix {
 impl<'a> Parser<'a> {
     pub fn new(source: &'a Arc<Source>, span: Span, dialect: Dialect<'a>) -> Result<Self> {
         let cursor = Cursor::new(source, span, dialect)?;
-        Ok(Self { cursor, tree: Tree::default(), quantified: false, psl: None })
+        Ok(Self {
+            cursor,
+            tree: Tree::default(),
+            has_functions: false,
+            quantified: false,
+            psl: None,
+        })
     }
 
     pub fn expression(&mut self) -> Result<ExpressionId> {

@@ -3,9 +3,14 @@
 use super::lexer::TokenKind;
 use super::parser::Parser;
 use super::tree::{Expression, ExpressionId, FUNCTIONS, Function};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::Location;
 use crate::value::Value;
 use crate::word::Word;
+
+/// nuXmv's functions whose results are not rational.
+pub const INEXACT: [&str; 10] =
+    ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "pow", "sqrt"];
 
 impl Parser<'_> {
     /// A primary expression with its fields, indices and bit selections.
@@ -24,10 +29,24 @@ impl Parser<'_> {
                 let low = if self.cursor.eat(":") { Some(self.expression()?) } else { None };
                 self.cursor.expect("]")?;
                 low.map_or(Expression::Index(base, index), |low| Expression::Bits(base, index, low))
+            } else if self.is_called(base) && self.cursor.eat("(") {
+                Expression::Invoke(base, self.list(")")?)
             } else {
                 return Ok(base);
             };
             base = self.finish(expression, start);
+        }
+    }
+
+    /// Whether a bracket after this expression would hold its arguments.
+    fn is_called(&self, callee: ExpressionId) -> bool {
+        match &self.tree[callee] {
+            Expression::Name(name) if &**name == "floor" || INEXACT.contains(&&**name) => true,
+            Expression::Name(name) | Expression::Field(_, name) => {
+                self.has_functions
+                    || self.cursor.text() == "(" && self.cursor.dialect.declares(name)
+            }
+            _ => false,
         }
     }
 
@@ -45,19 +64,21 @@ impl Parser<'_> {
         matches!(self.cursor.text(), "+" | "-") && self.cursor.kind_ahead(1) == TokenKind::Integer
     }
 
-    /// An integer literal, with its sign if it has one.
-    pub fn integer(&mut self) -> Result<i64> {
-        let start = self.cursor.span();
+    fn signed_digits(&mut self) -> Result<String> {
         let sign = if self.at_signed_number() { self.cursor.advance() } else { "" };
         if self.cursor.kind() != TokenKind::Integer {
             return Err(self.cursor.unexpected("an integer"));
         }
-        let literal = format!("{sign}{}", self.cursor.advance());
-        literal.parse::<i32>().map(i64::from).map_err(|_| {
-            let place = self.cursor.source.at(self.cursor.since(start));
-            let error = place.error(format!("{} does not fit in 32 bits", place.excerpt()));
-            error.hint("use a word for larger numbers")
-        })
+        Ok(format!("{}{}", sign.trim_matches('+'), self.cursor.advance()))
+    }
+
+    /// An integer literal, with its sign if it has one.
+    pub fn integer(&mut self) -> Result<i64> {
+        let start = self.cursor.span();
+        let literal = self.signed_digits()?.parse::<i32>();
+        literal
+            .map(i64::from)
+            .map_err(|_| not_finite(&self.cursor.source.at(self.cursor.since(start))))
     }
 
     fn primary(&mut self) -> Result<ExpressionId> {
@@ -65,7 +86,11 @@ impl Parser<'_> {
         let source = self.cursor.source;
         let expression = match self.cursor.kind() {
             kind if kind == TokenKind::Integer || self.at_signed_number() => {
-                Expression::Constant(Value::Integer(self.integer()?))
+                let literal = self.signed_digits()?;
+                match literal.parse::<i32>() {
+                    Ok(number) => Expression::Constant(Value::Integer(number.into())),
+                    Err(_) => Expression::Exact(literal.into()),
+                }
             }
             TokenKind::WordConstant => {
                 let word = Word::parse(self.cursor.advance(), false).map_err(|message| {
@@ -74,10 +99,7 @@ impl Parser<'_> {
                 })?;
                 Expression::Constant(Value::Word(word))
             }
-            TokenKind::Real => {
-                let error = source.error(start, "real numbers are not supported");
-                return Err(error.hint("scale the quantity to a bounded integer"));
-            }
+            TokenKind::Real => Expression::Exact(self.cursor.advance().into()),
             _ if self.cursor.eat("(") => {
                 let inner = self.expression()?;
                 self.cursor.expect(")")?;
@@ -161,5 +183,17 @@ impl Parser<'_> {
     pub fn at_section(&self) -> bool {
         self.cursor.kind() == TokenKind::End
             || super::SECTION_KEYWORDS.contains(&self.cursor.text())
+    }
+}
+
+/// The error for an [`Expression::Exact`] where numbers are not exact.
+pub fn not_finite(place: &Location) -> Diagnostic {
+    let (literal, hint) =
+        (place.excerpt(), "that takes a model with `integer` or `real` variables");
+    match literal.contains(['.', 'e', 'E', '/']) {
+        true => place.error("a finite model has no real numbers").hint(hint),
+        false => place
+            .error(format!("{literal} does not fit in 32 bits"))
+            .hint(format!("use a word, or else {hint}")),
     }
 }

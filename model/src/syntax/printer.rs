@@ -82,6 +82,7 @@ impl Printer<'_> {
             Expression::Unary(..) | Expression::Path(..) => level::TEMPORAL,
             Expression::Not(_) | Expression::Negate(_) => level::PREFIX,
             Expression::Constant(value) if value.to_string().starts_with('-') => level::PREFIX,
+            Expression::Exact(text) if text.starts_with('-') => level::PREFIX,
             _ => level::PRIMARY,
         }
     }
@@ -120,7 +121,11 @@ impl Printer<'_> {
     fn bare(&mut self, id: ExpressionId) {
         match self.tree[id] {
             Expression::Constant(ref value) => drop(write!(self.text, "{value}")),
-            Expression::Name(ref name) => self.text.push_str(name),
+            Expression::Name(ref name) | Expression::Exact(ref name) => self.text.push_str(name),
+            Expression::Invoke(function, ref arguments) => {
+                self.fill("$0", &[function]);
+                self.list("(", arguments, ")");
+            }
             Expression::Field(base, ref field) => {
                 self.print(base, level::PRIMARY);
                 self.text.extend([".", field]);

@@ -173,6 +173,10 @@ pub enum Expression {
     Set(Vec<ExpressionId>),
     Array(Vec<ExpressionId>),
     Call(Function, Vec<ExpressionId>),
+    /// A real, or an integer of more than 32 bits, as written.
+    Exact(Box<str>),
+    /// A function that is known by its name only.
+    Invoke(ExpressionId, Vec<ExpressionId>),
     /// Transitions of a net.
     Fireable(Vec<ExpressionId>),
     Unary(Unary, Window, ExpressionId),

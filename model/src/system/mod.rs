@@ -140,6 +140,11 @@ impl TransitionSystem {
         })
     }
 
+    /// Whether it has `integer`, `real` or `FUN`, and so no circuit.
+    pub fn is_infinite(&self) -> bool {
+        self.terms.is_exact
+    }
+
     pub fn has_fairness(&self) -> bool {
         !self.justice.is_empty() || !self.compassion.is_empty()
     }

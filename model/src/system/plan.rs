@@ -94,9 +94,9 @@ impl Plan {
                 let free = (section == Section::Transition
                     || self.first[variable.index()].is_none())
                     && (section == Section::Initial || self.next[variable.index()].is_none());
-                // A symbolic value has no cheap test for lying in a range of integers.
-                let comparable = system.terms.sort(value) != Sort::Symbolic
-                    || system.terms.sort(side) == Sort::Symbolic;
+                // A symbolic or a real value has no cheap test for lying in a range of integers.
+                let comparable = ![Sort::Symbolic, Sort::Real].contains(&system.terms.sort(value))
+                    || system.terms.sort(side) == system.terms.sort(value);
                 let is_state = system.variables[variable.index()].role != Role::Input;
                 (free && comparable && is_state).then_some((variable, value))
             })?;

@@ -1,14 +1,14 @@
 //! Term constructors. They fold constants, but never in a way that hides a check.
 //! Callers see to it that operands are well typed.
 
-use super::evaluate::{apply, complement, slice, to_integer};
+use super::evaluate::{complement, slice, to_integer};
 use super::{Facts, Operation, Sort, Term, TermId, Terms, VariableId};
 use crate::deep;
 use crate::formula::{Connective, Formula, Node};
 use crate::value::{Domain, Value};
 use crate::word::Shape;
 
-const ANY_INTEGER: Sort = Sort::Integer(i32::MIN as i64, i32::MAX as i64);
+pub const ANY_INTEGER: Sort = Sort::Integer(i32::MIN as i64, i32::MAX as i64);
 
 impl Terms {
     pub fn constant(&mut self, value: Value) -> TermId {
@@ -105,7 +105,7 @@ impl Terms {
 
     pub fn apply(&mut self, operation: Operation, left: TermId, right: TermId) -> TermId {
         if let (Some(left), Some(right)) = (self.as_constant(left), self.as_constant(right)) {
-            return self.constant(apply(operation, left, right));
+            return self.constant(self.compute(operation, left, right));
         }
         if let Some(folded) = self.fold(operation, left, right) {
             return folded;
@@ -115,10 +115,13 @@ impl Terms {
             (Operation::Concatenate, Sort::Word(high), Sort::Word(low)) => {
                 Sort::Word(Shape::unsigned(high.width + low.width))
             }
+            (Operation::Ratio, ..) => Sort::Real,
             (_, Sort::Integer(low, high), Sort::Integer(right_low, right_high)) => {
                 limits(operation, [low, high], [right_low, right_high])
+                    .unwrap_or(if self.is_exact { Sort::Unbounded } else { ANY_INTEGER })
             }
-            (_, sort, _) => sort,
+            (_, sort @ Sort::Word(_), _) => sort,
+            (_, sort, other) => sort.join(other),
         };
         self.intern(Term::Apply(operation, left, right), Facts::leaf(sort))
     }
@@ -185,6 +188,23 @@ impl Terms {
         self.intern(Term::ToInteger(word), Facts::leaf(sort))
     }
 
+    pub fn floor(&mut self, number: TermId) -> TermId {
+        match self.as_constant(number) {
+            Some(value) => self.constant(to_integer(value)),
+            None if self.sort(number) != Sort::Real => number,
+            None => self.intern(Term::ToInteger(number), Facts::leaf(Sort::Unbounded)),
+        }
+    }
+
+    /// There is at least one argument.
+    pub fn call(&mut self, function: TermId, arguments: &[TermId], result: &Domain) -> TermId {
+        let list = arguments.iter().copied().rev().reduce(|rest, first| {
+            self.intern(Term::Apply(Operation::Pair, first, rest), Facts::leaf(Sort::Other))
+        });
+        let call = Term::Apply(Operation::Call, function, list.unwrap_or(TermId::FALSE));
+        self.intern(call, Facts::leaf(Sort::of_domain(result)))
+    }
+
     pub fn union(&mut self, left: TermId, right: TermId) -> TermId {
         if left == right {
             return left;
@@ -245,9 +265,14 @@ impl Terms {
         match self[id] {
             Term::Constant(_) | Term::Variable(_) | Term::Next(_) | Term::Range(..) => id,
             Term::Not(_) => self.not(operands[0]),
+            Term::Apply(operation @ (Operation::Call | Operation::Pair), ..) => self.intern(
+                Term::Apply(operation, operands[0], operands[1]),
+                Facts::leaf(self.sort(id)),
+            ),
             Term::Apply(operation, ..) => self.apply(operation, operands[0], operands[1]),
             Term::IfThenElse(..) => self.if_then_else(operands[0], operands[1], operands[2]),
             Term::Slice { low, shape, .. } => self.slice(operands[0], low, shape),
+            Term::ToInteger(_) if self.sort(id) == Sort::Unbounded => self.floor(operands[0]),
             Term::ToInteger(_) => {
                 self.intern(Term::ToInteger(operands[0]), Facts::leaf(self.sort(id)))
             }
@@ -257,8 +282,8 @@ impl Terms {
     }
 }
 
-/// Limits of an arithmetic result, from those of its operands.
-fn limits(operation: Operation, left: [i64; 2], right: [i64; 2]) -> Sort {
+/// Limits of an arithmetic result, from those of its operands, if they fit in 32 bits.
+fn limits(operation: Operation, left: [i64; 2], right: [i64; 2]) -> Option<Sort> {
     let magnitude = |[low, high]: [i64; 2]| low.abs().max(high.abs());
     let (low, high) = match operation {
         Operation::Add => (left[0] + right[0], left[1] + right[1]),
@@ -278,8 +303,8 @@ fn limits(operation: Operation, left: [i64; 2], right: [i64; 2]) -> Sort {
             let most = (magnitude(right) - 1).max(0);
             (left[0].clamp(-most, 0), left[1].clamp(0, most))
         }
-        _ => return ANY_INTEGER,
+        _ => return None,
     };
     let fits = i32::try_from(low).is_ok() && i32::try_from(high).is_ok();
-    if fits { Sort::Integer(low, high) } else { ANY_INTEGER }
+    fits.then_some(Sort::Integer(low, high))
 }

@@ -36,10 +36,20 @@ impl<'a> Evaluator<'a> {
             Term::Variable(variable) => self.now[variable.index()].clone(),
             Term::Next(variable) => self.next[variable.index()].clone(),
             Term::Not(operand) => complement(&self.value(operand)),
+            Term::Apply(Operation::Call, function, list) => {
+                let arguments = self.terms.arguments(list).into_iter();
+                let arguments: Vec<Value> = arguments.map(|each| self.value(each)).collect();
+                match self.value(function) {
+                    Value::Table(table) => table.at(&arguments).clone(),
+                    _ => unreachable!("only functions are called"),
+                }
+            }
+            // Arguments have no value of their own.
+            Term::Apply(Operation::Pair, first, _) => self.value(first),
             Term::Apply(operation, left, right) => match (operation, self.value(left)) {
                 (Operation::And, Value::Boolean(false)) => Value::Boolean(false),
                 (Operation::Or, Value::Boolean(true)) => Value::Boolean(true),
-                (_, left) => apply(operation, &left, &self.value(right)),
+                (_, left) => self.terms.compute(operation, &left, &self.value(right)),
             },
             Term::IfThenElse(condition, then, otherwise) => {
                 let chosen = if self.holds(condition) { then } else { otherwise };
@@ -85,6 +95,13 @@ impl<'a> Evaluator<'a> {
     }
 }
 
+impl Terms {
+    pub(super) fn compute(&self, operation: Operation, left: &Value, right: &Value) -> Value {
+        let exact = self.is_exact.then(|| crate::number::apply(operation, left, right)).flatten();
+        exact.unwrap_or_else(|| apply(operation, left, right))
+    }
+}
+
 pub(super) fn complement(value: &Value) -> Value {
     match value {
         Value::Word(word) => Value::Word(Word::wrapping(word.shape, !word.pattern())),
@@ -97,7 +114,10 @@ pub(super) fn slice(value: &Value, low: u32, shape: Shape) -> Value {
 }
 
 pub(super) fn to_integer(value: &Value) -> Value {
-    Value::Integer(number(value).to_i64().unwrap_or_default())
+    match value {
+        Value::Number(exact) => Value::exact(exact.floor()),
+        _ => Value::Integer(number(value).to_i64().unwrap_or_default()),
+    }
 }
 
 fn number(value: &Value) -> BigInt {
@@ -108,7 +128,7 @@ fn number(value: &Value) -> BigInt {
 }
 
 /// Where a check would fail, as in a division by zero, the result is arbitrary.
-pub(super) fn apply(operation: Operation, left: &Value, right: &Value) -> Value {
+fn apply(operation: Operation, left: &Value, right: &Value) -> Value {
     match (operation, left, right) {
         (Operation::Equal, ..) => Value::Boolean(left == right),
         (Operation::And, Value::Boolean(left), _) => Value::Boolean(*left && right.is_true()),
@@ -144,8 +164,13 @@ fn arithmetic(operation: Operation, left: BigInt, right: BigInt, width: u32) -> 
         Operation::Remainder => left % right,
         Operation::ShiftLeft => left << distance,
         Operation::ShiftRight => left >> distance,
-        Operation::Equal | Operation::Less | Operation::Concatenate => {
-            unreachable!("{operation:?} is not arithmetic")
+        Operation::Equal
+        | Operation::Less
+        | Operation::Concatenate
+        | Operation::Ratio
+        | Operation::Call
+        | Operation::Pair => {
+            unreachable!("{operation:?} is not arithmetic on integers")
         }
     }
 }

@@ -9,6 +9,7 @@ use std::ops::Index;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+pub use build::ANY_INTEGER;
 pub use evaluate::Evaluator;
 
 use crate::value::{Domain, Value};
@@ -35,7 +36,8 @@ impl VariableId {
     }
 }
 
-/// Integer arithmetic wraps at 32 bits, word arithmetic at the width. Division truncates.
+/// Word arithmetic wraps at the width, and integer arithmetic at 32 bits unless [`Terms::is_exact`].
+/// `Divide` truncates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     /// On Booleans, or bit by bit on words; so are `Or` and `Xor`.
@@ -53,6 +55,11 @@ pub enum Operation {
     ShiftLeft,
     ShiftRight,
     Concatenate,
+    /// The division of reals.
+    Ratio,
+    /// A function at its only argument, or at a `Pair` of its first and the rest.
+    Call,
+    Pair,
 }
 
 /// A value, or a set of values. Sets occur only as what an assignment chooses from.
@@ -71,6 +78,7 @@ pub enum Term {
         low: u32,
         shape: Shape,
     },
+    /// The number in a word, or the floor of a real.
     ToInteger(TermId),
     Union(TermId, TermId),
     Range(i64, i64),
@@ -111,6 +119,11 @@ pub enum Sort {
     /// Symbols, and perhaps integers too.
     Symbolic,
     Word(Shape),
+    /// An integer without limits.
+    Unbounded,
+    Real,
+    /// A function, or its arguments.
+    Other,
 }
 
 impl Sort {
@@ -120,6 +133,9 @@ impl Sort {
             Value::Integer(number) => Sort::Integer(*number, *number),
             Value::Symbol(_) => Sort::Symbolic,
             Value::Word(word) => Sort::Word(word.shape),
+            Value::Number(exact) if exact.is_integer() => Sort::Unbounded,
+            Value::Number(_) => Sort::Real,
+            Value::Table(_) => Sort::Other,
         }
     }
 
@@ -131,6 +147,9 @@ impl Sort {
                 values.iter().map(Sort::of_value).reduce(Sort::join).unwrap_or(Sort::Symbolic)
             }
             Domain::Word(shape) => Sort::Word(*shape),
+            Domain::Integer => Sort::Unbounded,
+            Domain::Real => Sort::Real,
+            Domain::Function(_) => Sort::Other,
         }
     }
 
@@ -140,6 +159,8 @@ impl Sort {
                 Sort::Integer(low.min(other_low), high.max(other_high))
             }
             _ if self == other => self,
+            (Sort::Real, _) | (_, Sort::Real) => Sort::Real,
+            (Sort::Unbounded, _) | (_, Sort::Unbounded) => Sort::Unbounded,
             _ => Sort::Symbolic,
         }
     }
@@ -165,11 +186,14 @@ impl Facts {
 pub struct Terms {
     entries: IndexMap<Term, Facts, FxBuildHasher>,
     shifted: FxHashMap<TermId, TermId>,
+    /// Set, before any arithmetic, for a model with unbounded types.
+    pub is_exact: bool,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        let mut terms = Self { entries: IndexMap::default(), shifted: FxHashMap::default() };
+        let mut terms =
+            Self { entries: IndexMap::default(), shifted: FxHashMap::default(), is_exact: false };
         terms.constant(Value::Boolean(false));
         terms.constant(Value::Boolean(true));
         terms
@@ -227,6 +251,17 @@ impl Terms {
             }
         }
         found
+    }
+
+    /// The arguments in the second operand of a call.
+    pub fn arguments(&self, mut list: TermId) -> Vec<TermId> {
+        let mut arguments = Vec::new();
+        while let Term::Apply(Operation::Pair, first, rest) = self[list] {
+            arguments.push(first);
+            list = rest;
+        }
+        arguments.push(list);
+        arguments
     }
 
     fn intern(&mut self, term: Term, mut facts: Facts) -> TermId {

@@ -64,7 +64,15 @@ impl Terms {
     ) -> TermId {
         self.over_members(Over::All, set, &mut |terms, leaf| {
             let known = match (&terms[leaf], domain) {
-                (_, Domain::Boolean | Domain::Word(_)) => true,
+                // Types have seen to these.
+                (
+                    _,
+                    Domain::Boolean
+                    | Domain::Word(_)
+                    | Domain::Integer
+                    | Domain::Real
+                    | Domain::Function(_),
+                ) => true,
                 (Term::Constant(value), _) => domain.contains(value),
                 (&Term::Range(low, high), _) => Domain::Range(low, high).is_part_of(domain),
                 (&(Term::Variable(variable) | Term::Next(variable)), _)
@@ -88,7 +96,9 @@ impl Terms {
         }
         let (low, high) = (self.integer(low), self.integer(high));
         let (above, below) = (self.at_most(low, element), self.at_most(element, high));
-        self.and(above, below)
+        let whole = self.floor(element);
+        let is_whole = if whole == element { TermId::TRUE } else { self.equal(element, whole) };
+        self.all([above, below, is_whole])
     }
 
     fn among(&mut self, element: TermId, values: impl Iterator<Item = Value>) -> TermId {

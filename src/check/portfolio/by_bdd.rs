@@ -12,7 +12,7 @@ use kripkit_model::property::{Goal, Kind, Property};
 use super::{Board, Portfolio};
 use crate::bdd::Bdd;
 use crate::check::health::{Findings, chosen, unfairness};
-use crate::check::{PropertyResult, Verdict};
+use crate::check::{Engine, PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
 use crate::engines::branching::{Branching, Path};
 use crate::engines::ctl_trace::explaining_path;
@@ -23,9 +23,9 @@ use crate::limits::{Limits, Stop};
 /// Dead ends and fair runs are looked for during this long, or an eighth of the time of the check.
 const SHORTEST_LOOK: Duration = Duration::from_millis(25);
 
-struct Lane<'a> {
-    portfolio: &'a Portfolio<'a>,
-    symbolic: Symbolic<'a>,
+pub(super) struct Lane<'a> {
+    pub portfolio: &'a Portfolio<'a>,
+    pub symbolic: Symbolic<'a>,
     limits: Limits,
 }
 
@@ -33,8 +33,10 @@ impl Portfolio<'_> {
     pub(super) fn by_bdds(&self, board: &Board<'_>, positions: Vec<usize>, limits: &Limits) {
         let (started, working, mut lane) = (Instant::now(), limits.until(&board.all_closed), None);
         board.in_rounds(positions, &working, |position, result, own| {
-            result.engine = Some("bdd");
-            self.lane(&mut lane, &working, own)?.decide(self.property(position), result)
+            let is_abstract = self.case.options.engine == Engine::Abstract;
+            result.engine = Some(if is_abstract { "abstract" } else { "bdd" });
+            let method = if is_abstract { Lane::refine } else { Lane::decide };
+            method(self.lane(&mut lane, &working, own)?, self.property(position), result)
         });
         let may_hold = |&position: &usize| {
             self.property(position).kind != Kind::Invariant
@@ -85,7 +87,7 @@ impl Portfolio<'_> {
 }
 
 impl Lane<'_> {
-    fn signal(&self, atom: usize) -> Signal {
+    pub fn signal(&self, atom: usize) -> Signal {
         self.symbolic.encoding.model.circuit.observed
             [&self.portfolio.case.subject.symbolic().atoms[atom]]
     }
@@ -116,7 +118,7 @@ impl Lane<'_> {
         )
     }
 
-    fn decide(
+    pub fn decide(
         &mut self,
         property: &Property<usize>,
         result: &mut PropertyResult,

@@ -58,8 +58,8 @@ impl Portfolio<'_> {
                 self.search(board, universal, limits)
             }));
         }
-        let mut symbolic =
-            if self.is_chosen(Engine::Bdd) { self.positions.clone() } else { Vec::new() };
+        let has_bdds = self.is_chosen(Engine::Bdd) || options.engine == Engine::Abstract;
+        let mut symbolic = if has_bdds { self.positions.clone() } else { Vec::new() };
         if options.certify && options.engine == Engine::Auto {
             symbolic.retain(|position| !linear.contains(position));
         }
@@ -81,7 +81,7 @@ impl Portfolio<'_> {
                 });
             }));
         }
-        if !self.is_chosen(Engine::Bdd) {
+        if !has_bdds {
             for &position in self.positions.iter().filter(|position| !linear.contains(position)) {
                 let _ = board.attempt(position, &options.limits, |result, _| {
                     result.reason = Some(

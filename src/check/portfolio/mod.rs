@@ -3,6 +3,7 @@
 mod board;
 mod by_bdd;
 mod by_proof;
+mod by_refinement;
 mod counterexample;
 mod lanes;
 

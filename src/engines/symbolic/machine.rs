@@ -4,6 +4,7 @@ use kripkit_model::graph::bit_set;
 
 use super::clusters::Schedule;
 use crate::bdd::{Bdd, Manager, Variable};
+use crate::engines::refinement::Sets;
 use crate::limits::Stop;
 
 /// A *condition on steps* reads the state, the `inputs` and the next state.
@@ -69,5 +70,39 @@ impl Machine {
 
     pub fn can_move(&self) -> Result<Bdd, Stop> {
         self.before(&self.manager().constant(true))
+    }
+}
+
+impl Sets for &Machine {
+    type Set = Bdd;
+    type Halt = Stop;
+
+    fn everything(&mut self) -> Bdd {
+        self.manager().constant(true)
+    }
+
+    fn initial(&mut self) -> Bdd {
+        self.initial.clone()
+    }
+
+    fn and(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.and(right)
+    }
+
+    fn or(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.or(right)
+    }
+
+    fn without(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.without(right)
+    }
+
+    fn is_empty(&mut self, set: &Bdd) -> Result<bool, Stop> {
+        Ok(set.is_false())
+    }
+
+    fn before(&mut self, set: &Bdd) -> Result<Bdd, Stop> {
+        self.manager().limits().check()?;
+        Machine::before(self, &set.exchanged()?)
     }
 }

@@ -1,6 +1,7 @@
 //! Slow and obvious versions of what kripkit computes. They share no code with it.
 
 pub mod branching;
+pub mod description;
 pub mod formula;
 pub mod graph;
 pub mod ground;

@@ -1,0 +1,149 @@
+//! CTL-live as one question of validity, after Vakili and Day.
+//!
+//! Each temporal operator gets a set that is closed under its rules. Its true meaning is the least
+//! such set, so the property holds just if it does in all of them. The relation has to be total.
+
+use kripkit_model::formula::{Positive, PositiveForm, Quantifier};
+use kripkit_model::term::TermId;
+
+use super::script::{Script, Time, all, any};
+use super::{Group, Relations, STEP};
+
+/// A language for the axioms. Formulas speak of the variables now, unless they say otherwise.
+pub(super) trait Language {
+    fn constant(&self, value: bool) -> String;
+    fn condition(&mut self, term: TermId) -> String;
+    fn not(&self, formula: &str) -> String;
+    fn and(&self, parts: Vec<String>) -> String;
+    fn or(&self, parts: Vec<String>) -> String;
+    /// That for all values of some groups the premise implies the conclusion.
+    fn rule(&self, groups: &[Group], premise: &str, conclusion: &str) -> String;
+    fn step(&self) -> String;
+    fn member(&self, set: &str, time: Time) -> String;
+    /// Without a `meaning` the set is uninterpreted.
+    fn add_set(&mut self, name: &str, meaning: Option<&str>);
+    fn add_axiom(&mut self, axiom: &str);
+}
+
+/// Gives the name of the set for the whole formula, which has no weak until.
+pub(super) fn write_axioms(
+    language: &mut impl Language,
+    form: &PositiveForm,
+    atoms: &[TermId],
+) -> String {
+    let name = |position: usize| format!("part{position}");
+    for (position, &part) in form.parts.iter().enumerate() {
+        let now = |position: usize| language.member(&name(position), Time::Now);
+        let meaning = match part {
+            Positive::Constant(value) => Some(language.constant(value)),
+            Positive::Literal(atom, is_true) => {
+                let condition = language.condition(atoms[atom]);
+                Some(if is_true { condition } else { language.not(&condition) })
+            }
+            Positive::And(left, right) => Some(language.and(vec![now(left), now(right)])),
+            Positive::Or(left, right) => Some(language.or(vec![now(left), now(right)])),
+            Positive::Next(..) | Positive::Until(..) | Positive::WeakUntil(..) => None,
+        };
+        language.add_set(&name(position), meaning.as_deref());
+        let now = |position: usize| language.member(&name(position), Time::Now);
+        let (own, mut premises, mut rules) =
+            (now(position), vec![language.member("valid", Time::Now)], Vec::new());
+        let (quantifier, later) = match part {
+            Positive::Next(quantifier, operand) => (quantifier, operand),
+            Positive::Until(quantifier, before, goal) => {
+                rules.push(language.rule(
+                    &[Group::State],
+                    &language.and(vec![premises[0].clone(), now(goal)]),
+                    &own,
+                ));
+                premises.push(now(before));
+                (quantifier, position)
+            }
+            Positive::WeakUntil(..) => unreachable!("the formula is in CTL-live"),
+            Positive::Constant(_)
+            | Positive::Literal(..)
+            | Positive::And(..)
+            | Positive::Or(..) => continue,
+        };
+        let later = language.member(&name(later), Time::Next);
+        let groups = match quantifier {
+            Quantifier::Exists => {
+                premises.extend([language.step(), later]);
+                &STEP[..]
+            }
+            Quantifier::All => {
+                premises.push(language.rule(&STEP[1..], &language.step(), &later));
+                &STEP[..1]
+            }
+        };
+        rules.push(language.rule(groups, &language.and(premises), &own));
+        rules.iter().for_each(|rule| language.add_axiom(rule));
+    }
+    name(form.parts.len() - 1)
+}
+
+impl Language for Script<'_> {
+    fn constant(&self, value: bool) -> String {
+        value.to_string()
+    }
+
+    fn condition(&mut self, term: TermId) -> String {
+        Script::condition(self, term, Time::Now)
+    }
+
+    fn not(&self, formula: &str) -> String {
+        format!("(not {formula})")
+    }
+
+    fn and(&self, parts: Vec<String>) -> String {
+        all(parts)
+    }
+
+    fn or(&self, parts: Vec<String>) -> String {
+        any(parts)
+    }
+
+    fn rule(&self, groups: &[Group], premise: &str, conclusion: &str) -> String {
+        self.relations.quantified("forall", groups, &format!("(=> {premise} {conclusion})"))
+    }
+
+    fn step(&self) -> String {
+        self.relations.step(Time::Now)
+    }
+
+    fn member(&self, set: &str, time: Time) -> String {
+        self.relations.member(set, time)
+    }
+
+    fn add_set(&mut self, name: &str, meaning: Option<&str>) {
+        match meaning {
+            Some(body) => self.define_set(name, body),
+            None => self.declare_set(name),
+        }
+    }
+
+    fn add_axiom(&mut self, axiom: &str) {
+        self.assert(axiom);
+    }
+}
+
+impl Script<'_> {
+    /// Asserts what is unsatisfiable just if the formula holds. In a model, it fails at step 0.
+    pub fn deny_live(&mut self, form: &PositiveForm, atoms: &[TermId]) {
+        let (root, start) = (write_axioms(self, form, atoms), Time::Step(0));
+        self.declare(start);
+        self.assert(self.relations.member("initial", start));
+        self.assert(format_args!("(not {})", self.relations.member(&root, start)));
+    }
+}
+
+impl Relations {
+    /// The same question as a conjecture in TPTP's typed form, or what that cannot say.
+    pub fn live_problem(
+        &self,
+        form: &PositiveForm,
+        atoms: &[TermId],
+    ) -> Result<String, &'static str> {
+        super::tptp::problem(self, form, atoms)
+    }
+}
