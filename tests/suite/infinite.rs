@@ -306,3 +306,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn no_definition_holds_a_conditional() {
+    // Z3 4.8 takes time exponential in their number just to read one.
+    let text = live(
+        &model("m.smv", include_str!("../../examples/ticket.smv")),
+        "EF (serving > 0 ? 1 : 2) = issued",
+        ExportFormat::Smtlib,
+    );
+    assert!(text.contains("(ite ") && !text.contains("define-fun"), "{text}");
+}

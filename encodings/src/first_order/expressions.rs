@@ -76,11 +76,11 @@ impl Relations {
         Some(any(self.stretches(domain)?.into_iter().map(between)))
     }
 
-    /// A term over the variables `now` and `next`.
-    pub(super) fn expression(&self, root: TermId) -> String {
+    /// Any term of the system, at a time.
+    pub fn expression(&self, root: TermId, time: Time) -> String {
         let (mut texts, mut lets, mut depth) = (FxHashMap::default(), String::new(), 0);
         for (id, users) in uses(&self.system.terms, vec![root]) {
-            let mut text = self.node(id, &texts);
+            let mut text = self.node(id, time, &texts);
             let is_simple = matches!(
                 self.system.terms[id],
                 Term::Constant(_) | Term::Apply(Operation::Pair, ..)
@@ -98,7 +98,7 @@ impl Relations {
         lets + &texts[&root] + &")".repeat(depth)
     }
 
-    fn node(&self, id: TermId, texts: &FxHashMap<TermId, String>) -> String {
+    fn node(&self, id: TermId, time: Time, texts: &FxHashMap<TermId, String>) -> String {
         let (terms, sort) = (&self.system.terms, self.system.terms.sort(id));
         let like = |operand: TermId, wanted: Sort| match terms.as_constant(operand) {
             Some(value) => self.literal(value, wanted),
@@ -109,8 +109,8 @@ impl Relations {
         };
         match terms[id] {
             Term::Constant(ref value) => self.literal(value, sort),
-            Term::Variable(variable) => self.name(variable.index(), Time::Now),
-            Term::Next(variable) => self.name(variable.index(), Time::Next),
+            Term::Variable(variable) => self.name(variable.index(), time),
+            Term::Next(variable) => self.name(variable.index(), time.after()),
             Term::Not(only) if sort == Sort::Boolean => format!("(not {})", texts[&only]),
             Term::Not(only) => format!("(bvnot {})", texts[&only]),
             Term::Apply(Operation::Pair, ..) => String::new(),

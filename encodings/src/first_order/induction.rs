@@ -100,12 +100,12 @@ impl<'a> Induction<'a> {
             let signal = Signal::of_node(node);
             let meaning = match (gate, self.monitor.taps.get(&signal)) {
                 (&Gate::And(left, right), _) => Some(all([at(left, now), at(right, now)])),
-                (_, Some(&Tap::Atom(term))) => Some(script.condition(term, now)),
+                (_, Some(&Tap::Atom(term))) => Some(relations.expression(term, now)),
                 (_, Some(&Tap::Justice(index))) => {
-                    Some(script.condition(relations.system.justice[index].term, now))
+                    Some(relations.expression(relations.system.justice[index].term, now))
                 }
                 (_, Some(&Tap::Compassion(index, side))) => {
-                    Some(script.condition(relations.system.compassion[index][side].term, now))
+                    Some(relations.expression(relations.system.compassion[index][side].term, now))
                 }
                 (_, Some(Tap::Latch(_)) | None) => None,
             };
@@ -120,8 +120,8 @@ impl<'a> Induction<'a> {
                     .latches
                     .iter()
                     .map(|own| at(own.current.invert_if(own.reset != Some(true)), now));
-                let start = all(resets.chain([relations.member("initial", now)]));
-                [relations.member("valid", now), format!("(=> from_start {start})")]
+                let start = all(resets.chain([relations.initial(now)]));
+                [relations.valid(now), format!("(=> from_start {start})")]
             }
         };
         let constraints = netlist.constraints.iter().map(|&signal| at(signal, now));

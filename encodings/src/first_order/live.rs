@@ -20,8 +20,10 @@ pub(super) trait Language {
     fn rule(&self, groups: &[Group], premise: &str, conclusion: &str) -> String;
     fn step(&self) -> String;
     fn member(&self, set: &str, time: Time) -> String;
+    /// That the state now is in a set, within the meaning of one that has it among its operands.
+    fn operand(&self, set: &str) -> String;
     /// Without a `meaning` the set is uninterpreted.
-    fn add_set(&mut self, name: &str, meaning: Option<&str>);
+    fn add_set(&mut self, name: &str, meaning: Option<&str>, operands: &[&str]);
     fn add_axiom(&mut self, axiom: &str);
 }
 
@@ -33,7 +35,7 @@ pub(super) fn write_axioms(
 ) -> String {
     let name = |position: usize| format!("part{position}");
     for (position, &part) in form.parts.iter().enumerate() {
-        let now = |position: usize| language.member(&name(position), Time::Now);
+        let now = |position: usize| language.operand(&name(position));
         let meaning = match part {
             Positive::Constant(value) => Some(language.constant(value)),
             Positive::Literal(atom, is_true) => {
@@ -44,7 +46,12 @@ pub(super) fn write_axioms(
             Positive::Or(left, right) => Some(language.or(vec![now(left), now(right)])),
             Positive::Next(..) | Positive::Until(..) | Positive::WeakUntil(..) => None,
         };
-        language.add_set(&name(position), meaning.as_deref());
+        let operands = Vec::from_iter(part.operands().map(name));
+        language.add_set(
+            &name(position),
+            meaning.as_deref(),
+            &Vec::from_iter(operands.iter().map(String::as_str)),
+        );
         let now = |position: usize| language.member(&name(position), Time::Now);
         let (own, mut premises, mut rules) =
             (now(position), vec![language.member("valid", Time::Now)], Vec::new());
@@ -88,7 +95,7 @@ impl Language for Script<'_> {
     }
 
     fn condition(&mut self, term: TermId) -> String {
-        Script::condition(self, term, Time::Now)
+        self.relations.expression(term, Time::Now)
     }
 
     fn not(&self, formula: &str) -> String {
@@ -112,12 +119,16 @@ impl Language for Script<'_> {
     }
 
     fn member(&self, set: &str, time: Time) -> String {
-        self.relations.member(set, time)
+        Script::member(self, set, time)
     }
 
-    fn add_set(&mut self, name: &str, meaning: Option<&str>) {
+    fn operand(&self, set: &str) -> String {
+        set.to_owned()
+    }
+
+    fn add_set(&mut self, name: &str, meaning: Option<&str>, operands: &[&str]) {
         match meaning {
-            Some(body) => self.define_set(name, body),
+            Some(body) => self.define_set(name, body.to_owned(), operands),
             None => self.declare_set(name),
         }
     }
@@ -132,8 +143,8 @@ impl Script<'_> {
     pub fn deny_live(&mut self, form: &PositiveForm, atoms: &[TermId]) {
         let (root, start) = (write_axioms(self, form, atoms), Time::Step(0));
         self.declare(start);
-        self.assert(self.relations.member("initial", start));
-        self.assert(format_args!("(not {})", self.relations.member(&root, start)));
+        self.assert(self.relations.initial(start));
+        self.assert(format!("(not {})", self.member(&root, start)));
     }
 }
 

@@ -74,13 +74,6 @@ impl Relations {
         if group == Group::Inputs { &self.inputs } else { &self.state }
     }
 
-    /// The groups that a term may read.
-    fn groups(&self, term: TermId) -> Vec<Group> {
-        let facts = self.system.terms.facts(term);
-        let reads = [true, facts.reads_input, facts.reads_next];
-        STEP.into_iter().zip(reads).filter(|entry| entry.1).map(|entry| entry.0).collect()
-    }
-
     /// The terms of the behaviour and those below `more`, operands first.
     pub fn subterms(&self, more: &[TermId]) -> Vec<TermId> {
         let roots = [&[self.initial, self.valid, self.assumption, self.transition], more].concat();

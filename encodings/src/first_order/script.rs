@@ -1,8 +1,11 @@
-//! SMT-LIB text about a system. Its relations and conditions are defined once, as functions of the
-//! variables, and applied at each time.
+//! SMT-LIB text about a system. Its relations are written out at each time, and sets of states are
+//! bound by `let`. `define-fun` would be shorter, but Z3 4.8 splits the body of one into a case for
+//! every combination of its conditionals.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::function::Signature;
 use kripkit_model::term::{Sort, Term, TermId};
@@ -87,10 +90,12 @@ impl Relations {
         variables.map(|(index, name)| format!("({name} {})", self.sort_of(index))).join(" ")
     }
 
-    pub(super) fn applied(&self, name: &str, groups: &[Group], time: Time) -> String {
-        match self.variables(groups, time).into_iter().map(|entry| entry.1).join(" ") {
-            arguments if arguments.is_empty() => name.to_owned(),
-            arguments => format!("({name} {arguments})"),
+    /// A formula about some groups, at a time.
+    fn moved(&self, formula: String, groups: &[Group], time: Time) -> String {
+        let names = self.variables(groups, Time::Now).into_iter().zip(self.variables(groups, time));
+        match names.map(|(own, there)| format!("({} {})", own.1, there.1)).join(" ") {
+            bindings if bindings.is_empty() || time == Time::Now => formula,
+            bindings => format!("(let ({bindings})\n  {formula})"),
         }
     }
 
@@ -101,28 +106,28 @@ impl Relations {
         }
     }
 
-    /// A set of states by its name: `valid`, `initial`, or one from [`Script::define_set`].
-    pub fn member(&self, set: &str, time: Time) -> String {
-        self.applied(set, &[Group::State], time)
+    /// That the state at a time is one of the model's.
+    pub fn valid(&self, time: Time) -> String {
+        all(self.domains(&[Group::State], time).chain([self.expression(self.valid, time)]))
+    }
+
+    pub fn initial(&self, time: Time) -> String {
+        all([self.valid(time), self.expression(self.initial, time)])
     }
 
     /// That the inputs at a time may be taken.
     pub fn allowed(&self, time: Time) -> String {
-        self.applied("allowed", &STEP[..2], time)
+        all(self.domains(&[Group::Inputs], time).chain([self.expression(self.assumption, time)]))
     }
 
     /// That they lead to the state after it.
     pub fn step(&self, time: Time) -> String {
-        self.applied("step", &STEP, time)
+        all([self.allowed(time), self.valid(time.after()), self.expression(self.transition, time)])
     }
 
-    /// That the state `now` has a successor in a set. Other copies than `now` are bound.
-    pub fn leads_into(&self, set: &str) -> String {
-        self.quantified(
-            "exists",
-            &STEP[1..],
-            &all([self.step(Time::Now), self.member(set, Time::Next)]),
-        )
+    /// That the state `now` has a successor that meets a formula about `next`.
+    pub fn leads_to(&self, goal: &str) -> String {
+        self.quantified("exists", &STEP[1..], &all([self.step(Time::Now), goal.to_owned()]))
     }
 
     pub fn same_state(&self, times: [Time; 2]) -> String {
@@ -143,40 +148,26 @@ impl Relations {
     }
 }
 
+/// A formula about the state `now`, and the positions of the sets that it names.
+struct Definition(String, Vec<usize>);
+
 /// Commands that a solver has yet to be given.
 pub struct Script<'a> {
     pub relations: &'a Relations,
     text: String,
-    conditions: FxHashSet<TermId>,
+    sets: IndexMap<String, Option<Definition>>,
     times: FxHashSet<Time>,
 }
 
 impl<'a> Script<'a> {
     pub fn new(relations: &'a Relations) -> Self {
-        let (conditions, times) = Default::default();
-        let mut script = Self { relations, text: String::new(), conditions, times };
+        let (sets, times) = Default::default();
+        let mut script = Self { relations, text: String::new(), sets, times };
         script.command("(set-logic ALL)");
         relations.symbols.legend().for_each(|line| script.command(format_args!("; {line}")));
         relations.functions.iter().for_each(|&index| script.declare_function(index));
-        let and_then = |first: &mut dyn Iterator<Item = String>, term: TermId| {
-            all(first.chain([relations.expression(term)]))
-        };
-        script.define_set(
-            "valid",
-            &and_then(&mut relations.domains(&[Group::State], Time::Now), relations.valid),
-        );
-        let is_valid = relations.member("valid", Time::Now);
-        script.define_set("initial", &and_then(&mut [is_valid].into_iter(), relations.initial));
-        let allowed =
-            and_then(&mut relations.domains(&[Group::Inputs], Time::Now), relations.assumption);
-        script.define("allowed", &STEP[..2], Sort::Boolean, &allowed);
-        let ends = [relations.allowed(Time::Now), relations.member("valid", Time::Next)];
-        script.define(
-            "step",
-            &STEP,
-            Sort::Boolean,
-            &and_then(&mut ends.into_iter(), relations.transition),
-        );
+        script.define_set("valid", relations.valid(Time::Now), &[]);
+        script.define_set("initial", relations.initial(Time::Now), &[]);
         script
     }
 
@@ -222,24 +213,56 @@ impl<'a> Script<'a> {
         std::mem::take(&mut self.text)
     }
 
-    fn define(&mut self, name: &str, groups: &[Group], sort: Sort, body: &str) {
-        let (parameters, sort) = (self.relations.parameters(groups), sort_name(sort));
-        self.command(format_args!("(define-fun {name} ({parameters}) {sort}\n  {body})"));
+    /// `body` speaks of the state `now`. There the name of each of the `operands` says that it is in that set.
+    pub fn define_set(&mut self, name: &str, body: String, operands: &[&str]) {
+        let operands =
+            operands.iter().filter_map(|&operand| self.sets.get_index_of(operand)).collect();
+        self.sets.insert(name.to_owned(), Some(Definition(body, operands)));
     }
 
-    /// `body` speaks of the state `now`.
-    pub fn define_set(&mut self, name: &str, body: &str) {
-        self.define(name, &[Group::State], Sort::Boolean, body);
+    /// That the state at a time is in a set: `valid`, `initial`, or one that was added.
+    pub fn member(&self, set: &str, time: Time) -> String {
+        let (mut pending, mut needed) =
+            (Vec::from_iter(self.sets.get_index_of(set)), BTreeSet::new());
+        while let Some(position) = pending.pop() {
+            if let (true, Some(Definition(_, operands))) =
+                (needed.insert(position), &self.sets[position])
+            {
+                pending.extend(operands);
+            }
+        }
+        let state = self
+            .relations
+            .variables(&[Group::State], Time::Now)
+            .into_iter()
+            .map(|own| own.1)
+            .join(" ");
+        let mut bindings = needed.iter().filter_map(|&position| self.sets.get_index(position)).map(
+            |(name, definition)| match definition {
+                Some(Definition(body, _)) => (name, body.clone()),
+                None if state.is_empty() => (name, name.clone()),
+                None => (name, format!("({name} {state})")),
+            },
+        );
+        let own = bindings.next_back().map(|last| last.1).unwrap_or_default();
+        let lets: String =
+            bindings.map(|(name, body)| format!("(let (({name} {body}))\n  ")).collect();
+        self.relations.moved(
+            lets + &own + &")".repeat(needed.len().saturating_sub(1)),
+            &[Group::State],
+            time,
+        )
     }
 
     pub(super) fn declare_set(&mut self, name: &str) {
         let sorts =
             self.relations.state.iter().map(|&index| self.relations.sort_of(index)).join(" ");
         self.command(format_args!("(declare-fun {name} ({sorts}) Bool)"));
+        self.sets.insert(name.to_owned(), None);
     }
 
-    /// Declares the state and the inputs at a time, unless that has been done. Like
-    /// [`Self::condition`], it is not to be first called between a `push` and its `pop`.
+    /// Declares the state and the inputs at a time, unless that has been done. It is not to be first
+    /// called between a `push` and its `pop`.
     pub fn declare(&mut self, time: Time) {
         if self.times.insert(time) {
             for (index, name) in self.relations.variables(&STEP[..2], time) {
@@ -249,20 +272,5 @@ impl<'a> Script<'a> {
                 ));
             }
         }
-    }
-
-    /// Any term of the system at a time.
-    pub fn condition(&mut self, term: TermId, time: Time) -> String {
-        let (relations, name) = (self.relations, format!("c{}", term.index()));
-        let groups = relations.groups(term);
-        if self.conditions.insert(term) {
-            self.define(
-                &name,
-                &groups,
-                relations.system.terms.sort(term),
-                &relations.expression(term),
-            );
-        }
-        relations.applied(&name, &groups, time)
     }
 }

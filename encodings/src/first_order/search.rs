@@ -80,10 +80,10 @@ impl<'a> Search<'a> {
             let Some(copy) = copy.filter(|&copy| self.tied.insert(copy)) else { continue };
             // The model's own relations are only ever required.
             let (connective, meaning) = match tie {
-                Tie::Initial => ("=>", relations.member("initial", time)),
+                Tie::Initial => ("=>", relations.initial(time)),
                 Tie::Assumption => ("=>", relations.allowed(time)),
                 Tie::Transition => ("=>", relations.step(time)),
-                Tie::Condition(condition) => ("=", script.condition(condition, time)),
+                Tie::Condition(condition) => ("=", relations.expression(condition, time)),
             };
             script.assert(format_args!("({connective} {} {meaning})", term(copy)));
         }

@@ -102,10 +102,15 @@ impl Problem<'_> {
             parts.extend(terms.iter().map(|term| problem.terms[term].0.clone()));
             problem.and(parts)
         };
-        self.add_set("valid", Some(&with(self, self.domains(Group::State), &[relations.valid])));
+        self.add_set(
+            "valid",
+            Some(&with(self, self.domains(Group::State), &[relations.valid])),
+            &[],
+        );
         self.add_set(
             "initial",
             Some(&with(self, vec![self.member("valid", now)], &[relations.initial])),
+            &[],
         );
         let ends = [self.domains(Group::Inputs), vec![self.member("valid", Time::Next)]].concat();
         let step = with(self, ends, &[relations.assumption, relations.transition]);
@@ -346,7 +351,11 @@ impl Language for Problem<'_> {
         applied(set, self.variables(&[group]).into_iter().map(variable_name))
     }
 
-    fn add_set(&mut self, name: &str, meaning: Option<&str>) {
+    fn operand(&self, set: &str) -> String {
+        self.member(set, Time::Now)
+    }
+
+    fn add_set(&mut self, name: &str, meaning: Option<&str>, _: &[&str]) {
         let state = self.variables(&[Group::State]);
         match meaning {
             Some(body) => {

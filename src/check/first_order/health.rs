@@ -30,7 +30,7 @@ pub(crate) fn discharge(setting: &Setting<'_>) -> Result<std::result::Result<(),
         times.into_iter().for_each(|time| session.script.declare(time));
         session.script.assert(all(times.map(|time| relations.in_domains(time))));
         for &obligation in &obligations {
-            let violation = session.script.condition(obligation.violation, Time::Now);
+            let violation = relations.expression(obligation.violation, Time::Now);
             if let Some(steps) = session.find(&violation, |session| session.steps(&times))? {
                 return Ok(Some((obligation, steps)));
             }
@@ -48,7 +48,7 @@ pub(crate) fn discharge(setting: &Setting<'_>) -> Result<std::result::Result<(),
 pub(super) fn has_states(setting: &Setting<'_>) -> std::result::Result<bool, Halt> {
     let (mut session, relations) = (setting.start()?, setting.relations);
     session.script.declare(Time::Now);
-    session.can_hold(&all([relations.member("initial", Time::Now), relations.allowed(Time::Now)]))
+    session.can_hold(&all([relations.initial(Time::Now), relations.allowed(Time::Now)]))
 }
 
 /// Why the model may have dead ends, if it may.

@@ -22,10 +22,8 @@ pub(crate) fn totality(setting: &Setting<'_>) -> Result<Totality, Halt> {
     }
     let (mut session, relations) = (setting.start()?, setting.relations);
     session.script.declare(Time::Now);
-    let is_stuck = all([
-        relations.member("valid", Time::Now),
-        format!("(not {})", relations.leads_into("valid")),
-    ]);
+    let is_stuck =
+        all([relations.valid(Time::Now), format!("(not {})", relations.leads_to("true"))]);
     let found = session.find(&is_stuck, |session| session.steps(&[Time::Now]))?;
     Ok(found.map_or(Totality::Total, |mut steps| Totality::DeadEnd(steps.remove(0))))
 }
@@ -38,10 +36,10 @@ pub(crate) fn dead_end_run(setting: &Setting<'_>, bound: usize) -> Result<Option
         let time = Time::Step(step);
         session.script.declare(time);
         let before = step.checked_sub(1).map(|before| relations.step(Time::Step(before)));
-        session.script.assert(before.unwrap_or_else(|| relations.member("initial", time)));
+        session.script.assert(before.unwrap_or_else(|| relations.initial(time)));
         let is_stuck = all([
             relations.same_state([time, Time::Now]),
-            format!("(not {})", relations.leads_into("valid")),
+            format!("(not {})", relations.leads_to("true")),
         ]);
         if let Some(steps) = session.find(&is_stuck, |session| session.first_steps(step + 1))? {
             return Ok(Some(Run { steps, ..Run::default() }));

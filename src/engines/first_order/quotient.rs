@@ -104,8 +104,7 @@ impl Quotient {
         let mut builder =
             Builder::new(setting, &predicates.iter().copied().chain(own).collect_vec())?;
         builder.add_rankings(&compared);
-        let blocks =
-            IndexSet::from_iter(builder.blocks(&relations.member("initial", Time::Step(0)), 0)?);
+        let blocks = IndexSet::from_iter(builder.blocks(&relations.initial(Time::Step(0)), 0)?);
         let mut quotient = Self { initial: blocks.len(), blocks, successors: Vec::new() };
         while let Some(block) = quotient.blocks.get_index(quotient.successors.len()).cloned() {
             setting.limits.announce(format!("{} blocks", quotient.blocks.len()));
@@ -140,10 +139,20 @@ impl<'a> Builder<'a> {
             let time = Time::Step(step);
             [time, time.after()].into_iter().for_each(|time| script.declare(time));
             flags.push(
-                predicates.iter().map(|&predicate| script.condition(predicate, time)).collect_vec(),
+                predicates
+                    .iter()
+                    .map(|&predicate| relations.expression(predicate, time))
+                    .collect_vec(),
             );
         }
-        script.assert(relations.member("valid", Time::Step(0)));
+        // The first step is asked about all the time, so its predicates get names.
+        for (step, flags) in flags.iter_mut().enumerate().take(2) {
+            for (index, flag) in flags.iter_mut().enumerate() {
+                let meaning = std::mem::replace(flag, format!("predicate{index}@{step}"));
+                script.flag(flag, Some(&meaning));
+            }
+        }
+        script.assert(relations.valid(Time::Step(0)));
         script.flag("moves0", None);
         script.assert(format_args!("(=> moves0 {})", relations.step(Time::Step(0))));
         Ok(Self { session, flags, rankings: Vec::new() })
@@ -151,7 +160,8 @@ impl<'a> Builder<'a> {
 
     /// The differences in comparisons, and the numeric variables, each with either sign.
     fn add_rankings(&mut self, compared: &[(TermId, [TermId; 2])]) {
-        let (system, script) = (&self.session.script.relations.system, &mut self.session.script);
+        let relations = self.session.script.relations;
+        let system = &relations.system;
         let variables = system
             .variables
             .iter()
@@ -166,9 +176,9 @@ impl<'a> Builder<'a> {
             .flat_map(|[left, right]| [[left, right], [right, left]])
         {
             let [before, after] = [0, 1].map(|step| {
-                let real = |side: Option<TermId>| match side
-                    .map(|term| (script.condition(term, Time::Step(step)), system.terms.sort(term)))
-                {
+                let real = |side: Option<TermId>| match side.map(|term| {
+                    (relations.expression(term, Time::Step(step)), system.terms.sort(term))
+                }) {
                     None => "0.0".to_owned(),
                     Some((text, Sort::Real)) => text,
                     Some((text, _)) => format!("(to_real {text})"),

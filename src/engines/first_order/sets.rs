@@ -21,20 +21,19 @@ impl<'a> Formulas<'a> {
         Ok(Self { session, count: 0 })
     }
 
-    fn define(&mut self, body: &str) -> String {
+    fn define(&mut self, body: String, operands: &[&str]) -> String {
         self.count += 1;
         let name = format!("set{}", self.count);
-        self.session.script.define_set(&name, body);
+        self.session.script.define_set(&name, body, operands);
         name
     }
 
     fn now(&self, set: &str) -> String {
-        self.session.script.relations.member(set, Time::Now)
+        self.session.script.member(set, Time::Now)
     }
 
     pub fn of_condition(&mut self, condition: TermId) -> String {
-        let body = self.session.script.condition(condition, Time::Now);
-        self.define(&body)
+        self.define(self.session.script.relations.expression(condition, Time::Now), &[])
     }
 
     /// A run of one state, which is in the set.
@@ -58,15 +57,15 @@ impl Sets for Formulas<'_> {
     }
 
     fn and(&mut self, left: &String, right: &String) -> Result<String, Halt> {
-        Ok(self.define(&format!("(and {} {})", self.now(left), self.now(right))))
+        Ok(self.define(format!("(and {left} {right})"), &[left, right]))
     }
 
     fn or(&mut self, left: &String, right: &String) -> Result<String, Halt> {
-        Ok(self.define(&format!("(or {} {})", self.now(left), self.now(right))))
+        Ok(self.define(format!("(or {left} {right})"), &[left, right]))
     }
 
     fn without(&mut self, left: &String, right: &String) -> Result<String, Halt> {
-        Ok(self.define(&format!("(and {} (not {}))", self.now(left), self.now(right))))
+        Ok(self.define(format!("(and {left} (not {right}))"), &[left, right]))
     }
 
     fn is_empty(&mut self, set: &String) -> Result<bool, Halt> {
@@ -75,19 +74,16 @@ impl Sets for Formulas<'_> {
 
     fn before(&mut self, set: &String) -> Result<String, Halt> {
         let relations = self.session.script.relations;
-        let exact = relations.leads_into(set);
+        let later = self.session.script.member(set, Time::Next);
+        let exact = relations.leads_to(&later);
         let body = match exact.starts_with("(exists") {
             true => self.session.solver.eliminate(&self.session.script.take(), &exact)?,
             false => exact.clone(),
         };
-        let found = self.define(&body);
+        let found = self.define(body, &[]);
         // Elimination is the least tried part of a solver, so each result is checked both ways.
         let (is_valid, is_in) = (self.now("valid"), self.now(&found));
-        let missing = [
-            relations.step(Time::Now),
-            relations.member(set, Time::Next),
-            format!("(not {is_in})"),
-        ];
+        let missing = [relations.step(Time::Now), later, format!("(not {is_in})")];
         for doubt in [all(missing), all([is_in, format!("(not {exact})")])] {
             if self.session.can_hold(&all([is_valid.clone(), doubt]))? {
                 return Err(Halt::GaveUp(

@@ -34,8 +34,8 @@ impl Setting<'_> {
         while count <= steps {
             let (now, before) = (Time::Step(count), count.checked_sub(1).map(Time::Step));
             session.script.declare(now);
-            let arrival = before
-                .map_or_else(|| relations.member("initial", now), |before| relations.step(before));
+            let arrival =
+                before.map_or_else(|| relations.initial(now), |before| relations.step(before));
             let inputs = before
                 .into_iter()
                 .flat_map(|before| relations.inputs.iter().map(move |&index| (index, before)));
