@@ -43,7 +43,7 @@ impl Signature {
         let entry = |words: &[&str]| {
             let (result, arguments) = words.split_last()?;
             let arguments = arguments.iter().zip(&self.arguments);
-            // A call is checked for the type of an argument, and not for its range.
+            // In a branch that is not taken, an argument may lie outside its domain.
             let argument = |(&word, domain): (&&str, &Domain)| {
                 let known = domain.parse(word).or_else(|| Domain::Integer.parse(word));
                 known.unwrap_or_else(|| Value::Symbol(word.into()))

@@ -261,7 +261,11 @@ pub(super) fn find_witnesses(
                 "property {} has no witness: {}",
                 result.index,
                 match reason {
-                    Some(reason) => reason.replace("counterexample", "fair lasso"),
+                    Some(reason) => reason
+                        .split("; no proof")
+                        .next()
+                        .unwrap_or(reason)
+                        .replace("counterexample", "fair lasso"),
                     None => "the model has no fair run that can be shown".to_owned(),
                 }
             );

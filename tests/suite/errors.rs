@@ -39,6 +39,7 @@ fn smv_syntax() {
     smv_refuses("LTLSPEC G@[3,1] TRUE", "no steps");
     smv_refuses("VAR x : {a, b, @a};", "listed twice");
     smv_refuses("VAR x : @clock;", "timed models");
+    smv_refuses("FUN f : @integer->integer;", "a type");
     smv_refuses("VAR x : 0..3; SPEC x < @1.5", "no real numbers");
     smv_refuses("VAR x : array @integer of boolean;", "arrays over all integers");
     smv_refuses("VAR x : real; SPEC @sin(x) < 1", "`sin` is not supported");

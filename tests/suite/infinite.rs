@@ -143,6 +143,7 @@ fn a_prefix_counts_only_if_it_goes_on() {
 fn checks_on_an_infinite_model_give_values() {
     for (body, message) in [
         ("ASSIGN next(n) := x;", "cannot take the value"),
+        ("FUN f : 0..2 -> boolean; INIT f(n)", "outside 0..2 when n = 3"),
         ("ASSIGN next(x) := 6 / (x - 7);", "x = 7"),
         ("DEFINE d := case x != 9 : 1; esac; INIT d = 1", "x = 9"),
     ] {

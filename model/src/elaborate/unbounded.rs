@@ -6,6 +6,7 @@ use super::{Binding, Elaborator, Scalar, Scope, Type};
 use crate::diagnostic::Result;
 use crate::number::{self, MAX_EXPONENT};
 use crate::syntax::{ExpressionId, INEXACT, not_finite};
+use crate::system::Hazard;
 use crate::value::{Domain, Value};
 
 impl Elaborator<'_> {
@@ -68,7 +69,13 @@ impl Elaborator<'_> {
         let mut terms = Vec::new();
         for (&argument, domain) in arguments.iter().zip(&signature.arguments) {
             let value = self.single(argument, scope)?;
-            terms.push(self.convert(value, Type::of_domain(domain), argument, scope)?.term);
+            let term = self.convert(value, Type::of_domain(domain), argument, scope)?.term;
+            let variables = &self.system.variables;
+            let fits =
+                self.system.terms.within(term, domain, &|own| &variables[own.index()].domain);
+            let (violation, hazard) =
+                (self.system.terms.not(fits), Hazard::Argument(domain.clone()));
+            terms.push(self.guarded(term, violation, scope.location(argument), hazard));
         }
         let call = self.system.terms.call(term, &terms, &signature.result);
         Ok(Scalar::single(call, Type::of_domain(&signature.result)))

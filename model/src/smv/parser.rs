@@ -236,6 +236,15 @@ impl<'a> Reader<'a> {
                 self.expect("word")?;
             }
             ElementSyntax::Word { width: self.width()?, signed }
+        } else if self.parser.cursor.at_name()
+            && self.parser.cursor.text().ends_with('-')
+            && self.parser.cursor.text_ahead(1) == ">"
+        {
+            return Err(self
+                .parser
+                .cursor
+                .unexpected("a type")
+                .hint("`-` can be part of a name; put a space before `->`"));
         } else if self.parser.cursor.text() == "bool" && self.parser.cursor.text_ahead(1) != "(" {
             return Err(self.parser.cursor.unexpected("a type").hint("did you mean `boolean`?"));
         } else {

@@ -11,7 +11,7 @@ use crate::deep;
 use crate::diagnostic::Diagnostic;
 use crate::source::Location;
 use crate::term::{Evaluator, Operation, Sort, Term, TermId, Terms, VariableId};
-use crate::value::Value;
+use crate::value::{Domain, Value};
 
 /// What may go wrong at a place in the text.
 #[derive(Clone, Debug)]
@@ -31,6 +31,7 @@ pub enum Hazard {
     Assignment {
         variable: VariableId,
     },
+    Argument(Domain),
 }
 
 #[derive(Clone, Debug)]
@@ -123,6 +124,10 @@ impl TransitionSystem {
             Hazard::DivisionByZero => (
                 "this divides by zero".to_owned(),
                 "guard it, as in `d != 0 ? n / d : 0`".to_owned(),
+            ),
+            Hazard::Argument(ref domain) => (
+                format!("this argument is outside {domain}"),
+                "guard the call, or widen the function's type".to_owned(),
             ),
             Hazard::Shift { width, .. } => (
                 format!("this shifts by {}", self.subject(site, violation, evaluator)),
