@@ -6,7 +6,7 @@ use kripkit_model::property::{Goal, Kind, Property};
 use super::{CheckOptions, Engine, PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
 use crate::engines::branching::Branching;
-use crate::engines::ctl_trace::Explainer;
+use crate::engines::ctl_trace::{self, Explainer};
 use crate::evidence::{Claim, Run, replay};
 use crate::explain::{Lift, Parts, Realiser, Valuation, fill_if_empty};
 use crate::limits::Stop;
@@ -24,7 +24,9 @@ impl Case<'_> {
     pub fn refusal(&self, property: &Property<usize>) -> Option<String> {
         match (&property.goal, property.kind) {
             (Goal::Unsupported(reason), _) => Some(reason.clone()),
-            (_, Kind::CtlStar) => Some("CTL* is not supported".to_owned()),
+            (Goal::Formula(formula), Kind::CtlStar) if formula.has_past() => {
+                Some("CTL* with past operators is not supported".to_owned())
+            }
             (Goal::Delay(..), _) if ![Engine::Auto, Engine::Bdd].contains(&self.options.engine) => {
                 Some("COMPUTE needs the engine `bdd`".to_owned())
             }
@@ -37,6 +39,10 @@ impl Case<'_> {
         let is_bound = matches!(property.goal, Goal::Maximum(_));
         (self.refusal(property))
             .or_else(|| is_bound.then(|| "an upper bound needs the engine `explicit`".to_owned()))
+            .or_else(|| {
+                (property.kind == Kind::CtlStar)
+                    .then(|| "CTL* needs a finite model, and the engine `explicit`".to_owned())
+            })
             .or_else(|| self.subject.undecided(property))
             .or_else(|| self.subject.overflow())
             .or_else(|| {
@@ -142,7 +148,7 @@ impl Case<'_> {
     }
 
     /// The parts of a result's property, unless it needs no explanation.
-    fn parts(&self, result: &PropertyResult) -> Option<Parts> {
+    pub fn parts(&self, result: &PropertyResult) -> Option<Parts> {
         let properties = &self.subject.properties;
         let position = properties.binary_search_by_key(&result.index, |entry| entry.0).ok();
         Parts::of(self.subject, &properties[position.filter(|_| !self.options.is_auxiliary)?].1)
@@ -181,11 +187,23 @@ impl Case<'_> {
         if let Some(parts) = self.parts(result).filter(|_| is_wanted) {
             let claim =
                 Explainer::new(model, formula, labels, true).claim(formula.root(), holds, start)?;
-            result.evidence = Realiser::new(self.subject, formula, &parts, run).evidence(&claim)?;
-            if result.evidence.is_none() {
-                result.settle(Verdict::Unknown);
-                result.blame("a path in the evidence did not replay");
-            }
+            self.plant_tree((formula, &parts), &claim, run, result)?;
+        }
+        Ok(())
+    }
+
+    /// Gives a verdict the tree for a claim, or takes the verdict back if a path in it does not replay.
+    pub fn plant_tree<State: Clone>(
+        &self,
+        (formula, parts): (&Formula<usize>, &Parts),
+        claim: &ctl_trace::Claim<State>,
+        run: &Lift<State>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        result.evidence = Realiser::new(self.subject, formula, parts, run).evidence(claim)?;
+        if result.evidence.is_none() {
+            result.settle(Verdict::Unknown);
+            result.blame("a path in the evidence did not replay");
         }
         Ok(())
     }

@@ -35,6 +35,7 @@ impl Checker<'_> {
             (Kind::Ltl, _) => {
                 return self.by_automaton(formula, self.effort(stage), result, limits);
             }
+            (Kind::CtlStar, Some(checker)) => self.by_star(checker, formula, result, limits)?,
             (_, Some(checker)) => {
                 self.by_labels(checker, kind, formula, formula, result, limits)?
             }

@@ -11,6 +11,7 @@ mod markings;
 mod portfolio;
 mod report;
 mod schedule;
+mod star;
 mod undecided;
 mod vacuity;
 mod wording;
@@ -19,7 +20,7 @@ use std::cell::OnceCell;
 
 use kripkit_model::circuit::Circuit;
 use kripkit_model::kripke;
-use kripkit_model::property::Property;
+use kripkit_model::property::{Kind, Property};
 
 pub(crate) use report::DEFAULT_BOUND;
 pub use report::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict};
@@ -37,7 +38,7 @@ use case::Case;
 use health::Findings;
 use markings::Reachability;
 use portfolio::Board;
-use schedule::Schedule;
+use schedule::{Schedule, Stage};
 
 pub(crate) type Observer<'a> = &'a mut (dyn FnMut(&PropertyResult) + Send);
 
@@ -154,6 +155,13 @@ fn run_finite(
         let listing = (is_auto && is_large)
             .then_some(|board: &Board<'_>, limits: &Limits| checker.list_beside(board, limits));
         portfolio::run(case, results, observer, &mut findings, listing);
+        if is_auto && is_large {
+            let others = (0..results.len())
+                .filter(|&position| subject.properties[position].1.kind != Kind::CtlStar);
+            let finished =
+                others.flat_map(|position| Stage::ALL.map(|stage| (position, stage))).collect();
+            Schedule { results, observer, finished }.run(&mut checker);
+        }
         findings.merge(checker.findings());
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {

@@ -24,6 +24,10 @@ pub(super) enum Stage {
     Late,
 }
 
+impl Stage {
+    pub const ALL: [Stage; 3] = [Stage::Early, Stage::Explored, Stage::Late];
+}
+
 pub(super) struct Schedule<'a> {
     pub results: &'a mut [PropertyResult],
     pub observer: Observer<'a>,
@@ -62,9 +66,9 @@ impl Schedule<'_> {
                 (&checker.subject.properties[position].1, &mut self.results[position]);
             if checker.decide(property, stage, result, &checker.options.limits.share(parts)).is_ok()
             {
-                let all = [Stage::Early, Stage::Explored, Stage::Late];
                 self.finished.extend(
-                    all.into_iter()
+                    Stage::ALL
+                        .into_iter()
                         .filter(|&other| is_complete || other == stage && stage != Stage::Explored)
                         .map(|stage| (position, stage)),
                 );

@@ -34,6 +34,7 @@ mod satisfiability;
 mod smt_solvers;
 mod smv;
 mod solutions;
+mod star;
 mod suites;
 mod tptp;
 mod traps;

@@ -50,7 +50,6 @@ fn what_cannot_be_checked_is_named() {
         ("always {p; p} |=> {p}", "sequence expressions"),
         ("(always p) abort p", "`abort`"),
         ("always p @ p", "in line 2"),
-        ("always EF p", "CTL*"),
         ("forall i in {0:200} : forall j in {0:200} : p", "copies"),
     ] {
         let result = check(&smv(&format!("VAR p : boolean; PSLSPEC {text}"))).properties.remove(0);

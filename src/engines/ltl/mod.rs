@@ -3,6 +3,7 @@
 //! Logic").
 
 mod automaton;
+mod everywhere;
 mod numbers;
 mod product;
 mod unfolding;
@@ -11,6 +12,7 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::kripke::Structure;
 
 pub(crate) use automaton::{Automaton, Question};
+pub(crate) use everywhere::accepted_from;
 pub(crate) use product::counterexample;
 pub(crate) use unfolding::{CircuitSource, NetSource, Reduction, Unfolding};
 
