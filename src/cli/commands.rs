@@ -13,7 +13,7 @@ use super::output::Outcome;
 use super::reference;
 use super::supervisor::Partial;
 use crate::files::{STANDARD_STREAM, has_extension, within_limits, write_text};
-use crate::learn::load_models;
+use crate::learn::{learn_observed, load_models};
 use crate::page::{decide_page, formula_page};
 use crate::{
     DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
@@ -136,7 +136,9 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        let report = crate::learn(&sample, &options)?;
+        let report = learn_observed(&sample, &options, &mut |known| {
+            self.partial.update(|partial| *partial = Some(Outcome::Learn(known)))
+        })?;
         let inputs = arguments
             .sample
             .iter()

@@ -47,6 +47,9 @@ pub(super) enum Outcome {
 impl Outcome {
     /// This partial outcome as the final one.
     pub fn cut_short(mut self, stop: Stop) -> Self {
+        if let Outcome::Learn(report) = &mut self {
+            report.reason = Some(stop.to_string());
+        }
         if let Outcome::Check(report) = &mut self {
             for result in
                 report.properties.iter_mut().filter(|result| result.verdict == Verdict::Unknown)

@@ -13,6 +13,8 @@ mod sample;
 mod search;
 mod values;
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use kripkit_model::formula::{Grammar, Line, program_formula};
 
@@ -56,15 +58,49 @@ pub(crate) fn checked_size(size: usize) -> Result<usize> {
 /// # Ok::<(), kripkit::Error>(())
 /// ```
 pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
+    learn_observed(sample, options, &mut |_| {})
+}
+
+/// Tells `observer` the best formula so far, since freeing a large search can outlast a time limit.
+pub(crate) fn learn_observed(
+    sample: &Sample,
+    options: &LearnOptions,
+    observer: &mut dyn FnMut(LearnReport),
+) -> Result<LearnReport> {
     let max_size = checked_size(options.max_size.unwrap_or(DEFAULT_MAX_SIZE))?;
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let (observations, problem) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
     let mut search = Search::new(&problem, options);
+    let positives = sample.positives.len();
+    let illustration = &Arc::new(Illustration { observations, positives: Some(positives) });
+    let observations = &illustration.observations;
     let mut warnings = observations.warnings.clone();
+    let mut tell = |search: &Search<'_>| {
+        let allowed = search
+            .reserve
+            .iter()
+            .filter(|(size, _)| *size <= options.max_size.unwrap_or(usize::MAX));
+        let programs = allowed.map(|(_, program)| program.clone()).collect_vec();
+        if let (false, Ok(formulas)) =
+            (programs.is_empty(), confirmed(&programs, observations, positives))
+        {
+            let (warnings, illustration) =
+                (observations.warnings.clone(), Arc::clone(illustration));
+            let (status, lower_bound) = (Status::BestSoFar, Some(search.lower_bound));
+            observer(LearnReport {
+                warnings,
+                status,
+                formulas,
+                lower_bound,
+                reason: None,
+                illustration,
+            });
+        }
+    };
     let (status, reason) = match problem.negatives.iter().position(Vec::is_empty) {
         Some(negative) => (Status::Inseparable, Some(twins(sample, &problem, negative))),
-        None => match (search.run(max_size), search.reserve.take()) {
+        None => match (search.run(max_size, &mut tell), search.reserve.take()) {
             (Ok(Status::Inseparable), _) => (
                 Status::Inseparable,
                 Some("no formula over these operators and atoms separates the sample".to_owned()),
@@ -102,14 +138,14 @@ pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
             }
         },
     };
-    let formulas = confirmed(&search.found, &observations, sample.positives.len())?;
+    let formulas = confirmed(&search.found, observations, positives)?;
     Ok(LearnReport {
         warnings,
         status,
         formulas,
         lower_bound: (status != Status::Inseparable).then_some(search.lower_bound),
         reason,
-        illustration: Illustration { observations, positives: Some(sample.positives.len()) }.into(),
+        illustration: Arc::clone(illustration),
     })
 }
 
@@ -154,4 +190,27 @@ fn confirmed(
     }
     confirmed.sort_by_key(|entry| entry.formula.len());
     Ok(confirmed)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Limits, Model};
+
+    #[test]
+    fn a_formula_in_reserve_is_told_before_the_search_ends() {
+        let model = |text| Model::parse("m.kripke", text, &Limits::default()).unwrap();
+        let sample = Sample::new(
+            vec![model("init a \n a: p -> a")],
+            vec![model("init a \n a: p -> a b \n b: -> b")],
+        );
+        let options = LearnOptions::default();
+        let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+        let problem = sample.observe(None, &[], &resources).unwrap().1;
+        let (mut search, mut told) = (Search::new(&problem, &options), Vec::new());
+        assert_eq!(search.run(0, &mut |_| {}), Ok(Status::None));
+        let status =
+            search.run(5, &mut |search| told.push((search.lower_bound, search.reserve.is_some())));
+        assert_eq!((status, told), (Ok(Status::Optimal), vec![(1, true), (2, true)]));
+    }
 }

@@ -50,7 +50,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    pub fn run(&mut self, max_size: usize) -> Result<Status, Stop> {
+    /// Calls `tell` before it tries each size.
+    pub fn run(&mut self, max_size: usize, tell: &mut dyn FnMut(&Self)) -> Result<Status, Stop> {
         let started = Instant::now();
         loop {
             let (size, all) = (self.lower_bound, self.options.all);
@@ -69,6 +70,7 @@ impl<'a> Search<'a> {
                 return Ok(Status::None);
             }
             self.options.limits.announce(format!("trying size {size}"));
+            tell(self);
             let stop;
             (self.found, stop) = self.at_size(size);
             match stop {
