@@ -18,7 +18,8 @@ const PIECE_EFFORT: usize = 1 << 20;
 const PIECES: usize = 4;
 /// Memory counts as effort too, so that a limit on effort bounds it.
 const EFFORT_PER_BYTE: usize = 4;
-const LOOKUPS_AT_ONCE: usize = 256;
+/// A slot is fetched this many lookups before it is needed.
+const LOOKAHEAD: usize = 24;
 const RECENT: usize = 1 << 13;
 
 /// Which edges to keep.
@@ -131,15 +132,16 @@ impl Graph {
             return Err(Stop::Memory);
         }
         let mut row = 0;
-        for strangers in strangers.chunks(LOOKUPS_AT_ONCE) {
-            self.store.warm(strangers.iter().map(|&edge| hashes[edge]));
-            for &edge in strangers {
-                row += rows.ends[row..].iter().take_while(|&&end| end <= edge * words).count();
-                let (number, is_new) =
-                    self.store.insert(&rows.targets[edge * words..][..words], hashes[edge]);
-                numbers[edge] = number;
-                self.parents.extend(is_new.then_some((first + row) as u32));
-            }
+        for (position, &edge) in strangers.iter().enumerate() {
+            strangers
+                .get(position + LOOKAHEAD)
+                .into_iter()
+                .for_each(|&later| self.store.warm(hashes[later]));
+            row += rows.ends[row..].iter().take_while(|&&end| end <= edge * words).count();
+            let (number, is_new) =
+                self.store.insert(&rows.targets[edge * words..][..words], hashes[edge]);
+            numbers[edge] = number;
+            self.parents.extend(is_new.then_some((first + row) as u32));
         }
         echoes.iter().for_each(|&(edge, earlier)| numbers[edge] = numbers[earlier]);
         self.dead_ends.grow(first + rows.ends.len());
@@ -252,13 +254,14 @@ impl Piece {
                 wanted.push(edge);
             }
         }
-        for edges in wanted.chunks(LOOKUPS_AT_ONCE) {
-            store.warm(edges.iter().map(|&edge| self.hashes[edge]));
-            for &edge in edges {
-                match store.find(target(edge), self.hashes[edge]) {
-                    Ok(number) => self.numbers[edge] = number,
-                    Err(_) => self.strangers.push(edge),
-                }
+        for (position, &edge) in wanted.iter().enumerate() {
+            wanted
+                .get(position + LOOKAHEAD)
+                .into_iter()
+                .for_each(|&later| store.warm(self.hashes[later]));
+            match store.find(target(edge), self.hashes[edge]) {
+                Ok(number) => self.numbers[edge] = number,
+                Err(_) => self.strangers.push(edge),
             }
         }
     }

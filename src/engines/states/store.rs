@@ -46,9 +46,10 @@ impl Store {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
-    /// Reads the first slot for each hash. With no branch between them, the cache misses overlap.
-    pub fn warm(&self, hashes: impl Iterator<Item = u32>) {
-        std::hint::black_box(hashes.fold(0, |all, hash| all ^ self.slots[self.home(hash)]));
+    /// Starts to fetch the first slot for a hash, so that the cache miss overlaps with other work.
+    #[inline]
+    pub fn warm(&self, hash: u32) {
+        prefetch(&self.slots[self.home(hash)]);
     }
 
     /// The state's number, or else the slot where it belongs.
@@ -131,3 +132,16 @@ fn prefer_huge_pages(slots: &mut [u64]) {
 
 #[cfg(not(target_os = "linux"))]
 fn prefer_huge_pages(_: &mut [u64]) {}
+
+#[cfg(target_arch = "x86_64")]
+#[expect(unsafe_code, reason = "the standard library has no stable hint of this kind")]
+fn prefetch(slot: &u64) {
+    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+    // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
+    unsafe { _mm_prefetch(std::ptr::from_ref(slot).cast(), _MM_HINT_T0) }
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+fn prefetch(slot: &u64) {
+    std::hint::black_box(*slot);
+}
