@@ -189,7 +189,8 @@ impl Prover<'_> {
                 let time = match (is_alone, is_capped) {
                     (true, false) => Duration::MAX,
                     (true, true) => LONGEST_TURN,
-                    (false, _) => turn.saturating_mul(method.weight()),
+                    (false, false) => turn.saturating_mul(method.weight()),
+                    (false, true) => turn.saturating_mul(method.weight()).min(LONGEST_TURN),
                 };
                 let setting = self.setting.within(limits.at_most(time));
                 match (Attempt { prover: self, setting, property, formula, result }).by(method) {
