@@ -1,10 +1,13 @@
 //! The reachable states of any model as one explicit structure, as far as they have been found.
 
+use std::sync::{Mutex, PoisonError};
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Kripke, Structure};
+use rustc_hash::FxHashMap;
 
 use crate::engines::Resources;
 use crate::engines::circuit_moves::CircuitMoves;
@@ -18,6 +21,9 @@ use crate::subject::Subject;
 use crate::trace::{circuit_run, kripke_run, net_run};
 use crate::{Error, Result as Outcome, Warning};
 
+/// They then take 16 bytes a state at most.
+const MOST_KEPT_LABELS: usize = 128;
+
 pub(crate) enum Origin<'a> {
     Kripke(&'a Kripke, Box<Structure>),
     Circuit(Box<Explorer<'a>>),
@@ -30,6 +36,8 @@ pub(crate) struct Space<'a> {
     limits: Limits,
     is_complete: bool,
     effort: usize,
+    /// By atom, once all states are found. Properties share most of their atoms.
+    labels: Mutex<FxHashMap<usize, FixedBitSet>>,
 }
 
 impl<'a> Space<'a> {
@@ -57,6 +65,7 @@ impl<'a> Space<'a> {
             limits: resources.limits.clone(),
             is_complete: subject.kripke().is_some(),
             effort: 0,
+            labels: Mutex::default(),
         }
     }
 
@@ -157,13 +166,18 @@ impl<'a> Space<'a> {
 
     /// The states where an atom holds. It must not read inputs or the next state.
     pub fn label(&self, atom: usize) -> Result<FixedBitSet, Stop> {
-        match &self.origin {
-            Origin::Kripke(kripke, _) => Ok(kripke.states_with(atom)),
-            Origin::Circuit(explorer) => explorer.label(self.subject.probe(atom).signal),
-            Origin::Net(explorer) => {
-                explorer.label(&self.subject.net_atoms[atom].0, 0, &self.limits)
+        let mut known = self.labels.lock().unwrap_or_else(PoisonError::into_inner);
+        let states = match (&self.origin, known.get(&atom)) {
+            (_, Some(states)) => return Ok(states.clone()),
+            (Origin::Kripke(kripke, _), _) => return Ok(kripke.states_with(atom)),
+            (Origin::Circuit(explorer), _) => explorer.label(self.subject.probe(atom).signal)?,
+            (Origin::Net(explorer), _) => {
+                explorer.label(&self.subject.net_atoms[atom].0, 0, &self.limits)?
             }
-        }
+        };
+        let has_room = known.len() < MOST_KEPT_LABELS;
+        known.extend((self.is_complete && has_room).then(|| (atom, states.clone())));
+        Ok(states)
     }
 
     /// The formula with each atom replaced by the states where it holds.

@@ -99,63 +99,65 @@ impl Checker<'_> {
 
     pub(super) fn warnings(&self, findings: Findings, results: &[PropertyResult]) -> Vec<Warning> {
         if self.has_no_states {
-            let message = format!(
-                "every property holds, because there is no initial state: {}",
-                self.conflict()
-            );
-            return Vec::from_iter(
-                no_properties(results).into_iter().chain([Warning { code: "vacuous", message }]),
-            );
+            let is_empty = |system| has_no_states(&Circuit::lower(&system, []), &self.resources);
+            return no_properties(results)
+                .into_iter()
+                .chain([conflict(self.subject.system(), is_empty)])
+                .collect();
         }
         self.space.unbounded().into_iter().chain(warnings(self.case(), findings, results)).collect()
     }
+}
 
-    /// Constraints that leave no initial state. None can be spared, unless time runs out.
-    fn conflict(&self) -> String {
-        let whole = self.subject.system();
-        let sections = [&whole.initial, &whole.invariants, &whole.assumptions];
-        let all = (0..3)
-            .flat_map(|section| (0..sections[section].len()).map(move |index| (section, index)))
-            .collect_vec();
-        let conflicts = |kept: &[(usize, usize)]| {
-            let mut system = whole.clone();
-            [system.initial, system.invariants, system.assumptions] = [0, 1, 2].map(|section| {
-                kept.iter()
-                    .filter(|entry| entry.0 == section)
-                    .map(|entry| sections[section][entry.1].clone())
-                    .collect()
-            });
-            system.finish();
-            has_no_states(&Circuit::lower(&system, []), &self.resources)
-        };
-        let needed = minimise(&all, conflicts)
-            .unwrap_or(all)
-            .into_iter()
-            .map(|(section, index)| &sections[section][index])
-            .collect_vec();
-        let is_assigned = |id: TermId| match whole.terms[id] {
-            Term::Variable(variable) => {
-                let variable = &whole.variables[variable.index()];
-                variable.initial.or(variable.always).map(|_| format!("`{}`", variable.name))
-            }
-            _ => None,
-        };
-        let assigned = whole
-            .terms
-            .support(needed.iter().map(|constraint| constraint.term))
-            .into_iter()
-            .filter_map(is_assigned)
-            .join(", ");
-        let given = if assigned.is_empty() {
-            String::new()
-        } else {
-            format!(", given the first values of {assigned}")
-        };
-        format!(
-            "none meets {}{given}",
-            needed.iter().map(|constraint| &constraint.origin).format(", ")
-        )
-    }
+/// The warning for a model without initial states. None of the constraints that it names can be
+/// spared, unless time runs out.
+pub(super) fn conflict<Halt>(
+    whole: &TransitionSystem,
+    has_no_states: impl Fn(TransitionSystem) -> Result<bool, Halt>,
+) -> Warning {
+    let sections = [&whole.initial, &whole.invariants, &whole.assumptions];
+    let all = (0..3)
+        .flat_map(|section| (0..sections[section].len()).map(move |index| (section, index)))
+        .collect_vec();
+    let conflicts = |kept: &[(usize, usize)]| {
+        let mut system = whole.clone();
+        [system.initial, system.invariants, system.assumptions] = [0, 1, 2].map(|section| {
+            kept.iter()
+                .filter(|entry| entry.0 == section)
+                .map(|entry| sections[section][entry.1].clone())
+                .collect()
+        });
+        system.finish();
+        has_no_states(system)
+    };
+    let needed = minimise(&all, conflicts)
+        .unwrap_or(all)
+        .into_iter()
+        .map(|(section, index)| &sections[section][index])
+        .collect_vec();
+    let is_assigned = |id: TermId| match whole.terms[id] {
+        Term::Variable(variable) => {
+            let variable = &whole.variables[variable.index()];
+            variable.initial.or(variable.always).map(|_| format!("`{}`", variable.name))
+        }
+        _ => None,
+    };
+    let assigned = whole
+        .terms
+        .support(needed.iter().map(|constraint| constraint.term))
+        .into_iter()
+        .filter_map(is_assigned)
+        .join(", ");
+    let given = if assigned.is_empty() {
+        String::new()
+    } else {
+        format!(", given the first values of {assigned}")
+    };
+    let needed = needed.iter().map(|constraint| &constraint.origin).format(", ");
+    let message = format!(
+        "every property holds, because there is no initial state: none meets {needed}{given}"
+    );
+    Warning { code: "vacuous", message }
 }
 
 fn no_properties(results: &[PropertyResult]) -> Option<Warning> {

@@ -4,6 +4,9 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Structure;
 
+/// A lasso is first looked for among this many states.
+const NEAREST: usize = 1 << 12;
+
 /// The states of a lasso, and the position that the last one leads back to.
 pub(crate) type Lasso = (Vec<u32>, usize);
 
@@ -75,12 +78,33 @@ fn lasting(successors: &Adjacency, predecessors: &Adjacency, within: &FixedBitSe
     lasting
 }
 
-/// A fair lasso from one of `from` that stays inside `within`.
+/// A fair lasso from one of `from` that stays inside `within`. It is looked for among the nearest
+/// states first, since the components of all are costly to find.
 pub(crate) fn fair_lasso(
     structure: &Structure,
     from: &[u32],
     within: &FixedBitSet,
 ) -> Option<Lasso> {
+    let (graph, mut near) = (&structure.successors, FixedBitSet::with_capacity(within.len()));
+    let is_new =
+        |near: &mut FixedBitSet, state: u32| within[state as usize] && !near.put(state as usize);
+    let mut queue: Vec<u32> =
+        from.iter().copied().filter(|&state| is_new(&mut near, state)).collect();
+    let (mut expanded, mut most) = (0, NEAREST);
+    loop {
+        while expanded < queue.len().min(most) {
+            let targets = graph.successors(queue[expanded] as usize).iter().copied();
+            queue.extend(targets.filter(|&state| is_new(&mut near, state)));
+            expanded += 1;
+        }
+        match nearest_lasso(structure, from, &near) {
+            None if expanded < queue.len() => most *= 4,
+            found => return found,
+        }
+    }
+}
+
+fn nearest_lasso(structure: &Structure, from: &[u32], within: &FixedBitSet) -> Option<Lasso> {
     let (graph, count) = (&structure.successors, structure.state_count());
     let components = fair_components(structure, within);
     let cores = bit_set(count, components.iter().flatten().map(|&state| state as usize));

@@ -1,22 +1,20 @@
 //! A subset from which nothing can be spared, by Junker's QuickXplain.
 
-use crate::limits::Stop;
-
 /// `suffices` is monotonic, and true of all the `items`. Earlier items are kept in preference.
-pub(crate) fn minimise<T: Copy>(
+pub(crate) fn minimise<T: Copy, Halt>(
     items: &[T],
-    mut suffices: impl FnMut(&[T]) -> Result<bool, Stop>,
-) -> Result<Vec<T>, Stop> {
+    mut suffices: impl FnMut(&[T]) -> Result<bool, Halt>,
+) -> Result<Vec<T>, Halt> {
     needed(&[], true, items, &mut suffices)
 }
 
 /// Those of the `items` that `kept` lacks.
-fn needed<T: Copy>(
+fn needed<T: Copy, Halt>(
     kept: &[T],
     is_untried: bool,
     items: &[T],
-    suffices: &mut dyn FnMut(&[T]) -> Result<bool, Stop>,
-) -> Result<Vec<T>, Stop> {
+    suffices: &mut dyn FnMut(&[T]) -> Result<bool, Halt>,
+) -> Result<Vec<T>, Halt> {
     if is_untried && suffices(kept)? {
         return Ok(Vec::new());
     }

@@ -133,8 +133,11 @@ fn a_prefix_counts_only_if_it_goes_on() {
     let report = check(&model("m.smv", &format!("{counter} TRANS x < 5")));
     assert!(warning(&report, "dead-end").contains("step 5"));
     assert!(
-        warning(&check(&smv("VAR x : real; INIT x < 0 & x > 0 INVARSPEC FALSE")), "vacuous")
-            .contains("no initial state")
+        warning(
+            &check(&smv("VAR x : real; INIT x < 0 INIT x < 5 INVAR x > 0 INVARSPEC FALSE")),
+            "vacuous"
+        )
+        .ends_with("no initial state: none meets `x < 0` (line 2), `x > 0` (line 2)")
     );
 }
 

@@ -101,8 +101,10 @@ pub(super) fn run(
     let start = match discharge(&setting)?.and_then(|()| health::has_states(&setting)) {
         Ok(true) => Ok(()),
         Ok(false) => {
-            let message = "every property holds, because there is no initial state".to_owned();
-            warnings.push(Warning { code: "vacuous", message });
+            warnings.push(super::health::conflict(subject.system(), |system| {
+                let relations = &Relations::of(system);
+                health::has_states(&Setting { relations, ..setting.clone() }).map(|some| !some)
+            }));
             Err(None)
         }
         Err(halt) => Err(Some(halt.to_string())),

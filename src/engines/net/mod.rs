@@ -78,12 +78,7 @@ impl<'a> NetExplorer<'a> {
 
     /// The markings where an atom holds, with `offset` as what its parameters add.
     pub fn label(&self, atom: &Atom, offset: i128, limits: &Limits) -> Result<FixedBitSet, Stop> {
-        self.graph.select(limits, |states| {
-            let truths = states
-                .chunks_exact(self.moves.words())
-                .map(|state| self.moves.satisfies(state, atom, offset));
-            truths.rfold(0, |bits, holds| bits << 1 | u64::from(holds))
-        })
+        self.graph.select(limits, |states| self.moves.satisfying(states, atom, offset))
     }
 
     /// The first marking found where a sum is greatest.

@@ -226,6 +226,27 @@ impl<'a> NetMoves<'a> {
             Atom::Deadlock => self.each_enabled(state, |_| ControlFlow::Break(())).is_continue(),
         }
     }
+
+    /// Likewise for up to 64 packed markings, with a bit for each. Guards are tested on all of them
+    /// in turn, since a branch on each marking is too often mispredicted.
+    pub fn satisfying(&self, states: &[u64], atom: &Atom, offset: i128) -> u64 {
+        let markings = || states.chunks_exact(self.words());
+        let pushed = |bits: u64, holds: bool| bits << 1 | u64::from(holds);
+        let Atom::Fireable(listed) = atom else {
+            return markings().map(|state| self.satisfies(state, atom, offset)).rfold(0, pushed);
+        };
+        let mut lacking = u64::MAX >> (64 - markings().len());
+        for &transition in listed {
+            let mut enabled = lacking;
+            for test in &self.rules[transition].guard {
+                if enabled != 0 {
+                    enabled &= markings().map(|state| test.passes(state)).rfold(0, pushed);
+                }
+            }
+            lacking &= !enabled;
+        }
+        !lacking
+    }
 }
 
 impl Rule {
