@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+use itertools::Itertools;
 use kripkit_model::system::Role;
 use serde::Serialize;
 
@@ -57,7 +58,7 @@ pub struct VariableInfo {
 pub struct InfoReport {
     /// Remarks on the file, and why a count is missing.
     pub warnings: Vec<Warning>,
-    /// `smv`, `aiger`, `pnml`, `kripke` or `kripke-json`.
+    /// The name of the format, such as `smv`, `aiger`, `pnml` or `kripke`.
     pub format: &'static str,
     /// In order of declaration.
     pub variables: Vec<VariableInfo>,
@@ -73,13 +74,17 @@ pub struct InfoReport {
 /// Lists a model's variables and properties.
 pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
     let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
-    let properties =
-        std::mem::take(&mut subject.properties).into_iter().map(|(index, property)| PropertyInfo {
-            index,
-            kind: property.written_kind().name(),
-            name: property.name,
-            formula: property.text,
-        });
+    let mut all = std::mem::take(&mut subject.properties);
+    if !model.series.is_empty() {
+        let own = |part| Subject::new(part, &[], None, &options.limits).map(|own| own.properties);
+        all = model.series.iter().map(own).flatten_ok().collect::<Result<_>>()?;
+    }
+    let properties = all.into_iter().map(|(index, property)| PropertyInfo {
+        index,
+        kind: property.written_kind().name(),
+        name: property.name,
+        formula: property.text,
+    });
     let named = |name: &String, role: &'static str, domain: &str| VariableInfo {
         name: name.clone(),
         role,

@@ -1,14 +1,16 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
-//! [`decide`], [`sat`], [`compare`], [`export`], [`generate`], [`info`], [`simulate`] or [`replay`]. Each takes
-//! options and gives a report that serialises as the command line's `--json` does.
+//! [`decide`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export`], [`generate`], [`info`],
+//! [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
 
+mod adapt;
 mod bdd;
 mod check;
 mod cli;
+mod compose;
 mod decide;
 mod engines;
 mod error;
@@ -24,8 +26,10 @@ mod lanes;
 mod learn;
 mod limits;
 mod model;
+mod observation;
 mod page;
 mod partial;
+mod refines;
 mod replay;
 mod satisfy;
 mod schema;
@@ -38,11 +42,13 @@ mod subject;
 mod trace;
 mod turns;
 
+pub use adapt::{AdaptOptions, AdaptReport, adapt};
 pub use check::{
     CheckOptions, CheckReport, DeadEnds, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
 };
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use compose::Composition;
 pub use decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
 pub use error::{Error, Result, Warning};
 pub use export::{
@@ -57,6 +63,7 @@ pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, Stat
 pub use limits::Limits;
 pub use model::Model;
 pub use partial::{Completion, DecidedLabel, OpenLabel, Resolution};
+pub use refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use replay::{ReplayOptions, ReplayReport, Replayed, replay};
 pub use satisfy::{
     CompareReport, Relation, SatOptions, SatReport, Structure, Witness, compare, sat,

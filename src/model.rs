@@ -1,12 +1,13 @@
 //! Loading models, with the checks on them that need a solver.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use kripkit_model::circuit::FreeVariables;
 use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
-use kripkit_model::system::{Obligation, TransitionSystem, Variable};
+use kripkit_model::system::{Obligation, Product, TransitionSystem, Variable};
 use kripkit_model::value::Domain;
 
 use crate::error::{Error, Result, Warning};
@@ -14,13 +15,18 @@ use crate::files::read_file;
 use crate::limits::Limits;
 use crate::solver::{GateSolver, Solver};
 
-/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke` or its JSON form.
+/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, or MCheck's.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) name: String,
     pub(crate) format: Format,
     pub(crate) body: Body,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) product: Option<Arc<Product>>,
+    /// For a file that asks its properties of several models: each of those, with its own.
+    pub(crate) series: Vec<Model>,
+    /// The index of its first property.
+    pub(crate) first_index: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +47,19 @@ impl Model {
     /// extension gives the format.
     pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
         let (format, contents, remarks) = format::read(name, contents.as_ref())?;
+        let mut model = Self::of_contents(name, format, contents, limits)?;
+        let remarks = || remarks.iter().cloned().map(Warning::from);
+        model.series.iter_mut().for_each(|part| part.warnings.extend(remarks()));
+        model.warnings.extend(remarks());
+        Ok(model)
+    }
+
+    fn of_contents(
+        name: &str,
+        format: Format,
+        contents: Contents,
+        limits: &Limits,
+    ) -> Result<Self> {
         let body = match contents {
             Contents::System(mut system) => {
                 let obligations = system.obligations();
@@ -49,6 +68,11 @@ impl Model {
             }
             Contents::Kripke(kripke) => Body::Kripke(kripke),
             Contents::Net(net) => Body::Net(net),
+            Contents::Series(parts) => {
+                let parts =
+                    parts.into_iter().map(|part| Self::of_contents(name, format, part, limits));
+                return parts.collect::<Result<_>>().map(Self::of_series);
+            }
             Contents::Sample(_) => {
                 return Err(Error::usage(
                     format!("{name} is a sample, not a model"),
@@ -56,23 +80,50 @@ impl Model {
                 ));
             }
         };
-        Ok(Self {
-            name: name.to_owned(),
-            format,
-            body,
-            warnings: remarks.into_iter().map(Warning::from).collect(),
-        })
+        Ok(Self::of(name, format, body))
     }
-}
 
-impl Model {
-    pub(crate) fn of_kripke(name: &str, kripke: Kripke) -> Self {
-        Self {
-            name: name.to_owned(),
-            format: Format::Kripke,
-            body: Body::Kripke(kripke.into()),
-            warnings: Vec::new(),
+    /// As one model, a series is its last structure.
+    fn of_series(mut series: Vec<Model>) -> Self {
+        if series.len() == 1 {
+            return series.remove(0);
         }
+        let mut count = 0;
+        for part in &mut series {
+            part.first_index = count;
+            count += part.property_count();
+        }
+        let last =
+            series.iter().rposition(|part| matches!(part.body, Body::Kripke(_))).unwrap_or(0);
+        let message = "the file has several models or questions of equivalence, and this takes only its last model";
+        let warnings = vec![Warning { code: "several-models", message: message.to_owned() }];
+        Self { warnings, first_index: 0, series: series.clone(), ..series.swap_remove(last) }
+    }
+
+    pub(crate) fn property_count(&self) -> usize {
+        match &self.body {
+            Body::System(system) => system.properties.len(),
+            Body::Kripke(kripke) => kripke.properties.len(),
+            Body::Net(_) => 0,
+        }
+    }
+
+    /// The models that its own properties are asked of.
+    pub(crate) fn parts(&self) -> &[Model] {
+        if self.series.is_empty() { std::slice::from_ref(self) } else { &self.series }
+    }
+
+    pub(crate) fn of(name: &str, format: Format, body: Body) -> Self {
+        let (name, warnings, series) = (name.to_owned(), Vec::new(), Vec::new());
+        Self { name, format, body, warnings, product: None, series, first_index: 0 }
+    }
+
+    pub(crate) fn of_kripke(name: &str, kripke: Kripke) -> Self {
+        Self::of(name, Format::Kripke, Body::Kripke(kripke.into()))
+    }
+
+    pub(crate) fn of_system(name: &str, system: TransitionSystem) -> Self {
+        Self::of(name, Format::Smv, Body::System(system.into()))
     }
 
     pub(crate) fn require_finite(&self) -> Result<()> {

@@ -7,6 +7,7 @@ use itertools::Itertools;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Kripke, Structure};
+use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
 use crate::engines::Resources;
@@ -18,7 +19,7 @@ use crate::engines::states::{Graph, Keep};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::subject::Subject;
-use crate::trace::{circuit_run, kripke_run, net_run};
+use crate::trace::{State, Trace, circuit_run, kripke_run, net_run, net_step};
 use crate::{Error, Result as Outcome, Warning};
 
 /// They then take 16 bytes a state at most.
@@ -182,12 +183,42 @@ impl<'a> Space<'a> {
 
     /// The formula with each atom replaced by the states where it holds.
     pub fn labelled(&self, formula: &Formula<usize>) -> Result<Formula<FixedBitSet>, Stop> {
-        let mut labels = formula
-            .atoms()
-            .map(|&atom| self.label(atom))
-            .collect::<Result<Vec<_>, _>>()?
-            .into_iter();
-        Ok(formula.map(|_| labels.next().unwrap_or_default()))
+        formula.try_map(|&atom| self.label(atom))
+    }
+
+    /// The states where a propositional formula holds.
+    pub fn states_with(&self, condition: &Formula<usize>) -> Result<FixedBitSet, Stop> {
+        let nothing = FixedBitSet::with_capacity(self.listed());
+        Ok(self.labelled(condition)?.fold_propositional(
+            |value| if value { complement(&nothing) } else { nothing.clone() },
+            FixedBitSet::clone,
+            |states| complement(&states),
+            |connective, left, right| connected(connective, &left, &right),
+        ))
+    }
+
+    /// How many states have a number. Those of a Kripke structure need not be reachable.
+    pub fn listed(&self) -> usize {
+        self.subject.kripke().map_or_else(|| self.count(), |kripke| kripke.states.len())
+    }
+
+    /// A state as a step of a run, with any inputs.
+    pub fn values(&self, state: u32) -> Vec<Value> {
+        match &self.origin {
+            Origin::Kripke(kripke, _) => kripke_run(kripke, &[state], None).steps.remove(0),
+            Origin::Net(explorer) => net_step(explorer.moves.net, &explorer.marking(state), None),
+            Origin::Circuit(explorer) => {
+                let (circuit, latches) = (explorer.moves.circuit, explorer.latches(state as usize));
+                let values = circuit.evaluate(&latches, &vec![false; circuit.input_count()]);
+                circuit.decode(self.subject.system(), &values)
+            }
+        }
+    }
+
+    /// Gives states in the model's own names and values.
+    pub fn describer(&self) -> impl Fn(u32) -> State + '_ {
+        let blank = Trace::new(self.subject, Run::default());
+        move |state| blank.state_of(&self.values(state))
     }
 
     /// The run along `path`. `after` is a state to which its last step has to lead.
@@ -216,14 +247,7 @@ impl<'a> Space<'a> {
                 structure.run_to(|state| !kripke.satisfies(state as u32, invariant))
             }
             Origin::Net(explorer) => {
-                let (labelled, nothing) =
-                    (self.labelled(invariant)?, FixedBitSet::with_capacity(self.count()));
-                let holds = labelled.fold_propositional(
-                    |value| if value { complement(&nothing) } else { nothing.clone() },
-                    FixedBitSet::clone,
-                    |states| complement(&states),
-                    |connective, left, right| connected(connective, &left, &right),
-                );
+                let holds = self.states_with(invariant)?;
                 holds.zeroes().next().map(|state| explorer.graph.path_to(state as u32))
             }
         };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use kripkit_encodings::bounded::{Probe, Violation};
 use kripkit_model::circuit::{Circuit, Signal};
@@ -21,6 +21,7 @@ use crate::evidence::{KripkeSemantics, NetSemantics, Run, Semantics, SystemSeman
 use crate::explain::relevant_variables;
 use crate::limits::Limits;
 use crate::model::{Body, Model, discharge};
+use crate::observation::Observation;
 use crate::trace::{Show, Trace};
 
 pub(crate) struct Subject<'a> {
@@ -37,6 +38,11 @@ pub(crate) struct Subject<'a> {
     pub counters: Option<(Vec<i64>, bool)>,
     /// A solver has shown that every state has a successor, though the model's form does not.
     pub is_proved_total: bool,
+    /// The states at which an environment may withhold steps.
+    pub environment: Option<Formula<usize>>,
+    pub agents: IndexMap<String, Observation>,
+    /// The atoms of conditions that are no properties.
+    further_atoms: Vec<usize>,
     /// A system is symbolic from the start, and another model once that is needed.
     given: Option<Symbolic<'a>>,
     derived: OnceLock<Symbolic<'static>>,
@@ -57,6 +63,11 @@ impl<'a> Subject<'a> {
         limits: &Limits,
     ) -> Result<Self> {
         Self::with_parameters(model, formulas, &[], dead_ends, limits)
+    }
+
+    /// For a command that has no use for properties.
+    pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
+        Ok(Self { properties: Vec::new(), ..Self::new(model, &[], None, limits)? })
     }
 
     /// A net's formulas may mention `parameters`.
@@ -138,7 +149,7 @@ impl<'a> Subject<'a> {
                 (properties, DeadEnds::Ignore)
             }
         };
-        let properties = properties.into_iter().enumerate().collect();
+        let properties = (model.first_index..).zip(properties).collect();
         Ok(Self {
             model,
             dead_ends: dead_ends.unwrap_or(usual),
@@ -148,10 +159,63 @@ impl<'a> Subject<'a> {
             parameters: parameters.to_vec(),
             counters: None,
             is_proved_total: false,
+            environment: None,
+            agents: IndexMap::new(),
+            further_atoms: Vec::new(),
             given,
             derived: OnceLock::new(),
             circuit: OnceLock::new(),
         })
+    }
+
+    /// Ties a condition on states, given with an option, to the model. There must be no circuit yet.
+    pub fn condition(
+        &mut self,
+        option: &str,
+        text: &str,
+        limits: &Limits,
+    ) -> Result<Formula<usize>> {
+        let written = crate::Formula::written(option, None, text).0;
+        let texts = std::slice::from_ref(&written);
+        let property = match (&self.model.body, &mut self.given) {
+            (_, Some(Symbolic { system, atoms })) => {
+                let (system, first) = (system.to_mut(), atoms.len());
+                let property = system.bind(texts)?.0.remove(0);
+                let obligations = system.obligations_of(property.atoms().copied());
+                discharge(system, &obligations, limits)?;
+                atoms.extend(property.atoms());
+                property.map(|term| {
+                    first + atoms[first..].iter().position(|own| own == term).unwrap_or_default()
+                })
+            }
+            (Body::Net(net), _) => {
+                let ((properties, atoms), first) =
+                    (net.bind(texts, &self.parameters)?, self.net_atoms.len());
+                self.net_atoms.extend(atoms);
+                properties[0].map(|atom| first + atom)
+            }
+            (Body::Kripke(kripke), _) => kripke.bind(texts)?.remove(0),
+            (Body::System(_), None) => unreachable!("a system is symbolic"),
+        };
+        let refused = |reason: String| {
+            written.formula.error(reason).hint("say which states, by their variables or labels")
+        };
+        if let Some(reason) = self.first_undecided(property.atoms()) {
+            return Err(refused(reason).into());
+        }
+        match property.goal {
+            Goal::Formula(formula)
+                if formula.is_propositional()
+                    && !formula.atoms().any(|&atom| self.is_about_steps(atom)) =>
+            {
+                self.further_atoms.extend(formula.atoms());
+                Ok(formula)
+            }
+            _ => Err(refused(format!(
+                "{option} takes a condition on a state, without temporal operators or inputs"
+            ))
+            .into()),
+        }
     }
 
     /// Keeps only the property with that name or, failing that, that index.
@@ -161,8 +225,8 @@ impl<'a> Subject<'a> {
             .properties
             .iter()
             .position(|(_, property)| property.name.as_deref() == Some(wanted));
-        let Some(position) =
-            named.or_else(|| wanted.parse().ok().filter(|&index| index < self.properties.len()))
+        let Some(position) = named
+            .or_else(|| self.properties.iter().position(|entry| wanted.parse() == Ok(entry.0)))
         else {
             let hint = match self.properties.len() {
                 0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
@@ -190,6 +254,9 @@ impl<'a> Subject<'a> {
             parameters: self.parameters.clone(),
             counters: None,
             is_proved_total: false,
+            environment: None,
+            agents: IndexMap::new(),
+            further_atoms: Vec::new(),
             given,
             derived: OnceLock::new(),
             circuit: OnceLock::new(),
@@ -309,6 +376,7 @@ impl<'a> Subject<'a> {
     pub fn circuit(&self) -> &Circuit {
         self.circuit.get_or_init(|| {
             let used = self.properties.iter().flat_map(|(_, property)| property.atoms());
+            let used = used.chain(&self.further_atoms);
             Circuit::lower(self.system(), used.map(|&atom| self.symbolic().atoms[atom]))
         })
     }

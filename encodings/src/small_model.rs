@@ -1,7 +1,7 @@
-//! "This CTL formula has a model of so many states", with the edges and the labels unknown.
+//! "This CTL formula, or robust one, has a model of so many states", with the edges and the labels unknown.
 
 use kripkit_model::circuit::{Gates, Signal};
-use kripkit_model::formula::Quantifier;
+use kripkit_model::formula::{Binary, Connective, Formula, Node, NodeId, Quantifier, Unary};
 use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Labelled;
 
@@ -19,19 +19,36 @@ pub struct SmallModel {
 
 impl SmallModel {
     pub fn new(closure: &Closure, atoms: usize, states: usize) -> Self {
-        let mut gates = Gates::default();
-        let [edges, labels] = [states, atoms]
-            .map(|rows| (0..rows).map(|_| (0..states).map(|_| gates.leaf()).collect()).collect());
-        let mut model = Self { gates, is_model: Signal::TRUE, edges, labels };
-        let mut values: Vec<Vec<Signal>> = Vec::new();
+        let (mut model, mut values) = (Self::any(atoms, states), Vec::new());
         for member in 0..=closure.root {
             let row = model.row(closure.shape(member), &values);
             values.push(row);
         }
-        let mut demands = model.next(Quantifier::Exists, &vec![Signal::TRUE; states]);
-        demands.push(values[closure.root as usize][0]);
-        model.is_model = model.gates.all(demands);
-        model
+        model.meeting(values[closure.root as usize][0])
+    }
+
+    /// For a formula of robust CTL, which is to have at least that level, from 1 up.
+    pub fn robust(formula: &Formula<usize>, level: u8, atoms: usize, states: usize) -> Self {
+        let (mut model, mut values) = (Self::any(atoms, states), Vec::new());
+        for node in formula.nodes() {
+            let rows = std::array::from_fn(|level| model.robust_row(formula, node, level, &values));
+            values.push(rows);
+        }
+        model.meeting(values[formula.root().index()][usize::from(level) - 1][0])
+    }
+
+    fn any(atoms: usize, states: usize) -> Self {
+        let mut gates = Gates::default();
+        let [edges, labels] = [states, atoms]
+            .map(|rows| (0..rows).map(|_| (0..states).map(|_| gates.leaf()).collect()).collect());
+        Self { gates, is_model: Signal::TRUE, edges, labels }
+    }
+
+    fn meeting(mut self, demand: Signal) -> Self {
+        let mut demands = self.next(Quantifier::Exists, &vec![Signal::TRUE; self.edges.len()]);
+        demands.push(demand);
+        self.is_model = self.gates.all(demands);
+        self
     }
 
     fn next(&mut self, quantifier: Quantifier, row: &[Signal]) -> Vec<Signal> {
@@ -63,6 +80,101 @@ impl SmallModel {
                     self.gates.bitwise(of(right), &waiting, gates[1])
                 })
             }
+        }
+    }
+
+    /// Where a node has a level above `level`. `values` has that for the earlier nodes.
+    fn robust_row(
+        &mut self,
+        formula: &Formula<usize>,
+        node: &Node<usize>,
+        level: usize,
+        values: &[[Vec<Signal>; 4]],
+    ) -> Vec<Signal> {
+        let (states, of) = (self.edges.len(), |id: NodeId| &values[id.index()][level][..]);
+        let [nowhere, anywhere] = [Signal::FALSE, Signal::TRUE].map(|value| vec![value; states]);
+        match *node {
+            Node::Constant(value) => vec![Signal::constant(value); states],
+            Node::Atom(atom) => self.labels[atom].clone(),
+            Node::Not(operand) => values[operand.index()][3].iter().map(|&own| !own).collect(),
+            Node::Connective(Connective::Implies, left, right) => {
+                let pairs = values[left.index()].iter().zip(&values[right.index()]);
+                let is_no_lower = pairs.fold(anywhere, |all, (premise, conclusion)| {
+                    let own = self.gates.bitwise(premise, conclusion, Gates::implies);
+                    self.gates.bitwise(&all, &own, Gates::and)
+                });
+                self.gates.bitwise(&is_no_lower, of(right), Gates::or)
+            }
+            Node::Connective(connective, left, right) => {
+                let gate: fn(&mut Gates, Signal, Signal) -> Signal = match connective {
+                    Connective::And => Gates::and,
+                    Connective::Xor => Gates::xor,
+                    Connective::Iff => |gates, left, right| !gates.xor(left, right),
+                    Connective::Or | Connective::Implies => Gates::or,
+                };
+                self.gates.bitwise(of(left), of(right), gate)
+            }
+            Node::Unary(..) | Node::Binary(..) => nowhere,
+            Node::Path(paths, operand) => match formula[operand] {
+                Node::Unary(Unary::Next, _, only) => self.next(paths, of(only)),
+                Node::Unary(Unary::Finally, _, only) => {
+                    self.fixpoint(paths, &anywhere, of(only), false)
+                }
+                Node::Unary(Unary::Globally, _, only) => {
+                    self.weak_until(paths, of(only), &nowhere, level)
+                }
+                Node::Binary(Binary::Until, _, left, right) => {
+                    self.fixpoint(paths, of(left), of(right), false)
+                }
+                Node::Binary(Binary::WeakUntil, _, left, right) => {
+                    self.weak_until(paths, of(left), of(right), level)
+                }
+                _ => unreachable!("the formula is in robust CTL"),
+            },
+        }
+    }
+
+    /// An until, which is weak if the fixpoint `is_greatest`.
+    fn fixpoint(
+        &mut self,
+        paths: Quantifier,
+        before: &[Signal],
+        goal: &[Signal],
+        is_greatest: bool,
+    ) -> Vec<Signal> {
+        (0..goal.len()).fold(vec![Signal::constant(is_greatest); goal.len()], |row, _| {
+            let later = self.next(paths, &row);
+            let waiting = self.gates.bitwise(before, &later, Gates::and);
+            self.gates.bitwise(goal, &waiting, Gates::or)
+        })
+    }
+
+    fn weak_until(
+        &mut self,
+        paths: Quantifier,
+        left: &[Signal],
+        right: &[Signal],
+        level: usize,
+    ) -> Vec<Signal> {
+        let [nowhere, anywhere] =
+            [Signal::FALSE, Signal::TRUE].map(|value| vec![value; left.len()]);
+        match level {
+            0 => {
+                let either = self.gates.bitwise(left, right, Gates::or);
+                self.fixpoint(paths, &anywhere, &either, false)
+            }
+            1 => left.iter().fold(anywhere.clone(), |row, _| {
+                let later = self.next(paths, &row);
+                let again = self.gates.bitwise(left, &later, Gates::and);
+                let goal = self.gates.bitwise(right, &again, Gates::or);
+                self.fixpoint(paths, &anywhere, &goal, false)
+            }),
+            2 => left.iter().fold(nowhere, |row, _| {
+                let later = self.next(paths, &row);
+                let goal = self.gates.bitwise(right, &later, Gates::or);
+                self.fixpoint(paths, left, &goal, true)
+            }),
+            _ => self.fixpoint(paths, left, right, true),
         }
     }
 

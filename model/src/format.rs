@@ -7,7 +7,7 @@ use crate::kripke::{self, Kripke, Sample};
 use crate::net::{self, Net};
 use crate::source::{Source, Span};
 use crate::system::TransitionSystem;
-use crate::{aiger, smv};
+use crate::{aiger, mcheck, smv};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -18,6 +18,7 @@ pub enum Format {
     Kst,
     Sample,
     Pnml,
+    MCheck,
 }
 
 impl Format {
@@ -30,6 +31,7 @@ impl Format {
             Format::Kst => "kst",
             Format::Sample => "sp",
             Format::Pnml => "pnml",
+            Format::MCheck => "mch",
         }
     }
 
@@ -43,6 +45,7 @@ impl Format {
             "kst" => Some(Format::Kst),
             "sp" => Some(Format::Sample),
             "pnml" => Some(Format::Pnml),
+            "mch" => Some(Format::MCheck),
             _ => None,
         }
     }
@@ -55,6 +58,8 @@ impl Format {
             Some(Format::Pnml)
         } else if text.trim_start().starts_with("KS:") {
             Some(Format::Kst)
+        } else if starts_as_mcheck(text) {
+            Some(Format::MCheck)
         } else if text.trim_start().starts_with('{') {
             Some(Format::KripkeJson)
         } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
@@ -67,6 +72,12 @@ impl Format {
     }
 }
 
+fn starts_as_mcheck(text: &str) -> bool {
+    let start = mcheck::without_comments(&text[..text.floor_char_boundary(1 << 16)]);
+    let mut signs = start.chars().filter(|sign| !sign.is_whitespace());
+    matches!((signs.next(), signs.next()), (Some('{'), Some('>' | '0'..='9')) | (Some('?'), _))
+}
+
 /// What a file holds.
 #[derive(Debug)]
 pub enum Contents {
@@ -74,6 +85,14 @@ pub enum Contents {
     Kripke(Box<Kripke>),
     Net(Box<Net>),
     Sample(Sample),
+    /// Models in turn, each with its properties. There is at least one.
+    Series(Vec<Contents>),
+}
+
+impl Contents {
+    pub(crate) fn kripke(&self) -> Option<&Kripke> {
+        if let Contents::Kripke(kripke) = self { Some(kripke) } else { None }
+    }
 }
 
 /// Reads a file by its extension or, failing that, by its look.
@@ -86,7 +105,8 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         .or_else(|| Format::by_content(&source.text))
         .ok_or_else(|| {
             let error = source.error(Span::default(), "this is not in a format that kripkit reads");
-            error.hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst and .sp")
+            error
+                .hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst, .mch and .sp")
         })?;
     let (contents, remarks) = match format {
         Format::Smv => smv::read(&source)
@@ -99,6 +119,9 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         Format::Kst => (Contents::Kripke(kripke::read_kst(&source)?.into()), Vec::new()),
         Format::Pnml => {
             net::read(&source).map(|(net, remarks)| (Contents::Net(net.into()), remarks))?
+        }
+        Format::MCheck => {
+            mcheck::read(&source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
         }
         Format::Sample => {
             Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?

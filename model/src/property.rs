@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::Result;
 use crate::formula::Formula;
+use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
 use crate::syntax::{
     Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, parse_formula, to_formula,
@@ -49,6 +50,7 @@ pub enum Goal<A> {
     Delay(Extreme, Formula<A>, Formula<A>),
     /// The greatest value of the sum in a net's atom.
     Maximum(A),
+    Knowledge(Knowing<A>),
     /// Read and listed, but no engine can take it, for this reason.
     Unsupported(String),
 }
@@ -83,13 +85,18 @@ impl<A> Property<A> {
         let formulas = match &self.goal {
             Goal::Formula(formula) => [Some(formula), None],
             Goal::Delay(_, from, to) => [Some(from), Some(to)],
-            Goal::Maximum(_) | Goal::Unsupported(_) => [None, None],
+            Goal::Maximum(_) | Goal::Knowledge(_) | Goal::Unsupported(_) => [None, None],
         };
         formulas.into_iter().flatten()
     }
 
     pub fn atoms(&self) -> impl Iterator<Item = &A> {
-        self.formulas().flat_map(Formula::atoms)
+        let knowing = self.knowledge().into_iter().flat_map(Knowing::atoms);
+        self.formulas().flat_map(Formula::atoms).chain(knowing)
+    }
+
+    pub fn knowledge(&self) -> Option<&Knowing<A>> {
+        if let Goal::Knowledge(knowing) = &self.goal { Some(knowing) } else { None }
     }
 
     pub fn map<B>(&self, mut atom: impl FnMut(&A) -> B) -> Property<B> {
@@ -99,6 +106,7 @@ impl<A> Property<A> {
                 Goal::Delay(*extreme, from.map(&mut atom), to.map(&mut atom))
             }
             Goal::Maximum(sum) => Goal::Maximum(atom(sum)),
+            Goal::Knowledge(knowing) => Goal::Knowledge(knowing.map(&mut atom)),
             Goal::Unsupported(reason) => Goal::Unsupported(reason.clone()),
         };
         let [parts, opened] = [&self.parts, &self.opened].map(|parts| {
@@ -139,6 +147,23 @@ impl PropertyText {
                 .hint("check it on a .pnml file"));
         }
         parse_formula(&self.formula.source, self.formula.span, declared)
+    }
+
+    /// The property, given the atom for each smallest condition in its parsed formula.
+    pub(crate) fn bind<A: Clone + Eq + Hash>(
+        &self,
+        (tree, root): (&Tree, ExpressionId),
+        atom: &mut dyn FnMut(ExpressionId) -> Result<A>,
+    ) -> Result<Property<A>> {
+        let parsed = (&self.formula.source, tree, root);
+        let (kind, goal) = if self.contest.is_none() && tree.has_knowledge() {
+            let knowing = Knowing::read(parsed, atom)?;
+            (classify(parsed, self.kind, true, &knowing.formula)?, Goal::Knowledge(knowing))
+        } else {
+            let formula = to_formula(tree, root, true, atom)?;
+            (classify(parsed, self.kind, true, &formula)?, Goal::Formula(formula))
+        };
+        Ok(Property { name: self.name.clone(), ..Property::new(kind, tree.text(root), goal) })
     }
 
     /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the name, or the
@@ -233,6 +258,9 @@ pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
         Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
             Ok(label_name(&tree, atom))
         }
+        Expression::Knows(..) => Err(source
+            .error(tree.span(atom), "knowledge needs a model")
+            .hint("give the formula to `kripkit check`, with --agent")),
         _ => {
             let hint =
                 "put it in double quotes to make it an atom that has no bearing on the others";

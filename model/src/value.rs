@@ -120,6 +120,17 @@ impl Domain {
         }
     }
 
+    /// All values, unless there are more than `most`.
+    pub fn values(&self, most: u64) -> Option<Vec<Value>> {
+        let (width, last) = match self {
+            Domain::Integer | Domain::Real | Domain::Function(_) => return None,
+            _ if self.width() >= 64 => return None,
+            _ => (self.width(), self.last_code().unwrap_or((1 << self.width()) - 1)),
+        };
+        let value = |code: u64| self.decode((0..width).map(|bit| code >> bit & 1 == 1));
+        (last < most).then(|| (0..=last).map(value).collect())
+    }
+
     /// The number of bits in a value's code.
     pub fn width(&self) -> usize {
         match self {

@@ -22,12 +22,10 @@ pub(super) struct Case<'a> {
 impl Case<'_> {
     /// Why no engine can take the property, if that is so.
     pub fn refusal(&self, property: &Property<usize>) -> Option<String> {
-        match (&property.goal, property.kind) {
-            (Goal::Unsupported(reason), _) => Some(reason.clone()),
-            (Goal::Formula(formula), Kind::CtlStar) if formula.has_past() => {
-                Some("CTL* with past operators is not supported".to_owned())
-            }
-            (Goal::Delay(..), _) if ![Engine::Auto, Engine::Bdd].contains(&self.options.engine) => {
+        match &property.goal {
+            Goal::Unsupported(reason) => Some(reason.clone()),
+            _ if let Some(reason) = self.listed_refusal(property) => Some(reason),
+            Goal::Delay(..) if ![Engine::Auto, Engine::Bdd].contains(&self.options.engine) => {
                 Some("COMPUTE needs the engine `bdd`".to_owned())
             }
             _ => None,
@@ -40,8 +38,8 @@ impl Case<'_> {
         (self.refusal(property))
             .or_else(|| is_bound.then(|| "an upper bound needs the engine `explicit`".to_owned()))
             .or_else(|| {
-                (property.kind == Kind::CtlStar)
-                    .then(|| "CTL* needs a finite model, and the engine `explicit`".to_owned())
+                let feature = self.listed_feature(property)?;
+                Some(format!("{feature} needs a finite model, and the engine `explicit`"))
             })
             .or_else(|| self.subject.undecided(property))
             .or_else(|| self.subject.overflow())

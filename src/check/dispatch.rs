@@ -24,6 +24,7 @@ impl Checker<'_> {
                 Some("bounded model checking cannot find an upper bound".to_owned())
             }
             _ if self.options.engine == Engine::Bmc => undecided,
+            _ if self.case().listed_feature(property).is_some() => None,
             (_, Kind::Invariant) => None,
             (_, Kind::Ctl) => self.subject.undecided_fairness(),
             _ => undecided.map(|reason| format!("{reason}, which only CTL and invariants allow")),
@@ -72,7 +73,11 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<(), Stop> {
         let started = Instant::now();
+        let is_listed = self.case().listed_feature(property).is_some();
         let outcome = match (&property.goal, self.refusal(property)) {
+            (_, None) if is_listed && self.options.engine != Engine::Bmc => {
+                self.by_listing(property, result, limits)
+            }
             (Goal::Formula(formula), None) if self.subject.undecided(property).is_some() => {
                 self.by_three_values(property.kind, formula, result, limits)
             }

@@ -35,7 +35,6 @@ impl Checker<'_> {
             (Kind::Ltl, _) => {
                 return self.by_automaton(formula, self.effort(stage), result, limits);
             }
-            (Kind::CtlStar, Some(checker)) => self.by_star(checker, formula, result, limits)?,
             (_, Some(checker)) => {
                 self.by_labels(checker, kind, formula, formula, result, limits)?
             }
@@ -48,7 +47,7 @@ impl Checker<'_> {
     }
 
     /// `form` is the property in CTL.
-    fn by_labels(
+    pub(super) fn by_labels(
         &self,
         checker: &CtlChecker,
         kind: Kind,

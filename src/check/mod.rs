@@ -3,27 +3,33 @@
 mod bounded;
 mod case;
 mod dispatch;
+mod environment;
 mod explicit;
 pub(crate) mod first_order;
 mod health;
+mod knowledge;
 mod linear;
+mod listed;
 mod markings;
 mod portfolio;
 mod report;
+mod robust;
 mod schedule;
 mod star;
+mod tuples;
 mod undecided;
 mod vacuity;
 mod wording;
 
 use std::cell::OnceCell;
+use std::time::Instant;
 
 use kripkit_model::circuit::Circuit;
 use kripkit_model::kripke;
-use kripkit_model::property::{Kind, Property};
+use kripkit_model::property::Property;
 
-pub(crate) use report::DEFAULT_BOUND;
 pub use report::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict};
+pub(crate) use report::{DEFAULT_BOUND, check_level};
 pub use vacuity::{IdlePart, Vacuity};
 
 use crate::engines::Resources;
@@ -70,6 +76,9 @@ pub(crate) fn check_observed(
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
     options.validate()?;
+    if options.formulas.is_empty() && !model.series.is_empty() {
+        return check_series(&model.series, options, observer);
+    }
     let mut subject = Subject::perhaps_infinite(
         model,
         &options.formulas,
@@ -77,8 +86,35 @@ pub(crate) fn check_observed(
         options.dead_ends.map(Into::into),
         &options.limits,
     )?;
+    subject.agents = knowledge::agents(&subject, options)?;
+    if let Some(text) = &options.environment {
+        subject.environment = Some(subject.condition("--environment", text, &options.limits)?);
+    }
     subject.select(options.property.as_deref())?;
     check_subject(subject, options, observer)
+}
+
+fn check_series(
+    series: &[Model],
+    options: &CheckOptions,
+    observer: Observer<'_>,
+) -> Result<CheckReport> {
+    let is_asked = |part: &&Model| {
+        let subject = Subject::new(part, &[], None, &options.limits);
+        part.property_count() > 0
+            && subject.is_ok_and(|mut own| own.select(options.property.as_deref()).is_ok())
+    };
+    let mut asked: Vec<&Model> = series.iter().filter(is_asked).collect();
+    // This one then says what is missing.
+    asked.extend(series.last().filter(|_| asked.is_empty()));
+    let mut whole = CheckReport::new(Vec::new(), options, Vec::new());
+    for part in asked {
+        let CheckReport { mut warnings, properties, .. } = check_observed(part, options, observer)?;
+        warnings.retain(|warning| !whole.warnings.contains(warning));
+        whole.warnings.extend(warnings);
+        whole.properties.extend(properties);
+    }
+    Ok(whole)
 }
 
 fn check_subject(
@@ -104,6 +140,14 @@ fn check_subject(
     }
     let mut results = open_results(&subject);
     results.iter().for_each(&mut *observer);
+    if let Some(product) = &subject.model.product {
+        for (result, (_, property)) in results.iter_mut().zip(&subject.properties) {
+            let started = Instant::now();
+            tuples::decide(Case { subject: &subject, options }, product, property, result);
+            result.seconds += started.elapsed().as_secs_f64();
+            observer(result);
+        }
+    }
     let mut warnings = match first_order::is_wanted(&subject, options) {
         true => first_order::run(&mut subject, options, &mut results, observer)?,
         false => run_finite(&subject, options, is_on_circuit, &mut results, observer),
@@ -126,8 +170,10 @@ fn run_finite(
     observer: Observer<'_>,
 ) -> Vec<Warning> {
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+    let case = Case { subject, options };
     let is_about_markings = |(_, property): &(usize, Property<usize>)| {
         subject.undecided(property).is_none()
+            && case.listed_feature(property).is_none()
             && property
                 .formulas()
                 .all(|formula| Reachability::of(subject, property.kind, formula).is_some())
@@ -151,13 +197,12 @@ fn run_finite(
     }
     let mut findings = checker.findings();
     if is_ready && (is_on_circuit || is_auto && subject.net().is_none()) {
-        let case = checker.case();
         let listing = (is_auto && is_large)
             .then_some(|board: &Board<'_>, limits: &Limits| checker.list_beside(board, limits));
         portfolio::run(case, results, observer, &mut findings, listing);
         if is_auto && is_large {
             let others = (0..results.len())
-                .filter(|&position| subject.properties[position].1.kind != Kind::CtlStar);
+                .filter(|&position| case.listed_feature(&subject.properties[position].1).is_none());
             let finished =
                 others.flat_map(|position| Stage::ALL.map(|stage| (position, stage))).collect();
             Schedule { results, observer, finished }.run(&mut checker);

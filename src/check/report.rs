@@ -2,12 +2,16 @@
 
 use std::ops::RangeInclusive;
 
+use kripkit_model::formula::TOP_LEVEL;
 use kripkit_model::kripke;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::Property;
 use serde::{Deserialize, Serialize};
 
 use super::Vacuity;
+use super::environment::Environment;
+use super::knowledge::Insight;
+use super::robust::Robustness;
 use crate::explain::{Cause, Evidence};
 use crate::model::Body;
 use crate::partial::MOST_VALUES;
@@ -84,6 +88,14 @@ pub struct CheckOptions {
     pub parameters: Vec<(String, RangeInclusive<i32>)>,
     /// Where a verdict turns on what is undecided, looks for completions that decide it each way.
     pub resolve: bool,
+    /// Gives each property its level in robust CTL*, from 0 to 4. It holds if it reaches this one.
+    pub robust: Option<u8>,
+    /// A condition on the states at which an environment may withhold some steps, though not all.
+    pub environment: Option<String>,
+    /// For `K[agent] f`: each agent's name, and patterns for the variables that it sees.
+    pub agents: Vec<(String, Vec<String>)>,
+    /// Agents remember all that they have seen.
+    pub recall: bool,
     /// Gives each proof by induction or IC3 a certificate, and makes `Auto` prove by those where it can.
     pub certify: bool,
     /// Gives engines the circuit without merging its latches and gates.
@@ -114,7 +126,30 @@ impl CheckOptions {
                 "give --engine abstract",
             ));
         }
-        Ok(())
+        if self.recall && self.agents.is_empty() {
+            return Err(Error::usage("--recall needs an agent", "add --agent NAME=VARIABLES"));
+        }
+        check_level(self.robust)?;
+        let questions = [
+            ("--robust", self.robust.is_some()),
+            ("--environment", self.environment.is_some()),
+            ("--agent", !self.agents.is_empty()),
+        ];
+        let others = [
+            ("--explain", self.explain),
+            ("--vacuity", self.vacuity),
+            ("--resolve", self.resolve),
+            ("--certificate", self.certify),
+            ("--predicates", !self.predicates.is_empty()),
+        ];
+        let mut given = questions.iter().chain(&others).filter(|option| option.1);
+        match (questions.iter().any(|option| option.1), given.next(), given.next()) {
+            (true, Some((first, _)), Some((second, _))) => Err(Error::usage(
+                format!("{first} with {second} is not supported"),
+                "ask for one at a time",
+            )),
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn checked_parameters(&self, model: &Model) -> Result<Vec<Parameter>> {
@@ -137,6 +172,16 @@ impl CheckOptions {
             Err(Error::usage(format!("the parameter `{name}` {fault}"), hint))
         };
         self.parameters.iter().enumerate().map(parameter).collect()
+    }
+}
+
+pub(crate) fn check_level(level: Option<u8>) -> Result<()> {
+    match level {
+        None | Some(1..=TOP_LEVEL) => Ok(()),
+        Some(level) => Err(Error::usage(
+            format!("{level} is no level to reach"),
+            format!("give 1 to {TOP_LEVEL}"),
+        )),
     }
 }
 
@@ -203,6 +248,13 @@ pub struct PropertyResult {
     /// For CTL, where one run is not enough.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) evidence: Option<Evidence>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) robustness: Option<Robustness>,
+    /// One that breaks the property, which holds without it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) environment: Option<Environment>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) knowledge: Vec<Insight>,
     /// If one was asked for: a run on which the property is met.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub witness: Option<Trace>,
@@ -237,6 +289,9 @@ impl PropertyResult {
             causes: Vec::new(),
             certain_at: None,
             evidence: None,
+            robustness: None,
+            environment: None,
+            knowledge: Vec::new(),
             witness: None,
             vacuity: None,
             trace: None,

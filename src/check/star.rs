@@ -1,279 +1,43 @@
-//! CTL*, by Emerson and Lei's reduction: from the inside out, each quantifier is a question of LTL
-//! whose atoms are the state formulas below it.
+//! CTL* on listed states, with its evidence.
 
-use fixedbitset::FixedBitSet;
-use itertools::Itertools;
-use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId, Quantifier};
-use kripkit_model::graph::bit_set;
-use kripkit_model::kripke::Structure;
+use kripkit_model::formula::Formula;
 
 use super::{Checker, PropertyResult, Verdict};
-use crate::engines::branching::{Branching, Path};
-use crate::engines::ctl::{CtlChecker, complement, connected};
-use crate::engines::ctl_trace::{Claim, Place};
-use crate::engines::ltl::{Automaton, Listed, Question, accepted_from, counterexample};
-use crate::engines::states::Halt;
-use crate::evidence::{Truth, evaluate};
-use crate::limits::{Limits, Stop};
-
-/// A tree of evidence goes this deep into connectives.
-const DEEPEST: usize = 6;
-
-enum Failure {
-    Limit(Stop),
-    Refused(String),
-    Fault,
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Failure::Limit(stop)
-    }
-}
-
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Self {
-        if let Halt::Limit(stop) = halt {
-            Failure::Limit(stop)
-        } else {
-            Failure::Limit(Stop::Memory)
-        }
-    }
-}
-
-struct Labelling<'a> {
-    checker: &'a CtlChecker,
-    formula: &'a Formula<FixedBitSet>,
-    /// For each node, whether it speaks of a path, and else the states where it holds.
-    is_of_path: Vec<bool>,
-    labels: Vec<FixedBitSet>,
-    limits: &'a Limits,
-}
-
-fn path_nodes<A>(formula: &Formula<A>) -> Vec<bool> {
-    formula.nodes().iter().fold(Vec::new(), |mut found, node| {
-        let is_open = node.is_temporal() || node.operands().any(|operand| found[operand.index()]);
-        found.push(is_open && !matches!(node, Node::Path(..)));
-        found
-    })
-}
-
-impl Labelling<'_> {
-    fn label(&mut self) -> Result<(), Failure> {
-        let checker = self.checker;
-        for (node, &is_of_path) in self.formula.nodes().iter().zip(&self.is_of_path) {
-            let of = |id: NodeId| &self.labels[id.index()];
-            let is_ctl = |id: NodeId| {
-                self.formula[id].is_temporal()
-                    && self.formula[id].operands().all(|own| !self.is_of_path[own.index()])
-            };
-            let states = match *node {
-                Node::Constant(value) => checker.constant(value),
-                Node::Atom(ref states) => states.clone(),
-                Node::Not(operand) if !is_of_path => complement(of(operand)),
-                Node::Connective(connective, left, right) if !is_of_path => {
-                    connected(connective, of(left), of(right))
-                }
-                Node::Not(_) | Node::Connective(..) | Node::Unary(..) | Node::Binary(..) => {
-                    FixedBitSet::new()
-                }
-                Node::Path(_, operand) if !self.is_of_path[operand.index()] => of(operand).clone(),
-                Node::Path(quantifier, operand) if is_ctl(operand) => checker.quantified(
-                    quantifier,
-                    &self.formula[operand],
-                    &self.labels,
-                    self.limits,
-                )?,
-                Node::Path(quantifier, operand) => {
-                    let (claim, atoms) = self.refuted_by_evidence(quantifier, operand);
-                    let found = accepted_from(
-                        &Listed { structure: &checker.structure, atoms },
-                        &mut self.automaton(claim)?,
-                        self.limits,
-                    )?;
-                    if quantifier == Quantifier::All { complement(&found) } else { found }
-                }
-            };
-            self.labels.push(states);
-        }
-        Ok(())
-    }
-
-    /// The LTL formula that a counterexample to `A`, or a witness of `E`, violates, and its atoms.
-    fn refuted_by_evidence(
-        &self,
-        quantifier: Quantifier,
-        operand: NodeId,
-    ) -> (Formula<usize>, Vec<FixedBitSet>) {
-        let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
-        for id in self.formula.ids().take(operand.index() + 1) {
-            let node = if self.is_of_path[id.index()] {
-                self.formula[id].map(|_| 0, |own| copies[own.index()])
-            } else {
-                Node::Atom(id.index())
-            };
-            copies.push(builder.add(node));
-        }
-        let (formula, mut atoms) = (builder.finish(copies[operand.index()]), Vec::new());
-        let formula = formula.map(|&node| {
-            atoms.push(self.labels[node].clone());
-            atoms.len() - 1
-        });
-        (if quantifier == Quantifier::All { formula } else { formula.negated() }, atoms)
-    }
-
-    fn automaton(&self, formula: Formula<usize>) -> Result<Automaton, Failure> {
-        let structure = &self.checker.structure;
-        let counts = [formula.atoms().count(), structure.justice.len(), structure.compassion.len()];
-        Automaton::new(&Question { formula: formula.map(|&atom| (atom, false)), counts })
-            .map_err(Failure::Refused)
-    }
-
-    /// A fair lasso that settles a quantifier. The formula is evaluated on it without the automaton.
-    fn lasso(
-        &self,
-        quantifier: Quantifier,
-        operand: NodeId,
-        state: u32,
-    ) -> Result<Path<u32>, Failure> {
-        let ((formula, atoms), whole) =
-            (self.refuted_by_evidence(quantifier, operand), &self.checker.structure);
-        let structure =
-            &Structure { initial: bit_set(whole.state_count(), [state as usize]), ..whole.clone() };
-        let mut model = Listed { structure, atoms };
-        let found = counterexample(
-            &mut model,
-            &mut self.automaton(formula.clone())?,
-            false,
-            usize::MAX,
-            self.limits,
-        )?;
-        let Some((path, Some(start))) = found else { return Err(Failure::Fault) };
-        let recurs = |states: &FixedBitSet| path[start..].iter().any(|&own| states[own as usize]);
-        let is_fair = whole.justice.iter().all(recurs)
-            && whole
-                .compassion
-                .iter()
-                .all(|[premise, response]| !recurs(premise) || recurs(response));
-        let value = evaluate(&formula, path.len(), Some(start), |&atom, step| {
-            Truth::from(model.atoms[atom][path[step] as usize])
-        });
-        if is_fair && value == Truth::False { Ok((path, Some(start))) } else { Err(Failure::Fault) }
-    }
-
-    fn claim(&self, node: NodeId, state: u32, depth: usize) -> Result<Claim<u32>, Failure> {
-        let value = |id: NodeId| self.labels[id.index()][state as usize];
-        let mut claim = Claim {
-            node,
-            holds: value(node),
-            state,
-            paths: None,
-            path: None,
-            because: Vec::new(),
-            is_cut: false,
-        };
-        let reasons = match self.formula[node] {
-            Node::Path(quantifier, operand) => {
-                let needs_one = claim.holds == (quantifier == Quantifier::Exists);
-                claim.paths = Some(if needs_one { Quantifier::Exists } else { Quantifier::All });
-                claim.path =
-                    needs_one.then(|| self.lasso(quantifier, operand, state)).transpose()?;
-                Vec::new()
-            }
-            Node::Connective(connective, left, right)
-                if connective.apply(value(left), !value(right)) == claim.holds =>
-            {
-                vec![left]
-            }
-            Node::Connective(connective, left, right)
-                if connective.apply(!value(left), value(right)) == claim.holds =>
-            {
-                vec![right]
-            }
-            ref other => other.operands().collect_vec(),
-        };
-        claim.is_cut = depth == DEEPEST && !reasons.is_empty();
-        for reason in reasons.into_iter().filter(|_| depth < DEEPEST) {
-            claim.because.push((Place::Here, self.claim(reason, state, depth + 1)?));
-        }
-        Ok(claim)
-    }
-}
+use crate::engines::Failure;
+use crate::engines::ctl::CtlChecker;
+use crate::engines::star::Labelling;
+use crate::limits::Limits;
 
 impl Checker<'_> {
     pub(super) fn by_star(
-        &self,
-        checker: &CtlChecker,
-        formula: &Formula<usize>,
-        result: &mut PropertyResult,
-        limits: &Limits,
-    ) -> Result<(), Stop> {
-        match self.decide_star(checker, formula, result, limits) {
-            Ok(()) => {}
-            Err(Failure::Limit(stop)) => return Err(stop),
-            Err(Failure::Refused(reason)) => result.reason = Some(reason),
-            Err(Failure::Fault) => result.blame("a path does not show what it should"),
-        }
-        Ok(())
-    }
-
-    fn decide_star(
         &self,
         checker: &CtlChecker,
         written: &Formula<usize>,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Failure> {
-        if !checker.stops().is_clear() {
-            return Err(Failure::Refused(
-                "CTL* cannot honour `--dead-ends stop` where there are dead ends".to_owned(),
-            ));
-        }
-        // As in LTL, what stands outside every quantifier is said of all paths.
-        let is_bare = path_nodes(written)[written.root().index()];
-        let whole = &if is_bare { written.on_all_paths() } else { written.clone() };
+        let whole = &written.of_states();
         let formula = &self.space.labelled(whole)?;
-        let mut labelling = Labelling {
-            checker,
-            formula,
-            is_of_path: path_nodes(whole),
-            labels: Vec::new(),
-            limits,
-        };
-        labelling.label()?;
-        let starts = checker.fair_initial();
-        let failing = starts.difference(&labelling.labels[whole.root().index()]).next();
-        let Some(start) = failing.or(starts.minimum().filter(|_| self.options.explain)) else {
+        let labelling = Labelling::new(checker, formula, limits)?;
+        let failing = labelling.failing(whole.root()).first().copied();
+        let explained = checker.fair_initial().minimum().filter(|_| self.options.explain);
+        let Some(start) = failing.or(explained.map(|state| state as u32)) else {
             result.settle(Verdict::Holds);
             return Ok(());
         };
-        let (claim, case) = (labelling.claim(whole.root(), start as u32, 0)?, self.case());
+        let (claim, case) = (labelling.claim(whole.root(), start, 0)?, self.case());
         if failing.is_some() {
-            let run = claim
-                .path
-                .as_ref()
-                .map(|(path, start)| self.space.run(path, *start, None))
-                .transpose()?;
-            case.refute_branching(
-                written,
-                self.space.run(&[start as u32], None, None)?,
-                run,
-                result,
-            );
+            let run = claim.path.as_ref().map(|(path, start)| self.space.run(path, *start, None));
+            let first = self.space.run(&[start], None, None)?;
+            case.refute_branching(written, first, run.transpose()?, result);
         } else {
             result.settle(Verdict::Holds);
         }
-        if let Some(mut parts) = case
-            .parts(result)
-            .filter(|_| result.verdict != Verdict::Unknown && result.trace.is_none())
-        {
-            parts.0 = if is_bare { parts.0.on_all_paths() } else { parts.0 };
-            case.plant_tree(
-                (whole, &parts),
-                &claim,
-                &|path| self.space.run(path, None, None).map(Some),
-                result,
-            )?;
+        let lacks_evidence = result.verdict != Verdict::Unknown && result.trace.is_none();
+        if let Some(mut parts) = case.parts(result).filter(|_| lacks_evidence) {
+            parts.0 = parts.0.of_states();
+            let along = |path: &[u32]| self.space.run(path, None, None).map(Some);
+            case.plant_tree((whole, &parts), &claim, &along, result)?;
         }
         Ok(())
     }

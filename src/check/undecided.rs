@@ -1,11 +1,9 @@
 //! CTL and invariants over labels and parameters that are not decided yet.
 
 use kripkit_model::formula::Formula;
-use kripkit_model::kripke::{DeadEnds, Structure};
 use kripkit_model::property::Kind;
 
 use super::{Checker, PropertyResult, Verdict};
-use crate::engines::ctl::CtlChecker;
 use crate::limits::{Limits, Stop};
 use crate::partial::{Partial, Resolution, Truth};
 use crate::trace::Trace;
@@ -23,14 +21,8 @@ impl Checker<'_> {
             return Ok(());
         };
         // An invariant is `AG` where every path counts.
-        let plain = (kind == Kind::Invariant).then(|| {
-            let structure = Structure {
-                justice: Vec::new(),
-                compassion: Vec::new(),
-                ..whole.structure.clone()
-            };
-            (CtlChecker::new(&structure, DeadEnds::Repeat), formula.globally().on_all_paths())
-        });
+        let plain = (kind == Kind::Invariant)
+            .then(|| (whole.without_fairness(), formula.globally().on_all_paths()));
         let (checker, form) =
             plain.as_ref().map_or((whole, formula), |(checker, form)| (checker, form));
         let mut partial = Partial::new(self.subject, &self.space, checker, form, limits);

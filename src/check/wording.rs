@@ -3,6 +3,8 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::environment::Environment;
+use super::robust::Robustness;
 use super::{CheckReport, PropertyResult, Vacuity, Verdict};
 use crate::trace::WrittenValue;
 
@@ -86,6 +88,21 @@ fn listed(steps: &[usize]) -> String {
 }
 
 impl PropertyResult {
+    /// What comes before the counterexample: a level, or an environment.
+    pub(crate) fn preface(&self) -> Vec<String> {
+        let level = self.robustness.iter().map(Robustness::sentence);
+        level.chain(self.environment.iter().flat_map(Environment::sentences)).collect()
+    }
+
+    /// Where it fails, unless that is said otherwise.
+    pub(crate) fn place_of_failure(&self) -> Option<String> {
+        let is_shown =
+            self.trace.is_some() || self.evidence.is_some() || self.environment.is_some();
+        let verb = if self.robustness.is_some() { "does no better" } else { "fails" };
+        let state = self.initial_state.as_ref().filter(|_| !is_shown)?;
+        Some(format!("It {verb} in the initial state with {state}"))
+    }
+
     /// What causes the violation, and when that is certain.
     pub(crate) fn blame_sentence(&self) -> Option<String> {
         let trace = self.trace.as_ref().filter(|_| !self.causes.is_empty())?;

@@ -18,27 +18,31 @@ use crate::{
 
 impl Context<'_> {
     pub(super) fn check(&self, arguments: arguments::Check) -> Result<Outcome> {
-        let model = self.load(&arguments.model)?;
-        let (evidence, properties) = (&arguments.evidence, &arguments.properties);
+        let model = self.load_all(&arguments.models)?;
+        let arguments::Check { evidence, properties, questions, method, .. } = &arguments;
         refuse_idle_patterns(&model, &evidence.runs.show)?;
         refuse_one_file_twice(evidence)?;
         let options = CheckOptions {
             formulas: self.formulas(properties)?,
             property: properties.property.clone(),
-            engine: arguments.engine,
-            bound: arguments.bound,
-            parameters: arguments.parameter,
-            resolve: arguments.resolve,
+            engine: method.engine,
+            bound: method.bound,
+            parameters: questions.parameter.clone(),
+            resolve: questions.resolve,
+            robust: questions.robust,
+            environment: questions.environment.clone(),
+            agents: questions.agent.clone(),
+            recall: questions.recall,
             certify: evidence.certificate.is_some(),
-            skip_simplification: arguments.no_simplify,
+            skip_simplification: method.no_simplify,
             explain: evidence.explain,
             vacuity: evidence.vacuity,
             illustrate: evidence.report.is_some(),
             is_auxiliary: false,
             dead_ends: properties.dead_ends,
-            predicates: split_atoms(&arguments.predicates),
+            predicates: split_atoms(&method.predicates),
             smt_solver: self.smt_solver.clone(),
-            solver: arguments.solver.solver,
+            solver: method.solver.solver,
             limits: self.limits.clone(),
         };
         let layout =
@@ -50,8 +54,12 @@ impl Context<'_> {
             })
         })?;
         self.partial.finish();
-        let inputs: Vec<&Path> =
-            properties.properties.iter().chain([&arguments.model]).map(PathBuf::as_path).collect();
+        let inputs: Vec<&Path> = properties
+            .properties
+            .iter()
+            .chain(&arguments.models.paths)
+            .map(PathBuf::as_path)
+            .collect();
         if let Some((path, layout)) = evidence.witness.as_ref().zip(layout) {
             write_text(path, &inputs, &witness(layout, &report.properties))?;
         }
@@ -71,9 +79,10 @@ impl Context<'_> {
     }
 }
 
-fn named_runs(result: &PropertyResult) -> Vec<(String, &Trace)> {
+pub(super) fn named_runs(result: &PropertyResult) -> Vec<(String, &Trace)> {
     let name = result.name.clone().unwrap_or_else(|| format!("property{}", result.index));
-    let paths = result.evidence.iter().flat_map(Evidence::paths).zip(1..);
+    let paths = result.evidence.iter().flat_map(Evidence::paths);
+    let paths = paths.chain(result.knowledge.iter().flat_map(|insight| &insight.alike)).zip(1..);
     let own = result.trace.iter().chain(&result.witness).map(|run| (name.clone(), run));
     own.chain(paths.map(|(path, number)| (format!("{name}_path{number}"), path))).collect()
 }

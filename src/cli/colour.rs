@@ -4,11 +4,12 @@ use std::io::IsTerminal;
 
 use anstyle::{AnsiColor, Style};
 
-const WORDS: [(&str, AnsiColor); 13] = [
+const WORDS: [(&str, AnsiColor); 15] = [
     ("holds", AnsiColor::Green),
     ("optimal", AnsiColor::Green),
     ("satisfiable", AnsiColor::Green),
     ("real", AnsiColor::Green),
+    ("adaptable", AnsiColor::Green),
     ("value", AnsiColor::Cyan),
     ("fails", AnsiColor::Red),
     ("error", AnsiColor::Red),
@@ -16,6 +17,7 @@ const WORDS: [(&str, AnsiColor); 13] = [
     ("inseparable at any size", AnsiColor::Red),
     ("unsatisfiable", AnsiColor::Red),
     ("not real", AnsiColor::Red),
+    ("not adaptable", AnsiColor::Red),
     ("unknown", AnsiColor::Yellow),
     ("warning", AnsiColor::Yellow),
 ];

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 use itertools::Itertools;
 
-use super::arguments::{self, Command, Properties, Runs};
+use super::arguments::{self, Command, Models, Properties, Runs};
 use super::checking::{refuse_idle_patterns, write_waves};
 use super::formulas::{infer_summary, learn_summary};
 use super::output::Outcome;
@@ -17,7 +17,7 @@ use crate::learn::{learn_observed, load_models};
 use crate::page::{decide_page, formula_page};
 use crate::{
     DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
-    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
+    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions, Structure,
 };
 
 pub(super) struct Context<'a> {
@@ -37,6 +37,8 @@ impl Context<'_> {
             Command::Learn(arguments) => self.learn(arguments)?,
             Command::Infer(arguments) => self.infer(arguments)?,
             Command::Decide(arguments) => self.decide(arguments)?,
+            Command::Refines(arguments) => self.refines(arguments)?,
+            Command::Adapt(arguments) => self.adapt(arguments)?,
             Command::Sat(arguments) => self.sat(arguments)?,
             Command::Compare { first, second, solver } => {
                 let [first, second] = [("first formula", first), ("second formula", second)]
@@ -44,17 +46,17 @@ impl Context<'_> {
                 Outcome::Compare(crate::compare(
                     &first,
                     &second,
-                    &SatOptions { solver: solver.solver, limits },
+                    &SatOptions { solver: solver.solver, limits, ..SatOptions::default() },
                 )?)
             }
             Command::Export(arguments) => self.export(arguments)?,
             Command::Generate(arguments) => self.generate(arguments)?,
-            Command::Info { model, count } => Outcome::Info(
-                crate::info(&self.load(&model)?, &InfoOptions { count, limits })?,
+            Command::Info { models, count } => Outcome::Info(
+                crate::info(&self.load_all(&models)?, &InfoOptions { count, limits })?,
                 count,
             ),
-            Command::Simulate { model, steps, seed, runs } => {
-                self.simulate(&model, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
+            Command::Simulate { models, steps, seed, runs } => {
+                self.simulate(&models, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
             }
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
@@ -63,8 +65,8 @@ impl Context<'_> {
             Command::Schema => {
                 self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?
             }
-            Command::Replay { model, result, instance } => Outcome::Replay(crate::replay(
-                &self.load(&model)?,
+            Command::Replay { models, result, instance } => Outcome::Replay(crate::replay(
+                &self.load_all(&models)?,
                 result,
                 &ReplayOptions { instance, smt_solver, limits },
             )?),
@@ -74,6 +76,13 @@ impl Context<'_> {
     pub fn load(&self, path: &Path) -> Result<Model> {
         self.limits.announce("reading".to_owned());
         Model::load(path, &self.limits)
+    }
+
+    pub fn load_all(&self, models: &Models) -> Result<Model> {
+        let Some(composition) = models.compose else { return self.load(models.only()?) };
+        let components: Vec<Model> =
+            models.paths.iter().map(|path| self.load(path)).try_collect()?;
+        Model::compose(&components, composition, &self.limits)
     }
 
     /// The formulas of all four options, in the order in which they were written.
@@ -102,12 +111,13 @@ impl Context<'_> {
         path.map_or(Ok(()), |path| write_text(path, inputs, &page()))
     }
 
-    fn simulate(&self, path: &Path, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
-        let model = self.load(path)?;
+    fn simulate(&self, models: &Models, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
+        let (model, inputs) =
+            (self.load_all(models)?, models.paths.iter().map(PathBuf::as_path).collect_vec());
         refuse_idle_patterns(&model, &runs.show)?;
         let mut report = crate::simulate(&model, options)?;
         let named = report.trace.iter().map(|trace| ("run".to_owned(), trace)).collect_vec();
-        let warning = write_waves(runs.vcd.as_deref(), &[path], &named)?;
+        let warning = write_waves(runs.vcd.as_deref(), &inputs, &named)?;
         report.warnings.extend(warning);
         Ok(Outcome::Simulate(report))
     }
@@ -218,18 +228,40 @@ impl Context<'_> {
         )?;
         let report = crate::sat(
             &formula,
-            &SatOptions { solver: arguments.solver.solver, limits: self.limits.clone() },
+            &SatOptions {
+                robust: arguments.robust,
+                states: arguments.states,
+                solver: arguments.solver.solver,
+                limits: self.limits.clone(),
+            },
         )?;
         if let (Some(path), Some(model)) = (&arguments.output, &report.model) {
-            let text = if has_extension(path, "json") {
-                format!("{:#}\n", serde_json::json!(model))
-            } else {
-                model.to_string()
-            };
-            write_text(path, arguments.file.as_deref().as_slice(), &text)?;
+            write_structure(path, arguments.file.as_deref().as_slice(), model)?;
         }
         Ok(Outcome::Sat(report, arguments.output.is_some()))
     }
+}
+
+impl Models {
+    pub fn only(&self) -> Result<&Path> {
+        match &self.paths[..] {
+            [only] => Ok(only),
+            several => Err(Error::usage(
+                format!("there are {} models, and room for one", several.len()),
+                "for their product, add --compose sync, async or interleave",
+            )),
+        }
+    }
+}
+
+pub(super) fn write_structure(path: &Path, inputs: &[&Path], structure: &Structure) -> Result<()> {
+    let is_json = has_extension(path, "json");
+    let text = if is_json {
+        format!("{:#}\n", serde_json::json!(structure))
+    } else {
+        structure.to_string()
+    };
+    write_text(path, inputs, &text)
 }
 
 /// Splits at the commas that are outside brackets and quotes.

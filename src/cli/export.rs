@@ -42,7 +42,7 @@ impl Context<'_> {
                 path.ok_or_else(|| Error::usage("several bounds need a folder", "add -o FOLDER"))?;
             let bounds = if bounds.is_empty() { vec![DEFAULT_BOUND] } else { bounds };
             let report = crate::export_suite(
-                &self.load(&arguments.model)?,
+                &self.load_all(&arguments.models)?,
                 &bounds,
                 arguments.gzip,
                 &options,
@@ -60,17 +60,17 @@ impl Context<'_> {
             .properties
             .properties
             .iter()
-            .chain([&arguments.model])
+            .chain(&arguments.models.paths)
             .map(PathBuf::as_path)
             .collect();
         let report = self.write_to(path, &inputs, |output| match arguments.size {
             Some(size) => crate::export_sample(
-                &Sample::load(&arguments.model, &self.limits)?,
+                &Sample::load(arguments.models.only()?, &self.limits)?,
                 size,
                 &options,
                 output,
             ),
-            None => crate::export(&self.load(&arguments.model)?, &options, output),
+            None => crate::export(&self.load_all(&arguments.models)?, &options, output),
         })?;
         Ok(Outcome::Export(report, arguments.output))
     }

@@ -8,6 +8,7 @@ mod decisions;
 mod export;
 mod formulas;
 mod output;
+mod pairs;
 mod progress;
 mod reference;
 mod supervisor;

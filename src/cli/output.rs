@@ -8,15 +8,15 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 use serde_json::json;
 
-use super::arguments::{Check, Command, Common};
+use super::arguments::{Check, Command, Common, Refines};
 use super::text::{self, Layout};
 use super::{colour, verdicts};
 use crate::limits::Stop;
 use crate::schema::Versioned;
 use crate::{
-    CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport, InfoReport,
-    LearnReport, Relation, ReplayReport, SatReport, SimulateReport, Status, SuiteReport, Verdict,
-    Warning,
+    AdaptReport, CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport,
+    InfoReport, LearnReport, RefinesReport, Relation, ReplayReport, SatReport, SimulateReport,
+    Status, SuiteReport, Verdict, Warning,
 };
 
 const SUCCESS: u8 = 0;
@@ -32,6 +32,9 @@ pub(super) enum Outcome {
     /// With whether the model went to a file.
     Sat(SatReport, bool),
     Compare(CompareReport),
+    Refines(RefinesReport),
+    /// With whether the adapter went to a file.
+    Adapt(AdaptReport, bool),
     /// With the file that was written.
     Export(ExportReport, Option<PathBuf>),
     /// With its folder.
@@ -71,14 +74,12 @@ impl Outcome {
 
     fn status(&self) -> u8 {
         match self {
-            Outcome::Check(report) => match report.verdict() {
-                Verdict::Holds | Verdict::Value => SUCCESS,
-                Verdict::Fails => FAILURE,
-                Verdict::Unknown => UNKNOWN,
-            },
-            Outcome::Sat(report, _) => report
-                .satisfiable
-                .map_or(UNKNOWN, |satisfiable| if satisfiable { SUCCESS } else { FAILURE }),
+            Outcome::Check(report) => status_of(report.verdict()),
+            Outcome::Refines(report) => status_of(report.verdict),
+            Outcome::Sat(SatReport { satisfiable: answer, .. }, _)
+            | Outcome::Adapt(AdaptReport { adaptable: answer, .. }, _) => {
+                answer.map_or(UNKNOWN, |exists| if exists { SUCCESS } else { FAILURE })
+            }
             Outcome::Compare(report) => {
                 if report.relation == Relation::Unknown {
                     UNKNOWN
@@ -115,6 +116,8 @@ impl Outcome {
             | Outcome::Decide(DecideReport { warnings, .. })
             | Outcome::Sat(SatReport { warnings, .. }, _)
             | Outcome::Compare(CompareReport { warnings, .. })
+            | Outcome::Refines(RefinesReport { warnings, .. })
+            | Outcome::Adapt(AdaptReport { warnings, .. }, _)
             | Outcome::Export(ExportReport { warnings, .. }, _)
             | Outcome::Suite(SuiteReport { warnings, .. }, _)
             | Outcome::Info(InfoReport { warnings, .. }, _)
@@ -132,6 +135,8 @@ impl Outcome {
             Outcome::Decide(report) => write_object(output, report),
             Outcome::Sat(report, _) => write_object(output, report),
             Outcome::Compare(report) => write_object(output, report),
+            Outcome::Refines(report) => write_object(output, report),
+            Outcome::Adapt(report, _) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
             Outcome::Suite(report, _) => write_object(output, report),
             Outcome::Generate(_) => write_object(output, &json!({ "warnings": [] })),
@@ -142,7 +147,7 @@ impl Outcome {
                 let warnings = [Warning { code: "limit", message: error.message().to_owned() }];
                 write_object(
                     output,
-                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "properties": [], "formulas": [], "decisions": [] }),
+                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "verdict": "unknown", "adaptable": null, "properties": [], "formulas": [], "decisions": [] }),
                 )
             }
             Outcome::Error(error) => {
@@ -151,6 +156,14 @@ impl Outcome {
                 write_object(output, &json!({ "warnings": [], "error": error }))
             }
         }
+    }
+}
+
+fn status_of(verdict: Verdict) -> u8 {
+    match verdict {
+        Verdict::Holds | Verdict::Value => SUCCESS,
+        Verdict::Fails => FAILURE,
+        Verdict::Unknown => UNKNOWN,
     }
 }
 
@@ -184,7 +197,9 @@ impl Printer {
                 (self.layout.show, self.waits) =
                     (evidence.runs.shown(), evidence.vacuity || evidence.explain)
             }
-            Command::Simulate { runs, .. } => self.layout.show = runs.shown(),
+            Command::Simulate { runs, .. } | Command::Refines(Refines { runs, .. }) => {
+                self.layout.show = runs.shown()
+            }
             _ => {}
         }
         self

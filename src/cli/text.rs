@@ -62,6 +62,8 @@ pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usiz
         Outcome::Infer(report) => formulas::infer(report, quiet),
         Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
         Outcome::Compare(report) => formulas::compare(report, quiet),
+        Outcome::Refines(report) => super::pairs::refines(report, layout),
+        Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),
         Outcome::Info(report, _) => info(report),
         Outcome::Simulate(report) => report
             .trace

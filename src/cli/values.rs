@@ -73,3 +73,10 @@ pub(super) fn parameter(text: &str) -> Result<(String, RangeInclusive<i32>), Str
         _ => Err("expected NAME, NAME=4 or NAME=1..10, with integers of 32 bits".to_owned()),
     }
 }
+
+pub(super) fn agent(text: &str) -> Result<(String, Vec<String>), String> {
+    let (name, seen) =
+        text.split_once('=').ok_or("expected NAME=VARIABLES, as in cache=line,bus")?;
+    let patterns = seen.split(',').filter(|pattern| !pattern.trim().is_empty());
+    Ok((name.trim().to_owned(), patterns.map(str::to_owned).collect()))
+}

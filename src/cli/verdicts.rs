@@ -13,8 +13,12 @@ pub(super) fn verdict(result: &PropertyResult, layout: &Layout) -> String {
     let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
     let vacuity =
         result.vacuity.as_ref().map(|found| vacuity(found, layout.quiet)).unwrap_or_default();
-    let evidence = if layout.quiet { String::new() } else { evidence(result, &layout.show) };
-    format!("{:8}{line}{value}\n{}", result.verdict.word(), indented(&(vacuity + &evidence)))
+    let evidence =
+        if layout.quiet { String::new() } else { evidence_with_knowledge(result, &layout.show) };
+    let preface =
+        result.preface().into_iter().filter(|_| !layout.quiet || result.level().is_some());
+    let details = preface.map(|sentence| sentence + "\n").chain([vacuity, evidence]).join("");
+    format!("{:8}{line}{value}\n{}", result.verdict.word(), indented(&details))
 }
 
 /// The properties with the indices `shown` are left out.
@@ -33,7 +37,7 @@ fn vacuity(vacuity: &Vacuity, quiet: bool) -> String {
     sentences.map(|sentence| sentence + "\n").collect()
 }
 
-fn table(trace: &Trace, show: &Show) -> String {
+pub(super) fn table(trace: &Trace, show: &Show) -> String {
     let hidden = trace.column_count() - trace.shown(show).len();
     let note = (hidden > 0)
         .then(|| format!("{} not shown; see `--show all`.\n", counted(hidden, "variable")));
@@ -53,6 +57,21 @@ fn tree(evidence: &Evidence, show: &Show) -> String {
     )
 }
 
+fn evidence_with_knowledge(result: &PropertyResult, show: &Show) -> String {
+    let own = evidence(result, show);
+    let insights = result.knowledge.iter().map(|insight| {
+        format!(
+            "{}\n{}",
+            insight.sentence(),
+            insight.alike.iter().map(|run| table(run, show)).format("")
+        )
+    });
+    match insights.format("").to_string() {
+        insights if insights.is_empty() => own,
+        insights => format!("{}\n{insights}\n", own.trim_end()),
+    }
+}
+
 fn evidence(result: &PropertyResult, show: &Show) -> String {
     match (result, &result.reason) {
         _ if !result.undecided.is_empty() => super::decisions::undecided(result),
@@ -62,19 +81,17 @@ fn evidence(result: &PropertyResult, show: &Show) -> String {
                 if is_shortest { "A shortest" } else { "A" },
                 counted(trace.step_count(), "state"),
             );
-            let lines = [
-                format!("{article} counterexample, of {size}:"),
-                table(trace, show).trim_end().to_owned(),
-            ];
+            let noun = if result.level().is_some() { "run" } else { "counterexample" };
+            let lines =
+                [format!("{article} {noun}, of {size}:"), table(trace, show).trim_end().to_owned()];
             lines.into_iter().chain(result.blame_sentence()).join("\n") + "\n\n"
         }
         (PropertyResult { witness: Some(witness), .. }, _) => {
             format!("It is met, for example, by this run:\n{}\n", table(witness, show))
         }
         (PropertyResult { evidence: Some(evidence), .. }, _) => tree(evidence, show) + "\n",
-        (PropertyResult { initial_state: Some(state), .. }, reason) => {
-            let reason = reason.as_ref().map(|reason| format!("; {reason}")).unwrap_or_default();
-            format!("It fails in the initial state with {state}{reason}")
+        (_, reason) if let Some(place) = result.place_of_failure() => {
+            [&place].into_iter().chain(reason).join("; ")
         }
         (PropertyResult { bound: Some(bound), .. }, Some(reason))
             if !reason.contains("no counterexample") =>

@@ -83,11 +83,19 @@ impl CtlChecker {
         let Some(operand) = formula.always_node() else {
             return explaining_path(self, (formula, labels), formula.root(), vec![starts[0]]);
         };
-        // Searching from all starts at once makes this one a shortest counterexample.
-        let (graph, holds) = (&self.structure.successors, &labels[operand.index()]);
-        let path =
-            graph.path(starts.iter().copied(), |state| self.fair[state], |state| !holds[state]);
-        Ok(path.map(|path| (path, None)))
+        Ok(self.path_out_of(starts, &labels[operand.index()]))
+    }
+
+    /// A shortest path from one of the `starts` to a state that is not among some.
+    pub fn path_out_of(&self, starts: &[u32], states: &FixedBitSet) -> Option<Path<u32>> {
+        let (graph, is_fair) = (&self.structure.successors, |state: usize| self.fair[state]);
+        graph.path(starts.iter().copied(), is_fair, |state| !states[state]).map(|path| (path, None))
+    }
+
+    /// The same states as an invariant sees them, where every path counts.
+    pub fn without_fairness(&self) -> Self {
+        let (justice, compassion) = Default::default();
+        Self::new(&Structure { justice, compassion, ..self.structure.clone() }, DeadEnds::Repeat)
     }
 }
 

@@ -1,5 +1,6 @@
 //! The algorithms that decide properties. Each is written once for its kind of model.
 
+pub(crate) mod beliefs;
 pub(crate) mod bmc;
 pub(crate) mod branching;
 pub(crate) mod circuit_moves;
@@ -8,6 +9,8 @@ pub(crate) mod ctl_trace;
 pub(crate) mod explore;
 pub(crate) mod fair;
 pub(crate) mod first_order;
+pub(crate) mod forcing;
+pub(crate) mod game;
 pub(crate) mod ic3;
 pub(crate) mod induction;
 pub(crate) mod ltl;
@@ -16,14 +19,31 @@ pub(crate) mod refinement;
 pub(crate) mod satisfiability;
 pub(crate) mod simplify;
 pub(crate) mod sketch;
+pub(crate) mod star;
 pub(crate) mod states;
 pub(crate) mod stepper;
 pub(crate) mod stimulus;
 pub(crate) mod symbolic;
 pub(crate) mod three_valued;
+pub(crate) mod withholding;
 
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::solver::{GateSolver, Solver};
+
+/// Why an engine has no answer.
+pub(crate) enum Failure {
+    Limit(Stop),
+    /// It cannot take the question, for this reason.
+    Refused(String),
+    /// What it found did not pass its check.
+    Fault,
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Self {
+        Failure::Limit(stop)
+    }
+}
 
 /// What every engine is given.
 #[derive(Clone)]

@@ -7,6 +7,7 @@ mod tree;
 use kripkit_model::formula::{Formula, Node, NodeId};
 use kripkit_model::property::{Kind, Property};
 use kripkit_model::syntax::formula_text;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use causes::{Cause, Valuation};
 pub(crate) use relevance::{fill_if_empty, relevant_variables};
@@ -47,6 +48,19 @@ impl Parts {
         if kind == Kind::Invariant { Self(self.0.globally()) } else { self }
     }
 
+    /// For each node of the formula that engines check, the same among the parts.
+    pub fn counterparts(&self, formula: &Formula<usize>) -> FxHashMap<NodeId, NodeId> {
+        let (mut nodes, mut pending) =
+            (FxHashMap::default(), vec![(formula.root(), self.0.root())]);
+        while let Some((own, part)) = pending.pop() {
+            if !nodes.contains_key(&own) && !matches!(formula[own], Node::Atom(_)) {
+                pending.extend(formula[own].operands().zip(self.0[part].operands()));
+            }
+            nodes.entry(own).or_insert(part);
+        }
+        nodes
+    }
+
     pub fn text(&self, node: NodeId) -> String {
         formula_text(&self.0.below(node), |atom| atom.1.clone())
     }
@@ -67,7 +81,7 @@ impl Parts {
 
     fn timelines(&self, rows: &[Vec<Truth>]) -> Vec<Timeline> {
         let (mut pending, mut seen, mut found) =
-            (vec![(self.0.root(), 0)], rustc_hash::FxHashSet::default(), Vec::new());
+            (vec![(self.0.root(), 0)], FxHashSet::default(), Vec::new());
         while let Some((node, depth)) = pending.pop().filter(|_| found.len() < MOST_SUBFORMULAS) {
             if seen.insert(node) {
                 found.push(Timeline {

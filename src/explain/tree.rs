@@ -1,6 +1,6 @@
 //! The evidence for a CTL verdict, in the model's own values.
 
-use kripkit_model::formula::{Formula, Node, NodeId, Quantifier};
+use kripkit_model::formula::{Formula, NodeId, Quantifier};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
@@ -52,15 +52,7 @@ impl<'a, State: Clone> Realiser<'a, State> {
         parts: &'a Parts,
         run: &'a Lift<'a, State>,
     ) -> Self {
-        let (mut nodes, mut pending) =
-            (FxHashMap::default(), vec![(formula.root(), parts.0.root())]);
-        while let Some((own, part)) = pending.pop() {
-            if !nodes.contains_key(&own) && !matches!(formula[own], Node::Atom(_)) {
-                pending.extend(formula[own].operands().zip(parts.0[part].operands()));
-            }
-            nodes.entry(own).or_insert(part);
-        }
-        Self { subject, parts, nodes, run }
+        Self { subject, parts, nodes: parts.counterparts(formula), run }
     }
 
     /// `None` if one of its paths does not replay.

@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{Formula, FormulaBuilder, Node, Unary};
-use kripkit_model::kripke::{Condition, DeadEnds, Kripke, Label};
+use kripkit_model::kripke::{Condition, DeadEnds, Kripke, Label, plain_name};
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::syntax::{formula_text, quote_if_needed};
 use kripkit_model::system::Role;
@@ -149,11 +149,6 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
         properties: properties.collect::<Result<_>>()?,
         labels: namer.labels,
     })
-}
-
-/// A name in a structure has no quotes, and stays on its line.
-fn plain_name(wanted: &str) -> String {
-    wanted.replace('"', "").replace(char::is_control, " ")
 }
 
 struct Namer<'a, 'model> {

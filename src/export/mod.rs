@@ -146,6 +146,12 @@ impl ExportOptions {
         let dead_ends = self.dead_ends.map(Into::into);
         let mut subject =
             Subject::perhaps_infinite(model, &self.formulas, &[], dead_ends, &self.limits)?;
+        if subject.properties.iter().any(|entry| entry.1.knowledge().is_some()) {
+            return Err(Error::usage(
+                "a formula with `K` cannot be exported",
+                "give it to `kripkit check`",
+            ));
+        }
         subject.select(self.property.as_deref())?;
         Ok(subject)
     }

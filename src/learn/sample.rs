@@ -43,11 +43,12 @@ impl Sample {
             ));
         };
         let models = |class: &str, structures: Vec<Kripke>| {
-            let model = |(kripke, number): (Kripke, usize)| Model {
-                name: format!("{class} structure {number}"),
-                format,
-                body: Body::Kripke(kripke.into()),
-                warnings: Vec::new(),
+            let model = |(kripke, number): (Kripke, usize)| {
+                Model::of(
+                    &format!("{class} structure {number}"),
+                    format,
+                    Body::Kripke(kripke.into()),
+                )
             };
             structures.into_iter().zip(1..).map(model).collect()
         };

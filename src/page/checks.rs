@@ -42,21 +42,20 @@ fn details(result: &PropertyResult, show: &Show, graph: Option<&StateGraph>) -> 
             label.state.iter().map(|state| format!(" in {state}")).format("")
         )
     });
-    let is_shown = result.trace.is_some() || result.evidence.is_some();
     let sentences = [
         result.reason.clone(),
         result.bound.map(|bound| format!("There is no counterexample up to bound {bound}.")),
         (!result.undecided.is_empty()).then(|| format!("It turns on {}.", open.format(", "))),
-        result
-            .initial_state
-            .as_ref()
-            .filter(|_| !is_shown)
-            .map(|state| format!("It fails in the initial state with {state}.")),
+        result.place_of_failure().map(|place| place + "."),
         result.blame_sentence(),
         result.witness.as_ref().map(|_| "It is met, for example, by this run.".to_owned()),
     ];
-    let sentences =
-        result.vacuity.iter().flat_map(Vacuity::sentences).chain(sentences.into_iter().flatten());
+    let sentences = result
+        .vacuity
+        .iter()
+        .flat_map(Vacuity::sentences)
+        .chain(result.preface())
+        .chain(sentences.into_iter().flatten());
     let runs = result
         .trace
         .iter()
@@ -66,11 +65,21 @@ fn details(result: &PropertyResult, show: &Show, graph: Option<&StateGraph>) -> 
         .evidence
         .iter()
         .map(|evidence| format!("<ul class=\"tree\">{}</ul>", tree(evidence, show)));
-    sentences.map(|sentence| paragraph(&sentence)).chain(runs).chain(trees).collect()
+    let insights = result.knowledge.iter().map(|insight| {
+        paragraph(&insight.sentence())
+            + &insight.alike.iter().map(|run| timeline(run, show, None, graph)).join("")
+    });
+    sentences
+        .map(|sentence| paragraph(&sentence))
+        .chain(runs)
+        .chain(trees)
+        .chain(insights)
+        .collect()
 }
 
 pub(crate) fn check_page(model: &Model, report: &CheckReport, show: &Show) -> String {
-    let (graph, mut rows, mut sections) = (StateGraph::of(model), String::new(), String::new());
+    let graph = model.series.is_empty().then(|| StateGraph::of(model)).flatten();
+    let (mut rows, mut sections) = (String::new(), String::new());
     for result in &report.properties {
         let (index, details, badge) =
             (result.index, details(result, show, graph.as_ref()), badge(result));

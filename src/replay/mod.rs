@@ -82,6 +82,7 @@ struct StoredProperty {
     kind: String,
     formula: String,
     engine: Option<String>,
+    robustness: Option<serde::de::IgnoredAny>,
     trace: Option<WrittenTrace>,
 }
 
@@ -114,42 +115,50 @@ pub fn replay(
             && own.kind != Kind::Invariant.name()
     });
     let is_proved_total = by_smt && is_proved_total(model, options);
-    let subject_for = |formulas: &[Formula]| {
+    let subject_for = |model, formulas: &[Formula]| {
         let dead_ends = stored.dead_ends.map(Into::into);
         let mut subject =
             Subject::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
         subject.is_proved_total = is_proved_total;
         Ok::<_, crate::Error>(subject)
     };
-    let own = subject_for(&[])?;
-    let mut traces: Vec<Replayed> =
-        stored.trace.iter().map(|trace| judge(&own, trace, Claim::Possible)).collect();
-    for StoredProperty { index, kind, formula, trace, .. } in &stored.properties {
+    let whole = subject_for(model, &[])?;
+    let parts: Vec<_> =
+        model.parts().iter().map(|part| subject_for(part, &[])).collect::<Result<_>>()?;
+    let (mut warnings, mut traces) = (parts[0].warnings.clone(), Vec::new());
+    traces.extend(stored.trace.iter().map(|trace| judge(&whole, trace, Claim::Possible)));
+    for StoredProperty { index, kind, formula, trace, robustness, .. } in &stored.properties {
         let Some(trace) = trace else { continue };
-        let is_own = own
-            .properties
-            .get(*index)
-            .is_some_and(|(_, own)| own.text == *formula && own.written_kind().name() == kind);
+        let own = parts.iter().find_map(|part| {
+            let (_, own) = part.properties.get(index.checked_sub(part.model.first_index)?)?;
+            (own.text == *formula && own.written_kind().name() == kind).then_some((part, own))
+        });
         let other;
-        let (subject, property) = if is_own {
-            (&own, &own.properties[*index].1)
+        let (subject, property) = if let Some(own) = own {
+            own
         } else {
             let kind = [Kind::Invariant, Kind::Ltl, Kind::Ctl]
                 .into_iter()
                 .find(|known| known.name() == kind);
-            other = subject_for(&[Formula::written(
-                &format!("{} (property {index})", source.name),
-                kind,
-                formula,
-            )])?;
+            other = subject_for(
+                model,
+                &[Formula::written(&format!("{} (property {index})", source.name), kind, formula)],
+            )?;
             (&other, &other.properties[0].1)
         };
         let claim = match &property.goal {
+            _ if robustness.is_some() || property.knowledge().is_some() => {
+                let message = format!(
+                    "the trace of property {index} is only checked to be a run of the model"
+                );
+                warnings.push(Warning { code: "run-only", message });
+                Claim::Possible
+            }
             Goal::Formula(formula) if property.kind == Kind::Invariant => {
                 Claim::BreaksInvariant(formula)
             }
             Goal::Formula(formula) => Claim::Refutes(formula),
-            Goal::Delay(..) | Goal::Maximum(_) | Goal::Unsupported(_) => {
+            Goal::Delay(..) | Goal::Maximum(_) | Goal::Knowledge(_) | Goal::Unsupported(_) => {
                 return Err(source
                     .error(Span::default(), format!("property {index} cannot have a trace"))
                     .hint(HINT)
@@ -168,11 +177,7 @@ pub fn replay(
             .hint("only a property that fails has one")
             .into());
     }
-    Ok(ReplayReport {
-        warnings: own.warnings.clone(),
-        real: traces.iter().all(|trace| trace.real),
-        traces,
-    })
+    Ok(ReplayReport { warnings, real: traces.iter().all(|trace| trace.real), traces })
 }
 
 fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {

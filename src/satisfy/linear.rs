@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use kripkit_model::format::Format;
 use kripkit_model::formula::Formula;
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Labelled;
@@ -18,7 +17,6 @@ use crate::engines::Resources;
 use crate::engines::satisfiability::small_model;
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
-use crate::model::Body;
 use crate::turns::Worker;
 use crate::{CheckOptions, Model, Verdict};
 
@@ -70,12 +68,7 @@ fn by_checking(
     let goal = Goal::Formula(formula.negated().map(|&atom| system.variables[atom].term));
     system.properties.push(Property::new(Kind::Ltl, String::new(), goal));
     system.finish();
-    let model = Model {
-        name: String::new(),
-        format: Format::Smv,
-        body: Body::System(system.into()),
-        warnings: Vec::new(),
-    };
+    let model = Model::of_system("", system);
     let options = CheckOptions {
         solver: resources.solver,
         limits: resources.limits.clone(),

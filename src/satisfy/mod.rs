@@ -1,6 +1,7 @@
 //! `sat` and `compare`: questions about formulas alone.
 
 mod linear;
+mod robust;
 
 use indexmap::IndexSet;
 use kripkit_model::formula::Formula as Dag;
@@ -8,6 +9,7 @@ use kripkit_model::kripke::{Kripke, Labelled};
 use kripkit_model::property::named_formula;
 use serde::{Serialize, Serializer};
 
+use crate::check::check_level;
 use crate::engines::Resources;
 use crate::engines::satisfiability::small_model;
 use crate::evidence::satisfies;
@@ -17,6 +19,10 @@ use crate::{Error, Formula, Limits, Result, Solver, Warning};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct SatOptions {
+    /// For [`sat`]: reads the formula in robust CTL*, where a model has to reach this level, from 1 to 4.
+    pub robust: Option<u8>,
+    /// The most states to try where that takes a bounded search. The default is 6.
+    pub states: Option<usize>,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -25,7 +31,7 @@ pub struct SatOptions {
 
 /// A Kripke structure that was found. It prints as `.kripke`, and serialises as that format's JSON.
 #[derive(Clone, Debug)]
-pub struct Structure(Kripke);
+pub struct Structure(pub(crate) Kripke);
 
 impl Structure {
     pub(crate) fn new(structure: &Labelled, atoms: &[String]) -> Self {
@@ -115,7 +121,12 @@ pub struct CompareReport {
 pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
     let mut reader = Reader::default();
     let formula = reader.read(formula)?;
-    let (satisfiable, reason, model) = match reader.decide(&formula, options)? {
+    check_level(options.robust)?;
+    let answer = match options.robust {
+        Some(level) => reader.decide_robustly(&formula, level, options)?,
+        None => reader.decide(&formula, options)?,
+    };
+    let (satisfiable, reason, model) = match answer {
         Ok(model) => (Some(model.is_some()), None, model),
         Err(reason) => (None, Some(reason), None),
     };
@@ -124,6 +135,12 @@ pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
 
 /// Decides whether each of two CTL formulas, or of two LTL formulas, implies the other.
 pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Result<CompareReport> {
+    if options.robust.is_some() {
+        return Err(Error::usage(
+            "comparing robust formulas is not supported",
+            "ask `sat` about each",
+        ));
+    }
     let mut reader = Reader::default();
     let (first, second) = (reader.read(first)?, reader.read(second)?);
     let answers = [
@@ -145,6 +162,9 @@ pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Resul
     Ok(CompareReport { warnings: Vec::new(), relation, witnesses: witnesses.collect(), reason })
 }
 
+/// A checked model, or none; or the reason why that is not known.
+type Answer = std::result::Result<Option<Structure>, String>;
+
 /// Numbers the atoms of formulas.
 #[derive(Default)]
 struct Reader {
@@ -156,12 +176,11 @@ impl Reader {
         Ok(named_formula(&formula.0)?.map(|name| self.atoms.insert_full(name.clone()).0))
     }
 
-    /// A checked model, or none; or the reason why that is not known.
-    fn decide(
-        &self,
-        formula: &Dag<usize>,
-        options: &SatOptions,
-    ) -> Result<std::result::Result<Option<Structure>, String>> {
+    fn named(&self, model: &Labelled) -> Structure {
+        Structure::new(model, &Vec::from_iter(self.atoms.iter().cloned()))
+    }
+
+    fn decide(&self, formula: &Dag<usize>, options: &SatOptions) -> Result<Answer> {
         if !formula.is_ctl() && !formula.is_ltl() {
             return Ok(Err(
                 "CTL*, or CTL together with LTL or the past, is not supported".to_owned()
@@ -178,8 +197,7 @@ impl Reader {
             Ok(Some(model)) if !satisfies(&model, formula) => {
                 Err(Error::fault("a structure that was found is no model of the formula"))
             }
-            Ok(model) => Ok(Ok(model
-                .map(|model| Structure::new(&model, &Vec::from_iter(self.atoms.iter().cloned()))))),
+            Ok(model) => Ok(Ok(model.map(|model| self.named(&model)))),
             Err(reason) => Ok(Err(reason)),
         }
     }

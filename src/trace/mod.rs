@@ -104,7 +104,12 @@ impl Trace {
 
     /// The state at a step, without the inputs or the empty places.
     pub(crate) fn state(&self, step: usize) -> State {
-        State::of(&self.columns, &self.run.steps[step], false)
+        self.state_of(&self.run.steps[step])
+    }
+
+    /// Likewise for values that need not be of this run.
+    pub(crate) fn state_of(&self, values: &[Value]) -> State {
+        State::of(&self.columns, values, false)
             .only(|_, value| !self.is_of_net || value.to_string() != "0")
     }
 }

@@ -153,7 +153,10 @@ impl<'a> Elaborator<'a> {
                     self.infix(id, operator, [left, right], scope)?
                 }
                 Expression::Set(ref members) => self.union(id, members, scope)?,
-                Expression::Unary(..) | Expression::Binary(..) | Expression::Path(..) => {
+                Expression::Unary(..)
+                | Expression::Binary(..)
+                | Expression::Path(..)
+                | Expression::Knows(..) => {
                     let hint = "temporal operators belong in properties, and only under connectives and each other";
                     return Err(scope
                         .error(id, "a temporal operator cannot stand here")

@@ -9,8 +9,9 @@ use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::{Expression, ExpressionId};
+use crate::system::Variable;
 use crate::term::VariableId;
-use crate::value::Value;
+use crate::value::{Domain, Value};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Binding {
@@ -68,6 +69,21 @@ impl Names {
             .keys()
             .map(String::as_str)
             .chain(self.constants.iter().map(|constant| &**constant))
+    }
+
+    /// Enters the symbols in some variables' types, where those names are not taken.
+    pub fn add_symbols(&mut self, variables: &[Variable]) {
+        for variable in variables {
+            let Domain::Enumeration(values) = &variable.domain else { continue };
+            for value in values.iter() {
+                match value {
+                    Value::Symbol(name) if !self.table.contains_key(&**name) => {
+                        self.constants.insert(Arc::clone(name));
+                    }
+                    _ => {}
+                }
+            }
+        }
     }
 
     /// The words that names are made of.
@@ -167,6 +183,10 @@ impl Elaborator<'_> {
                     "`{written}` is ambiguous: it is declared, and also a value of an enumeration"
                 );
                 Err(scope.error(id, message).hint("rename one of them"))
+            }
+            // Symbols of other formats, such as a state named 0, may need quotes here.
+            (None, None) if let Some(symbol) = names.constants.get(written.trim_matches('"')) => {
+                Ok(Meaning::Scalar(self.constant(Value::Symbol(symbol.clone()))))
             }
             (None, _) => self.lookup(&name, id, scope)?.ok_or_else(|| self.unknown(id, scope)),
         }

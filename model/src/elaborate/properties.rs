@@ -106,8 +106,16 @@ impl TransitionSystem {
         let mut elaborator = Elaborator::new(self);
         let mut properties = Vec::new();
         for (written, (scope, root)) in texts.iter().zip(&parsed) {
+            let tree = &scope.document.tree;
+            if tree.has_knowledge() {
+                properties.push(written.bind((tree, *root), &mut |atom| {
+                    let term = elaborator.condition_as_written(atom, scope)?;
+                    elaborator.restrict(term, Sight::State, "a formula with `K`", atom, scope)
+                })?);
+                continue;
+            }
             let (kind, formula) = elaborator.formula(*root, written.kind, true, scope)?;
-            let text = scope.document.tree.text(*root);
+            let text = tree.text(*root);
             let (name, parts) = (written.name.clone(), elaborator.parts(*root, scope));
             properties.push(Property {
                 name,

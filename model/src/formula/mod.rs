@@ -6,6 +6,7 @@
 mod grammar;
 mod operator;
 mod positive;
+mod robust;
 
 use std::hash::Hash;
 use std::ops::Index;
@@ -16,6 +17,7 @@ use rustc_hash::FxBuildHasher;
 pub use grammar::{CtlOperator, Grammar, Line, program_formula};
 pub use operator::{Binary, Connective, Quantifier, Unary, Window};
 pub use positive::{Positive, PositiveForm};
+pub use robust::{Robust, TOP_LEVEL};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(u32);
@@ -110,6 +112,14 @@ impl<A> Formula<A> {
         Formula { nodes: self.nodes.iter().map(|node| node.map(&mut atom, |id| id)).collect() }
     }
 
+    pub fn try_map<B, Error>(
+        &self,
+        atom: impl FnMut(&A) -> Result<B, Error>,
+    ) -> Result<Formula<B>, Error> {
+        let mut atoms = self.atoms().map(atom).collect::<Result<Vec<_>, _>>()?.into_iter();
+        Ok(self.map(|_| atoms.next().expect("there is one for each atom")))
+    }
+
     pub fn is_propositional(&self) -> bool {
         self.is_ltl() && !self.nodes.iter().any(Node::is_temporal)
     }
@@ -145,6 +155,10 @@ impl<A> Formula<A> {
             Node::Binary(operator, ..) => operator.is_past(),
             _ => false,
         })
+    }
+
+    pub fn has_weak_until(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Binary(Binary::WeakUntil, ..)))
     }
 
     pub fn is_ltl(&self) -> bool {
@@ -196,6 +210,15 @@ impl<A> Formula<A> {
                 node.is_temporal() || node.operands().any(|operand| temporal[operand.index()]),
             );
             temporal
+        })
+    }
+
+    /// For each node, whether it speaks of a path: a temporal operator in it has no quantifier yet.
+    pub fn path_nodes(&self) -> Vec<bool> {
+        self.nodes.iter().fold(Vec::new(), |mut found, node| {
+            let is_open = node.is_temporal() || node.operands().any(|own| found[own.index()]);
+            found.push(is_open && !matches!(node, Node::Path(..)));
+            found
         })
     }
 
@@ -251,6 +274,18 @@ impl<A> Formula<A> {
 }
 
 impl<A: Clone> Formula<A> {
+    /// `A` of this formula.
+    pub fn on_all_paths(&self) -> Self {
+        let mut nodes = self.nodes.clone();
+        nodes.push(Node::Path(Quantifier::All, self.root()));
+        Self { nodes }
+    }
+
+    /// As in LTL, what stands outside every quantifier is said of all paths.
+    pub fn of_states(&self) -> Self {
+        if self.path_nodes()[self.root().index()] { self.on_all_paths() } else { self.clone() }
+    }
+
     /// The node of `f` in `G f` and `AG f`.
     pub fn under_always(&self) -> Option<NodeId> {
         let top = match self[self.root()] {
@@ -292,13 +327,6 @@ impl<A: Clone> Formula<A> {
 }
 
 impl<A: Clone + Eq + Hash> Formula<A> {
-    /// `A` of this formula.
-    pub fn on_all_paths(&self) -> Self {
-        let mut nodes = self.nodes.clone();
-        nodes.push(Node::Path(Quantifier::All, self.root()));
-        Self { nodes }
-    }
-
     pub fn negated(&self) -> Self {
         let mut nodes = self.nodes.clone();
         nodes.push(Node::Not(self.root()));
@@ -400,7 +428,12 @@ impl<A: Clone + Eq + Hash> FormulaBuilder<A> {
         ids[formula.root().index()]
     }
 
+    /// All that was built, with the identifiers that it was given. Its root means nothing.
+    pub(super) fn everything(self) -> Formula<A> {
+        Formula { nodes: self.nodes.into_iter().collect() }
+    }
+
     pub fn finish(self, root: NodeId) -> Formula<A> {
-        Formula { nodes: self.nodes.into_iter().collect() }.below(root)
+        self.everything().below(root)
     }
 }

@@ -12,12 +12,12 @@ use crate::property::{Goal, Kind, PropertyText};
 use crate::source::{Location, Source, Span};
 
 #[derive(Clone)]
-pub(super) struct Name<'a> {
+pub(crate) struct Name<'a> {
     pub text: Cow<'a, str>,
     pub span: Span,
 }
 
-pub(super) struct StateDraft<'a> {
+pub(crate) struct StateDraft<'a> {
     pub name: Name<'a>,
     /// Each with whether it is undecided.
     pub labels: Vec<(Name<'a>, bool)>,
@@ -26,7 +26,7 @@ pub(super) struct StateDraft<'a> {
 }
 
 #[derive(Default)]
-pub(super) struct Draft<'a> {
+pub(crate) struct Draft<'a> {
     pub states: Vec<StateDraft<'a>>,
     /// With none, every state is initial.
     pub initial: Vec<Name<'a>>,

@@ -15,18 +15,19 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub(crate) use draft::{Draft, Name, StateDraft};
 pub use json::read_json;
 pub use kst::read_kst;
 pub use labelled::Labelled;
 pub use sample::Sample;
 pub use structure::{DeadEnds, Structure};
 pub use text::read_text;
+pub use write::plain_name;
 
 use crate::diagnostic::Result;
 use crate::formula::{Connective, Formula};
 use crate::graph::{Adjacency, bit_set};
-use crate::property::{Goal, Property, PropertyText, classify, label_name};
-use crate::syntax::to_formula;
+use crate::property::{Property, PropertyText, label_name};
 
 /// The states, in order, where an atom holds and where that is not decided yet.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -65,7 +66,7 @@ impl Kripke {
         let bind_one = |written: &PropertyText| {
             let source = &written.formula.source;
             let (tree, root) = written.parse(&|word| declared.contains(word))?;
-            let formula = to_formula(&tree, root, true, &mut |atom| {
+            written.bind((&tree, root), &mut |atom| {
                 let name = label_name(&tree, atom);
                 self.labels.get_index_of(&name).ok_or_else(|| {
                     let error = source.error(tree.span(atom), format!("unknown atom `{name}`"));
@@ -73,11 +74,6 @@ impl Kripke {
                         .hint("an atom that labels no state must be listed on an `atoms` line");
                     error.suggest(&name, self.labels.keys().map(String::as_str))
                 })
-            })?;
-            let kind = classify((source, &tree, root), written.kind, true, &formula)?;
-            Ok(Property {
-                name: written.name.clone(),
-                ..Property::new(kind, tree.text(root), Goal::Formula(formula))
             })
         };
         texts.iter().map(bind_one).collect()

@@ -7,6 +7,11 @@ use super::text::{KEYWORDS, bare_name_length};
 use super::{Kripke, Label, Labelled};
 use crate::property::Kind;
 
+/// A name in a structure has no quotes, and stays on its line.
+pub fn plain_name(wanted: &str) -> String {
+    wanted.replace('"', "").replace(char::is_control, " ")
+}
+
 fn written(name: &str) -> String {
     if bare_name_length(name) == name.len() && !KEYWORDS.contains(&name) {
         name.to_owned()

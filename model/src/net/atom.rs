@@ -10,11 +10,9 @@ use rustc_hash::FxHashSet;
 use super::{Arcs, Net};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::property::{Goal, Kind, Property, PropertyText, classify, label_name};
+use crate::property::{Goal, Kind, Property, PropertyText, label_name};
 use crate::source::Source;
-use crate::syntax::{
-    Expression, ExpressionId, Operator, Tree, not_finite, parse_formula, to_formula,
-};
+use crate::syntax::{Expression, ExpressionId, Operator, Tree, not_finite, parse_formula};
 use crate::value::Value;
 
 /// A name in formulas for a number that may not be chosen yet.
@@ -135,25 +133,13 @@ impl Net {
                 atom_texts.extend(is_new.then(|| tree.text(id)));
                 position
             };
-            let (kind, goal) = if written.kind == Some(Kind::Bound) {
-                (
-                    Kind::Bound,
-                    Goal::Maximum(number(
-                        Atom::Compare(binder.sum(&[(root, 1)], 0)?, Relation::AtMost),
-                        root,
-                    )),
-                )
+            properties.push(if written.kind == Some(Kind::Bound) {
+                let sum = Atom::Compare(binder.sum(&[(root, 1)], 0)?, Relation::AtMost);
+                let goal = Goal::Maximum(number(sum, root));
+                let name = written.name.clone();
+                Property { name, ..Property::new(Kind::Bound, tree.text(root), goal) }
             } else {
-                let formula =
-                    to_formula(&tree, root, true, &mut |id| Ok(number(binder.atom(id)?, id)))?;
-                (
-                    classify((source, &tree, root), written.kind, true, &formula)?,
-                    Goal::Formula(formula),
-                )
-            };
-            properties.push(Property {
-                name: written.name.clone(),
-                ..Property::new(kind, tree.text(root), goal)
+                written.bind((&tree, root), &mut |id| Ok(number(binder.atom(id)?, id)))?
             });
         }
         Ok((properties, atoms.into_iter().zip(atom_texts).collect()))

@@ -125,7 +125,7 @@ fn evaluate_type(
     Ok((dimensions, evaluate_element(elaborator, &declared.element, scope)?))
 }
 
-fn evaluate_element(
+pub(super) fn evaluate_element(
     elaborator: &mut Elaborator<'_>,
     element: &ElementSyntax,
     scope: &Scope,

@@ -4,6 +4,7 @@ mod assignments;
 mod behaviour;
 mod declarations;
 mod hierarchy;
+pub mod mapping;
 mod modular;
 mod parser;
 mod program;

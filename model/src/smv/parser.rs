@@ -31,19 +31,19 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)
     Ok((Arc::new(Document { source: Arc::clone(source), tree: reader.parser.tree }), modules))
 }
 
-struct Reader<'a> {
-    parser: Parser<'a>,
-    items: Vec<Item>,
+pub(super) struct Reader<'a> {
+    pub parser: Parser<'a>,
+    pub items: Vec<Item>,
 }
 
 type End<'a> = fn(&mut Parser<'a>) -> Result<ExpressionId>;
 
 impl<'a> Reader<'a> {
-    fn eat(&mut self, text: &str) -> bool {
+    pub fn eat(&mut self, text: &str) -> bool {
         self.parser.cursor.eat(text)
     }
 
-    fn expect(&mut self, text: &str) -> Result<()> {
+    pub fn expect(&mut self, text: &str) -> Result<()> {
         self.parser.cursor.expect(text)
     }
 
@@ -218,7 +218,7 @@ impl<'a> Reader<'a> {
     }
 
     /// `end` reads an end of a range.
-    fn element(&mut self, end: End<'a>) -> Result<ElementSyntax> {
+    pub fn element(&mut self, end: End<'a>) -> Result<ElementSyntax> {
         Ok(if self.eat("boolean") {
             ElementSyntax::Boolean
         } else if self.eat("integer") || self.eat("Integer") {

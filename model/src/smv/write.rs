@@ -327,7 +327,7 @@ impl Writer<'_> {
             (Goal::Formula(formula), kind) => {
                 (if kind == Kind::Ltl { "LTLSPEC" } else { "SPEC" }, self.formula(formula))
             }
-            (Goal::Maximum(_) | Goal::Unsupported(_), _) => {
+            (Goal::Maximum(_) | Goal::Knowledge(_) | Goal::Unsupported(_), _) => {
                 unreachable!("SMV has no such property")
             }
         };

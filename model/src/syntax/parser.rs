@@ -164,21 +164,40 @@ impl<'a> Parser<'a> {
         })
     }
 
+    fn declares(&self, ahead: usize) -> bool {
+        self.cursor.dialect.declares(self.cursor.text_ahead(ahead))
+    }
+
+    fn starts_operand(&self, ahead: usize) -> bool {
+        match self.cursor.kind_ahead(ahead) {
+            TokenKind::End => false,
+            TokenKind::Symbol("[") => {
+                matches!(self.cursor.text(), "A" | "E") || self.at_window(ahead)
+            }
+            TokenKind::Symbol(symbol) => ["(", "!", "G", "F", "X"].contains(&symbol),
+            _ => self.infix(ahead).is_none() || self.declares(ahead),
+        }
+    }
+
     /// Whether a word such as `F` is the model's own name here: it is, unless an operand follows.
     fn at_declared_name(&self) -> bool {
-        let declared = |ahead| self.cursor.dialect.declares(self.cursor.text_ahead(ahead));
-        let operand_follows = match self.cursor.kind_ahead(1) {
-            TokenKind::End => false,
-            TokenKind::Symbol("[") => matches!(self.cursor.text(), "A" | "E") || self.at_window(1),
-            TokenKind::Symbol(symbol) => ["(", "!", "G", "F", "X"].contains(&symbol),
-            _ => self.infix(1).is_none() || declared(1),
-        };
-        self.cursor.kind() == TokenKind::Name && declared(0) && !operand_follows
+        self.cursor.kind() == TokenKind::Name && self.declares(0) && !self.starts_operand(1)
+    }
+
+    /// Likewise `K[a]` is an element of an array, unless an operand follows.
+    fn at_knowledge(&self) -> bool {
+        self.cursor.dialect.is_lenient()
+            && [0, 1, 3].map(|ahead| self.cursor.text_ahead(ahead)) == ["K", "[", "]"]
+            && self.starts_operand(4)
     }
 
     fn temporal(&mut self, start: Span) -> Result<Option<Expression>> {
         if self.psl.is_some() {
             return self.psl_prefixed(start);
+        }
+        if self.at_knowledge() {
+            let [_, _, agent, _] = [(); 4].map(|()| self.cursor.advance());
+            return Ok(Some(Expression::Knows(agent.into(), self.at_least(level::TEMPORAL)?)));
         }
         let word = self.cursor.text();
         if word.len() > 3 || self.at_declared_name() {

@@ -28,6 +28,17 @@ pub fn quote_if_needed(name: &str) -> String {
 
 /// Prints a formula. An atom's text that is more than a name is bracketed where that matters.
 pub fn formula_text<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> String {
+    let (tree, root) = tree_of(formula, atom);
+    tree.text(root)
+}
+
+/// Likewise, but `W` stays, for logics in which it is not what NuSMV would have in its place.
+pub fn literal_text<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> String {
+    let (tree, root) = tree_of(formula, atom);
+    tree.printed(root, 0)
+}
+
+fn tree_of<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> (Tree, ExpressionId) {
     let mut tree = Tree::default();
     let mut ids: Vec<ExpressionId> = Vec::new();
     for node in formula.nodes() {
@@ -56,12 +67,16 @@ pub fn formula_text<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> Str
         };
         ids.push(tree.add(expression, Span::default()));
     }
-    tree.text(ids[formula.root().index()])
+    (tree, ids[formula.root().index()])
 }
 
 impl Tree {
     pub fn text(&self, id: ExpressionId) -> String {
-        let mut printer = Printer { tree: self, text: String::new() };
+        self.printed(id, LONGEST_EXPANSION)
+    }
+
+    fn printed(&self, id: ExpressionId, longest_expansion: usize) -> String {
+        let mut printer = Printer { tree: self, text: String::new(), longest_expansion };
         printer.print(id, 0);
         printer.text
     }
@@ -70,6 +85,7 @@ impl Tree {
 struct Printer<'a> {
     tree: &'a Tree,
     text: String,
+    longest_expansion: usize,
 }
 
 impl Printer<'_> {
@@ -79,7 +95,7 @@ impl Printer<'_> {
             Expression::Infix(operator, ..) => operator.level(),
             Expression::Conditional(..) => level::CONDITIONAL,
             Expression::Binary(..) => level::UNTIL,
-            Expression::Unary(..) | Expression::Path(..) => level::TEMPORAL,
+            Expression::Unary(..) | Expression::Path(..) | Expression::Knows(..) => level::TEMPORAL,
             Expression::Not(_) | Expression::Negate(_) => level::PREFIX,
             Expression::Constant(value) if value.to_string().starts_with('-') => level::PREFIX,
             Expression::Exact(text) if text.starts_with('-') => level::PREFIX,
@@ -183,11 +199,15 @@ impl Printer<'_> {
                 self.fill(&template, &[left, right]);
             }
             Expression::Path(quantifier, operand) => self.path(quantifier, operand),
+            Expression::Knows(ref agent, operand) => {
+                self.text.extend(["K[", agent, "]"]);
+                self.fill(" $0", &[operand]);
+            }
         }
     }
 
     fn may_repeat(&self) -> bool {
-        self.text.len() < LONGEST_EXPANSION
+        self.text.len() < self.longest_expansion
     }
 
     fn connective(&mut self, connective: Connective, left: ExpressionId, right: ExpressionId) {

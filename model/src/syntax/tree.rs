@@ -182,6 +182,8 @@ pub enum Expression {
     Unary(Unary, Window, ExpressionId),
     Binary(Binary, Window, ExpressionId, ExpressionId),
     Path(Quantifier, ExpressionId),
+    /// An agent, and what it knows.
+    Knows(Box<str>, ExpressionId),
 }
 
 /// An arena, so that dropping a very deep expression does not recurse.
@@ -193,7 +195,10 @@ pub struct Tree {
 impl Tree {
     pub fn add(&mut self, expression: Expression, span: Span) -> ExpressionId {
         let temporal = match expression {
-            Expression::Unary(..) | Expression::Binary(..) | Expression::Path(..) => true,
+            Expression::Unary(..)
+            | Expression::Binary(..)
+            | Expression::Path(..)
+            | Expression::Knows(..) => true,
             Expression::Not(operand) => self.is_temporal(operand),
             Expression::Connective(_, left, right) => {
                 self.is_temporal(left) || self.is_temporal(right)
@@ -215,6 +220,10 @@ impl Tree {
     /// Whether a temporal operator can be reached from here through connectives alone.
     pub fn is_temporal(&self, id: ExpressionId) -> bool {
         self.nodes[id.0 as usize].2
+    }
+
+    pub fn has_knowledge(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.0, Expression::Knows(..)))
     }
 
     /// The members of a chain of `&`, in order.

@@ -1,22 +1,25 @@
 //! Transition systems: typed variables and word-level terms.
 
+mod composition;
 mod cycles;
 mod obligation;
+mod pause;
 mod plan;
 
 use std::sync::Arc;
 
+pub use composition::{Component, Composition, Product};
 pub(crate) use cycles::cyclic_variables;
 pub use obligation::{Hazard, Obligation, Site};
 pub use plan::Plan;
 
 use crate::aiger::AigerLayout;
-use crate::elaborate::{Binding, Meaning, Names, Scalar};
+use crate::elaborate::{Binding, Meaning, Names, Scalar, Type};
 use crate::property::Property;
 use crate::smv::ModuleTree;
 use crate::source::Location;
 use crate::term::{Term, TermId, Terms, VariableId};
-use crate::value::Domain;
+use crate::value::{Domain, Value};
 
 /// The most variables that a model may have, counting each element of an array.
 pub const MAX_VARIABLES: usize = 1 << 24;
@@ -124,11 +127,40 @@ impl TransitionSystem {
     }
 
     /// Lets formulas call a Boolean term by a name, unless that name is taken.
-    pub(crate) fn define(&mut self, name: String, term: TermId) {
+    pub fn define(&mut self, name: String, term: TermId) {
         self.names
             .table
             .entry(name)
             .or_insert(Binding::Value(Meaning::Scalar(Scalar::boolean(term))));
+    }
+
+    /// Lets formulas use the variables and their symbols, where those names are not taken.
+    pub fn name_variables(&mut self) {
+        for Variable { name, domain, term, .. } in &self.variables {
+            let meaning = Meaning::Scalar(Scalar::single(*term, Type::of_domain(domain)));
+            self.names.table.entry(name.clone()).or_insert(Binding::Variable(meaning));
+        }
+        self.names.add_symbols(&self.variables);
+    }
+
+    /// The term of a variable or a definition.
+    pub fn named(&self, name: &str) -> Option<TermId> {
+        match self.names.table.get(name)?.meaning()? {
+            Meaning::Scalar(Scalar { term, is_set: false, .. }) => Some(*term),
+            Meaning::Scalar(_) | Meaning::Array(_) => None,
+        }
+    }
+
+    /// Every choice of values for these variables, unless there are more than `most`.
+    pub fn valuations<'a>(
+        variables: impl IntoIterator<Item = &'a Variable>,
+        most: usize,
+    ) -> Option<Vec<Vec<Value>>> {
+        variables.into_iter().try_fold(vec![Vec::new()], |rows, variable| {
+            let values = variable.domain.values((most / rows.len()) as u64)?;
+            let longer = itertools::iproduct!(rows, values);
+            Some(longer.map(|(row, value)| [row, vec![value]].concat()).collect())
+        })
     }
 
     /// The names of single values that are neither variables nor parameters.

@@ -262,20 +262,24 @@ impl Terms {
 
     /// The term `id` over other operands of the same types.
     pub fn with_operands(&mut self, id: TermId, operands: &[TermId]) -> TermId {
-        match self[id] {
-            Term::Constant(_) | Term::Variable(_) | Term::Next(_) | Term::Range(..) => id,
+        if operands.is_empty() { id } else { self.like(&self[id].clone(), self.sort(id), operands) }
+    }
+
+    /// A term of the same form as one, perhaps of another store, that has that sort.
+    pub(super) fn like(&mut self, term: &Term, sort: Sort, operands: &[TermId]) -> TermId {
+        match *term {
+            Term::Constant(ref value) => self.constant(value.clone()),
+            Term::Range(low, high) => self.range(low, high),
+            Term::Variable(_) | Term::Next(_) => unreachable!("a variable belongs to its system"),
             Term::Not(_) => self.not(operands[0]),
-            Term::Apply(operation @ (Operation::Call | Operation::Pair), ..) => self.intern(
-                Term::Apply(operation, operands[0], operands[1]),
-                Facts::leaf(self.sort(id)),
-            ),
+            Term::Apply(operation @ (Operation::Call | Operation::Pair), ..) => {
+                self.intern(Term::Apply(operation, operands[0], operands[1]), Facts::leaf(sort))
+            }
             Term::Apply(operation, ..) => self.apply(operation, operands[0], operands[1]),
             Term::IfThenElse(..) => self.if_then_else(operands[0], operands[1], operands[2]),
             Term::Slice { low, shape, .. } => self.slice(operands[0], low, shape),
-            Term::ToInteger(_) if self.sort(id) == Sort::Unbounded => self.floor(operands[0]),
-            Term::ToInteger(_) => {
-                self.intern(Term::ToInteger(operands[0]), Facts::leaf(self.sort(id)))
-            }
+            Term::ToInteger(_) if sort == Sort::Unbounded => self.floor(operands[0]),
+            Term::ToInteger(_) => self.intern(Term::ToInteger(operands[0]), Facts::leaf(sort)),
             Term::Union(..) => self.union(operands[0], operands[1]),
             Term::Checked { site, .. } => self.checked(operands[0], operands[1], site),
         }

@@ -2,6 +2,7 @@
 
 mod build;
 mod evaluate;
+mod import;
 mod sets;
 
 use std::ops::Index;
@@ -11,6 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 pub use build::ANY_INTEGER;
 pub use evaluate::Evaluator;
+pub use import::Import;
 
 use crate::value::{Domain, Value};
 use crate::word::Shape;

@@ -146,7 +146,7 @@ impl Lane<'_> {
                 result.settle(Verdict::Value);
                 Ok(())
             }
-            Goal::Maximum(_) | Goal::Unsupported(_) => Ok(()),
+            Goal::Maximum(_) | Goal::Knowledge(_) | Goal::Unsupported(_) => Ok(()),
         }
     }
 

@@ -9,5 +9,7 @@ pub mod linear;
 pub mod listing;
 pub mod modular;
 pub mod net;
+pub mod observed;
 pub mod partial;
+pub mod robust;
 pub mod validity;

@@ -47,6 +47,26 @@ pub fn smv(body: &str) -> Model {
     model("test.smv", &format!("MODULE main\n{body}"))
 }
 
+/// A file of `examples/`, with some of its text replaced.
+pub fn example(name: &str, changes: &[(&str, &str)]) -> Model {
+    let text = std::fs::read_to_string(format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR")));
+    let changed = changes.iter().fold(text.unwrap(), |text, (old, new)| {
+        assert!(text.contains(old), "{name} has no `{old}`");
+        text.replace(old, new)
+    });
+    model(name, &changed)
+}
+
+pub fn state_count(model: &Model) -> usize {
+    let mut options = kripkit::InfoOptions::default();
+    options.count = true;
+    kripkit::info(model, &options).unwrap().states.unwrap().parse().unwrap()
+}
+
+pub fn verdict_of(holds: bool) -> Verdict {
+    if holds { Verdict::Holds } else { Verdict::Fails }
+}
+
 pub fn check(model: &Model) -> CheckReport {
     kripkit::check(model, &CheckOptions::default()).unwrap()
 }

@@ -69,6 +69,16 @@ pub fn ctl() -> impl Strategy<Value = Tree> {
     )
 }
 
+/// With the operators that robust CTL has.
+pub fn plain_ctl() -> impl Strategy<Value = Tree> {
+    let binary = &["&", "|", "->", "EU", "AU", "EW", "AW"];
+    formula(3, &["!", "EX", "AX", "EF", "AF", "EG", "AG", "AG"], binary, &[])
+}
+
+pub fn plain_ltl() -> impl Strategy<Value = Tree> {
+    formula(3, &["!", "X", "F", "G", "G"], &["&", "|", "->", "U", "W"], &[])
+}
+
 /// Much of it is also LTL, and some just is not.
 pub fn universal_ctl() -> impl Strategy<Value = Tree> {
     let some =

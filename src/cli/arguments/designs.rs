@@ -1,0 +1,79 @@
+//! The options of `decide`, `refines` and `adapt`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{DEAD_ENDS, Runs, SolverChoice};
+use crate::cli::values::one_of;
+use crate::{DeadEnds, Decider};
+
+#[derive(Args)]
+pub(in crate::cli) struct Decide {
+    /// An SMV, PNML or Kripke file
+    pub model: PathBuf,
+    /// The decisions and their costs, in TOML
+    #[arg(long, value_name = "FILE")]
+    pub decisions: PathBuf,
+    /// The property to meet, in place of that in the file
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub ctl: Option<String>,
+    /// The greatest total cost
+    #[arg(long, value_name = "COST", allow_negative_numbers = true)]
+    pub budget: Option<String>,
+    /// The most decisions to take
+    #[arg(long, value_name = "N")]
+    pub max_decisions: Option<usize>,
+    /// List every minimal set that suffices
+    #[arg(long)]
+    pub all: bool,
+    /// Where the sets to check come from
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Decider::Auto), ("lattice", Decider::Lattice), ("sat", Decider::Sat)]))]
+    pub engine: Decider,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// What happens at a state without successors [default: ignore for SMV, else repeat]
+    #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
+    pub dead_ends: Option<DeadEnds>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Refines {
+    /// The detailed model
+    pub implementation: PathBuf,
+    /// The model that it has to behave like
+    pub specification: PathBuf,
+    /// The variables to compare: names with * and ?, between commas
+    #[arg(long, value_name = "VARS", value_delimiter = ',', required_unless_present = "map")]
+    pub observe: Vec<String>,
+    /// Check the refinement mapping in this file, and list no states
+    #[arg(long, value_name = "FILE")]
+    pub map: Option<PathBuf>,
+    #[command(flatten)]
+    pub runs: Runs,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Adapt {
+    /// A deterministic model whose steps are actions, transitions or inputs
+    pub device: PathBuf,
+    /// Another, which it has to behave like
+    pub specification: PathBuf,
+    /// What has to agree in their states [default: all labels, or the variables that both have]
+    #[arg(long, value_name = "VARS", value_delimiter = ',')]
+    pub observe: Vec<String>,
+    /// The actions that may be forced, between commas [default: all]
+    #[arg(long, value_name = "ACTIONS", value_delimiter = ',')]
+    pub force: Vec<String>,
+    /// The states of the device that may be hidden [default: all]
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    pub hide: Option<String>,
+    /// Write the adapter here, as .kripke or, for a name that ends in .json, as JSON
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}

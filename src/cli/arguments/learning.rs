@@ -1,0 +1,79 @@
+//! The options of `learn` and `infer`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::SolverChoice;
+use crate::Learner;
+use crate::cli::values::one_of;
+
+#[derive(Args)]
+pub(in crate::cli) struct Vocabulary {
+    /// Some of !,&,|,->,EX,AX,EF,AF,EG,AG,EU,AU [default: all], or `enf`, or `universal`
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub operators: Option<String>,
+    /// The conditions to observe, between commas [default: labels, or Boolean and small variables]
+    #[arg(long, value_name = "LIST")]
+    pub atoms: Vec<String>,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Learn {
+    /// A .sp file, or a folder with `positive` and `negative` in it
+    #[arg(required_unless_present_any = ["positive", "negative"], conflicts_with_all = ["positive", "negative"])]
+    pub sample: Option<PathBuf>,
+    /// Models, or folders of them, that the formula has to hold in
+    #[arg(long, value_name = "MODEL", num_args = 1.., requires = "negative")]
+    pub positive: Vec<PathBuf>,
+    /// Models, or folders of them, that it has to fail in
+    #[arg(long, value_name = "MODEL", num_args = 1.., requires = "positive")]
+    pub negative: Vec<PathBuf>,
+    #[command(flatten)]
+    pub vocabulary: Vocabulary,
+    /// The most distinct subformulas to allow [default: search up to 20]
+    #[arg(long, value_name = "N")]
+    pub max_size: Option<usize>,
+    /// List every smallest formula
+    #[arg(long)]
+    pub all: bool,
+    /// The method
+    #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
+    pub engine: Learner,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
+
+const LEARNERS: &[(&str, Learner)] =
+    &[("auto", Learner::Auto), ("enumerate", Learner::Enumerate), ("sat", Learner::Sat)];
+
+#[derive(Args)]
+pub(in crate::cli) struct Infer {
+    /// An SMV, AIGER, PNML or Kripke file, or - for standard input
+    pub model: PathBuf,
+    /// The most distinct subformulas to allow
+    #[arg(long, value_name = "N")]
+    pub size: usize,
+    #[command(flatten)]
+    pub vocabulary: Vocabulary,
+    /// List every strongest formula, not just the best few
+    #[arg(long, conflicts_with = "cover")]
+    pub all: bool,
+    /// List a few that together reject every mutant that any of them does
+    #[arg(long)]
+    pub cover: bool,
+    /// Show each hypothesis, and the structure that refuted it
+    #[arg(long, short)]
+    pub verbose: bool,
+    /// Where candidates come from
+    #[arg(long, default_value = "auto", value_parser = one_of(LEARNERS))]
+    pub engine: Learner,
+    /// Write the results as a page of HTML
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}

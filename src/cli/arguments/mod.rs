@@ -1,0 +1,203 @@
+//! The command line's grammar.
+
+mod checking;
+mod designs;
+mod learning;
+mod writing;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+pub(super) use checking::{Check, Evidence, Properties, Runs};
+pub(super) use designs::{Adapt, Decide, Refines};
+pub(super) use learning::{Infer, Learn};
+pub(super) use writing::{Export, Generate};
+
+use super::values::{bytes, one_of, seconds};
+use crate::{Composition, DeadEnds, Solver};
+
+const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
+                           exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";
+
+/// Proves and refutes properties of SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
+#[derive(Parser)]
+#[command(name = "kripkit", version, after_help = EXIT_STATUS)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten, next_help_heading = "Options of every command")]
+    pub common: Common,
+}
+
+#[derive(Args, Clone, Default)]
+pub(super) struct Common {
+    /// Print one JSON object instead of text
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Stop after this long, and report what is known
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop at this much memory, such as 500M or 4G
+    #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
+    pub memory: Option<usize>,
+    /// Use at most this many threads [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// For infinite models: z3, cvc5, or the path of one [default: $KRIPKIT_SMT_SOLVER, or either]
+    #[arg(long, global = true, value_name = "PROGRAM")]
+    pub smt_solver: Option<String>,
+    /// Print results only: no traces, warnings or progress
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Check a model's properties, and show counterexamples
+    #[command(
+        after_help = "Example: kripkit check mutex.smv --ltl 'G (waiting -> F critical)' --report mutex.html"
+    )]
+    Check(Check),
+    /// Find a smallest CTL formula that separates examples
+    #[command(after_help = "Example: kripkit learn --positive good.kripke --negative bad.kripke")]
+    Learn(Learn),
+    /// Find the strongest small CTL formulas that hold in a model
+    #[command(
+        after_help = "Example: kripkit infer lock.smv --size 5 --atoms 'a.at = inside, b.at = inside'"
+    )]
+    Infer(Infer),
+    /// Find the cheapest design decisions that make a CTL property hold
+    #[command(after_help = "Example: kripkit decide rover.pnml --decisions rover.toml --budget 10")]
+    Decide(Decide),
+    /// Decide whether one model implements another, up to stuttering
+    #[command(after_help = "Example: kripkit refines detailed.smv abstract.smv --observe out")]
+    Refines(Refines),
+    /// Find a wrapper that makes a device behave as specified
+    #[command(after_help = "Example: kripkit adapt device.kripke wanted.kripke -o adapter.kripke")]
+    Adapt(Adapt),
+    /// Decide whether a CTL or LTL formula has a model
+    #[command(after_help = "Example: kripkit sat 'AG EF p & EG !p' -o model.kripke")]
+    Sat(Sat),
+    /// Decide whether one formula implies another
+    #[command(after_help = "Example: kripkit compare 'AG AF p' 'AG EF p'")]
+    Compare {
+        /// A CTL or LTL formula
+        first: String,
+        /// Another of the same logic
+        second: String,
+        #[command(flatten)]
+        solver: SolverChoice,
+    },
+    /// Write a model in another format, or a search as input for other solvers
+    #[command(
+        after_help = "Example: kripkit export mutex.smv --to dimacs --property 0 --bound 20 -o mutex.cnf"
+    )]
+    Export(Export),
+    /// Write a seeded model, formula or sample of any size
+    #[command(after_help = "Example: kripkit generate ring --size 8 --seed 1 -o ring.smv")]
+    Generate(Generate),
+    /// List a model's variables and properties
+    #[command(after_help = "Example: kripkit info mutex.smv --count")]
+    Info {
+        #[command(flatten)]
+        models: Models,
+        /// Also count the reachable states
+        #[arg(long)]
+        count: bool,
+    },
+    /// Show a random run
+    #[command(after_help = "Example: kripkit simulate mutex.smv --steps 20 --seed 7")]
+    Simulate {
+        #[command(flatten)]
+        models: Models,
+        /// The number of transitions to take
+        #[arg(long, value_name = "N", default_value_t = 10)]
+        steps: usize,
+        /// The same seed gives the same run
+        #[arg(long, value_name = "N", default_value_t = 0)]
+        seed: u64,
+        #[command(flatten)]
+        runs: Runs,
+    },
+    /// Check and show the traces in a stored result, or in a SAT solver's answer
+    #[command(after_help = "Example: kripkit replay mutex.smv result.json")]
+    Replay {
+        #[command(flatten)]
+        models: Models,
+        /// The output of `check --json` or `simulate --json` or, with --instance, of a SAT solver
+        result: PathBuf,
+        /// The exported DIMACS file that the solver was given
+        #[arg(long, value_name = "FILE")]
+        instance: Option<PathBuf>,
+    },
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example: kripkit completions bash > ~/.local/share/bash-completion/completions/kripkit"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the man page
+    #[command(after_help = "Example: kripkit man | man -l -")]
+    Man,
+    /// Print the JSON Schema of what --json prints
+    #[command(after_help = "Example: kripkit schema > kripkit.schema.json")]
+    Schema,
+}
+
+#[derive(Args)]
+pub(super) struct Models {
+    /// A model's file, or - for standard input; with --compose, one for each component
+    #[arg(value_name = "MODEL", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Take the product of the models, in which all, some or just one take each step
+    #[arg(long, value_name = "MODE", value_parser = one_of(COMPOSITIONS))]
+    pub compose: Option<Composition>,
+}
+
+const COMPOSITIONS: &[(&str, Composition)] = &[
+    ("sync", Composition::Synchronous),
+    ("async", Composition::Asynchronous),
+    ("interleave", Composition::Interleaved),
+];
+
+#[derive(Args)]
+pub(super) struct SolverChoice {
+    /// The SAT solver
+    #[arg(long, default_value = SOLVERS[0].0, value_parser = one_of(SOLVERS))]
+    pub solver: Solver,
+}
+
+const DEAD_ENDS: &[(&str, DeadEnds)] =
+    &[("ignore", DeadEnds::Ignore), ("repeat", DeadEnds::Repeat), ("stop", DeadEnds::Stop)];
+
+const SOLVERS: &[(&str, Solver)] = &[
+    #[cfg(feature = "cadical")]
+    ("cadical", Solver::Cadical),
+    ("varisat", Solver::Varisat),
+];
+
+#[derive(Args)]
+pub(super) struct Sat {
+    /// A CTL or LTL formula
+    #[arg(required_unless_present = "file", conflicts_with = "file")]
+    pub formula: Option<String>,
+    /// A file that holds the formula
+    #[arg(long)]
+    pub file: Option<PathBuf>,
+    /// Read it in robust CTL*, where a model has to reach this level, from 1 to 4 [default: 4]
+    #[arg(long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "4")]
+    pub robust: Option<u8>,
+    /// The most states to try, where --robust takes a bounded search [default: 6]
+    #[arg(long, value_name = "N", requires = "robust")]
+    pub states: Option<usize>,
+    /// Write the model here, as .kripke or, for a name that ends in .json, as JSON
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+}
