@@ -65,11 +65,14 @@ impl Context<'_> {
             Command::Schema => {
                 self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?
             }
-            Command::Replay { models, result, instance } => Outcome::Replay(crate::replay(
-                &self.load_all(&models)?,
-                result,
-                &ReplayOptions { instance, smt_solver, limits },
-            )?),
+            Command::Replay { mut models, instance } => {
+                let result = models.paths.pop().filter(|_| !models.paths.is_empty());
+                let result = result.ok_or_else(|| {
+                    Error::usage("there is no result to replay", "name it after the model")
+                })?;
+                let options = ReplayOptions { instance, smt_solver, limits };
+                Outcome::Replay(crate::replay(&self.load_all(&models)?, result, &options)?)
+            }
         })
     }
 

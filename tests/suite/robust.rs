@@ -85,7 +85,7 @@ fn the_robot_and_its_dock() {
     ] {
         assert_eq!(bits(dock, text), wanted, "{text}");
     }
-    assert_eq!(robustly(&model("m.kripke", dock), "A[R W H]").formula, "A[R W H]");
+    assert_eq!(robustly(&model("m.kripke", dock), "A[R W H]").formula, "A[R W \"H\"]");
 }
 
 #[test]

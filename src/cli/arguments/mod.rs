@@ -22,6 +22,9 @@ use crate::{Composition, DeadEnds, Solver};
 const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
                            exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";
 
+const REPLAYED_FILES: &str = "The model or its components, and then the output of `check --json` or \
+                              `simulate --json` or, with --instance, of a SAT solver";
+
 /// Proves and refutes properties of SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
 #[command(name = "kripkit", version, after_help = EXIT_STATUS)]
@@ -123,12 +126,15 @@ pub(super) enum Command {
         runs: Runs,
     },
     /// Check and show the traces in a stored result, or in a SAT solver's answer
-    #[command(after_help = "Example: kripkit replay mutex.smv result.json")]
+    #[command(
+        after_help = "Example: kripkit replay mutex.smv result.json",
+        override_usage = "kripkit replay [OPTIONS] <MODEL>... <RESULT>",
+        // Options may stand between the files only if those are one list.
+        mut_arg("paths", |paths| paths.value_name("FILE").help(REPLAYED_FILES))
+    )]
     Replay {
         #[command(flatten)]
         models: Models,
-        /// The output of `check --json` or `simulate --json` or, with --instance, of a SAT solver
-        result: PathBuf,
         /// The exported DIMACS file that the solver was given
         #[arg(long, value_name = "FILE")]
         instance: Option<PathBuf>,
