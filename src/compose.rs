@@ -7,6 +7,7 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Atom;
 use kripkit_model::system::{self, Component, Product, TransitionSystem};
 
+use crate::cluster::digest;
 use crate::engines::Resources;
 use crate::engines::net::NetExplorer;
 use crate::model::Body;
@@ -67,7 +68,8 @@ impl Model {
         let (product, name) =
             (Product { mode, components }, models.iter().map(|model| &model.name).join(" and "));
         let whole = Self::of_system(&name, product.system());
-        Ok(Self { warnings, product: Some(product.into()), ..whole })
+        let digest = digest((mode as u8, models.iter().map(|model| model.digest).collect_vec()));
+        Ok(Self { warnings, product: Some(product.into()), digest, ..whole })
     }
 
     /// With names for all its variables, and with the warnings that the conversion would hide.

@@ -7,13 +7,15 @@ use itertools::Itertools;
 use kripkit_model::system::Role;
 use serde::Serialize;
 
+use crate::cluster::together;
 use crate::engines::Resources;
 use crate::engines::symbolic::count_states;
 use crate::limits::Stop;
+use crate::shared_space::{SharedSpace, Variation};
 use crate::space::Space;
 use crate::subject::Subject;
 use crate::turns::Worker;
-use crate::{Limits, Model, Result, Solver, Warning};
+use crate::{Cluster, Limits, Model, Result, Solver, Warning};
 
 /// How to run [`info`].
 #[derive(Clone, Debug, Default)]
@@ -21,6 +23,8 @@ use crate::{Limits, Model, Result, Solver, Warning};
 pub struct InfoOptions {
     /// Also count the reachable states.
     pub count: bool,
+    /// The processes that count them together.
+    pub cluster: Option<Cluster>,
     /// When to give up counting.
     pub limits: Limits,
 }
@@ -123,7 +127,14 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         properties: properties.collect(),
         states: None,
     };
-    if options.count {
+    if let (true, Some(cluster)) = (options.count, &options.cluster) {
+        model.require_finite()?;
+        let (solver, job) = (Solver::default(), (model, format!("count {:?}", Solver::default())));
+        let count = together(Some(cluster), job, &options.limits, |team| {
+            Ok(SharedSpace::new(&subject, (team, solver), &Variation::default(), None)?.count()?)
+        })?;
+        report.states = Some(count.to_string());
+    } else if options.count {
         model.require_finite()?;
         match count(&subject, &options.limits) {
             Ok(Ok(count)) => report.states = Some(count),

@@ -1,7 +1,7 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
-//! [`decide`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export`], [`generate`], [`info`],
+//! [`decide`], [`synth`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export`], [`generate`], [`info`],
 //! [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
@@ -10,6 +10,7 @@ mod adapt;
 mod bdd;
 mod check;
 mod cli;
+mod cluster;
 mod compose;
 mod decide;
 mod engines;
@@ -33,12 +34,14 @@ mod refines;
 mod replay;
 mod satisfy;
 mod schema;
+mod shared_space;
 mod simulate;
 mod sliced;
 mod smt;
 mod solver;
 mod space;
 mod subject;
+mod synth;
 mod trace;
 mod turns;
 
@@ -48,6 +51,7 @@ pub use check::{
 };
 #[doc(hidden)]
 pub use cli::main as run_command_line;
+pub use cluster::Cluster;
 pub use compose::Composition;
 pub use decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
 pub use error::{Error, Result, Warning};
@@ -70,4 +74,5 @@ pub use satisfy::{
 };
 pub use simulate::{SimulateOptions, SimulateReport, simulate};
 pub use solver::Solver;
+pub use synth::{Condition, SynthOptions, SynthReport, synth};
 pub use trace::Trace;

@@ -42,6 +42,8 @@ pub(crate) enum Stop {
     Memory,
     Cancelled,
     Interrupted,
+    /// This process of a cluster has gone.
+    Lost(usize),
 }
 
 impl fmt::Display for Stop {
@@ -51,6 +53,7 @@ impl fmt::Display for Stop {
             Stop::Memory => "the memory limit was reached",
             Stop::Interrupted => "the run was interrupted",
             Stop::Cancelled => "the work was cancelled",
+            Stop::Lost(process) => return write!(formatter, "process {process} has gone"),
         })
     }
 }

@@ -10,12 +10,14 @@ use kripkit_model::net::Net;
 use kripkit_model::system::{Obligation, Product, TransitionSystem, Variable};
 use kripkit_model::value::Domain;
 
+use crate::cluster::digest;
 use crate::error::{Error, Result, Warning};
 use crate::files::read_file;
 use crate::limits::Limits;
 use crate::solver::{GateSolver, Solver};
 
-/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, or MCheck's.
+/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, MCheck's,
+/// or a Boolean network.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) name: String,
@@ -27,6 +29,8 @@ pub struct Model {
     pub(crate) series: Vec<Model>,
     /// The index of its first property.
     pub(crate) first_index: usize,
+    /// Of what it was read from.
+    pub(crate) digest: u64,
 }
 
 #[derive(Clone, Debug)]
@@ -46,8 +50,10 @@ impl Model {
     /// Like [`Self::load`], for contents that are in memory. `name` appears in messages, and its
     /// extension gives the format.
     pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
-        let (format, contents, remarks) = format::read(name, contents.as_ref())?;
+        let bytes = contents.as_ref();
+        let (format, contents, remarks) = format::read(name, bytes)?;
         let mut model = Self::of_contents(name, format, contents, limits)?;
+        model.digest = digest((format.name(), bytes));
         let remarks = || remarks.iter().cloned().map(Warning::from);
         model.series.iter_mut().for_each(|part| part.warnings.extend(remarks()));
         model.warnings.extend(remarks());
@@ -115,7 +121,7 @@ impl Model {
 
     pub(crate) fn of(name: &str, format: Format, body: Body) -> Self {
         let (name, warnings, series) = (name.to_owned(), Vec::new(), Vec::new());
-        Self { name, format, body, warnings, product: None, series, first_index: 0 }
+        Self { name, format, body, warnings, product: None, series, first_index: 0, digest: 0 }
     }
 
     pub(crate) fn of_kripke(name: &str, kripke: Kripke) -> Self {

@@ -160,6 +160,24 @@ impl Observation {
     }
 }
 
+/// Values of different types would never be equal, and the verdict would only puzzle.
+pub(crate) fn refuse_unlike(names: &[String], views: &Views) -> Result<()> {
+    let kind = |value: &Value| match value {
+        Value::Boolean(_) => "a Boolean".to_owned(),
+        Value::Word(word) => format!("of the type `{}`", word.shape),
+        _ => "a number or a symbol".to_owned(),
+    };
+    for (position, name) in names.iter().enumerate() {
+        let ends = views.first().into_iter().chain(views.last());
+        if let Some((first, last)) = ends.map(|view| kind(&view[position])).dedup().collect_tuple()
+        {
+            let message = format!("`{name}` is {first} in one model, and {last} in the other");
+            return Err(Error::usage(message, "give both a DEFINE of one type, and observe that"));
+        }
+    }
+    Ok(())
+}
+
 /// As in `n = 3, busy = TRUE`.
 pub(crate) fn view_text(names: &[String], values: &[Value]) -> String {
     names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).join(", ")

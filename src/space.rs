@@ -1,12 +1,12 @@
 //! The reachable states of any model as one explicit structure, as far as they have been found.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::Formula;
-use kripkit_model::kripke::{DeadEnds, Kripke, Structure};
+use kripkit_model::kripke::{Kripke, Structure};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
@@ -19,7 +19,7 @@ use crate::engines::states::{Graph, Keep};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::subject::Subject;
-use crate::trace::{State, Trace, circuit_run, kripke_run, net_run, net_step};
+use crate::trace::{State, Trace, circuit_run, kripke_run, net_run, net_step, packed};
 use crate::{Error, Result as Outcome, Warning};
 
 /// They then take 16 bytes a state at most.
@@ -44,11 +44,7 @@ pub(crate) struct Space<'a> {
 impl<'a> Space<'a> {
     /// Without edges it still has a shortest run to each state, in much less memory.
     pub fn new(subject: &'a Subject<'a>, has_edges: bool, resources: &Resources) -> Self {
-        let keep = match subject.dead_ends {
-            _ if !has_edges => Keep::Tree,
-            DeadEnds::Ignore => Keep::Edges,
-            DeadEnds::Repeat | DeadEnds::Stop => Keep::EdgesAndRepeats,
-        };
+        let keep = if has_edges { Keep::edges(subject.dead_ends) } else { Keep::Tree };
         let origin = match (subject.kripke(), subject.net()) {
             (Some(kripke), _) => Origin::Kripke(kripke, kripke.structure().into()),
             (_, Some(net)) => Origin::Net(NetExplorer::new(net, keep, resources).into()),
@@ -147,6 +143,22 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// Likewise for questions about finite runs, with no way into a state that breaks a constraint.
+    pub fn structure_for_prefixes(&self) -> Result<Structure, Stop> {
+        let mut structure = self.structure()?;
+        let Origin::Circuit(explorer) = &self.origin else { return Ok(structure) };
+        let forbidden = explorer.forbidden()?;
+        if !forbidden.is_clear() {
+            let allowed = |state: usize| {
+                let targets = structure.successors.successors(state).iter().copied();
+                targets.filter(|&target| !forbidden[target as usize]).collect_vec()
+            };
+            structure.successors = Arc::new((0..structure.state_count()).map(allowed).collect());
+            structure.initial.difference_with(&forbidden);
+        }
+        Ok(structure)
+    }
+
     /// The number of reachable states, once all are found. The space must have no marks.
     pub fn count(&self) -> usize {
         match &self.origin {
@@ -231,10 +243,14 @@ impl<'a> Space<'a> {
         let after = loop_start.map(|start| path[start]).or(after);
         let run = match &self.origin {
             Origin::Kripke(kripke, _) => kripke_run(kripke, path, None),
-            Origin::Circuit(explorer) => {
-                circuit_run(self.subject, &explorer.moves, &explorer.graph.store, path, after)?
+            Origin::Circuit(explorer) => circuit_run(
+                self.subject,
+                &explorer.moves,
+                packed(&explorer.graph.store, path, after),
+            )?,
+            Origin::Net(explorer) => {
+                net_run(&explorer.moves, packed(&explorer.graph.store, path, after))
             }
-            Origin::Net(explorer) => net_run(&explorer.moves, &explorer.graph.store, path, after),
         };
         Ok(Run { loop_start, ..run })
     }

@@ -90,6 +90,14 @@ impl<'a> Subject<'a> {
         dead_ends: Option<DeadEnds>,
         limits: &Limits,
     ) -> Result<Self> {
+        let is_settled = |warning: &Warning| warning.code == "dead-end" && model.product.is_some();
+        if dead_ends.is_some() && model.warnings.iter().any(is_settled) {
+            let message = "--dead-ends is not supported for the structures and nets in a product";
+            return Err(Error::usage(
+                message,
+                "give a structure a line `dead-ends MODE`; a net's repeat",
+            ));
+        }
         let mut net_atoms = Vec::new();
         let texts: Vec<PropertyText> = formulas.iter().map(|formula| formula.0.clone()).collect();
         let (mut warnings, mut given) = (model.warnings.clone(), None);

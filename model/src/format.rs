@@ -7,7 +7,7 @@ use crate::kripke::{self, Kripke, Sample};
 use crate::net::{self, Net};
 use crate::source::{Source, Span};
 use crate::system::TransitionSystem;
-use crate::{aiger, mcheck, smv};
+use crate::{aiger, mcheck, network, smv};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -19,6 +19,9 @@ pub enum Format {
     Sample,
     Pnml,
     MCheck,
+    Aeon,
+    Bnet,
+    Sbml,
 }
 
 impl Format {
@@ -32,6 +35,9 @@ impl Format {
             Format::Sample => "sp",
             Format::Pnml => "pnml",
             Format::MCheck => "mch",
+            Format::Aeon => "aeon",
+            Format::Bnet => "bnet",
+            Format::Sbml => "sbml",
         }
     }
 
@@ -46,16 +52,19 @@ impl Format {
             "sp" => Some(Format::Sample),
             "pnml" => Some(Format::Pnml),
             "mch" => Some(Format::MCheck),
+            "aeon" => Some(Format::Aeon),
+            "bnet" => Some(Format::Bnet),
+            "sbml" => Some(Format::Sbml),
             _ => None,
         }
     }
 
     fn by_content(text: &str) -> Option<Self> {
-        let mut lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         if text.starts_with("aag ") {
             Some(Format::Aiger)
         } else if text.trim_start().starts_with('<') {
-            Some(Format::Pnml)
+            Some(if text.contains("<sbml") { Format::Sbml } else { Format::Pnml })
         } else if text.trim_start().starts_with("KS:") {
             Some(Format::Kst)
         } else if starts_as_mcheck(text) {
@@ -67,9 +76,23 @@ impl Format {
         } else if lines.clone().nth(1) == Some("---") {
             Some(Format::Sample)
         } else {
-            lines.any(|line| line.contains(':') && line.contains("->")).then_some(Format::Kripke)
+            let mut lines = lines.filter(|line| !line.starts_with('#'));
+            match lines.clone().next()? {
+                first if first.starts_with('$') || is_regulation(first) => Some(Format::Aeon),
+                _ if lines.clone().all(|line| line.contains(',') && !line.contains(':')) => {
+                    Some(Format::Bnet)
+                }
+                _ => lines
+                    .any(|line| line.contains(':') && line.contains("->"))
+                    .then_some(Format::Kripke),
+            }
         }
     }
+}
+
+fn is_regulation(line: &str) -> bool {
+    let line = line.split('#').next().unwrap_or_default();
+    !line.contains(':') && ["->", "-|", "-?"].iter().any(|arrow| line.contains(arrow))
 }
 
 fn starts_as_mcheck(text: &str) -> bool {
@@ -106,7 +129,7 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         .ok_or_else(|| {
             let error = source.error(Span::default(), "this is not in a format that kripkit reads");
             error
-                .hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst, .mch and .sp")
+                .hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst, .mch, .aeon, .bnet, .sbml and .sp")
         })?;
     let (contents, remarks) = match format {
         Format::Smv => smv::read(&source)
@@ -123,6 +146,8 @@ pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)>
         Format::MCheck => {
             mcheck::read(&source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
         }
+        Format::Aeon | Format::Bnet | Format::Sbml => network::read(&source, format)
+            .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
         Format::Sample => {
             Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }

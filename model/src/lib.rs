@@ -15,6 +15,7 @@ pub mod knowledge;
 pub mod kripke;
 mod mcheck;
 pub mod net;
+pub mod network;
 pub mod number;
 pub mod property;
 pub mod smv;

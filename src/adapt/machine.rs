@@ -34,7 +34,8 @@ pub(super) fn machine(
     views: Vec<u32>,
     limits: &Limits,
 ) -> Result<Machine> {
-    let (model, name, structure) = (&subject.model.name, namer(subject, space), space.structure()?);
+    let (model, name, structure) =
+        (&subject.model.name, namer(subject, space), space.structure_for_prefixes()?);
     let initial = structure.initial.ones().exactly_one().map_err(|all| {
         Error::usage(
             format!("{model} has {} initial states", all.count()),

@@ -17,7 +17,9 @@ use crate::engines::Resources;
 use crate::engines::forcing::Problem;
 use crate::evidence::{adapts, rules_out};
 use crate::model::Body;
-use crate::observation::{Observation, Views, can_observe, names_matching, state_names};
+use crate::observation::{
+    Observation, Views, can_observe, names_matching, refuse_unlike, state_names,
+};
 use crate::space::Space;
 use crate::subject::Subject;
 use crate::{Error, Limits, Model, Result, Solver, Warning};
@@ -136,6 +138,7 @@ fn solve(
         )
     });
     let (specification, device) = (&specification?, &device?);
+    refuse_unlike(&report.observed, &views)?;
     let patterns = options.force.iter().map(|pattern| WildMatch::new(pattern.trim())).collect_vec();
     let actions = || device.edges.iter().flat_map(|edges| edges.keys()).map(|action| &**action);
     if let Some(idle) =

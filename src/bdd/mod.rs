@@ -13,6 +13,8 @@ use std::cell::{Cell, RefCell};
 use std::ops::Not;
 use std::rc::Rc;
 
+use kripkit_model::formula::Connective;
+
 pub(crate) use store::Variable;
 use store::{Edge, FALSE, Store, TRUE};
 use upkeep::Upkeep;
@@ -156,6 +158,16 @@ impl Bdd {
 
     pub fn xor(&self, other: &Bdd) -> Result<Bdd, Stop> {
         self.manager().run(|store| store.xor(self.edge(), other.edge()))
+    }
+
+    pub fn connected(&self, connective: Connective, other: &Bdd) -> Result<Bdd, Stop> {
+        match connective {
+            Connective::And => self.and(other),
+            Connective::Or => self.or(other),
+            Connective::Implies => (!self).or(other),
+            Connective::Iff => (!self).xor(other),
+            Connective::Xor => self.xor(other),
+        }
     }
 
     pub fn mux(&self, then: &Bdd, otherwise: &Bdd) -> Result<Bdd, Stop> {

@@ -5,7 +5,7 @@ use kripkit_model::property::Kind;
 
 use super::schedule::Stage;
 use super::{Checker, PropertyResult, Verdict};
-use crate::engines::branching::{Branching, Path};
+use crate::engines::branching::{Labelling, Path};
 use crate::engines::ctl::CtlChecker;
 use crate::engines::fair::fair_lasso;
 use crate::evidence::Run;

@@ -17,7 +17,7 @@ use crate::engines::net::{NetMoves, Stubborn};
 use crate::engines::states::{Generator, Halt};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
-use crate::trace::{circuit_run, net_run};
+use crate::trace::{circuit_run, net_run, packed};
 
 /// The time for showing that no counterexample is shorter, which can be far harder than finding one.
 const SHORTENING: Duration = Duration::from_secs(2);
@@ -173,7 +173,11 @@ impl Checker<'_> {
         };
         Ok(Some(Run {
             loop_start,
-            ..circuit_run(subject, moves, &runs.store, &path, loop_start.map(|start| path[start]))?
+            ..circuit_run(
+                subject,
+                moves,
+                packed(&runs.store, &path, loop_start.map(|start| path[start])),
+            )?
         }))
     }
 }
@@ -203,7 +207,10 @@ fn in_net(
             Ok(found) => {
                 let run = |(path, loop_start): (Vec<u32>, Option<usize>)| Run {
                     loop_start,
-                    ..net_run(&moves, &runs.store, &path, loop_start.map(|start| path[start]))
+                    ..net_run(
+                        &moves,
+                        packed(&runs.store, &path, loop_start.map(|start| path[start])),
+                    )
                 };
                 return Ok(found.map(run));
             }

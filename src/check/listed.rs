@@ -1,13 +1,12 @@
 //! The questions that only a list of all states answers: CTL*, levels, environments and knowledge.
 
 use kripkit_model::formula::Formula;
-use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 
 use super::case::Case;
 use super::{Checker, Engine, PropertyResult, Verdict};
 use crate::engines::Failure;
-use crate::engines::branching::{Branching, Path};
+use crate::engines::branching::{Labelling, Path};
 use crate::engines::ctl::CtlChecker;
 use crate::evidence::{Claim, replay};
 use crate::explain::{fill_if_empty, relevant_variables};
@@ -76,8 +75,9 @@ impl Checker<'_> {
                 self.give_up(result);
                 return Ok(());
             }
-            Some(whole) if property.kind == Kind::Invariant => {
-                self.on_listed(&whole.without_fairness(), property, result, limits)
+            Some(_) if property.kind == Kind::Invariant => {
+                let plain = CtlChecker::without_fairness(self.space.structure_for_prefixes()?);
+                self.on_listed(&plain, property, result, limits)
             }
             Some(whole) => self.on_listed(whole, property, result, limits),
         };
@@ -130,11 +130,14 @@ impl Checker<'_> {
     ) -> Result<Trace, Failure> {
         let subject = self.subject;
         // An invariant sees a loop at each dead end, which the model may lack.
-        let is_end = |&state: &u32| {
-            subject.dead_ends == DeadEnds::Ignore
-                && self.ctl.iter().any(|own| own.structure.is_dead_end(state as usize))
+        let is_end = |position: &usize| {
+            let next = path.get(position + 1).or_else(|| path.get(loop_start?));
+            let lacks = |own: &CtlChecker, next| {
+                !own.structure.successors.successors(path[*position] as usize).contains(next)
+            };
+            self.ctl.as_ref().zip(next).is_some_and(|(own, next)| lacks(own, next))
         };
-        let run = match path.iter().position(is_end) {
+        let run = match (0..path.len()).find(is_end) {
             Some(end) => self.space.run(&path[..=end], None, None)?,
             None => self.space.run(&path, loop_start, None)?,
         };

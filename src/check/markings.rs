@@ -5,6 +5,7 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Atom;
 use kripkit_model::property::Kind;
 
+use super::case::Case;
 use super::linear::Hunt;
 use super::{Checker, PropertyResult, Verdict};
 use crate::evidence::{Claim, Run, replay};
@@ -14,15 +15,19 @@ use crate::trace::Trace;
 
 /// A property that holds exactly when an invariant does or, if `is_negated`, does not.
 pub(super) struct Reachability {
-    invariant: Formula<usize>,
+    pub invariant: Formula<usize>,
     is_negated: bool,
 }
 
 impl Reachability {
+    pub fn of_invariant(invariant: &Formula<usize>) -> Self {
+        Self { invariant: invariant.clone(), is_negated: false }
+    }
+
     pub fn of(subject: &Subject<'_>, kind: Kind, formula: &Formula<usize>) -> Option<Self> {
         subject.net()?;
         if kind == Kind::Invariant {
-            return Some(Self { invariant: formula.clone(), is_negated: false });
+            return Some(Self::of_invariant(formula));
         }
         let (mut top, mut is_negated) = (formula.root(), false);
         while let (Kind::Ctl, &Node::Not(operand)) = (kind, &formula[top]) {
@@ -45,6 +50,51 @@ impl Reachability {
         is_negated ^= quantifier == Quantifier::Exists;
         (invariant.is_propositional() && subject.dead_ends != DeadEnds::Ignore)
             .then_some(Self { invariant, is_negated })
+    }
+}
+
+impl Case<'_> {
+    /// `found` is a run that breaks the question's invariant, if there is any.
+    pub(super) fn settle_by_run(
+        &self,
+        (kind, formula): (Kind, &Formula<usize>),
+        Reachability { invariant, is_negated }: &Reachability,
+        (found, is_shortest): (Option<Run>, bool),
+        start: impl FnOnce() -> Result<Run, Stop>,
+        result: &mut PropertyResult,
+    ) -> Result<(), Stop> {
+        match (found, is_negated) {
+            (None, false) => result.settle(Verdict::Holds),
+            (None, true) => {
+                result.initial_state = Some(Trace::new(self.subject, start()?).state(0));
+                result.settle(Verdict::Fails);
+            }
+            (Some(run), false) => self.refute(kind, formula, run, is_shortest, result),
+            (Some(run), true) => self.settle_by_witness(
+                &run,
+                Claim::BreaksInvariant(invariant),
+                Verdict::Holds,
+                result,
+            ),
+        }
+        Ok(())
+    }
+
+    fn settle_by_witness(
+        &self,
+        run: &Run,
+        claim: Claim<'_>,
+        verdict: Verdict,
+        result: &mut PropertyResult,
+    ) {
+        match replay(&*self.subject.semantics(), run, claim) {
+            Ok(()) => {
+                result.settle(verdict);
+                result.witness =
+                    self.options.explain.then(|| Trace::new(self.subject, run.clone()));
+            }
+            Err(reason) => result.blame(&format!("a witness did not replay, since {reason}")),
+        }
     }
 }
 
@@ -82,22 +132,8 @@ impl Checker<'_> {
             found => (found, true),
         };
         result.engine = Some("explicit");
-        match (found, question.is_negated) {
-            (None, false) => result.settle(Verdict::Holds),
-            (None, true) => {
-                result.settle(Verdict::Fails);
-                result.initial_state =
-                    Some(Trace::new(self.subject, self.space.run(&[0], None, None)?).state(0));
-            }
-            (Some(run), false) => self.case().refute(kind, formula, run, is_shortest, result),
-            (Some(run), true) => self.settle_by_witness(
-                &run,
-                Claim::BreaksInvariant(invariant),
-                Verdict::Holds,
-                result,
-            ),
-        }
-        Ok(())
+        let start = || self.space.run(&[0], None, None);
+        self.case().settle_by_run((kind, formula), question, (found, is_shortest), start, result)
     }
 
     /// With bounded model checking, which can show that a marking is reached.
@@ -119,23 +155,6 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn settle_by_witness(
-        &self,
-        run: &Run,
-        claim: Claim<'_>,
-        verdict: Verdict,
-        result: &mut PropertyResult,
-    ) {
-        match replay(&*self.subject.semantics(), run, claim) {
-            Ok(()) => {
-                result.settle(verdict);
-                result.witness =
-                    self.options.explain.then(|| Trace::new(self.subject, run.clone()));
-            }
-            Err(reason) => result.blame(&format!("a witness did not replay, since {reason}")),
-        }
-    }
-
     pub(super) fn by_maximum(
         &self,
         atom: usize,
@@ -153,7 +172,7 @@ impl Checker<'_> {
         } else if self.space.is_complete() {
             let state = explorer.maximum(sum, limits)?;
             let run = self.space.run(&explorer.graph.path_to(state), None, None)?;
-            self.settle_by_witness(&run, Claim::Possible, Verdict::Value, result);
+            self.case().settle_by_witness(&run, Claim::Possible, Verdict::Value, result);
             result.engine = Some("explicit");
             result.value = (result.verdict == Verdict::Value)
                 .then(|| sum.value(&explorer.marking(state)).to_string());

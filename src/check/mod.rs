@@ -3,6 +3,7 @@
 mod bounded;
 mod case;
 mod dispatch;
+mod distributed;
 mod environment;
 mod explicit;
 pub(crate) mod first_order;
@@ -77,6 +78,10 @@ pub(crate) fn check_observed(
 ) -> Result<CheckReport> {
     options.validate()?;
     if options.formulas.is_empty() && !model.series.is_empty() {
+        if options.cluster.is_some() {
+            let message = "--hosts with a file of several models is not supported";
+            return Err(Error::usage(message, "give each a file of its own"));
+        }
         return check_series(&model.series, options, observer);
     }
     let mut subject = Subject::perhaps_infinite(
@@ -122,6 +127,10 @@ fn check_subject(
     options: &CheckOptions,
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
+    if let Some(cluster) = &options.cluster {
+        let results = open_results(&subject);
+        return distributed::check(Case { subject: &subject, options }, cluster, results);
+    }
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let is_on_circuit = match options.engine {
         Engine::Auto => options.certify,

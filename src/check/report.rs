@@ -16,7 +16,9 @@ use crate::explain::{Cause, Evidence};
 use crate::model::Body;
 use crate::partial::MOST_VALUES;
 use crate::trace::{State, Trace};
-use crate::{Error, Formula, Limits, Model, OpenLabel, Resolution, Result, Solver, Warning};
+use crate::{
+    Cluster, Error, Formula, Limits, Model, OpenLabel, Resolution, Result, Solver, Warning,
+};
 
 /// The bound that bounded model checking stops at when it is given none.
 pub(crate) const DEFAULT_BOUND: usize = 30;
@@ -112,6 +114,8 @@ pub struct CheckOptions {
     pub predicates: Vec<String>,
     /// `z3`, `cvc5` or the path of one. The default is `KRIPKIT_SMT_SOLVER`, or whichever is found.
     pub smt_solver: Option<String>,
+    /// The processes that list the states together, for invariants and CTL.
+    pub cluster: Option<Cluster>,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -130,26 +134,33 @@ impl CheckOptions {
             return Err(Error::usage("--recall needs an agent", "add --agent NAME=VARIABLES"));
         }
         check_level(self.robust)?;
-        let questions = [
-            ("--robust", self.robust.is_some()),
-            ("--environment", self.environment.is_some()),
-            ("--agent", !self.agents.is_empty()),
-        ];
-        let others = [
-            ("--explain", self.explain),
-            ("--vacuity", self.vacuity),
-            ("--resolve", self.resolve),
-            ("--certificate", self.certify),
-            ("--predicates", !self.predicates.is_empty()),
-        ];
-        let mut given = questions.iter().chain(&others).filter(|option| option.1);
-        match (questions.iter().any(|option| option.1), given.next(), given.next()) {
+        if self.cluster.is_some() {
+            return super::distributed::refuse_options(self);
+        }
+        let is_exclusive = self.further_questions().take(3).any(|option| option.1);
+        let mut given = self.further_questions().filter(|option| option.1);
+        match (is_exclusive, given.next(), given.next()) {
             (true, Some((first, _)), Some((second, _))) => Err(Error::usage(
                 format!("{first} with {second} is not supported"),
                 "ask for one at a time",
             )),
             _ => Ok(()),
         }
+    }
+
+    /// Each with whether it is asked. The first three go with no other.
+    pub(super) fn further_questions(&self) -> impl Iterator<Item = (&'static str, bool)> {
+        [
+            ("--robust", self.robust.is_some()),
+            ("--environment", self.environment.is_some()),
+            ("--agent", !self.agents.is_empty()),
+            ("--explain", self.explain),
+            ("--vacuity", self.vacuity),
+            ("--resolve", self.resolve),
+            ("--certificate", self.certify),
+            ("--predicates", !self.predicates.is_empty()),
+        ]
+        .into_iter()
     }
 
     pub(crate) fn checked_parameters(&self, model: &Model) -> Result<Vec<Parameter>> {

@@ -126,25 +126,20 @@ fn components(
         let owners = whole.terms.support([conjunct.0]).into_iter().map(owner).dedup();
         shares[owners.at_most_one().ok()?.unwrap_or(Some(0))?].push(conjunct);
     }
-    let model =
-        |((component, range), share): ((&Component, &Range<usize>), Vec<(TermId, bool)>)| {
-            let mut system = component.system.clone();
-            let images = std::iter::repeat_n(TermId::FALSE, range.start)
-                .chain(system.variables.iter().map(|own| own.term));
-            let (mut import, mut goal) =
-                (Import::new(&whole.terms, images.collect()), TermId::TRUE);
-            for (conjunct, holds) in share {
-                let own = import.term(&mut system.terms, conjunct);
-                let own = if holds { own } else { system.terms.not(own) };
-                goal = system.terms.and(goal, own);
-            }
-            system.properties = vec![Property::new(
-                Kind::Invariant,
-                String::new(),
-                Goal::Formula(Formula::atom(goal)),
-            )];
-            Model::of_system(&component.name, system)
-        };
+    let model = |((component, range), share): ((&Component, &Range<usize>), Vec<(TermId, _)>)| {
+        let mut system = component.system.clone();
+        let images = std::iter::repeat_n(TermId::FALSE, range.start)
+            .chain(system.variables.iter().map(|own| own.term));
+        let (mut import, mut goal) = (Import::new(&whole.terms, images.collect()), TermId::TRUE);
+        for (conjunct, holds) in share {
+            let own = import.term(&mut system.terms, conjunct);
+            let own = if holds { own } else { system.terms.not(own) };
+            goal = system.terms.and(goal, own);
+        }
+        system.properties =
+            vec![Property::new(Kind::Invariant, String::new(), Goal::Formula(Formula::atom(goal)))];
+        Model::of_system(&component.name, system)
+    };
     Some(product.components.iter().zip(&ranges).zip(shares).map(model).collect())
 }
 

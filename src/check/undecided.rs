@@ -4,6 +4,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::property::Kind;
 
 use super::{Checker, PropertyResult, Verdict};
+use crate::engines::ctl::CtlChecker;
 use crate::limits::{Limits, Stop};
 use crate::partial::{Partial, Resolution, Truth};
 use crate::trace::Trace;
@@ -21,8 +22,12 @@ impl Checker<'_> {
             return Ok(());
         };
         // An invariant is `AG` where every path counts.
-        let plain = (kind == Kind::Invariant)
-            .then(|| (whole.without_fairness(), formula.globally().on_all_paths()));
+        let plain = (kind == Kind::Invariant).then(|| {
+            (
+                CtlChecker::without_fairness(whole.structure.clone()),
+                formula.globally().on_all_paths(),
+            )
+        });
         let (checker, form) =
             plain.as_ref().map_or((whole, formula), |(checker, form)| (checker, form));
         let mut partial = Partial::new(self.subject, &self.space, checker, form, limits);

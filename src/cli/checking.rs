@@ -42,6 +42,7 @@ impl Context<'_> {
             dead_ends: properties.dead_ends,
             predicates: split_atoms(&method.predicates),
             smt_solver: self.smt_solver.clone(),
+            cluster: arguments.hosts.cluster()?,
             solver: method.solver.solver,
             limits: self.limits.clone(),
         };

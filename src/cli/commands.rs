@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::ArgMatches;
 use itertools::Itertools;
 
-use super::arguments::{self, Command, Models, Properties, Runs};
+use super::arguments::{self, Command, Hosts, Models, Properties, Runs};
 use super::checking::{refuse_idle_patterns, write_waves};
 use super::formulas::{infer_summary, learn_summary};
 use super::output::Outcome;
@@ -16,8 +16,9 @@ use crate::files::{STANDARD_STREAM, has_extension, within_limits, write_text};
 use crate::learn::{learn_observed, load_models};
 use crate::page::{decide_page, formula_page};
 use crate::{
-    DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions, Limits,
-    Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions, Structure,
+    Cluster, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions,
+    Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
+    Structure,
 };
 
 pub(super) struct Context<'a> {
@@ -51,10 +52,11 @@ impl Context<'_> {
             }
             Command::Export(arguments) => self.export(arguments)?,
             Command::Generate(arguments) => self.generate(arguments)?,
-            Command::Info { models, count } => Outcome::Info(
-                crate::info(&self.load_all(&models)?, &InfoOptions { count, limits })?,
-                count,
-            ),
+            Command::Synth(arguments) => self.synth(arguments)?,
+            Command::Info { models, count, hosts } => {
+                let options = InfoOptions { count, cluster: hosts.cluster()?, limits };
+                Outcome::Info(crate::info(&self.load_all(&models)?, &options)?, count)
+            }
             Command::Simulate { models, steps, seed, runs } => {
                 self.simulate(&models, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
             }
@@ -242,6 +244,16 @@ impl Context<'_> {
             write_structure(path, arguments.file.as_deref().as_slice(), model)?;
         }
         Ok(Outcome::Sat(report, arguments.output.is_some()))
+    }
+}
+
+impl Hosts {
+    pub fn cluster(&self) -> Result<Option<Cluster>> {
+        self.hosts
+            .as_ref()
+            .zip(self.process)
+            .map(|(path, own)| Cluster::load(path, own))
+            .transpose()
     }
 }
 

@@ -12,6 +12,7 @@ mod pairs;
 mod progress;
 mod reference;
 mod supervisor;
+mod synthesis;
 mod text;
 mod values;
 mod verdicts;

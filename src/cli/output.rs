@@ -16,7 +16,7 @@ use crate::schema::Versioned;
 use crate::{
     AdaptReport, CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport,
     InfoReport, LearnReport, RefinesReport, Relation, ReplayReport, SatReport, SimulateReport,
-    Status, SuiteReport, Verdict, Warning,
+    Status, SuiteReport, SynthReport, Verdict, Warning,
 };
 
 const SUCCESS: u8 = 0;
@@ -33,6 +33,7 @@ pub(super) enum Outcome {
     Sat(SatReport, bool),
     Compare(CompareReport),
     Refines(RefinesReport),
+    Synth(SynthReport),
     /// With whether the adapter went to a file.
     Adapt(AdaptReport, bool),
     /// With the file that was written.
@@ -94,10 +95,12 @@ impl Outcome {
                 Status::None | Status::Inseparable => FAILURE,
                 Status::Unknown => UNKNOWN,
             },
+            Outcome::Synth(report) if report.every_state == "0" => FAILURE,
             Outcome::Info(report, true) if report.states.is_none() => UNKNOWN,
             Outcome::Simulate(SimulateReport { trace: None, .. })
             | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
             Outcome::Export(..)
+            | Outcome::Synth(_)
             | Outcome::Suite(..)
             | Outcome::Generate(_)
             | Outcome::Info(..)
@@ -117,6 +120,7 @@ impl Outcome {
             | Outcome::Sat(SatReport { warnings, .. }, _)
             | Outcome::Compare(CompareReport { warnings, .. })
             | Outcome::Refines(RefinesReport { warnings, .. })
+            | Outcome::Synth(SynthReport { warnings, .. })
             | Outcome::Adapt(AdaptReport { warnings, .. }, _)
             | Outcome::Export(ExportReport { warnings, .. }, _)
             | Outcome::Suite(SuiteReport { warnings, .. }, _)
@@ -136,6 +140,7 @@ impl Outcome {
             Outcome::Sat(report, _) => write_object(output, report),
             Outcome::Compare(report) => write_object(output, report),
             Outcome::Refines(report) => write_object(output, report),
+            Outcome::Synth(report) => write_object(output, report),
             Outcome::Adapt(report, _) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
             Outcome::Suite(report, _) => write_object(output, report),

@@ -64,6 +64,7 @@ pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usiz
         Outcome::Compare(report) => formulas::compare(report, quiet),
         Outcome::Refines(report) => super::pairs::refines(report, layout),
         Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),
+        Outcome::Synth(report) => super::synthesis::synth(report, quiet),
         Outcome::Info(report, _) => info(report),
         Outcome::Simulate(report) => report
             .trace

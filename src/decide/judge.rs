@@ -7,7 +7,7 @@ use kripkit_model::formula::Formula;
 use rustc_hash::FxHashSet;
 
 use super::binding::Binding;
-use crate::engines::branching::Branching;
+use crate::engines::branching::Labelling;
 use crate::engines::ctl::CtlChecker;
 use crate::limits::{Limits, Stop};
 use crate::partial::{OpenLabel, Partial, Settlement, Slot, Truth, minimise};

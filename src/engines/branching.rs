@@ -9,9 +9,8 @@ use crate::limits::{Limits, Stop};
 /// The states of a run, and where it loops back to if it does.
 pub(crate) type Path<State> = (Vec<State>, Option<usize>);
 
-pub(crate) trait Branching {
+pub(crate) trait Labelling {
     type Set: Clone;
-    type State: Clone;
 
     fn constant(&self, value: bool) -> Self::Set;
     fn complement(&self, states: &Self::Set) -> Self::Set;
@@ -26,27 +25,6 @@ pub(crate) trait Branching {
     fn exists_next(&self, states: &Self::Set) -> Result<Self::Set, Stop>;
     fn exists_until(&self, within: &Self::Set, goal: &Self::Set) -> Result<Self::Set, Stop>;
     fn exists_globally(&self, within: &Self::Set) -> Result<Self::Set, Stop>;
-
-    fn contains(&self, states: &Self::Set, state: &Self::State) -> Result<bool, Stop>;
-    /// Up to `most` of a state's successors that are `among` some states and start a fair run.
-    fn successors(
-        &self,
-        state: &Self::State,
-        among: &Self::Set,
-        most: usize,
-    ) -> Result<Vec<Self::State>, Stop>;
-    /// A shortest path, through states that are `within` a set and start a fair run.
-    fn path(
-        &self,
-        from: &Self::State,
-        within: &Self::Set,
-        goal: &Self::Set,
-    ) -> Result<Option<Vec<Self::State>>, Stop>;
-    fn fair_lasso(
-        &self,
-        from: &Self::State,
-        within: &Self::Set,
-    ) -> Result<Option<Path<Self::State>>, Stop>;
 
     /// Where each node of a CTL formula holds. A temporal node's entry is on its quantifier.
     fn label(&self, formula: &Formula<Self::Set>, limits: &Limits) -> Result<Vec<Self::Set>, Stop> {
@@ -113,7 +91,33 @@ pub(crate) trait Branching {
     }
 }
 
-fn next<B: Branching + ?Sized>(
+/// With single states and paths, for evidence.
+pub(crate) trait Branching: Labelling {
+    type State: Clone;
+
+    fn contains(&self, states: &Self::Set, state: &Self::State) -> Result<bool, Stop>;
+    /// Up to `most` of a state's successors that are `among` some states and start a fair run.
+    fn successors(
+        &self,
+        state: &Self::State,
+        among: &Self::Set,
+        most: usize,
+    ) -> Result<Vec<Self::State>, Stop>;
+    /// A shortest path, through states that are `within` a set and start a fair run.
+    fn path(
+        &self,
+        from: &Self::State,
+        within: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Option<Vec<Self::State>>, Stop>;
+    fn fair_lasso(
+        &self,
+        from: &Self::State,
+        within: &Self::Set,
+    ) -> Result<Option<Path<Self::State>>, Stop>;
+}
+
+fn next<B: Labelling + ?Sized>(
     model: &B,
     quantifier: Quantifier,
     states: &B::Set,
@@ -133,7 +137,7 @@ pub(crate) struct Until<Set> {
 }
 
 impl<Set: Clone> Until<Set> {
-    pub fn of<B: Branching<Set = Set> + ?Sized, Atom>(
+    pub fn of<B: Labelling<Set = Set> + ?Sized, Atom>(
         model: &B,
         node: &Node<Atom>,
         labels: &[Set],

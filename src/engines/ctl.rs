@@ -8,7 +8,7 @@ use kripkit_model::formula::{Connective, Formula};
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::{DeadEnds, Structure};
 
-use super::branching::{Branching, Path};
+use super::branching::{Branching, Labelling, Path};
 use super::ctl_trace::explaining_path;
 use super::fair::{fair_lasso, fair_states};
 use crate::limits::Stop;
@@ -64,6 +64,12 @@ impl CtlChecker {
         checker
     }
 
+    /// The states as an invariant sees them, where every path counts.
+    pub fn without_fairness(structure: Structure) -> Self {
+        let (justice, compassion) = Default::default();
+        Self::new(&Structure { justice, compassion, ..structure }, DeadEnds::Repeat)
+    }
+
     fn predecessors(&self) -> &Adjacency {
         self.predecessors.get_or_init(|| self.structure.successors.reversed())
     }
@@ -91,17 +97,10 @@ impl CtlChecker {
         let (graph, is_fair) = (&self.structure.successors, |state: usize| self.fair[state]);
         graph.path(starts.iter().copied(), is_fair, |state| !states[state]).map(|path| (path, None))
     }
-
-    /// The same states as an invariant sees them, where every path counts.
-    pub fn without_fairness(&self) -> Self {
-        let (justice, compassion) = Default::default();
-        Self::new(&Structure { justice, compassion, ..self.structure.clone() }, DeadEnds::Repeat)
-    }
 }
 
-impl Branching for CtlChecker {
+impl Labelling for CtlChecker {
     type Set = FixedBitSet;
-    type State = u32;
 
     fn constant(&self, value: bool) -> FixedBitSet {
         if value {
@@ -149,6 +148,10 @@ impl Branching for CtlChecker {
             false => fair_states(&self.structure, self.predecessors(), within),
         })
     }
+}
+
+impl Branching for CtlChecker {
+    type State = u32;
 
     fn contains(&self, states: &FixedBitSet, &state: &u32) -> Result<bool, Stop> {
         Ok(states[state as usize])

@@ -92,6 +92,19 @@ impl<'a> Explorer<'a> {
         Ok(None)
     }
 
+    /// The states in which no inputs meet the assumption, so that no run can even end there.
+    pub fn forbidden(&self) -> Result<FixedBitSet, Stop> {
+        let (circuit, mut found) =
+            (self.moves.circuit, FixedBitSet::with_capacity(self.graph.store.count()));
+        if circuit.assumption != Signal::TRUE {
+            let mut stepper = Stepper::new(circuit, &self.moves.resources);
+            for state in self.graph.dead_ends.ones() {
+                found.set(state, stepper.inputs(&stepper.at(self.latches(state)))?.is_none());
+            }
+        }
+        Ok(found)
+    }
+
     /// Inputs that drive the circuit along `path` and then back to `loop_start`, or else meet `last`.
     pub fn stimulus(
         &self,

@@ -4,6 +4,7 @@ pub(crate) mod beliefs;
 pub(crate) mod bmc;
 pub(crate) mod branching;
 pub(crate) mod circuit_moves;
+pub(crate) mod coloured;
 pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod explore;

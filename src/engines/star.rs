@@ -8,7 +8,7 @@ use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Structure;
 
 use super::Failure;
-use super::branching::{Branching, Path};
+use super::branching::{Labelling as _, Path};
 use super::ctl::{CtlChecker, complement, connected};
 use super::ctl_trace::{Claim, Place};
 use super::ltl::{Automaton, Listed, Question, accepted_from, counterexample};

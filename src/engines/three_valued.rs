@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::formula::{Connective, Formula, Node, NodeId, Unary, Window};
 
 use super::ctl::{CtlChecker, complement, connected};
-use crate::engines::branching::Branching;
+use crate::engines::branching::Labelling;
 use crate::limits::{Limits, Stop};
 
 pub(crate) const SURELY: usize = 0;

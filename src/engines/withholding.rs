@@ -175,7 +175,7 @@ impl Arena<'_> {
             return self.limits.check();
         };
         let holds = |part: usize| self.plain[part].as_ref().is_some_and(|states| states[state]);
-        let ways: Vec<(Vec<usize>, Option<(Quantifier, Duty)>)> = match self.form.parts[part] {
+        let ways: Vec<(Vec<usize>, Option<_>)> = match self.form.parts[part] {
             _ if self.plain[part].is_some() => {
                 Vec::from_iter(holds(part).then_some((vec![], None)))
             }

@@ -5,7 +5,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
 
 use super::linear::{Truth, evaluate};
-use crate::engines::branching::Branching;
+use crate::engines::branching::Labelling;
 use crate::engines::ctl::CtlChecker;
 use crate::limits::Limits;
 

@@ -9,7 +9,7 @@ use kripkit_model::property::{Kind, PropertyText, named_formula};
 use rand::RngExt;
 
 use super::{GenerateOptions, Random, Shape, formulas};
-use crate::engines::branching::Branching;
+use crate::engines::branching::Labelling;
 use crate::engines::ctl::CtlChecker;
 use crate::{Error, Limits, Result};
 

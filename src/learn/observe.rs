@@ -12,7 +12,7 @@ use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::{Domain, Value};
 
 use crate::engines::Resources;
-use crate::engines::branching::Branching;
+use crate::engines::branching::Labelling;
 use crate::engines::ctl::CtlChecker;
 use crate::model::Body;
 use crate::space::Space;

@@ -4,6 +4,7 @@ mod checks;
 mod decisions;
 mod drawing;
 mod formulas;
+mod parameters;
 mod states;
 mod timeline;
 
@@ -12,6 +13,7 @@ use std::fmt;
 pub(crate) use checks::check_page;
 pub(crate) use decisions::decide_page;
 pub(crate) use formulas::{Illustration, formula_page};
+pub(crate) use parameters::synth_page;
 
 use crate::Warning;
 

@@ -11,7 +11,7 @@ use crate::engines::beliefs::{Beliefs, Watched};
 use crate::engines::ctl::CtlChecker;
 use crate::evidence::{Claim, replay, run_like};
 use crate::limits::{Limits, Stop};
-use crate::observation::{Observation, Views, names_matching, view_text};
+use crate::observation::{Observation, Views, names_matching, refuse_unlike, view_text};
 use crate::space::Space;
 use crate::subject::Subject;
 use crate::{Error, Model, Result, Trace, Verdict, Warning};
@@ -53,7 +53,11 @@ fn decide(
         [Space::whole(subjects[0], true, resources)?, Space::whole(subjects[1], true, resources)?];
     let [own, other] = [0, 1]
         .map(|side| observations[side].views(subjects[side], &spaces[side], &mut seen, limits));
-    let (views, structures) = ([own?, other?], [spaces[0].structure()?, spaces[1].structure()?]);
+    let (views, structures) = (
+        [own?, other?],
+        [spaces[0].structure_for_prefixes()?, spaces[1].structure_for_prefixes()?],
+    );
+    refuse_unlike(&report.observed, &seen)?;
     // Without fairness a run may stay where it is, so every state is on one.
     let alive: FixedBitSet = match subjects[0].fairness_counts() {
         [0, 0] => structures[0].successors.everything(),

@@ -61,11 +61,15 @@ impl Reader {
                 Ok(Some(model)) => return Ok(Ok(Some(self.named(&model)))),
                 Ok(None) => searched = states,
                 Err(Failure::Limit(stop)) => {
-                    return Ok(Err(format!("{stop}; there is no model of up to {searched} states")));
+                    return Ok(Err(format!(
+                        "{stop}; there is no model of up to {searched} states"
+                    )));
                 }
                 Err(Failure::Refused(reason)) => return Ok(Err(reason)),
                 Err(Failure::Fault) => {
-                    return Err(Error::fault("a structure that was found does not reach the level"));
+                    return Err(Error::fault(
+                        "a structure that was found does not reach the level",
+                    ));
                 }
             }
         }

@@ -50,6 +50,10 @@ impl State {
         )
     }
 
+    pub fn new(values: impl Iterator<Item = (String, Value)>) -> Self {
+        State(values.map(|(name, value)| (name, WrittenValue::of(&value))).collect())
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = (&String, &WrittenValue)> {
         self.0.iter()
     }

@@ -17,7 +17,7 @@ use kripkit_model::system::Role;
 use kripkit_model::value::Value;
 
 pub(crate) use json::{State, WrittenTrace, WrittenValue};
-pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step};
+pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step, packed};
 pub(crate) use table::{Show, matches};
 pub(crate) use vcd::write_vcd;
 pub(crate) use witness::witness;

@@ -1,6 +1,5 @@
 //! From the numbers of states to a run in the model's own values.
 
-use itertools::Itertools;
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
 use kripkit_model::value::Value;
@@ -17,17 +16,19 @@ pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize
     Run { steps: path.iter().map(step).collect(), loop_start, continuation: None }
 }
 
-/// `after` is the state to which the last step leads.
+/// Packed states, and the one to which the last step leads.
+pub(crate) type Packed<'a> = (Vec<&'a [u64]>, Option<&'a [u64]>);
+
+pub(crate) fn packed<'a>(store: &'a Store, path: &[u32], after: Option<u32>) -> Packed<'a> {
+    (path.iter().map(|&state| store.get(state)).collect(), after.map(|state| store.get(state)))
+}
+
 pub(crate) fn circuit_run(
     subject: &Subject<'_>,
     moves: &CircuitMoves<'_>,
-    store: &Store,
-    path: &[u32],
-    after: Option<u32>,
+    (states, after): Packed<'_>,
 ) -> Result<Run, Stop> {
-    let (circuit, states) =
-        (moves.circuit, path.iter().map(|&state| store.get(state)).collect_vec());
-    let inputs = moves.inputs_along(&states, after.map(|state| store.get(state)), &[])?;
+    let (circuit, inputs) = (moves.circuit, moves.inputs_along(&states, after, &[])?);
     let step = |(state, inputs): (&&[u64], Vec<bool>)| {
         circuit.decode(subject.system(), &circuit.evaluate(&moves.latches(state), &inputs))
     };
@@ -43,17 +44,12 @@ pub(crate) fn net_step(net: &Net, marking: &[i64], fired: Option<usize>) -> Vec<
         .collect()
 }
 
-pub(crate) fn net_run(
-    moves: &NetMoves<'_>,
-    store: &Store,
-    path: &[u32],
-    after: Option<u32>,
-) -> Run {
-    let marking = |state: u32| moves.layout.unpack(store.get(state));
-    let step = |(position, &state): (usize, &u32)| {
-        let (from, to) = (marking(state), path.get(position + 1).copied().or(after).map(marking));
+pub(crate) fn net_run(moves: &NetMoves<'_>, (states, after): Packed<'_>) -> Run {
+    let marking = |state: &[u64]| moves.layout.unpack(state);
+    let step = |(position, &state): (usize, &&[u64])| {
+        let (from, to) = (marking(state), states.get(position + 1).copied().or(after).map(marking));
         let fired = to.and_then(|to| moves.net.transition_between(&from, &to));
         net_step(moves.net, &from, fired)
     };
-    Run { steps: path.iter().enumerate().map(step).collect(), ..Run::default() }
+    Run { steps: states.iter().enumerate().map(step).collect(), ..Run::default() }
 }

@@ -194,3 +194,14 @@ fn components_bring_their_names_and_properties() {
         folder.run("check lamp.kripke open.kripke --compose sync").err.contains("undecided labels")
     );
 }
+
+#[test]
+fn a_process_rests_with_its_component_and_dead_ends_are_not_overridden() {
+    let processes = "MODULE main VAR a : process P; b : process P;
+        MODULE P VAR v : boolean; ASSIGN init(v) := FALSE; next(v) := !v;";
+    let folder =
+        Folder::with(&[("two.smv", processes), ("end.kripke", "init a\na: -> b\nb: p ->")]);
+    let both = "check two.smv end.kripke --compose interleave";
+    assert_eq!(folder.run(&format!("{both} --ltl 'G (a.running & !a.v -> X a.v)'")).status, 0);
+    assert!(folder.run(&format!("{both} --dead-ends stop")).err.contains("is not supported"));
+}

@@ -241,3 +241,49 @@ fn both_methods_report_as_json() {
     assert_eq!(mapped.json()["conditions"][3]["verdict"], "fails");
     assert!(folder.run("refines a.kripke b.kripke --observe q").err.contains("no `q` to observe"));
 }
+
+/// `x` takes the input's value, and has to stay false.
+const CONSTRAINED: &str = "aag 2 1 1 0 0 0 1\n2\n4 2\n5\ni0 i\nl0 x\n";
+
+#[test]
+fn a_state_that_breaks_a_constraint_is_none() {
+    let latch = |next| format!("aag 1 0 1 0 0\n2 {next}\nl0 x\n");
+    let (zero, up) = (latch(0), latch(1));
+    let folder = Folder::with(&[
+        ("kept.aag", CONSTRAINED),
+        ("zero.aag", &zero),
+        ("up.aag", &up),
+        ("plain.map", ""),
+        ("slow.map", "STUTTER s : 1 BEFORE TRUE;"),
+    ]);
+    for (line, status) in [
+        ("refines up.aag kept.aag --observe x", 1),
+        ("refines up.aag kept.aag --map plain.map", 1),
+        ("refines zero.aag kept.aag --map plain.map", 0),
+        ("refines kept.aag zero.aag --observe x", 0),
+        ("refines kept.aag zero.aag --map slow.map", 0),
+        ("check kept.aag --invariant '!x' --robust", 0),
+        ("check kept.aag --agent a=x --invariant 'K[a] !x'", 0),
+        ("check kept.aag up.aag --compose interleave --invariant '!kept.x' --ctl 'AG !kept.x'", 0),
+        ("check kept.aag up.aag --compose async --invariant '!(!kept.x & up.x)'", 1),
+    ] {
+        assert_eq!(folder.run(line).status, status, "{line}");
+    }
+    assert!(!folder.run("adapt kept.aag kept.aag").out.contains("x = TRUE"));
+}
+
+#[test]
+fn types_have_to_agree_and_a_history_has_its_symbols() {
+    let folder = Folder::with(&[
+        (
+            "word.smv",
+            "MODULE main IVAR i : boolean; VAR x : word[2]; INIT x = 0ud2_0 TRANS next(x) = x",
+        ),
+        ("number.smv", "MODULE main IVAR i : boolean; VAR x : 0..3; INIT x = 0 TRANS next(x) = x"),
+        ("seen.map", "HISTORY h : {no, yes} INIT no NEXT yes;"),
+    ]);
+    for line in ["refines word.smv number.smv --observe x", "adapt word.smv number.smv"] {
+        assert!(folder.run(line).err.contains("in one model, and"), "{line}");
+    }
+    assert_eq!(folder.run("refines number.smv number.smv --map seen.map").status, 0);
+}

@@ -73,15 +73,17 @@ impl Names {
 
     /// Enters the symbols in some variables' types, where those names are not taken.
     pub fn add_symbols(&mut self, variables: &[Variable]) {
-        for variable in variables {
-            let Domain::Enumeration(values) = &variable.domain else { continue };
-            for value in values.iter() {
-                match value {
-                    Value::Symbol(name) if !self.table.contains_key(&**name) => {
-                        self.constants.insert(Arc::clone(name));
-                    }
-                    _ => {}
+        variables.iter().for_each(|variable| self.add_symbols_of(&variable.domain));
+    }
+
+    pub fn add_symbols_of(&mut self, domain: &Domain) {
+        let Domain::Enumeration(values) = domain else { return };
+        for value in values.iter() {
+            match value {
+                Value::Symbol(name) if !self.table.contains_key(&**name) => {
+                    self.constants.insert(Arc::clone(name));
                 }
+                _ => {}
             }
         }
     }

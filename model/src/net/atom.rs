@@ -285,9 +285,7 @@ impl Binder<'_> {
 
     fn named(&self, id: ExpressionId) -> Result<(Summand, i64)> {
         let (name, places) = (label_name(self.tree, id), &self.net.places);
-        let place = places
-            .get_index_of(&name)
-            .or_else(|| places.get_index_of(self.net.aliases.get(&name)?));
+        let place = self.net.place(&name);
         match (place, self.parameters.iter().zip(0..).find(|(parameter, _)| parameter.name == name))
         {
             (Some(_), Some(_)) => {

@@ -60,6 +60,11 @@ pub struct Net {
 }
 
 impl Net {
+    /// By its identifier or its label.
+    pub fn place(&self, name: &str) -> Option<usize> {
+        self.places.get_index_of(name).or_else(|| self.places.get_index_of(self.aliases.get(name)?))
+    }
+
     pub fn enabled(&self, marking: &[i64]) -> impl Iterator<Item = usize> {
         (0..self.transitions.len())
             .filter(|&transition| self.transitions[transition].is_enabled(marking))

@@ -26,6 +26,11 @@ pub fn quote_if_needed(name: &str) -> String {
     if name.split('.').all(plain) { name.to_owned() } else { format!("\"{name}\"") }
 }
 
+/// Likewise for a name of a system, which keeps any quotes that it had in SMV.
+pub fn as_written(name: &str) -> String {
+    if name.contains('"') { name.to_owned() } else { quote_if_needed(name) }
+}
+
 /// Prints a formula. An atom's text that is more than a name is bracketed where that matters.
 pub fn formula_text<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> String {
     let (tree, root) = tree_of(formula, atom);

@@ -7,10 +7,10 @@ use itertools::Itertools;
 
 use super::{Constraint, Role, TransitionSystem};
 use crate::deep;
-use crate::elaborate::{Array, Binding, Meaning, Scalar};
+use crate::elaborate::{Array, Binding, Meaning, Scalar, Type};
 use crate::property::Property;
 use crate::smv::PROCESS_SELECTOR;
-use crate::syntax::quote_if_needed;
+use crate::syntax::as_written;
 use crate::term::{Import, TermId, Terms};
 use crate::value::{Domain, Value};
 
@@ -66,7 +66,7 @@ impl Product {
         let running = self.declare_scheduler(&mut whole);
         for (component, &moves) in self.components.iter().zip(&running) {
             let before = whole.extent();
-            component.copy_into(&mut whole);
+            component.copy_into(&mut whole, moves);
             whole.pause_unless(moves, before, whole.extent());
             whole.define(format!("{}.running", component.name), moves);
         }
@@ -121,11 +121,10 @@ impl Product {
 
 impl Component {
     fn qualified(&self, name: &str) -> String {
-        let own = if name.contains('"') { name.to_owned() } else { quote_if_needed(name) };
-        format!("{}.{own}", self.name)
+        format!("{}.{}", self.name, as_written(name))
     }
 
-    fn copy_into(&self, whole: &mut TransitionSystem) {
+    fn copy_into(&self, whole: &mut TransitionSystem, moves: TermId) {
         let (own, first) = (&self.system, whole.variables.len());
         for variable in &own.variables {
             whole.declare(self.qualified(&variable.name), variable.domain.clone(), variable.role);
@@ -150,10 +149,21 @@ impl Component {
             text: format!("{} IN {}", property.text, self.name),
             ..property.map(|&atom| import.term(terms, atom))
         }));
+        let has_processes = own.variables.iter().any(|variable| variable.name == PROCESS_SELECTOR);
         for (name, binding) in &own.names.table {
             let copy = match (binding, binding.meaning()) {
                 (Binding::Instance, _) => Binding::Instance,
                 (Binding::Variable(own), _) => Binding::Variable(imported(own, import, terms)),
+                // A process runs only at the steps that its component takes.
+                (_, Some(Meaning::Scalar(own)))
+                    if has_processes
+                        && name.rsplit('.').next() == Some("running")
+                        && self.system.terms.facts(own.term).reads_input
+                        && own.kind == Type::Boolean =>
+                {
+                    let term = import.term(terms, own.term);
+                    Binding::Value(Meaning::Scalar(Scalar { term: terms.and(moves, term), ..*own }))
+                }
                 (_, Some(own)) => Binding::Value(imported(own, import, terms)),
                 (_, None) => continue,
             };

@@ -15,6 +15,7 @@ pub use plan::Plan;
 
 use crate::aiger::AigerLayout;
 use crate::elaborate::{Binding, Meaning, Names, Scalar, Type};
+use crate::network::Network;
 use crate::property::Property;
 use crate::smv::ModuleTree;
 use crate::source::Location;
@@ -93,6 +94,7 @@ pub struct TransitionSystem {
     pub plan: Plan,
     pub modules: Option<Arc<ModuleTree>>,
     pub aiger: Option<AigerLayout>,
+    pub network: Option<Arc<Network>>,
     pub(crate) names: Names,
     pub(crate) sites: Vec<Site>,
 }
@@ -141,6 +143,10 @@ impl TransitionSystem {
             self.names.table.entry(name.clone()).or_insert(Binding::Variable(meaning));
         }
         self.names.add_symbols(&self.variables);
+    }
+
+    pub fn has_name(&self, name: &str) -> bool {
+        self.names.table.contains_key(name)
     }
 
     /// The term of a variable or a definition.

@@ -5,30 +5,21 @@ use crate::formula::Connective;
 use crate::term::{TermId, VariableId};
 use crate::value::Domain;
 
-/// How many variables, transition constraints, assumptions, justice constraints and compassion
-/// pairs a system has.
-pub(crate) type Extent = [usize; 5];
+/// How many variables, transition constraints, justice constraints and compassion pairs a system has.
+pub(crate) type Extent = [usize; 4];
 
 impl TransitionSystem {
     pub(crate) fn extent(&self) -> Extent {
-        [
-            self.variables.len(),
-            self.transitions.len(),
-            self.assumptions.len(),
-            self.justice.len(),
-            self.compassion.len(),
-        ]
+        [self.variables.len(), self.transitions.len(), self.justice.len(), self.compassion.len()]
     }
 
     /// What was added between two extents takes only the steps at which `moves` holds, and
-    /// otherwise keeps its state.
+    /// otherwise keeps its state. Its assumptions always apply, since they also say which states exist.
     pub(crate) fn pause_unless(&mut self, moves: TermId, from: Extent, to: Extent) {
-        let [variables, transitions, assumptions, justice, compassion] =
+        let [variables, transitions, justice, compassion] =
             std::array::from_fn(|section| from[section]..to[section]);
         let terms = &mut self.terms;
-        for rule in
-            self.transitions[transitions].iter_mut().chain(&mut self.assumptions[assumptions])
-        {
+        for rule in &mut self.transitions[transitions] {
             rule.term = terms.connect(Connective::Implies, moves, rule.term);
         }
         let pairs = self.compassion[compassion].iter_mut().flatten();

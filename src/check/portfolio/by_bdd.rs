@@ -14,7 +14,7 @@ use crate::bdd::Bdd;
 use crate::check::health::{Findings, chosen, unfairness};
 use crate::check::{Engine, PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
-use crate::engines::branching::{Branching, Path};
+use crate::engines::branching::{Branching, Labelling, Path};
 use crate::engines::ctl_trace::explaining_path;
 use crate::engines::sketch::Sketch;
 use crate::engines::symbolic::{Position, Reachable, Runs, Symbolic};

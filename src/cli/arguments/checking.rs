@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{DEAD_ENDS, Models, SolverChoice};
+use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
 use crate::cli::values::{agent, bound, one_of, parameter};
 use crate::trace::Show;
 use crate::{DeadEnds, Engine};
@@ -22,6 +22,8 @@ pub(in crate::cli) struct Check {
     pub evidence: Evidence,
     #[command(flatten)]
     pub method: Method,
+    #[command(flatten)]
+    pub hosts: Hosts,
 }
 
 #[derive(Args)]

@@ -1,12 +1,13 @@
-//! The options of `decide`, `refines` and `adapt`.
+//! The options of `decide`, `synth`, `refines` and `adapt`.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{DEAD_ENDS, Runs, SolverChoice};
-use crate::cli::values::one_of;
-use crate::{DeadEnds, Decider};
+use super::{DEAD_ENDS, Hosts, Models, Runs, SolverChoice};
+use crate::cli::values::{one_of, parameter};
+use crate::{DeadEnds, Decider, Engine};
 
 #[derive(Args)]
 pub(in crate::cli) struct Decide {
@@ -38,6 +39,34 @@ pub(in crate::cli) struct Decide {
     pub dead_ends: Option<DeadEnds>,
     #[command(flatten)]
     pub solver: SolverChoice,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct Synth {
+    #[command(flatten)]
+    pub models: Models,
+    /// The property, in place of the model's own
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub ctl: Option<String>,
+    /// Which of the model's own to take
+    #[arg(long, value_name = "INDEX|NAME", conflicts_with = "ctl")]
+    pub property: Option<String>,
+    /// The range of a FROZENVAR, of a place's initial tokens, or of a new name in the formula
+    #[arg(long, value_name = "NAME=LOW..HIGH", value_parser = parameter)]
+    pub parameter: Vec<(String, RangeInclusive<i32>)>,
+    /// The engine; auto lists the markings of a net, and else uses BDDs
+    #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Engine::Auto), ("bdd", Engine::Bdd), ("explicit", Engine::Explicit)]))]
+    pub engine: Engine,
+    /// Write the results as a page of HTML, with a map for one or two parameters
+    #[arg(long, value_name = "FILE")]
+    pub report: Option<PathBuf>,
+    /// What happens at a state without successors [default: ignore for SMV, else repeat]
+    #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
+    pub dead_ends: Option<DeadEnds>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
+    #[command(flatten)]
+    pub hosts: Hosts,
 }
 
 #[derive(Args)]

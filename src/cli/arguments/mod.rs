@@ -12,7 +12,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 pub(super) use checking::{Check, Evidence, Properties, Runs};
-pub(super) use designs::{Adapt, Decide, Refines};
+pub(super) use designs::{Adapt, Decide, Refines, Synth};
 pub(super) use learning::{Infer, Learn};
 pub(super) use writing::{Export, Generate};
 
@@ -75,6 +75,11 @@ pub(super) enum Command {
     /// Find the cheapest design decisions that make a CTL property hold
     #[command(after_help = "Example: kripkit decide rover.pnml --decisions rover.toml --budget 10")]
     Decide(Decide),
+    /// Find exactly the parameter values for which a CTL property holds
+    #[command(
+        after_help = "Example: kripkit synth depot.pnml --ctl 'AG !deadlock' --parameter vans=1..6"
+    )]
+    Synth(Synth),
     /// Decide whether one model implements another, up to stuttering
     #[command(after_help = "Example: kripkit refines detailed.smv abstract.smv --observe out")]
     Refines(Refines),
@@ -103,13 +108,18 @@ pub(super) enum Command {
     #[command(after_help = "Example: kripkit generate ring --size 8 --seed 1 -o ring.smv")]
     Generate(Generate),
     /// List a model's variables and properties
-    #[command(after_help = "Example: kripkit info mutex.smv --count")]
+    #[command(
+        after_help = "Example: kripkit info mutex.smv --count",
+        mut_arg("hosts", |hosts| hosts.requires("count"))
+    )]
     Info {
         #[command(flatten)]
         models: Models,
         /// Also count the reachable states
         #[arg(long)]
         count: bool,
+        #[command(flatten)]
+        hosts: Hosts,
     },
     /// Show a random run
     #[command(after_help = "Example: kripkit simulate mutex.smv --steps 20 --seed 7")]
@@ -163,6 +173,17 @@ pub(super) struct Models {
     /// Take the product of the models, in which all, some or just one take each step
     #[arg(long, value_name = "MODE", value_parser = one_of(COMPOSITIONS))]
     pub compose: Option<Composition>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Several machines")]
+pub(super) struct Hosts {
+    /// Share the states among processes, which this file lists as HOST:PORT, one on each line
+    #[arg(long, value_name = "FILE", requires = "process")]
+    pub hosts: Option<PathBuf>,
+    /// Which of those this one is, counted from 0
+    #[arg(long, value_name = "I", requires = "hosts")]
+    pub process: Option<usize>,
 }
 
 const COMPOSITIONS: &[(&str, Composition)] = &[

@@ -58,7 +58,7 @@ struct Trigger {
 pub(crate) struct NetMoves<'a> {
     pub net: &'a Net,
     pub layout: Layout,
-    groups: Vec<Vec<usize>>,
+    pub groups: Vec<Vec<usize>>,
     /// How often each place was marked in a random walk.
     frequencies: Vec<usize>,
     rules: Vec<Rule>,
@@ -93,9 +93,18 @@ fn random_walk(net: &Net) -> (Vec<i64>, Vec<usize>) {
 
 impl<'a> NetMoves<'a> {
     pub fn new(net: &'a Net, resources: &Resources) -> Self {
+        Self::with_groups(net, exclusive_groups(net, resources))
+    }
+
+    /// For a net that starts with up to as many tokens as it has, so that no invariant can be relied on.
+    pub fn for_fewer_tokens(net: &'a Net) -> Self {
+        Self::with_groups(net, Vec::new())
+    }
+
+    fn with_groups(net: &'a Net, groups: Vec<Vec<usize>>) -> Self {
         let (most, frequencies) = random_walk(net);
         let widths = most.into_iter().map(|tokens| bit_length(tokens as u64).max(1)).collect();
-        Self::compile(net, exclusive_groups(net, resources), widths, frequencies)
+        Self::compile(net, groups, widths, frequencies)
     }
 
     /// The same moves on markings with more room for `place`.

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use fixedbitset::FixedBitSet;
 use kripkit_model::graph::{Adjacency, MAX_GRAPH_SIZE, bit_set};
-use kripkit_model::kripke::Structure;
+use kripkit_model::kripke::{DeadEnds, Structure};
 
 use super::{Generator, Halt, Rows, Store};
 use crate::limits::{Limits, Stop};
@@ -30,6 +30,12 @@ pub(crate) enum Keep {
     Edges,
     /// And a loop at each dead end.
     EdgesAndRepeats,
+}
+
+impl Keep {
+    pub fn edges(dead_ends: DeadEnds) -> Self {
+        if dead_ends == DeadEnds::Ignore { Keep::Edges } else { Keep::EdgesAndRepeats }
+    }
 }
 
 pub(crate) struct Graph {

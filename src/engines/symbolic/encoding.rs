@@ -138,7 +138,7 @@ impl<'a> Encoding<'a> {
         made
     }
 
-    fn initial(&mut self) -> Result<Bdd, Stop> {
+    pub fn initial(&mut self) -> Result<Bdd, Stop> {
         if let Some(initial) = &self.initial {
             return Ok(initial.clone());
         }

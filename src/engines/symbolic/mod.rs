@@ -3,6 +3,7 @@
 mod clusters;
 mod delay;
 mod encoding;
+mod flips;
 mod functions;
 mod machine;
 mod order;
@@ -17,6 +18,7 @@ use kripkit_model::system::TransitionSystem;
 use num_bigint::BigUint;
 
 pub(crate) use encoding::Encoding;
+pub(crate) use flips::Flips;
 pub(crate) use paths::Position;
 pub(crate) use reachable::Reachable;
 pub(crate) use runs::Runs;

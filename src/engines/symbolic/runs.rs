@@ -6,7 +6,7 @@ use kripkit_model::formula::Connective;
 use super::paths::Position;
 use super::reachable::Reachable;
 use crate::bdd::Bdd;
-use crate::engines::branching::{Branching, Path};
+use crate::engines::branching::{Branching, Labelling, Path};
 use crate::limits::Stop;
 
 /// Its sets say nothing about states that cannot be reached.
@@ -105,9 +105,8 @@ impl<'a> Runs<'a> {
     }
 }
 
-impl Branching for Runs<'_> {
+impl Labelling for Runs<'_> {
     type Set = Bdd;
-    type State = Position;
 
     fn constant(&self, value: bool) -> Bdd {
         self.anyhow.negated_if(!value)
@@ -118,13 +117,7 @@ impl Branching for Runs<'_> {
     }
 
     fn connected(&self, connective: Connective, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
-        match connective {
-            Connective::And => left.and(right),
-            Connective::Or => left.or(right),
-            Connective::Implies => (!left).or(right),
-            Connective::Iff => (!left).xor(right),
-            Connective::Xor => left.xor(right),
-        }
+        left.connected(connective, right)
     }
 
     fn stops(&self) -> &Bdd {
@@ -149,6 +142,10 @@ impl Branching for Runs<'_> {
             false => self.reaching(&within.and(&self.all)?, &self.anyhow, hull.states),
         }
     }
+}
+
+impl Branching for Runs<'_> {
+    type State = Position;
 
     fn contains(&self, states: &Bdd, position: &Position) -> Result<bool, Stop> {
         states.meets(&position.state)

@@ -23,6 +23,7 @@ impl Extender<'_, '_> {
         match *entry {
             Entry::History { ref name, ref declared, first, next } => {
                 let domain = evaluate_element(self.elaborator, declared, self.scope)?;
+                self.elaborator.system.names.add_symbols_of(&domain);
                 self.history(name, domain, [first, next])
             }
             Entry::Prophecy(ref name, ref cases) => self.prophecy(name, cases),
@@ -160,7 +161,7 @@ impl Extender<'_, '_> {
         };
         (system.variables[counter].initial, system.variables[counter].next) =
             (Some(zero), Some(next));
-        system.pause_unless(moves, [0; 5], extent);
+        system.pause_unless(moves, [0; 4], extent);
         self.require(name, rule);
         Ok(())
     }

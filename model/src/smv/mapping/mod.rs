@@ -106,16 +106,15 @@ impl Mapping {
             }
         }
         let mut image = Image { specification, images, system: &mut system };
-        let (start, mut conditions) = (image.start(), vec![image.states()]);
+        let at_start = |error: Diagnostic| error.at(self.document.source.at(Span::default()));
+        let (start, mut conditions) = (image.start(), vec![image.states().map_err(at_start)?]);
         conditions.extend(
             observed
                 .iter()
                 .filter_map(|name| image.observation(name).transpose())
                 .collect::<Result<Vec<_>>>()?,
         );
-        conditions.push(
-            image.steps().map_err(|error| error.at(self.document.source.at(Span::default())))?,
-        );
+        conditions.push(image.steps().map_err(at_start)?);
         let fairness = image.fairness();
         let ignores_fairness = fairness.iter().any(Option::is_none);
         conditions.extend(fairness.into_iter().flatten());
@@ -214,13 +213,38 @@ impl<'a> Image<'a> {
         terms.all(all)
     }
 
-    fn states(&mut self) -> Property<TermId> {
+    /// That some inputs meet the assumptions, without which the specification has no such state.
+    fn is_allowed(&mut self) -> Result<TermId> {
+        let own = self.specification;
+        let read = own.terms.support(own.assumptions.iter().map(|rule| rule.term));
+        let is_open =
+            |variable: &Variable| variable.role == Role::Input && read.contains(&variable.term);
+        let open = own.variables.iter().filter(|variable| is_open(variable));
+        let choices = TransitionSystem::valuations(open, MOST_CHOICES).ok_or_else(|| {
+            let message =
+                format!("the specification constrains more than {MOST_CHOICES} values of inputs");
+            Diagnostic::new(message).hint("compare with --observe instead")
+        })?;
+        let mut ways = Vec::new();
+        for choice in choices {
+            let mut values = choice.into_iter().map(|value| self.system.terms.constant(value));
+            let images = own.variables.iter().zip(&self.images).map(|(variable, image)| {
+                if is_open(variable) { values.next() } else { *image }.unwrap_or(TermId::FALSE)
+            });
+            let import = Import::new(&own.terms, images.collect());
+            ways.push(self.rules(import, &[&own.assumptions], |_| None, |_, term| term));
+        }
+        Ok(self.system.terms.any(ways))
+    }
+
+    fn states(&mut self) -> Result<Property<TermId>> {
         let (import, own) = (self.import(Vec::new()), self.specification);
-        let both = [
+        let all = [
+            self.is_allowed()?,
             self.within_types(false),
             self.rules(import, &[&own.invariants], |variable| variable.always, |_, term| term),
         ];
-        invariant("states", "each state maps to a state", self.system.terms.all(both))
+        Ok(invariant("states", "each state maps to a state", self.system.terms.all(all)))
     }
 
     fn observation(&mut self, name: &str) -> Result<Option<Property<TermId>>> {

@@ -1,0 +1,101 @@
+//! The command `synth`, and its result as text.
+
+use std::path::PathBuf;
+
+use itertools::Itertools;
+
+use super::arguments;
+use super::commands::Context;
+use super::output::Outcome;
+use super::text::indented;
+use crate::files::write_text;
+use crate::page::synth_page;
+use crate::synth::{Example, Scope};
+use crate::{Condition, Formula, Result, SynthOptions, SynthReport};
+
+impl Context<'_> {
+    pub(super) fn synth(&self, arguments: arguments::Synth) -> Result<Outcome> {
+        let options = SynthOptions {
+            formula: arguments.ctl.as_deref().map(Formula::ctl),
+            property: arguments.property,
+            parameters: arguments.parameter,
+            engine: arguments.engine,
+            dead_ends: arguments.dead_ends,
+            cluster: arguments.hosts.cluster()?,
+            solver: arguments.solver.solver,
+            limits: self.limits.clone(),
+            illustrate: arguments.report.is_some(),
+        };
+        let model = self.load_all(&arguments.models)?;
+        let report = crate::synth(&model, &options)?;
+        self.partial.finish();
+        if let Some(path) = &arguments.report {
+            let inputs = arguments.models.paths.iter().map(PathBuf::as_path).collect_vec();
+            let sentences =
+                [format!("It {}.", headline(&report, "`"))].into_iter().chain(details(&report));
+            write_text(path, &inputs, &synth_page(&model, &report, &sentences.collect_vec()))?;
+        }
+        Ok(Outcome::Synth(report))
+    }
+}
+
+/// `quote` goes around the condition.
+fn which(report: &SynthReport, count: &str, condition: Option<&Condition>, quote: &str) -> String {
+    let all = &report.parameter_values;
+    match condition {
+        _ if count == "0" => format!("none of {all} parameter values"),
+        _ if count == all => format!("all {all} parameter values"),
+        Some(Condition { text, exact }) => {
+            let lead = if *exact { ":" } else { ", among them:" };
+            format!("{count} of {all} parameter values{lead} {quote}{text}{quote}")
+        }
+        None => format!("{count} of {all} parameter values"),
+    }
+}
+
+fn headline(report: &SynthReport, quote: &str) -> String {
+    match (&*report.parameter_values, &*report.every_state) {
+        ("1", "1") => "holds for the only choice of parameter values".to_owned(),
+        ("1", _) => "fails for the only choice of parameter values".to_owned(),
+        (_, count) => {
+            format!("holds for {}", which(report, count, report.condition.as_ref(), quote))
+        }
+    }
+}
+
+fn details(report: &SynthReport) -> Vec<String> {
+    let mut lines = Vec::new();
+    if report.examples.iter().any(|example| example.holds_in == Scope::SomeState) {
+        let which = which(report, &report.some_state, report.some_condition.as_ref(), "`");
+        lines.push(format!("In at least one initial state, it holds for {which}."));
+    }
+    let example = |Example { holds_in, values, functions, .. }: &Example| {
+        let outcome = match holds_in {
+            Scope::EveryState => "It holds",
+            Scope::SomeState => "It holds in some initial states only",
+            Scope::NoState => "It fails",
+        };
+        let is_all_told = functions.len() == report.functions.len()
+            && report.parameters.iter().all(|own| own.role == "frozen");
+        match is_all_told && !functions.is_empty() {
+            true => {
+                let functions = functions.iter().map(|(name, text)| format!("`{name} := {text}`"));
+                format!("{outcome} with {}.", functions.format(", "))
+            }
+            false => format!("{outcome} with `{values}`."),
+        }
+    };
+    lines.extend(report.examples.iter().filter(|_| !report.parameters.is_empty()).map(example));
+    let tables = report.functions.iter().filter(|(_, arguments)| !arguments.is_empty());
+    let tables =
+        tables.map(|(name, arguments)| format!("`{name}({})`", arguments.join(", "))).join(", ");
+    lines.extend((!tables.is_empty()).then(|| {
+        format!("The digits in a parameter's name are the arguments of its function: {tables}.")
+    }));
+    lines
+}
+
+pub(super) fn synth(report: &SynthReport, quiet: bool) -> String {
+    let details = if quiet { String::new() } else { indented(&details(report).join("\n")) };
+    format!("{}\n{details}", headline(report, ""))
+}
