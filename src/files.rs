@@ -4,12 +4,12 @@ use std::fs::{self, OpenOptions};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use flate2::Compression;
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
-use kripkit_model::source::MAX_SOURCE_BYTES;
+use kripkit_model::source::{MAX_TEXT_BYTES, Source};
 
 use crate::{Error, Limits, Result};
 
@@ -38,27 +38,56 @@ fn while_filling<T>(path: &Path, fill: impl FnOnce() -> T) -> T {
     result
 }
 
-fn read_standard_input() -> io::Result<Vec<u8>> {
-    static IS_TAKEN: AtomicBool = AtomicBool::new(false);
-    if IS_TAKEN.swap(true, Ordering::Relaxed) {
-        return Err(io::Error::other("standard input can stand for only one file"));
-    }
+/// It stops at the limit, since a device or a pipe may have no end.
+fn read_all(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    io::stdin().take(MAX_SOURCE_BYTES as u64).read_to_end(&mut bytes).map(|_| bytes)
+    match input.take(MAX_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes)? {
+        0..=MAX_TEXT_BYTES => Ok(bytes),
+        _ => Err(too_large()),
+    }
+}
+
+fn too_large() -> io::Error {
+    io::Error::other(format!("it holds more than {} GiB", MAX_TEXT_BYTES >> 30))
+}
+
+fn read_plain(path: &Path) -> io::Result<Vec<u8>> {
+    static IS_INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+    if path == STANDARD_STREAM {
+        return match IS_INPUT_TAKEN.swap(true, Ordering::Relaxed) {
+            true => Err(io::Error::other("standard input can stand for only one file")),
+            false => read_all(io::stdin()),
+        };
+    }
+    match fs::metadata(path)? {
+        about if about.len() > MAX_TEXT_BYTES as u64 => Err(too_large()),
+        about if about.is_file() => fs::read(path),
+        _ => read_all(fs::File::open(path)?),
+    }
+}
+
+/// A small file can unpack to any size, so a large result is measured before it is kept.
+fn decompress(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    const KEPT_AT_ONCE: u64 = 1 << 25;
+    let (mut decoder, mut plain) = (MultiGzDecoder::new(bytes), Vec::new());
+    decoder.by_ref().take(KEPT_AT_ONCE).read_to_end(&mut plain)?;
+    match io::copy(&mut decoder.take(MAX_TEXT_BYTES as u64), &mut io::sink())? as usize {
+        0 => Ok(plain),
+        more if plain.len() + more > MAX_TEXT_BYTES => Err(too_large()),
+        _ => read_all(MultiGzDecoder::new(bytes)),
+    }
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let bytes = if path == STANDARD_STREAM { read_standard_input() } else { fs::read(path) };
-    let bytes = bytes.map_err(|error| Error::io("read", path, &error))?;
+    let bytes = read_plain(path).map_err(|error| Error::io("read", path, &error))?;
     if !bytes.starts_with(&[0x1f, 0x8b]) {
         return Ok(bytes);
     }
-    let mut plain = Vec::new();
-    match MultiGzDecoder::new(&bytes[..]).take(MAX_SOURCE_BYTES as u64).read_to_end(&mut plain) {
-        Ok(MAX_SOURCE_BYTES) => Err(io::Error::other("it holds 2 GiB or more")),
-        outcome => outcome.map(|_| plain),
-    }
-    .map_err(|error| Error::io("decompress", path, &error))
+    decompress(&bytes).map_err(|error| Error::io("decompress", path, &error))
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<Arc<Source>> {
+    Ok(Source::decode(&path.display().to_string(), &read_file(path)?)?)
 }
 
 fn ends_in(path: &Path, extension: &str) -> bool {

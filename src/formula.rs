@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use kripkit_model::net;
+use kripkit_model::{decode, net};
 use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
 
 use crate::error::Result;
-use crate::files::read_file;
+use crate::files::read_text;
 
 /// A formula to check on a model.
 ///
@@ -17,7 +17,7 @@ pub struct Formula(pub(crate) PropertyText);
 
 impl Formula {
     pub(crate) fn written(origin: &str, kind: Option<Kind>, text: &str) -> Self {
-        let source = Source::new(origin, text);
+        let source = Source::new(origin, decode::plain(text));
         Self(PropertyText::new(kind, source.at(source.whole())))
     }
 
@@ -28,7 +28,7 @@ impl Formula {
 
     /// The one formula in a file, which may take several lines.
     pub(crate) fn of_file(path: &Path) -> Result<Self> {
-        let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
+        let source = read_text(path)?;
         Ok(Self(PropertyText::new(None, source.at(source.whole()))))
     }
 
@@ -51,7 +51,7 @@ impl Formula {
     /// Checking Contest's XML.
     pub fn load(path: impl AsRef<Path>) -> Result<Vec<Self>> {
         let path = path.as_ref();
-        let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
+        let source = read_text(path)?;
         let start = source.text.trim_start();
         let is_xml = start.starts_with('<') && !start.starts_with("<>");
         let texts =

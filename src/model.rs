@@ -43,15 +43,21 @@ pub(crate) enum Body {
 impl Model {
     /// Reads a file, and makes NuSMV's semantic checks on it.
     pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        let path = path.as_ref();
-        Self::parse(&path.display().to_string(), read_file(path)?, limits)
+        Self::load_as(path.as_ref(), None, limits)
+    }
+
+    pub(crate) fn load_as(path: &Path, format: Option<Format>, limits: &Limits) -> Result<Self> {
+        Self::read(&path.display().to_string(), &read_file(path)?, format, limits)
     }
 
     /// Like [`Self::load`], for contents that are in memory. `name` appears in messages, and its
     /// extension gives the format.
     pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
-        let bytes = contents.as_ref();
-        let (format, contents, remarks) = format::read(name, bytes)?;
+        Self::read(name, contents.as_ref(), None, limits)
+    }
+
+    fn read(name: &str, bytes: &[u8], given: Option<Format>, limits: &Limits) -> Result<Self> {
+        let (format, contents, remarks) = format::read(name, bytes, given)?;
         let mut model = Self::of_contents(name, format, contents, limits)?;
         model.digest = digest((format.name(), bytes));
         let remarks = || remarks.iter().cloned().map(Warning::from);

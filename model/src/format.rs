@@ -1,6 +1,7 @@
 //! Tells the file formats apart, and reads them.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::diagnostic::{Remark, Result};
 use crate::kripke::{self, Kripke, Sample};
@@ -25,43 +26,34 @@ pub enum Format {
 }
 
 impl Format {
+    /// Each with its name, and its extensions.
+    pub const ALL: [(Format, &'static str, &'static [&'static str]); 11] = [
+        (Format::Smv, "smv", &["smv"]),
+        (Format::Aiger, "aiger", &["aag", "aig"]),
+        (Format::Pnml, "pnml", &["pnml"]),
+        (Format::Kripke, "kripke", &["kripke"]),
+        (Format::KripkeJson, "kripke-json", &["json"]),
+        (Format::Kst, "kst", &["kst"]),
+        (Format::MCheck, "mch", &["mch"]),
+        (Format::Aeon, "aeon", &["aeon"]),
+        (Format::Bnet, "bnet", &["bnet"]),
+        (Format::Sbml, "sbml", &["sbml"]),
+        (Format::Sample, "sp", &["sp"]),
+    ];
+
     pub fn name(self) -> &'static str {
-        match self {
-            Format::Smv => "smv",
-            Format::Aiger => "aiger",
-            Format::Kripke => "kripke",
-            Format::KripkeJson => "kripke-json",
-            Format::Kst => "kst",
-            Format::Sample => "sp",
-            Format::Pnml => "pnml",
-            Format::MCheck => "mch",
-            Format::Aeon => "aeon",
-            Format::Bnet => "bnet",
-            Format::Sbml => "sbml",
-        }
+        Self::ALL.iter().find(|entry| entry.0 == self).expect("every format is listed").1
     }
 
     fn by_extension(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase();
-        match Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()? {
-            "smv" => Some(Format::Smv),
-            "aag" | "aig" => Some(Format::Aiger),
-            "kripke" => Some(Format::Kripke),
-            "json" => Some(Format::KripkeJson),
-            "kst" => Some(Format::Kst),
-            "sp" => Some(Format::Sample),
-            "pnml" => Some(Format::Pnml),
-            "mch" => Some(Format::MCheck),
-            "aeon" => Some(Format::Aeon),
-            "bnet" => Some(Format::Bnet),
-            "sbml" => Some(Format::Sbml),
-            _ => None,
-        }
+        let extension = Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?;
+        Self::ALL.iter().find(|entry| entry.2.contains(&extension)).map(|entry| entry.0)
     }
 
     fn by_content(text: &str) -> Option<Self> {
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-        if text.starts_with("aag ") {
+        if text.split_whitespace().next() == Some("aag") {
             Some(Format::Aiger)
         } else if text.trim_start().starts_with('<') {
             Some(if text.contains("<sbml") { Format::Sbml } else { Format::Pnml })
@@ -118,39 +110,48 @@ impl Contents {
     }
 }
 
-/// Reads a file by its extension or, failing that, by its look.
-pub fn read(name: &str, bytes: &[u8]) -> Result<(Format, Contents, Vec<Remark>)> {
-    if matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]) {
+/// Reads a file in the format that is `given`, else by its extension, else by its look.
+pub fn read(name: &str, bytes: &[u8], given: Option<Format>) -> Result<(Format, Contents, Vec<Remark>)> {
+    let is_binary = matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]);
+    if is_binary && given.is_none_or(|given| given == Format::Aiger) {
         return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
     }
     let source = Source::decode(name, bytes)?;
-    let format = Format::by_extension(name)
-        .or_else(|| Format::by_content(&source.text))
-        .ok_or_else(|| {
-            let error = source.error(Span::default(), "this is not in a format that kripkit reads");
-            error
-                .hint("the formats are .smv, .aag, .aig, .pnml, .kripke, .json, .kst, .mch, .aeon, .bnet, .sbml and .sp")
-        })?;
-    let (contents, remarks) = match format {
-        Format::Smv => smv::read(&source)
+    let format = given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
+    let format = format.ok_or_else(|| {
+        let names = Format::ALL.map(|entry| entry.1).join(", ");
+        let error = source.error(Span::default(), "this is not in a format that kripkit reads");
+        error.hint(format!("--format takes {names}"))
+    })?;
+    let (contents, remarks) = read_as(format, &source).map_err(|error| {
+        match Format::by_content(&source.text).filter(|&other| other != format && read_as(other, &source).is_ok()) {
+            Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
+            None => error,
+        }
+    })?;
+    Ok((format, contents, remarks))
+}
+
+fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark>)> {
+    Ok(match format {
+        Format::Smv => smv::read(source)
             .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
         Format::Aiger => {
-            (Contents::System(aiger::read(name, source.text.as_bytes())?.into()), Vec::new())
+            (Contents::System(aiger::read(&source.name, source.text.as_bytes())?.into()), Vec::new())
         }
-        Format::Kripke => (Contents::Kripke(kripke::read_text(&source)?.into()), Vec::new()),
-        Format::KripkeJson => (Contents::Kripke(kripke::read_json(&source)?.into()), Vec::new()),
-        Format::Kst => (Contents::Kripke(kripke::read_kst(&source)?.into()), Vec::new()),
+        Format::Kripke => (Contents::Kripke(kripke::read_text(source)?.into()), Vec::new()),
+        Format::KripkeJson => (Contents::Kripke(kripke::read_json(source)?.into()), Vec::new()),
+        Format::Kst => (Contents::Kripke(kripke::read_kst(source)?.into()), Vec::new()),
         Format::Pnml => {
-            net::read(&source).map(|(net, remarks)| (Contents::Net(net.into()), remarks))?
+            net::read(source).map(|(net, remarks)| (Contents::Net(net.into()), remarks))?
         }
         Format::MCheck => {
-            mcheck::read(&source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
+            mcheck::read(source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
         }
-        Format::Aeon | Format::Bnet | Format::Sbml => network::read(&source, format)
+        Format::Aeon | Format::Bnet | Format::Sbml => network::read(source, format)
             .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
         Format::Sample => {
-            Sample::read(&source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
+            Sample::read(source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }
-    };
-    Ok((format, contents, remarks))
+    })
 }

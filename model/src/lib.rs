@@ -5,6 +5,7 @@
 pub mod aiger;
 pub mod circuit;
 pub mod decisions;
+pub mod decode;
 pub mod diagnostic;
 mod elaborate;
 pub mod format;

@@ -1,12 +1,14 @@
 //! Input text, and positions in it.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::decode;
 use crate::diagnostic::{Diagnostic, Result};
 
-/// Spans count bytes in 32 bits.
-pub const MAX_SOURCE_BYTES: usize = 1 << 31;
+/// Spans count bytes in 32 bits, and decoding can triple a text.
+pub const MAX_TEXT_BYTES: usize = 1 << 30;
 
 /// A named text: a file, or a formula from the command line.
 #[derive(Debug)]
@@ -15,40 +17,25 @@ pub struct Source {
     pub text: String,
 }
 
-fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
-    let encoding = encoding_rs::Encoding::for_label(rest.split(['"', '\'']).nth(1)?.as_bytes())?;
-    // The declaration itself was just read as ASCII.
-    encoding.is_ascii_compatible().then_some(encoding)
-}
-
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
         Arc::new(Self { name: name.into(), text: text.into() })
     }
 
-    /// Decodes a file by its byte-order mark, else as UTF-8, else as its XML declaration says, else
-    /// as Windows-1252. Every kind of line end becomes `\n`.
+    /// A file's text, however it was saved.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
-        if bytes.len() > MAX_SOURCE_BYTES / 3 {
-            return Err(Diagnostic::new(format!("{name} is too large to read as text")));
+        if bytes.len() > MAX_TEXT_BYTES {
+            return Err(Diagnostic::new(format!("{name} has more than {} MiB of text", MAX_TEXT_BYTES >> 20)));
         }
-        let encoding = match bytes {
-            [1..=127, 0, 1..=127, 0, ..] => encoding_rs::UTF_16LE,
-            [0, 1..=127, 0, 1..=127, ..] => encoding_rs::UTF_16BE,
-            _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
-            _ => declared_encoding(bytes).unwrap_or(encoding_rs::WINDOWS_1252),
-        };
-        // A byte-order mark overrides the guess.
-        let (text, _, _) = encoding.decode(bytes);
-        let mut text = text.into_owned();
-        if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some((kind, remedy)) = decode::not_text(bytes) {
+            let error = Self::new(name, "").error(Span::default(), format!("this file is {kind}"));
+            return Err(error.hint(remedy));
         }
-        // DOS editors end a file with Ctrl-Z.
-        text.truncate(text.trim_end_matches('\u{1a}').len());
-        Ok(Self::new(name, text))
+        let text = decode::text(bytes);
+        Ok(match decode::plain(&text) {
+            Cow::Owned(plain) => Self::new(name, plain),
+            Cow::Borrowed(_) => Self::new(name, text),
+        })
     }
 
     pub fn at(self: &Arc<Self>, span: Span) -> Location {

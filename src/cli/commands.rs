@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
 use itertools::Itertools;
+use kripkit_model::format::Format;
 
 use super::arguments::{self, Command, Hosts, Models, Properties, Runs};
 use super::checking::{refuse_idle_patterns, write_waves};
@@ -27,6 +28,7 @@ pub(super) struct Context<'a> {
     pub matches: &'a ArgMatches,
     pub partial: Partial,
     pub json: bool,
+    pub format: Option<Format>,
     pub smt_solver: Option<String>,
 }
 
@@ -80,7 +82,7 @@ impl Context<'_> {
 
     pub fn load(&self, path: &Path) -> Result<Model> {
         self.limits.announce("reading".to_owned());
-        Model::load(path, &self.limits)
+        Model::load_as(path, self.format, &self.limits)
     }
 
     pub fn load_all(&self, models: &Models) -> Result<Model> {
@@ -137,9 +139,9 @@ impl Context<'_> {
     }
 
     fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
-        let models = |paths: &[PathBuf]| load_models(paths, &self.limits);
+        let models = |paths: &[PathBuf]| load_models(paths, self.format, &self.limits);
         let sample = match &arguments.sample {
-            Some(path) => Sample::load(path, &self.limits)?,
+            Some(path) => Sample::load_as(path, self.format, &self.limits)?,
             None => Sample::new(models(&arguments.positive)?, models(&arguments.negative)?),
         };
         let options = LearnOptions {

@@ -65,7 +65,7 @@ impl Context<'_> {
             .collect();
         let report = self.write_to(path, &inputs, |output| match arguments.size {
             Some(size) => crate::export_sample(
-                &Sample::load(arguments.models.only()?, &self.limits)?,
+                &Sample::load_as(arguments.models.only()?, self.format, &self.limits)?,
                 size,
                 &options,
                 output,

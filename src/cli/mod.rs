@@ -7,6 +7,7 @@ mod commands;
 mod decisions;
 mod export;
 mod formulas;
+mod memory;
 mod output;
 mod pairs;
 mod progress;
@@ -43,6 +44,7 @@ pub fn main() -> ExitCode {
             matches: matches.subcommand().map_or(&matches, |entry| entry.1),
             partial,
             json,
+            format: common.format,
             smt_solver,
         };
         context.run(command).unwrap_or_else(Outcome::Error)
@@ -54,7 +56,7 @@ pub fn main() -> ExitCode {
 fn limits(common: &Common) -> Limits {
     let limits = Limits::default();
     let limits = common.timeout.into_iter().fold(limits, Limits::with_timeout);
-    let limits = common.memory.into_iter().fold(limits, Limits::with_memory);
+    let limits = common.memory.or_else(memory::usual_limit).into_iter().fold(limits, Limits::with_memory);
     common.threads.into_iter().fold(limits, Limits::with_threads)
 }
 

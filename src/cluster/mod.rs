@@ -7,11 +7,11 @@ mod team;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 
-use kripkit_model::source::{Source, Span};
+use kripkit_model::source::Span;
 
 pub(crate) use team::{Post, Task, Team};
 
-use crate::files::read_file;
+use crate::files::read_text;
 use crate::limits::Stop;
 use crate::{Error, Limits, Model, Result};
 
@@ -30,8 +30,7 @@ pub struct Cluster {
 impl Cluster {
     /// Reads a file with `HOST:PORT` on a line for each process. `process` counts those from 0.
     pub fn load(path: impl AsRef<Path>, process: usize) -> Result<Self> {
-        let path = path.as_ref();
-        let source = Source::decode(&path.display().to_string(), &read_file(path)?)?;
+        let source = read_text(path.as_ref())?;
         let lines = source.text.lines().map(|line| line.split('#').next().unwrap_or(line).trim());
         let mut addresses: Vec<String> = Vec::new();
         for line in lines.filter(|line| !line.is_empty()) {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use kripkit_model::format::{self, Contents};
+use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 
 use super::observe::Observations;
@@ -30,12 +30,16 @@ impl Sample {
     /// Reads a `.sp` file, or a folder whose files and folders have names that start with `pos`
     /// and with `neg`.
     pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        if path.as_ref().is_dir() {
-            return load_folder(path.as_ref(), limits);
+        Self::load_as(path.as_ref(), None, limits)
+    }
+
+    pub(crate) fn load_as(path: &Path, given: Option<Format>, limits: &Limits) -> Result<Self> {
+        if path.is_dir() {
+            return load_folder(path, given, limits);
         }
-        let name = path.as_ref().display().to_string();
+        let name = path.display().to_string();
         let (format, Contents::Sample(sample), remarks) =
-            format::read(&name, &read_file(path.as_ref())?)?
+            format::read(&name, &read_file(path)?, given)?
         else {
             return Err(Error::usage(
                 format!("{name} is a model, not a sample"),
@@ -99,7 +103,7 @@ fn file_name(path: &Path) -> String {
 }
 
 /// The models at these paths. A folder stands for every file in it.
-pub(crate) fn load_models(paths: &[PathBuf], limits: &Limits) -> Result<Vec<Model>> {
+pub(crate) fn load_models(paths: &[PathBuf], format: Option<Format>, limits: &Limits) -> Result<Vec<Model>> {
     let mut models = Vec::new();
     for path in paths {
         let files = if path.is_dir() { entries(path)? } else { vec![path.clone()] };
@@ -110,13 +114,13 @@ pub(crate) fn load_models(paths: &[PathBuf], limits: &Limits) -> Result<Vec<Mode
             ));
         }
         for file in files {
-            models.push(Model::load(file, limits)?);
+            models.push(Model::load_as(&file, format, limits)?);
         }
     }
     Ok(models)
 }
 
-fn load_folder(folder: &Path, limits: &Limits) -> Result<Sample> {
+fn load_folder(folder: &Path, format: Option<Format>, limits: &Limits) -> Result<Sample> {
     let entries = entries(folder)?;
     let [positives, negatives] = ["pos", "neg"].map(|start| {
         entries.iter().filter(|path| file_name(path).starts_with(start)).cloned().collect_vec()
@@ -140,6 +144,6 @@ fn load_folder(folder: &Path, limits: &Limits) -> Result<Sample> {
     });
     Ok(Sample {
         warnings: warning.into_iter().collect(),
-        ..Sample::new(load_models(&positives, limits)?, load_models(&negatives, limits)?)
+        ..Sample::new(load_models(&positives, format, limits)?, load_models(&negatives, format, limits)?)
     })
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{MAX_SOURCE_BYTES, Source, Span};
+use crate::source::{MAX_TEXT_BYTES, Source, Span};
 use crate::system::MAX_VARIABLES;
 
 /// A literal, with its offset in the file.
@@ -39,7 +39,7 @@ impl Scanner<'_> {
         let printable = |&byte: &u8| {
             if byte == b'\n' || (32..127).contains(&byte) { char::from(byte) } else { '.' }
         };
-        let text: String = self.bytes.iter().take(MAX_SOURCE_BYTES).map(printable).collect();
+        let text: String = self.bytes.iter().take(MAX_TEXT_BYTES).map(printable).collect();
         let start = offset.min(text.len());
         let length = text[start..].bytes().take_while(u8::is_ascii_digit).count();
         Source::new(self.name, text).error(Span::new(start, start + length), message).hint(hint)
@@ -104,15 +104,17 @@ impl Scanner<'_> {
 
     /// M I L O A B C J F.
     fn header(&mut self) -> Result<(bool, [u32; 9])> {
+        self.offset = self.bytes.len() - self.bytes.trim_ascii_start().len();
         let binary = self.rest().starts_with(b"aig");
         if !binary && !self.rest().starts_with(b"aag") {
             return Err(self.error(
-                0,
+                self.offset,
                 "expected an AIGER header",
                 "it is `aag M I L O A` or `aig M I L O A`",
             ));
         }
-        self.offset = 3;
+        self.offset += 3;
+        let first = self.offset + 1;
         let mut counts = [0; 9];
         for (position, count) in counts.iter_mut().enumerate() {
             if position < 5 || !self.at_line_end() {
@@ -125,7 +127,7 @@ impl Scanner<'_> {
         let defined = u64::from(counts[1]) + u64::from(counts[2]) + u64::from(counts[4]);
         if defined > u64::from(counts[0]) || binary && defined != u64::from(counts[0]) {
             let message = format!("the header has M = {}, but I + L + A = {defined}", counts[0]);
-            return Err(self.error(4, message, "M is the largest variable index"));
+            return Err(self.error(first, message, "M is the largest variable index"));
         }
         Ok((binary, counts))
     }

@@ -37,7 +37,7 @@ pub(super) fn bare_name_length(text: &str) -> usize {
     let ends = |(position, character): &(usize, char)| {
         character.is_whitespace()
             || character.is_control()
-            || matches!(character, ':' | ',' | ';' | '?' | '#' | '"' | '→')
+            || matches!(character, ':' | ',' | ';' | '?' | '#' | '"')
             || text[*position..].starts_with("->")
     };
     text.char_indices().find(ends).map_or(text.len(), |(position, _)| position)
@@ -144,7 +144,7 @@ impl<'a> Line<'a> {
             return Err(self.expected("`:` after the state's name").suggest(&name.text, KEYWORDS));
         }
         let mut state = StateDraft { name, labels: Vec::new(), edges: Vec::new() };
-        while self.more() && !self.eat("->") && !self.eat("→") {
+        while self.more() && !self.eat("->") {
             state.labels.push((self.name()?, self.eat("?")));
         }
         while self.more() {

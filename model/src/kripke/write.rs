@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::text::{KEYWORDS, bare_name_length};
 use super::{Kripke, Label, Labelled};
+use crate::decode::is_typographic;
 use crate::property::Kind;
 
 /// A name in a structure has no quotes, and stays on its line.
@@ -13,7 +14,7 @@ pub fn plain_name(wanted: &str) -> String {
 }
 
 fn written(name: &str) -> String {
-    if bare_name_length(name) == name.len() && !KEYWORDS.contains(&name) {
+    if bare_name_length(name) == name.len() && !name.contains(is_typographic) && !name.contains('\'') && !KEYWORDS.contains(&name) {
         name.to_owned()
     } else {
         format!("\"{name}\"")

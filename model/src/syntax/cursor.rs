@@ -168,6 +168,7 @@ impl<'a> Cursor<'a> {
         let operators = |word: &str| word.chars().all(|letter| "AEXFG".contains(letter));
         match self.text() {
             "#" => "run the file through `cpp` first, or start comments with `--`".to_owned(),
+            "–" | "—" => "a word processor puts this dash for `-` and for `--`; write the one that is meant".to_owned(),
             "R" | "W" if !self.dialect.is_lenient() => {
                 "in an SMV file release is `V`, and `p W q` is `q V (p | q)`".to_owned()
             }

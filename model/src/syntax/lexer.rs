@@ -32,8 +32,8 @@ const SYMBOLS: [&str; 31] = [
     ";", ":", ".", "?", "!", "&", "|", "=", "<", ">", "+", "-", "*", "/",
 ];
 
-/// Accepted in formulas outside `.smv` files.
-const ALIASES: [(&str, &str); 29] = [
+/// In `.smv` files only those beyond ASCII are accepted, which can mean nothing else there.
+const ALIASES: [(&str, &str); 31] = [
     ("<=>", "<->"),
     ("=>", "->"),
     ("==", "="),
@@ -47,6 +47,8 @@ const ALIASES: [(&str, &str); 29] = [
     ("∨", "|"),
     ("→", "->"),
     ("⇒", "->"),
+    ("⟹", "->"),
+    ("⟺", "<->"),
     ("↔", "<->"),
     ("⇔", "<->"),
     ("⊕", "xor"),
@@ -160,7 +162,7 @@ fn fraction(text: &str) -> Option<usize> {
 }
 
 fn symbol(text: &str, dialect: Dialect<'_>) -> Option<(TokenKind, usize)> {
-    let aliases = if dialect.is_lenient() { &ALIASES[..] } else { &[] };
+    let aliases = if dialect.is_lenient() || !text.is_char_boundary(1) { &ALIASES[..] } else { &[] };
     let spellings = aliases.iter().copied().chain(SYMBOLS.iter().map(|&symbol| (symbol, symbol)));
     let (written, meant) = spellings.into_iter().find(|(written, _)| text.starts_with(written))?;
     Some((TokenKind::Symbol(meant), written.len()))

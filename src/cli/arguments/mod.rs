@@ -7,9 +7,11 @@ mod writing;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use kripkit_model::format::Format;
 
 pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
@@ -40,10 +42,13 @@ pub(super) struct Common {
     /// Print one JSON object instead of text
     #[arg(long, global = true)]
     pub json: bool,
+    /// The format of the models, whatever their names and looks
+    #[arg(long, global = true, value_name = "NAME", value_parser = one_of(&FORMATS))]
+    pub format: Option<Format>,
     /// Stop after this long, and report what is known
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
-    /// Stop at this much memory, such as 500M or 4G
+    /// Stop at this much memory, such as 500M or 4G [default: most of what is free]
     #[arg(long, global = true, value_name = "SIZE", value_parser = bytes)]
     pub memory: Option<usize>,
     /// Use at most this many threads [default: one for each core]
@@ -185,6 +190,9 @@ pub(super) struct Hosts {
     #[arg(long, value_name = "I", requires = "hosts")]
     pub process: Option<usize>,
 }
+
+static FORMATS: LazyLock<Vec<(&str, Format)>> =
+    LazyLock::new(|| Format::ALL.iter().map(|entry| (entry.1, entry.0)).collect());
 
 const COMPOSITIONS: &[(&str, Composition)] = &[
     ("sync", Composition::Synchronous),
