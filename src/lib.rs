@@ -19,6 +19,7 @@ mod evidence;
 mod explain;
 mod export;
 mod files;
+mod first_order;
 mod formula;
 mod generate;
 mod infer;
@@ -26,8 +27,10 @@ mod info;
 mod lanes;
 mod learn;
 mod limits;
+mod minimise;
 mod model;
 mod observation;
+mod options;
 mod page;
 mod partial;
 mod refines;
@@ -35,11 +38,14 @@ mod replay;
 mod satisfy;
 mod schema;
 mod shared_space;
+mod signature;
 mod simulate;
 mod sliced;
 mod smt;
 mod solver;
 mod space;
+mod status;
+mod structure;
 mod subject;
 mod synth;
 mod trace;
@@ -47,7 +53,7 @@ mod turns;
 
 pub use adapt::{AdaptOptions, AdaptReport, adapt};
 pub use check::{
-    CheckOptions, CheckReport, DeadEnds, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
+    CheckOptions, CheckReport, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
 };
 #[doc(hidden)]
 pub use cli::main as run_command_line;
@@ -63,16 +69,17 @@ pub use formula::Formula;
 pub use generate::{Family, GenerateOptions, generate};
 pub use infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
 pub use info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
-pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, Status, learn};
+pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, learn};
 pub use limits::Limits;
 pub use model::Model;
+pub use options::DeadEnds;
 pub use partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use replay::{ReplayOptions, ReplayReport, Replayed, replay};
-pub use satisfy::{
-    CompareReport, Relation, SatOptions, SatReport, Structure, Witness, compare, sat,
-};
+pub use satisfy::{CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat};
 pub use simulate::{SimulateOptions, SimulateReport, simulate};
 pub use solver::Solver;
+pub use status::Status;
+pub use structure::Structure;
 pub use synth::{Condition, SynthOptions, SynthReport, synth};
 pub use trace::Trace;

@@ -9,12 +9,12 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
-use crate::check::first_order::discharge;
 use crate::engines::Resources;
 use crate::engines::first_order::Setting;
 use crate::engines::stepper::Stepper;
 use crate::engines::stimulus::Stimulus;
 use crate::evidence::{Claim, Run, replay};
+use crate::first_order::discharge;
 use crate::limits::Stop;
 use crate::smt::SmtSolver;
 use crate::subject::Subject;

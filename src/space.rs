@@ -22,7 +22,9 @@ use crate::subject::Subject;
 use crate::trace::{State, Trace, circuit_run, kripke_run, net_run, net_step, packed};
 use crate::{Error, Result as Outcome, Warning};
 
-/// They then take 16 bytes a state at most.
+/// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
+pub(crate) const GLANCE: usize = 1 << 20;
+/// The most atoms whose states are kept. They then take 16 bytes a state.
 const MOST_KEPT_LABELS: usize = 128;
 
 pub(crate) enum Origin<'a> {

@@ -7,8 +7,9 @@ use kripkit_model::property::{Goal, Kind, Property};
 
 use super::markings::Reachability;
 use super::schedule::{Stage, UNBOUNDED_EFFORT};
-use super::{Checker, DEFAULT_BOUND, Engine, PropertyResult, Verdict};
+use super::{Checker, Engine, PropertyResult, Verdict};
 use crate::limits::{Limits, Stop};
+use crate::options::DEFAULT_BOUND;
 
 /// The effort that `auto` spends on a search on the fly, at first and when nothing else has answered.
 const QUICK_SEARCH: usize = 1 << 24;

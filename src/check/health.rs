@@ -8,14 +8,15 @@ use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::{Term, TermId};
 
 use super::case::Case;
-use super::{Checker, Engine, GLANCE, PropertyResult, Verdict};
+use super::{Checker, Engine, PropertyResult, Verdict};
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
 use crate::evidence::Run;
 use crate::limits::Stop;
-use crate::partial::minimise;
+use crate::minimise::minimise;
+use crate::space::GLANCE;
 
 /// Each is `None` until it has been looked into.
 #[derive(Clone, Default)]

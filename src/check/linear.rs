@@ -8,7 +8,7 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Atom;
 use kripkit_model::property::Kind;
 
-use super::{Checker, DEFAULT_BOUND, Engine, PropertyResult, Verdict};
+use super::{Checker, Engine, PropertyResult, Verdict};
 use crate::engines::circuit_moves::CircuitMoves;
 use crate::engines::ltl::{
     Automaton, CircuitSource, Listed, NetSource, Question, Reduction, Unfolding, counterexample,
@@ -17,6 +17,7 @@ use crate::engines::net::{NetMoves, Stubborn};
 use crate::engines::states::{Generator, Halt};
 use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
+use crate::options::DEFAULT_BOUND;
 use crate::trace::{circuit_run, net_run, packed};
 
 /// The time for showing that no counterexample is shorter, which can be far harder than finding one.

@@ -1,17 +1,19 @@
 //! `check`: sends each property to the engines that can take it, and checks what they find.
 
+mod aiger_witness;
 mod bounded;
 mod case;
 mod dispatch;
 mod distributed;
 mod environment;
 mod explicit;
-pub(crate) mod first_order;
+mod first_order;
 mod health;
 mod knowledge;
 mod linear;
 mod listed;
 mod markings;
+mod options;
 mod portfolio;
 mod report;
 mod robust;
@@ -20,6 +22,8 @@ mod star;
 mod tuples;
 mod undecided;
 mod vacuity;
+mod variants;
+mod witnesses;
 mod wording;
 
 use std::cell::OnceCell;
@@ -29,8 +33,9 @@ use kripkit_model::circuit::Circuit;
 use kripkit_model::kripke;
 use kripkit_model::property::Property;
 
-pub use report::{CheckOptions, CheckReport, DeadEnds, Engine, PropertyResult, Verdict};
-pub(crate) use report::{DEFAULT_BOUND, check_level};
+pub(crate) use aiger_witness::{witness, witness_layout};
+pub use options::{CheckOptions, Engine};
+pub use report::{CheckReport, PropertyResult, Verdict};
 pub use vacuity::{IdlePart, Vacuity};
 
 use crate::engines::Resources;
@@ -39,6 +44,7 @@ use crate::engines::net::NetExplorer;
 use crate::error::{Error, Result, Warning};
 use crate::limits::{Limits, Stop};
 use crate::model::Model;
+use crate::options::{DEFAULT_BOUND, DeadEnds};
 use crate::space::Space;
 use crate::subject::Subject;
 use case::Case;
@@ -48,9 +54,6 @@ use portfolio::Board;
 use schedule::{Schedule, Stage};
 
 pub(crate) type Observer<'a> = &'a mut (dyn FnMut(&PropertyResult) + Send);
-
-/// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
-pub(crate) const GLANCE: usize = 1 << 20;
 
 /// Checks a model's properties, or the formulas in `options`.
 ///
@@ -88,7 +91,7 @@ pub(crate) fn check_observed(
         model,
         &options.formulas,
         &options.checked_parameters(model)?,
-        options.dead_ends.map(Into::into),
+        options.dead_ends.map(DeadEnds::internal),
         &options.limits,
     )?;
     subject.agents = knowledge::agents(&subject, options)?;
@@ -165,7 +168,7 @@ fn check_subject(
         vacuity::find_idle_parts(&subject, options, &mut results)?;
     }
     if options.explain {
-        warnings.extend(vacuity::find_witnesses(&subject, options, &mut results)?);
+        warnings.extend(witnesses::find_witnesses(&subject, options, &mut results)?);
     }
     Ok(CheckReport::new(warnings, options, results))
 }
@@ -275,21 +278,4 @@ impl<'a> Checker<'a> {
         }
         Ok(())
     }
-}
-
-/// The layout that a witness needs, or why none can be written.
-pub(crate) fn witness_layout(
-    model: &Model,
-    options: &CheckOptions,
-) -> Result<kripkit_model::aiger::AigerLayout> {
-    let layout = match &model.body {
-        crate::model::Body::System(system) if options.formulas.is_empty() => system.aiger,
-        _ => None,
-    };
-    layout.ok_or_else(|| {
-        Error::usage(
-            "--witness is for an AIGER file's own properties",
-            "--json gives the trace for any model and formula",
-        )
-    })
 }

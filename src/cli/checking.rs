@@ -7,11 +7,11 @@ use itertools::Itertools;
 use super::arguments;
 use super::commands::{Context, split_atoms};
 use super::output::Outcome;
-use crate::check::{check_observed, witness_layout};
+use crate::check::{check_observed, witness, witness_layout};
 use crate::explain::Evidence;
 use crate::files::{write_text, write_whole};
 use crate::page::check_page;
-use crate::trace::{matches, witness, write_vcd};
+use crate::trace::{matches, write_vcd};
 use crate::{
     CheckOptions, CheckReport, Error, InfoOptions, Model, PropertyResult, Result, Trace, Warning,
 };

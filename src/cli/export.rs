@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf, is_separator};
 use super::arguments;
 use super::commands::{Context, split_atoms};
 use super::output::Outcome;
-use crate::check::DEFAULT_BOUND;
 use crate::files::{STANDARD_STREAM, fill, has_extension, write_whole};
+use crate::options::DEFAULT_BOUND;
 use crate::{Error, ExportFormat, ExportOptions, Formula, GenerateOptions, Result, Sample};
 
 impl Context<'_> {

@@ -11,7 +11,7 @@ use super::judge::Lesson;
 use super::rules::{Rules, Set};
 use crate::engines::Resources;
 use crate::limits::Stop;
-use crate::partial::minimise;
+use crate::minimise::minimise;
 use crate::solver::GateSolver;
 
 /// Conflicts to spend on each try at a smaller core.

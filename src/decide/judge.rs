@@ -10,7 +10,8 @@ use super::binding::Binding;
 use crate::engines::branching::Labelling;
 use crate::engines::ctl::CtlChecker;
 use crate::limits::{Limits, Stop};
-use crate::partial::{OpenLabel, Partial, Settlement, Slot, Truth, minimise};
+use crate::minimise::minimise;
+use crate::partial::{OpenLabel, Partial, Settlement, Slot, Truth};
 use crate::space::{Origin, Space};
 use crate::subject::Subject;
 

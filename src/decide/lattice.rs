@@ -11,7 +11,8 @@ use super::Findings;
 use super::judge::Judge;
 use super::rules::{Rules, Set, includes};
 use crate::limits::{Limits, Stop};
-use crate::partial::{Truth, minimise};
+use crate::minimise::minimise;
+use crate::partial::Truth;
 
 /// Says whether it came to an end within `patience` sets.
 pub(super) fn search(

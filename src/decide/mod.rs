@@ -29,7 +29,7 @@ use crate::limits::Stop;
 use crate::partial::Truth;
 use crate::space::Space;
 use crate::subject::Subject;
-use crate::{Error, Formula, Limits, Model, Result, Status, Trace, Warning};
+use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Status, Trace, Warning};
 use binding::Binding;
 use judge::Judge;
 use rules::{Rules, Set};
@@ -88,7 +88,7 @@ pub fn decide(
         model,
         std::slice::from_ref(&property),
         &binding.parameters,
-        options.dead_ends.map(Into::into),
+        options.dead_ends.map(DeadEnds::internal),
         &options.limits,
     )?;
     let (Goal::Formula(formula), Kind::Ctl) =

@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::Parts;
 use crate::evidence::{Run, Truth, evaluate, evaluate_all};
 use crate::limits::Stop;
-use crate::partial::minimise;
+use crate::minimise::minimise;
 use crate::subject::Subject;
 use crate::trace::{Trace, WrittenValue};
 

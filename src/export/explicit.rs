@@ -42,7 +42,7 @@ pub(super) fn write(
     keep_expressible(&mut subject, options, obstacle)?;
     let kripke = match subject.kripke() {
         Some(original) => Kripke {
-            dead_ends: options.dead_ends.map(Into::into).or(original.dead_ends),
+            dead_ends: options.dead_ends.map(crate::DeadEnds::internal).or(original.dead_ends),
             properties: subject.properties.iter().map(|entry| entry.1.clone()).collect(),
             ..original.clone()
         },

@@ -20,7 +20,8 @@ pub(crate) use dimacs::Header;
 pub use sample::export_sample;
 pub use suite::{SuiteInstance, SuiteReport, export_suite};
 
-use crate::check::DEFAULT_BOUND;
+use crate::options::DEFAULT_BOUND;
+use crate::signature::SIGNATURE;
 use crate::subject::Subject;
 use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Solver, Warning};
 use search::Search;
@@ -143,7 +144,7 @@ impl ExportOptions {
         if self.encoding != Some(Encoding::CtlLive) {
             model.require_finite()?;
         }
-        let dead_ends = self.dead_ends.map(Into::into);
+        let dead_ends = self.dead_ends.map(DeadEnds::internal);
         let mut subject =
             Subject::perhaps_infinite(model, &self.formulas, &[], dead_ends, &self.limits)?;
         if subject.properties.iter().any(|entry| entry.1.knowledge().is_some()) {
@@ -230,17 +231,13 @@ fn keep_expressible(
     Ok(())
 }
 
-pub(crate) fn signature() -> String {
-    format!("kripkit {}", env!("CARGO_PKG_VERSION"))
-}
-
 /// Without its folders, so that the output is the same wherever the model lies.
 fn source_name(model: &Model) -> String {
     Path::new(&model.name).file_name().map_or(model.name.clone(), |name| name.display().to_string())
 }
 
 fn provenance(model: &Model) -> Vec<String> {
-    vec![format!("written by {}", signature()), format!("model: {}", source_name(model))]
+    vec![format!("written by {SIGNATURE}"), format!("model: {}", source_name(model))]
 }
 
 fn write_comments(marker: &str, lines: &[String], output: &mut dyn Write) -> io::Result<()> {

@@ -8,9 +8,9 @@ use kripkit_model::property::{Kind, Property};
 
 use super::search::unencoded_dead_ends;
 use super::{ExportFormat, ExportOptions, ExportReport, provenance, write_comments};
-use crate::check::first_order::{discharge, live_form, require_total};
-use crate::engines::first_order::Setting;
+use crate::engines::first_order::{Setting, totality};
 use crate::files::within_limits;
+use crate::first_order::{discharge, doubt, live_form};
 use crate::smt::SmtSolver;
 use crate::subject::Subject;
 use crate::{Error, Result};
@@ -102,4 +102,14 @@ fn for_provers(
     script.deny_live(&form, atoms);
     script.command("(check-sat)");
     Ok(Ok((";", "unsatisfiable exactly when the property holds".to_owned(), script.take())))
+}
+
+fn require_total(subject: &Subject<'_>, setting: &Setting<'_>) -> Result<()> {
+    doubt(subject, totality(setting)).map_or(Ok(()), |doubt| {
+        setting.limits.check()?;
+        Err(Error::usage(
+            format!("CTL-live needs a total model, and {doubt}"),
+            "give every state a successor, reachable or not",
+        ))
+    })
 }

@@ -10,10 +10,11 @@ use kripkit_encodings::smtlib::propositional::{term, write_script};
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::Signal;
 
-use super::{ExportFormat, ExportOptions, ExportReport, signature, write_comments};
+use super::{ExportFormat, ExportOptions, ExportReport, write_comments};
 use crate::engines::Resources;
 use crate::files::within_limits;
 use crate::learn::checked_size;
+use crate::signature::SIGNATURE;
 use crate::{Error, Result, Sample};
 
 /// Writes an instance that is satisfiable exactly when a formula of at most `size` nodes separates
@@ -77,7 +78,7 @@ pub fn export_sample(
         }
     }
     let mut comments = vec![
-        format!("written by {}", signature()),
+        format!("written by {SIGNATURE}"),
         format!(
             "satisfiable exactly when a CTL formula of at most {size} nodes separates the sample"
         ),

@@ -7,9 +7,10 @@ use itertools::Itertools;
 use serde::Serialize;
 
 use super::search::{Search, obstacle};
-use super::{Encoding, ExportFormat, ExportOptions, keep_expressible, signature, source_name};
+use super::{Encoding, ExportFormat, ExportOptions, keep_expressible, source_name};
 use crate::files::{fill, write_folder, write_text};
 use crate::schema::Versioned;
+use crate::signature::SIGNATURE;
 use crate::{Error, Model, Result, Warning};
 
 /// One file of a suite.
@@ -106,7 +107,7 @@ pub fn export_suite(
     let suffix = if compressed { ".gz" } else { "" };
     let mut report = SuiteReport {
         warnings: Vec::new(),
-        generator: signature(),
+        generator: SIGNATURE.to_owned(),
         source,
         format,
         encoding: (format == "tptp").then(|| options.encoding.unwrap_or_default()),

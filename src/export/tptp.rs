@@ -6,9 +6,10 @@ use kripkit_encodings::epr::{self, Problem, printable};
 use kripkit_model::smv::Modular;
 
 use super::search::Search;
-use super::{Encoding, ExportOptions, ExportReport, signature, source_name};
+use super::{Encoding, ExportOptions, ExportReport, source_name};
 use crate::Result;
 use crate::files::within_limits;
+use crate::signature::SIGNATURE;
 
 pub(super) fn write(
     search: &Search<'_>,
@@ -48,7 +49,7 @@ pub(super) fn write(
         ("Version", vec![format!("{version} encoding of [NV07].")]),
         ("English", vec![format!("The problem is {}.", search.meaning("exactly"))]),
         ("Refs", vec!["[NV07] Navarro-Perez & Voronkov (2007), Encodings of Bounded LTL Model Checking in Effectively Propositional Logic".to_owned()]),
-        ("Source", vec![signature()]),
+        ("Source", vec![SIGNATURE.to_owned()]),
         ("Names", vec![property.name.clone().unwrap_or_default()]),
         ("Status", vec![status.to_owned()]),
         ("Rating", vec!["?".to_owned()]),

@@ -10,8 +10,8 @@ use std::io::Write;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
-use crate::export::signature;
 use crate::files::within_limits;
+use crate::signature::SIGNATURE;
 use crate::{Error, Formula, Limits, Result};
 use rover::Rover;
 
@@ -156,10 +156,8 @@ pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Writ
     let (shape, random) =
         (Shape::of(family, name, options)?, &mut Random::seed_from_u64(options.seed));
     let origin = format!(
-        "written by {}: generate {name} --size {} --seed {}",
-        signature(),
-        shape.size,
-        options.seed
+        "written by {SIGNATURE}: generate {name} --size {} --seed {}",
+        shape.size, options.seed
     );
     let design = match family {
         Family::Counter => designs::counter,

@@ -22,8 +22,7 @@ use crate::engines::Resources;
 use crate::evidence::satisfies;
 use crate::lanes::Lanes;
 use crate::learn::observe::Observations;
-use crate::learn::{checked_size, grammar};
-use crate::page::Illustration;
+use crate::learn::{Illustration, checked_size, grammar};
 use crate::{Error, LearnedFormula, Learner, Model, Result, Status};
 
 /// How many formulas [`Selection::Best`] gives at most.

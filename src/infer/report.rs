@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::page::Illustration;
+use crate::learn::Illustration;
 use crate::{LearnedFormula, Learner, Limits, Solver, Status, Structure, Warning};
 
 /// Which of the strongest formulas to give.

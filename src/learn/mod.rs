@@ -21,15 +21,15 @@ use kripkit_model::formula::{Grammar, Line, program_formula};
 use observe::Observations;
 use problem::Problem;
 use report::DEFAULT_MAX_SIZE;
-pub use report::{LearnOptions, LearnReport, LearnedFormula, Learner, Status};
+pub(crate) use report::Illustration;
+pub use report::{LearnOptions, LearnReport, LearnedFormula, Learner};
 pub use sample::Sample;
 pub(crate) use sample::load_models;
 use search::Search;
 
 use crate::engines::Resources;
 use crate::evidence::satisfies;
-use crate::page::Illustration;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result, Status, Warning};
 
 /// The grammar for a list of operators, by default all of them.
 pub(crate) fn grammar(operators: Option<&str>) -> Result<Grammar> {

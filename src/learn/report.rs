@@ -5,8 +5,8 @@ use std::sync::Arc;
 use kripkit_model::formula::Formula;
 use serde::Serialize;
 
-use crate::page::Illustration;
-use crate::{Limits, Solver, Warning};
+use super::observe::Observations;
+use crate::{Limits, Solver, Status, Warning};
 
 /// The largest size that a search tries when it is given none.
 pub(super) const DEFAULT_MAX_SIZE: usize = 20;
@@ -44,23 +44,6 @@ pub struct LearnOptions {
     pub limits: Limits,
 }
 
-/// How a search for formulas ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Status {
-    /// The formulas are proved best.
-    Optimal,
-    /// The formulas are right, but better ones may exist.
-    BestSoFar,
-    /// No formula within the size will do.
-    None,
-    /// No formula of any size will do.
-    Inseparable,
-    /// A limit was reached with nothing found.
-    Unknown,
-}
-
 /// A formula that was found, and model-checked afterwards.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -96,4 +79,12 @@ pub struct LearnReport {
     pub reason: Option<String>,
     #[serde(skip)]
     pub(crate) illustration: Arc<Illustration>,
+}
+
+/// What formulas were found on, which a page shows.
+#[derive(Debug)]
+pub(crate) struct Illustration {
+    pub observations: Observations,
+    /// How many of the structures, which come first, are positive. `None` where there is only a model.
+    pub positives: Option<usize>,
 }

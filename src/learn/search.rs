@@ -8,7 +8,8 @@ use super::by_sat::{self, Proposer};
 use super::closure::{Closed, Closure};
 use super::problem::Problem;
 use super::values::Values;
-use super::{LearnOptions, Learner, Status, cover, enumerate};
+use super::{LearnOptions, Learner, cover, enumerate};
+use crate::Status;
 use crate::engines::Resources;
 use crate::limits::Stop;
 

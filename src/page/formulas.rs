@@ -8,19 +8,11 @@ use kripkit_model::kripke::Labelled;
 use super::drawing::{self, Drawing};
 use super::{page, paragraph, text};
 use crate::evidence::labels_in;
-use crate::learn::observe::Observations;
+use crate::learn::Illustration;
 use crate::{LearnedFormula, Warning};
 
 const MOST_FORMULAS: usize = 8;
 const MOST_STRUCTURES: usize = 24;
-
-/// What formulas were found on.
-#[derive(Debug)]
-pub(crate) struct Illustration {
-    pub observations: Observations,
-    /// How many of the structures, which come first, are positive. `None` where there is only a model.
-    pub positives: Option<usize>,
-}
 
 /// The nodes that count, from the root down. A temporal operator and its quantifier are one.
 fn counted_nodes(formula: &Formula<usize>) -> Vec<NodeId> {

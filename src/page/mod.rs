@@ -12,7 +12,7 @@ use std::fmt;
 
 pub(crate) use checks::check_page;
 pub(crate) use decisions::decide_page;
-pub(crate) use formulas::{Illustration, formula_page};
+pub(crate) use formulas::formula_page;
 pub(crate) use parameters::synth_page;
 
 use crate::Warning;

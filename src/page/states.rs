@@ -4,9 +4,8 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::drawing::{Drawing, MOST_NODES, Node};
-use crate::check::GLANCE;
 use crate::engines::Resources;
-use crate::space::Space;
+use crate::space::{GLANCE, Space};
 use crate::subject::Subject;
 use crate::trace::State;
 use crate::{Limits, Model, Solver, Trace};

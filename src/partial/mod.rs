@@ -1,6 +1,5 @@
 //! One CTL formula on one state space, under different choices for what is undecided.
 
-mod minimise;
 mod resolve;
 
 use std::collections::hash_map::Entry;
@@ -12,7 +11,6 @@ use kripkit_model::net::Atom;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-pub(crate) use minimise::minimise;
 pub(crate) use resolve::MOST_VALUES;
 pub use resolve::{Completion, DecidedLabel, Resolution};
 

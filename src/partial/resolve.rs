@@ -8,10 +8,11 @@ use kripkit_encodings::clauses::Literal;
 use kripkit_model::formula::Node;
 use serde::Serialize;
 
-use super::{Partial, Settlement, Slot, minimise};
+use super::{Partial, Settlement, Slot};
 use crate::engines::Resources;
 use crate::engines::three_valued::SURELY;
 use crate::limits::Stop;
+use crate::minimise::minimise;
 
 /// The most values of a parameter that are tried.
 pub(crate) const MOST_VALUES: u64 = 10_000;

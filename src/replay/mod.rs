@@ -116,7 +116,7 @@ pub fn replay(
     });
     let is_proved_total = by_smt && is_proved_total(model, options);
     let subject_for = |model, formulas: &[Formula]| {
-        let dead_ends = stored.dead_ends.map(Into::into);
+        let dead_ends = stored.dead_ends.map(DeadEnds::internal);
         let mut subject =
             Subject::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
         subject.is_proved_total = is_proved_total;

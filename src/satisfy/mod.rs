@@ -5,15 +5,15 @@ mod robust;
 
 use indexmap::IndexSet;
 use kripkit_model::formula::Formula as Dag;
-use kripkit_model::kripke::{Kripke, Labelled};
+use kripkit_model::kripke::Labelled;
 use kripkit_model::property::named_formula;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
-use crate::check::check_level;
 use crate::engines::Resources;
 use crate::engines::satisfiability::small_model;
 use crate::evidence::satisfies;
-use crate::{Error, Formula, Limits, Result, Solver, Warning};
+use crate::options::check_level;
+use crate::{Error, Formula, Limits, Result, Solver, Structure, Warning};
 
 /// How to run [`sat`] and [`compare`].
 #[derive(Clone, Debug, Default)]
@@ -27,28 +27,6 @@ pub struct SatOptions {
     pub solver: Solver,
     /// When to give up.
     pub limits: Limits,
-}
-
-/// A Kripke structure that was found. It prints as `.kripke`, and serialises as that format's JSON.
-#[derive(Clone, Debug)]
-pub struct Structure(pub(crate) Kripke);
-
-impl Structure {
-    pub(crate) fn new(structure: &Labelled, atoms: &[String]) -> Self {
-        Self(Kripke::of_labelled(structure, atoms))
-    }
-}
-
-impl std::fmt::Display for Structure {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str(&self.0.to_text())
-    }
-}
-
-impl Serialize for Structure {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        self.0.to_json().serialize(serializer)
-    }
 }
 
 /// What [`sat`] found.

@@ -9,7 +9,6 @@ use super::SynthOptions;
 use super::parameters::{Parameter, Seat, Setup};
 use super::regions::{Axis, Regions};
 use crate::bdd::{Bdd, Manager};
-use crate::check::GLANCE;
 use crate::cluster::{Team, together};
 use crate::engines::Resources;
 use crate::engines::branching::Labelling;
@@ -17,7 +16,7 @@ use crate::engines::coloured::{MOST_COLOURS, Sets};
 use crate::engines::states::Keep;
 use crate::limits::Stop;
 use crate::shared_space::{SharedSpace, Variation, choices};
-use crate::space::Space;
+use crate::space::{GLANCE, Space};
 use crate::subject::Subject;
 use crate::{Error, Result};
 

@@ -41,7 +41,8 @@ use parameters::Setup;
 pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     let (started, limits) = (Instant::now(), &options.limits);
     let setup = Setup::new(model, &options.parameters)?;
-    let (formulas, dead_ends) = (options.formula.as_slice(), options.dead_ends.map(Into::into));
+    let (formulas, dead_ends) =
+        (options.formula.as_slice(), options.dead_ends.map(crate::DeadEnds::internal));
     let mut subject =
         Subject::with_parameters(&setup.model, formulas, &setup.thresholds, dead_ends, limits)?;
     subject.select(options.property.as_deref())?;

@@ -5,7 +5,6 @@ mod json;
 mod runs;
 mod table;
 mod vcd;
-mod witness;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -20,7 +19,6 @@ pub(crate) use json::{State, WrittenTrace, WrittenValue};
 pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step, packed};
 pub(crate) use table::{Show, matches};
 pub(crate) use vcd::write_vcd;
-pub(crate) use witness::witness;
 
 use crate::evidence::{KripkeSemantics, Run};
 use crate::explain::Timeline;

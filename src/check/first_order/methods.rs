@@ -7,11 +7,12 @@ use kripkit_encodings::first_order::Goal;
 use kripkit_encodings::monitor::Monitor;
 use kripkit_model::property::Kind;
 
-use super::{Attempt, Ending, live_form};
+use super::{Attempt, Ending};
 use crate::check::Verdict;
 use crate::engines::bmc::Sequel;
 use crate::engines::first_order::{Found, Sought, search};
 use crate::evidence::Run;
+use crate::first_order::live_form;
 
 /// How long a run is looked for, once a property is known to fail.
 const SEARCH_FOR_EVIDENCE: Duration = Duration::from_secs(2);

@@ -13,12 +13,12 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Kind, Property};
 use kripkit_model::term::TermId;
 
-pub(crate) use health::{discharge, live_form, require_total};
-
 use super::case::Case;
-use super::{CheckOptions, DEFAULT_BOUND, Engine, Observer, PropertyResult, Verdict};
+use super::{CheckOptions, Engine, Observer, PropertyResult, Verdict};
 use crate::engines::first_order::{Setting, default_predicates, totality};
+use crate::first_order::{discharge, doubt};
 use crate::limits::Stop;
+use crate::options::DEFAULT_BOUND;
 use crate::smt::{Halt, SmtSolver};
 use crate::subject::Subject;
 use crate::{Result, Warning};
@@ -110,27 +110,20 @@ pub(super) fn run(
         Err(halt) => Err(Some(halt.to_string())),
     };
     if let Err(reason) = start {
-        for result in results {
-            (result.engine, result.reason) = (
-                Some("smt"),
-                Case { subject, options }.refusal(property_of(subject, result)).or(reason.clone()),
-            );
+        for (result, (_, property)) in results.iter_mut().zip(&subject.properties) {
+            (result.engine, result.reason) =
+                (Some("smt"), Case { subject, options }.refusal(property).or(reason.clone()));
             result.verdict =
                 if result.reason.is_none() { Verdict::Holds } else { Verdict::Unknown };
         }
         return Ok(warnings);
     }
-    let doubt =
-        health::doubt(subject, totality(&setting.within(setting.limits.share(3).at_most(LOOK))));
+    let doubt = doubt(subject, totality(&setting.within(setting.limits.share(3).at_most(LOOK))));
     subject.is_proved_total = doubt.is_none();
     let prover = Prover { case: Case { subject, options }, setting, doubt, predicates };
     prover.take_turns(results, observer);
     warnings.extend(prover.warnings(results));
     Ok(warnings)
-}
-
-fn property_of<'a>(subject: &'a Subject<'_>, result: &PropertyResult) -> &'a Property<usize> {
-    &subject.properties[subject.properties.partition_point(|entry| entry.0 < result.index)].1
 }
 
 impl Prover<'_> {

@@ -3,7 +3,23 @@
 use kripkit_model::aiger::AigerLayout;
 use kripkit_model::value::Value;
 
-use crate::check::{PropertyResult, Verdict};
+use super::{CheckOptions, PropertyResult, Verdict};
+use crate::model::Body;
+use crate::{Error, Model, Result};
+
+/// The layout that a witness needs, or why none can be written.
+pub(crate) fn witness_layout(model: &Model, options: &CheckOptions) -> Result<AigerLayout> {
+    let layout = match &model.body {
+        Body::System(system) if options.formulas.is_empty() => system.aiger,
+        _ => None,
+    };
+    layout.ok_or_else(|| {
+        Error::usage(
+            "--witness is for an AIGER file's own properties",
+            "--json gives the trace for any model and formula",
+        )
+    })
+}
 
 /// A block for each property: its status, its name and, if it fails, the latches at the start and
 /// a line of inputs for each step.
