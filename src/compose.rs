@@ -10,6 +10,7 @@ use kripkit_model::system::{self, Component, Product, TransitionSystem};
 use crate::cluster::digest;
 use crate::engines::Resources;
 use crate::engines::net::NetExplorer;
+use crate::explain::describe_dead_end;
 use crate::model::Body;
 use crate::space::Space;
 use crate::subject::Subject;
@@ -88,7 +89,7 @@ impl Model {
         };
         let (mut warnings, dead_end) = (self.warnings.clone(), space.dead_end());
         if let Some(path) = &dead_end {
-            let message = subject.describe_dead_end(space.run(path, None, None)?);
+            let message = describe_dead_end(subject, space.run(path, None, None)?);
             warnings.push(Warning { code: "dead-end", message });
         }
         let mut system = match &self.body {

@@ -8,7 +8,7 @@ use crate::engines::bmc::Sequel;
 use crate::engines::branching::Branching;
 use crate::engines::ctl_trace::{self, Explainer};
 use crate::evidence::{Claim, Run, replay};
-use crate::explain::{Lift, Parts, Realiser, Valuation, fill_if_empty};
+use crate::explain::{Lift, Parts, Realiser, Valuation};
 use crate::limits::Stop;
 use crate::subject::Subject;
 use crate::trace::Trace;
@@ -46,26 +46,8 @@ impl Case<'_> {
             .or_else(|| {
                 property
                     .formulas()
-                    .find_map(|formula| self.repeats_fit(property.kind, formula).err())
+                    .find_map(|formula| self.subject.repeats_fit(property.kind, formula).err())
             })
-    }
-
-    /// Says why, if a dead end that repeats would leave the property without a meaning.
-    pub fn repeats_fit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
-        let subject = self.subject;
-        let reads_steps = || {
-            let system = subject.system();
-            let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
-            fairness.any(|constraint| system.is_about_steps(constraint.term))
-                || formula.atoms().any(|&atom| subject.is_about_steps(atom))
-        };
-        match kind != Kind::Invariant && subject.may_repeat() && reads_steps() {
-            true => {
-                Err("a dead end cannot repeat when the property or fairness reads inputs"
-                    .to_owned())
-            }
-            false => Ok(()),
-        }
     }
 
     /// The property as the engine `abstract` takes it, or why it does not.
@@ -161,7 +143,6 @@ impl Case<'_> {
             (result.causes, result.certain_at) =
                 (valuation.mark(&mut trace), valuation.certain_at());
             parts.focus(self.subject, &mut trace, self.options.illustrate);
-            fill_if_empty(&mut trace);
         }
         result.trace = Some(trace);
     }

@@ -35,7 +35,7 @@ impl Checker<'_> {
     /// Whether listing the states would answer the property.
     pub(super) fn is_listable(&self, property: &Property<usize>) -> bool {
         let fits = |formula: &Formula<usize>| {
-            self.case().repeats_fit(property.kind, formula).is_ok()
+            self.subject.repeats_fit(property.kind, formula).is_ok()
                 && (property.kind == Kind::Invariant
                     || !formula.atoms().any(|&atom| self.subject.is_about_steps(atom)))
         };
@@ -128,7 +128,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let question = Reachability::of(self.subject, kind, formula);
-        match (self.case().repeats_fit(kind, formula), &question) {
+        match (self.subject.repeats_fit(kind, formula), &question) {
             _ if engine == Engine::Bmc => {}
             (Err(reason), _) => drop(result.reason.get_or_insert(reason)),
             (Ok(()), Some(question)) => {

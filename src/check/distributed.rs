@@ -68,7 +68,7 @@ fn question<'a>(
         Goal::Formula(formula) if kind == Kind::Ltl && formula.always_node().is_none() => "LTL",
         _ if let Some(obstacle) = SharedSpace::refusal(subject) => obstacle,
         Goal::Formula(formula) => {
-            case.repeats_fit(kind, formula)?;
+            subject.repeats_fit(kind, formula)?;
             let form = if kind == Kind::Ltl { formula.on_all_paths() } else { formula.clone() };
             return Ok(Question::Branching(formula, form));
         }

@@ -14,6 +14,7 @@ use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
 use crate::evidence::Run;
+use crate::explain::describe_dead_end;
 use crate::limits::Stop;
 use crate::minimise::minimise;
 use crate::space::GLANCE;
@@ -178,7 +179,7 @@ pub(super) fn warnings(
     let is_temporal = |result: &&PropertyResult| result.kind != Kind::Invariant.name();
     let verdicts = results.iter().filter(is_temporal).map(|result| result.verdict).collect_vec();
     match findings.dead_end {
-        Some(Some(run)) => warn("dead-end", subject.describe_dead_end(run)),
+        Some(Some(run)) => warn("dead-end", describe_dead_end(subject, run)),
         None if results.iter().any(|result| result.verdict != Verdict::Fails) => {
             let message = "did not look beyond the first few states for dead ends, which the model might have";
             warn("dead-ends-unchecked", message.to_owned());

@@ -9,7 +9,7 @@ use crate::engines::Failure;
 use crate::engines::branching::{Labelling, Path};
 use crate::engines::ctl::CtlChecker;
 use crate::evidence::{Claim, replay};
-use crate::explain::{fill_if_empty, relevant_variables};
+use crate::explain::focus_on;
 use crate::limits::{Limits, Stop};
 use crate::trace::Trace;
 
@@ -145,14 +145,8 @@ impl Checker<'_> {
         let mut trace = Trace::new(subject, run);
         if subject.is_system() {
             let (system, terms) = (subject.system(), &subject.symbolic().atoms);
-            let roots = atoms.iter().map(|&atom| terms[atom]);
-            let mut shown = relevant_variables(system, roots, &trace);
-            shown.extend(columns);
-            shown.sort_unstable();
-            shown.dedup();
-            trace.relevant = Some(shown);
+            focus_on(system, atoms.iter().map(|&atom| terms[atom]), columns, &mut trace);
         }
-        fill_if_empty(&mut trace);
         Ok(trace)
     }
 }

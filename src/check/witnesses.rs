@@ -46,11 +46,9 @@ pub(super) fn find_witnesses(
     for ((result, kind, parts), answers) in passes.into_iter().zip(answers.chunks(2)) {
         result.witness = answers.iter().find_map(|answer| answer.trace.clone());
         let parts = parts.on_runs(kind);
-        result.witness.iter_mut().for_each(|witness| {
+        if let Some(witness) = &mut result.witness {
             parts.focus(subject, witness, options.illustrate);
-            crate::explain::fill_if_empty(witness);
-        });
-        if result.witness.is_none() {
+        } else {
             let reason =
                 answers[1].reason.as_deref().filter(|_| answers[1].verdict == Verdict::Unknown);
             let message = format!(

@@ -24,6 +24,7 @@ pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
 use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::evidence::{Claim, replay};
+use crate::explain::describe_dead_end;
 use crate::files::read_file;
 use crate::limits::Stop;
 use crate::partial::Truth;
@@ -128,7 +129,7 @@ pub fn decide(
         space
             .dead_end()
             .and_then(|path| space.run(&path, None, None).ok())
-            .map(|run| Warning { code: "dead-end", message: subject.describe_dead_end(run) }),
+            .map(|run| Warning { code: "dead-end", message: describe_dead_end(&subject, run) }),
     );
     if checker.fair_initial().is_clear() {
         return Ok(report.unknown(

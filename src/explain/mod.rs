@@ -1,6 +1,7 @@
 //! Makes verdicts readable: what in a run matters, and why a CTL formula has its value.
 
 mod causes;
+mod dead_end;
 mod relevance;
 mod tree;
 
@@ -10,12 +11,14 @@ use kripkit_model::syntax::formula_text;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use causes::{Cause, Valuation};
-pub(crate) use relevance::{fill_if_empty, relevant_variables};
+pub(crate) use dead_end::describe_dead_end;
+pub(crate) use relevance::focus_on;
 pub(crate) use tree::{Evidence, Lift, Realiser};
 
 use crate::evidence::Truth;
 use crate::subject::Subject;
 use crate::trace::Trace;
+use relevance::{fill_if_empty, relevant_variables};
 
 /// A page shows the truth of this many subformulas at most.
 const MOST_SUBFORMULAS: usize = 48;
@@ -65,8 +68,17 @@ impl Parts {
         formula_text(&self.0.below(node), |atom| atom.1.clone())
     }
 
-    /// Gives a trace the variables that matter, and if wanted the truth of the subformulas.
+    /// Gives a whole run the variables that matter, and if wanted the truth of the subformulas.
     pub fn focus(&self, subject: &Subject<'_>, trace: &mut Trace, with_timelines: bool) {
+        self.focus_path(subject, trace);
+        fill_if_empty(trace);
+        if with_timelines {
+            trace.timelines = self.timelines(&Valuation::of(subject, self, &trace.run).rows());
+        }
+    }
+
+    /// A path in a tree may be left without rows, since its loop closes only on the variables that matter.
+    fn focus_path(&self, subject: &Subject<'_>, trace: &mut Trace) {
         let terms = self
             .0
             .atoms()
@@ -74,9 +86,6 @@ impl Parts {
             .map(|atom| subject.symbolic().atoms[atom.0]);
         trace.relevant =
             subject.is_system().then(|| relevant_variables(subject.system(), terms, trace));
-        if with_timelines {
-            trace.timelines = self.timelines(&Valuation::of(subject, self, &trace.run).rows());
-        }
     }
 
     fn timelines(&self, rows: &[Vec<Truth>]) -> Vec<Timeline> {

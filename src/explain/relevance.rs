@@ -25,7 +25,7 @@ fn variables(system: &TransitionSystem, roots: impl IntoIterator<Item = TermId>)
 }
 
 /// In order of declaration.
-pub(crate) fn relevant_variables(
+pub(super) fn relevant_variables(
     system: &TransitionSystem,
     roots: impl IntoIterator<Item = TermId>,
     trace: &Trace,
@@ -61,9 +61,23 @@ pub(crate) fn relevant_variables(
     shown
 }
 
+/// Has a whole run show the variables that matter to `roots`, and those at `columns`.
+pub(crate) fn focus_on(
+    system: &TransitionSystem,
+    roots: impl IntoIterator<Item = TermId>,
+    columns: &[usize],
+    trace: &mut Trace,
+) {
+    let mut shown = relevant_variables(system, roots, trace);
+    shown.extend(columns);
+    shown.sort_unstable();
+    shown.dedup();
+    trace.relevant = Some(shown);
+    fill_if_empty(trace);
+}
+
 /// Gives a whole run some rows if its conditions are constant, as `n < 4` is for `n : 0..3`.
-/// A path in a tree gets none, since its loop closes only on the variables that matter.
-pub(crate) fn fill_if_empty(trace: &mut Trace) {
+pub(super) fn fill_if_empty(trace: &mut Trace) {
     let count = trace.run.steps[0].len();
     if let Some(rows) = trace.relevant.as_mut().filter(|rows| rows.is_empty()) {
         rows.extend(0..count.min(USUAL_ROWS));

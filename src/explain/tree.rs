@@ -75,7 +75,7 @@ impl<'a, State: Clone> Realiser<'a, State> {
         let Some(whole) = (self.run)(&states)?.filter(is_real) else { return Ok(None) };
         let steps = whole.steps[history.len()..][..own.len()].to_vec();
         let mut trace = Trace::new(self.subject, Run { steps, loop_start, continuation: None });
-        self.parts.focus(self.subject, &mut trace, false);
+        self.parts.focus_path(self.subject, &mut trace);
         // A path that goes nowhere is not worth a table.
         let has_path = own.len() > 1 || loop_start.is_some();
         let mut because = Vec::new();

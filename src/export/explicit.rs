@@ -9,7 +9,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{Formula, FormulaBuilder, Node, Unary};
-use kripkit_model::kripke::{Condition, DeadEnds, Kripke, Label, plain_name};
+use kripkit_model::kripke::{Condition, Kripke, Label, plain_name};
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::syntax::{formula_text, quote_if_needed};
 use kripkit_model::system::Role;
@@ -25,7 +25,7 @@ use crate::engines::explore::Explorer;
 use crate::engines::states::Keep;
 use crate::files::within_limits;
 use crate::subject::Subject;
-use crate::{Error, Result};
+use crate::{DeadEnds, Error, Result};
 
 /// A type with fewer values than this has an atom for each, whether it is reached or not.
 const SMALL_DOMAIN: i64 = 64;
@@ -42,7 +42,7 @@ pub(super) fn write(
     keep_expressible(&mut subject, options, obstacle)?;
     let kripke = match subject.kripke() {
         Some(original) => Kripke {
-            dead_ends: options.dead_ends.map(crate::DeadEnds::internal).or(original.dead_ends),
+            dead_ends: options.dead_ends.map(DeadEnds::internal).or(original.dead_ends),
             properties: subject.properties.iter().map(|entry| entry.1.clone()).collect(),
             ..original.clone()
         },
@@ -73,19 +73,10 @@ fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String>
     if !subject.is_system() || property.kind == Kind::Invariant {
         return None;
     }
-    let system = subject.system();
-    let reads_steps = formula.atoms().any(|&atom| subject.is_about_steps(atom));
-    let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
-    let repeats = subject.dead_ends != DeadEnds::Ignore && !system.is_total();
-    if reads_steps && property.kind != Kind::Ltl {
-        Some("it reads inputs, which only LTL and invariants can".to_owned())
-    } else if repeats
-        && (reads_steps || fairness.any(|own| subject.system().is_about_steps(own.term)))
-    {
-        Some("a dead end cannot repeat when the property or fairness reads inputs".to_owned())
-    } else {
-        None
+    if property.kind != Kind::Ltl && formula.atoms().any(|&atom| subject.is_about_steps(atom)) {
+        return Some("it reads inputs, which only LTL and invariants can".to_owned());
     }
+    subject.repeats_fit(property.kind, formula).err()
 }
 
 /// Whether an invariant is judged on the step that leaves a state.

@@ -1,0 +1,258 @@
+//! Ties formulas to a model, which makes a subject, and derives subjects with other properties.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use kripkit_model::diagnostic::Diagnostic;
+use kripkit_model::formula::Formula;
+use kripkit_model::kripke::DeadEnds;
+use kripkit_model::net::Parameter;
+use kripkit_model::property::{Goal, Kind, Property, PropertyText};
+
+use super::{Subject, Symbolic};
+use crate::error::{Error, Result, Warning};
+use crate::limits::Limits;
+use crate::model::{Body, Model, discharge};
+
+impl<'a> Subject<'a> {
+    /// `formulas`, if there are any, replace the model's own properties.
+    pub fn new(
+        model: &'a Model,
+        formulas: &[crate::Formula],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        Self::with_parameters(model, formulas, &[], dead_ends, limits)
+    }
+
+    /// For a command that has no use for properties.
+    pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
+        Ok(Self { properties: Vec::new(), ..Self::new(model, &[], None, limits)? })
+    }
+
+    /// A net's formulas may mention `parameters`.
+    pub fn with_parameters(
+        model: &'a Model,
+        formulas: &[crate::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        model.require_finite()?;
+        Self::perhaps_infinite(model, formulas, parameters, dead_ends, limits)
+    }
+
+    /// An infinite one has no circuit, and its checks are still to be made.
+    pub fn perhaps_infinite(
+        model: &'a Model,
+        formulas: &[crate::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let is_settled = |warning: &Warning| warning.code == "dead-end" && model.product.is_some();
+        if dead_ends.is_some() && model.warnings.iter().any(is_settled) {
+            let message = "--dead-ends is not supported for the structures and nets in a product";
+            return Err(Error::usage(
+                message,
+                "give a structure a line `dead-ends MODE`; a net's repeat",
+            ));
+        }
+        let mut net_atoms = Vec::new();
+        let texts: Vec<PropertyText> = formulas.iter().map(|formula| formula.0.clone()).collect();
+        let (mut warnings, mut given) = (model.warnings.clone(), None);
+        let (properties, usual) = match &model.body {
+            Body::Net(net) => {
+                let properties;
+                (properties, net_atoms) = net.bind(&texts, parameters)?;
+                let branching = texts
+                    .iter()
+                    .zip(&properties)
+                    .filter(|(_, property)| property.kind == Kind::Ctl);
+                let usual =
+                    match branching.map(|(text, _)| text.contest.is_some()).all_equal_value() {
+                        Ok(true) => DeadEnds::Stop,
+                        Err(Some(_)) if dead_ends.is_none() => {
+                            let message =
+                                "the contest's CTL and other CTL treat deadlocks differently";
+                            return Err(Error::usage(
+                                message,
+                                "check them apart, or choose with --dead-ends",
+                            ));
+                        }
+                        _ => DeadEnds::Repeat,
+                    };
+                (properties, usual)
+            }
+            Body::Kripke(kripke) => {
+                let properties = if texts.is_empty() {
+                    kripke.properties.clone()
+                } else {
+                    kripke.bind(&texts)?
+                };
+                (properties, kripke.dead_ends.unwrap_or(DeadEnds::Repeat))
+            }
+            Body::System(original) => {
+                let mut system = Cow::Borrowed(&**original);
+                if !texts.is_empty() {
+                    let system = system.to_mut();
+                    let (properties, remark) = system.bind(&texts)?;
+                    let obligations =
+                        system.obligations_of(properties.iter().flat_map(Property::atoms).copied());
+                    discharge(system, &obligations, limits)?;
+                    system.properties = properties;
+                    warnings.extend(
+                        remark
+                            .filter(|remark| warnings.iter().all(|known| known.code != remark.code))
+                            .map(Warning::from),
+                    );
+                }
+                let mut atoms = IndexSet::new();
+                let properties = system
+                    .properties
+                    .iter()
+                    .map(|property| property.map(|&term| atoms.insert_full(term).0))
+                    .collect();
+                given = Some(Symbolic { system, atoms: atoms.into_iter().collect() });
+                (properties, DeadEnds::Ignore)
+            }
+        };
+        let properties = (model.first_index..).zip(properties).collect();
+        let bare = Self::bare(model, dead_ends.unwrap_or(usual), given);
+        Ok(Self { properties, warnings, net_atoms, parameters: parameters.to_vec(), ..bare })
+    }
+
+    fn bare(model: &'a Model, dead_ends: DeadEnds, given: Option<Symbolic<'a>>) -> Self {
+        Self {
+            model,
+            dead_ends,
+            properties: Vec::new(),
+            warnings: Vec::new(),
+            net_atoms: Vec::new(),
+            parameters: Vec::new(),
+            counters: None,
+            is_proved_total: false,
+            environment: None,
+            agents: IndexMap::new(),
+            further_atoms: Vec::new(),
+            given,
+            derived: OnceLock::new(),
+            circuit: OnceLock::new(),
+        }
+    }
+
+    /// Ties a condition on states, given with an option, to the model. There must be no circuit yet.
+    pub fn condition(
+        &mut self,
+        option: &str,
+        text: &str,
+        limits: &Limits,
+    ) -> Result<Formula<usize>> {
+        let written = crate::Formula::written(option, None, text).0;
+        let texts = std::slice::from_ref(&written);
+        let property = match (&self.model.body, &mut self.given) {
+            (_, Some(Symbolic { system, atoms })) => {
+                let (system, first) = (system.to_mut(), atoms.len());
+                let property = system.bind(texts)?.0.remove(0);
+                let obligations = system.obligations_of(property.atoms().copied());
+                discharge(system, &obligations, limits)?;
+                atoms.extend(property.atoms());
+                property.map(|term| {
+                    first + atoms[first..].iter().position(|own| own == term).unwrap_or_default()
+                })
+            }
+            (Body::Net(net), _) => {
+                let ((properties, atoms), first) =
+                    (net.bind(texts, &self.parameters)?, self.net_atoms.len());
+                self.net_atoms.extend(atoms);
+                properties[0].map(|atom| first + atom)
+            }
+            (Body::Kripke(kripke), _) => kripke.bind(texts)?.remove(0),
+            (Body::System(_), None) => unreachable!("a system is symbolic"),
+        };
+        let refused = |reason: String| {
+            written.formula.error(reason).hint("say which states, by their variables or labels")
+        };
+        if let Some(reason) = self.first_undecided(property.atoms()) {
+            return Err(refused(reason).into());
+        }
+        match property.goal {
+            Goal::Formula(formula)
+                if formula.is_propositional()
+                    && !formula.atoms().any(|&atom| self.is_about_steps(atom)) =>
+            {
+                self.further_atoms.extend(formula.atoms());
+                Ok(formula)
+            }
+            _ => Err(refused(format!(
+                "{option} takes a condition on a state, without temporal operators or inputs"
+            ))
+            .into()),
+        }
+    }
+
+    /// Keeps only the property with that name or, failing that, that index.
+    pub fn select(&mut self, wanted: Option<&str>) -> Result<()> {
+        let Some(wanted) = wanted else { return Ok(()) };
+        let named = self
+            .properties
+            .iter()
+            .position(|(_, property)| property.name.as_deref() == Some(wanted));
+        let Some(position) = named
+            .or_else(|| self.properties.iter().position(|entry| wanted.parse() == Ok(entry.0)))
+        else {
+            let hint = match self.properties.len() {
+                0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
+                count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
+            };
+            let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
+            let names = self.properties.iter().filter_map(|(_, property)| property.name.as_deref());
+            return Err(Error::from(error.suggest(wanted, names)));
+        };
+        self.properties = vec![self.properties.swap_remove(position)];
+        Ok(())
+    }
+
+    fn with_properties<'b>(
+        &'b self,
+        properties: Vec<(usize, Property<usize>)>,
+        given: Option<Symbolic<'b>>,
+    ) -> Subject<'b> {
+        Subject {
+            properties,
+            warnings: self.warnings.clone(),
+            net_atoms: self.net_atoms.clone(),
+            parameters: self.parameters.clone(),
+            ..Subject::bare(self.model, self.dead_ends, given)
+        }
+    }
+
+    fn borrowed(&self) -> Option<Symbolic<'_>> {
+        self.given.as_ref().map(|Symbolic { system, atoms }| Symbolic {
+            system: Cow::Borrowed(&**system),
+            atoms: atoms.clone(),
+        })
+    }
+
+    /// A subject with only the property at that position.
+    pub fn only(&self, position: usize) -> Subject<'_> {
+        self.with_properties(vec![self.properties[position].clone()], self.borrowed())
+    }
+
+    /// A subject with other properties over the same atoms.
+    pub fn asking(&self, formulas: impl Iterator<Item = (Kind, Formula<usize>)>) -> Subject<'_> {
+        let mut given = self.borrowed();
+        let property = |(kind, mut formula): (Kind, Formula<usize>)| {
+            // Engines take a system's invariant as one atom.
+            if let (Kind::Invariant, Some(Symbolic { system, atoms })) = (kind, &mut given) {
+                atoms.push(system.to_mut().terms.of_formula(&formula.map(|&atom| atoms[atom])));
+                formula = Formula::atom(atoms.len() - 1);
+            }
+            Property::new(kind, String::new(), Goal::Formula(formula))
+        };
+        let properties = formulas.map(property).enumerate().collect();
+        self.with_properties(properties, given)
+    }
+}
