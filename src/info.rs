@@ -76,6 +76,18 @@ pub struct InfoReport {
 }
 
 /// Lists a model's variables and properties.
+///
+/// ```
+/// use kripkit::{InfoOptions, Limits, Model, info};
+///
+/// let model = Model::parse("lamp.kripke", "init off\noff: -> on\non: lit -> off", &Limits::default())?;
+/// let mut options = InfoOptions::default();
+/// options.count = true;
+/// let report = info(&model, &options)?;
+/// assert_eq!(report.variables[0].name, "lit");
+/// assert_eq!(report.states.as_deref(), Some("2"));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
     let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
     let mut all = std::mem::take(&mut subject.properties);

@@ -52,6 +52,15 @@ pub struct SimulateReport {
 }
 
 /// Takes random steps from a random initial state, and stops at a dead end. Fairness plays no part.
+///
+/// ```
+/// use kripkit::{Limits, Model, SimulateOptions, simulate};
+///
+/// let model = Model::parse("lamp.kripke", "init off\noff: -> on\non: lit -> off", &Limits::default())?;
+/// let report = simulate(&model, &SimulateOptions::default())?;
+/// assert_eq!(report.trace.and_then(|trace| trace.value(3, "state")).as_deref(), Some("on"));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
     let subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);

@@ -69,6 +69,23 @@ struct Findings {
 }
 
 /// Finds the cheapest set of decisions that makes the property true.
+///
+/// ```
+/// use kripkit::{DecideOptions, Decisions, Limits, Model, decide};
+///
+/// let model = Model::parse("door.kripke", "open: guarded? -> open", &Limits::default())?;
+/// let text = r#"
+///     ctl = "AG guarded"
+///     [[decision]]
+///     name = "sensor"
+///     cost = 2.5
+///     labels = [{ state = "open", atom = "guarded", value = true }]
+/// "#;
+/// let report = decide(&model, &Decisions::parse("door.toml", text)?, &DecideOptions::default())?;
+/// assert_eq!(report.decisions, ["sensor"]);
+/// assert_eq!(report.cost.as_deref(), Some("2.5"));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn decide(
     model: &Model,
     decisions: &Decisions,

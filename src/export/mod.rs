@@ -179,6 +179,17 @@ pub struct ExportReport {
 }
 
 /// Writes the model, or the search for a counterexample to its one property, to `output`.
+///
+/// ```
+/// use kripkit::{ExportFormat, ExportOptions, Limits, Model, export};
+///
+/// let model = Model::parse("lamp.kripke", "init off\noff: -> on\non: lit -> off", &Limits::default())?;
+/// let (mut options, mut output) = (ExportOptions::default(), Vec::new());
+/// options.format = ExportFormat::Dot;
+/// assert_eq!(export(&model, &options, &mut output)?.states, Some(2));
+/// assert!(output.starts_with(b"digraph"));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn export(
     model: &Model,
     options: &ExportOptions,

@@ -151,6 +151,16 @@ impl Shape {
 }
 
 /// Writes a member of the family to `output`.
+///
+/// ```
+/// use kripkit::{Family, GenerateOptions, Limits, Model, generate};
+///
+/// let (mut options, mut text) = (GenerateOptions::default(), Vec::new());
+/// options.size = Some(3);
+/// generate(Family::Counter, &options, &mut text)?;
+/// assert!(Model::parse("counter.smv", text, &Limits::default()).is_ok());
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Write) -> Result<()> {
     let name = Family::NAMES.iter().find(|entry| entry.1 == family).map_or("", |entry| entry.0);
     let (shape, random) =

@@ -112,6 +112,14 @@ pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
 }
 
 /// Decides whether each of two CTL formulas, or of two LTL formulas, implies the other.
+///
+/// ```
+/// use kripkit::{Formula, Relation, SatOptions, compare};
+///
+/// let report = compare(&Formula::ctl("AG p"), &Formula::ctl("AF p"), &SatOptions::default())?;
+/// assert_eq!(report.relation, Relation::Stronger);
+/// # Ok::<(), kripkit::Error>(())
+/// ```
 pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Result<CompareReport> {
     if options.robust.is_some() {
         return Err(Error::usage(
