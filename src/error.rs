@@ -33,7 +33,10 @@ impl Error {
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
         let file = path.display().to_string();
         let hint = error.raw_os_error().map(|_| "check the path and its permissions".to_owned());
-        let error = Self::from(Diagnostic { hint, ..Diagnostic::new(format!("cannot {action} {file}: {error}")) });
+        let error = Self::from(Diagnostic {
+            hint,
+            ..Diagnostic::new(format!("cannot {action} {file}: {error}"))
+        });
         Self { file: Some(file), ..error }
     }
 

@@ -6,8 +6,8 @@ use kripkit_model::formula::PositiveForm;
 use kripkit_model::property::{Kind, Property};
 
 use crate::engines::first_order::{Setting, Totality};
-use crate::evidence::Run;
 use crate::explain::Parts;
+use crate::run::Run;
 use crate::smt::Halt;
 use crate::subject::Subject;
 use crate::{Result, Trace};
@@ -76,7 +76,7 @@ pub(crate) fn live_form(
     }
     match subject.system().has_fairness() {
         true => Err("CTL-live does not take fairness constraints".to_owned()),
-        false if property.atoms().any(|&atom| subject.is_about_steps(atom)) => {
+        false if subject.reads_steps(property.atoms()) => {
             Err("CTL-live cannot read inputs or `next`".to_owned())
         }
         false => Ok(form),

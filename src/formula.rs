@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use kripkit_model::{decode, net};
 use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
+use kripkit_model::{decode, net};
 
 use crate::error::Result;
 use crate::files::read_text;

@@ -35,6 +35,7 @@ mod page;
 mod partial;
 mod refines;
 mod replay;
+mod run;
 mod satisfy;
 mod schema;
 mod shared_space;

@@ -19,7 +19,7 @@ pub fn exchanged(truth: u64, low: usize, high: usize) -> u64 {
 }
 
 /// The function with an input false, and with it true.
-pub fn cofactors(truth: u64, input: usize) -> [u64; 2] {
+pub(crate) fn cofactors(truth: u64, input: usize) -> [u64; 2] {
     let (low, high) = (truth & !PROJECTIONS[input], truth & PROJECTIONS[input]);
     [low | low << (1 << input), high | high >> (1 << input)]
 }

@@ -73,7 +73,7 @@ fn typed(character: char, rest: &str) -> Option<&'static str> {
 }
 
 /// Whether [`plain`] would change it.
-pub fn is_typographic(character: char) -> bool {
+pub(crate) fn is_typographic(character: char) -> bool {
     typed(character, ">").is_some()
 }
 
@@ -83,7 +83,8 @@ pub fn plain(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     let start = text.trim_start_matches(|first: char| first.is_whitespace() || first == '\u{feff}');
-    let (is_xml, is_json) = (start.starts_with('<') && !start.starts_with("<>"), start.starts_with('{'));
+    let (is_xml, is_json) =
+        (start.starts_with('<') && !start.starts_with("<>"), start.starts_with('{'));
     let (mut result, mut previous) = (String::with_capacity(text.len()), ' ');
     // An open quote, and whether it was typographic, as its partner then may be.
     let (mut open, mut is_between_tags): (Option<(char, bool)>, _) = (None, false);
@@ -91,7 +92,8 @@ pub fn plain(text: &str) -> Cow<'_, str> {
         let (before, rest) = (&text[..position], &text[position + character.len_utf8()..]);
         let meant = typed(character, rest);
         let sign = meant.and_then(|meant| meant.parse().ok()).unwrap_or(character);
-        let is_escaped = || is_json && before.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
+        let is_escaped =
+            || is_json && before.bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1;
         let is_kept = match open {
             _ if is_between_tags => {
                 is_between_tags = character != '<';

@@ -47,7 +47,8 @@ impl Format {
 
     fn by_extension(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase();
-        let extension = Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?;
+        let extension =
+            Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?;
         Self::ALL.iter().find(|entry| entry.2.contains(&extension)).map(|entry| entry.0)
     }
 
@@ -111,34 +112,44 @@ impl Contents {
 }
 
 /// Reads a file in the format that is `given`, else by its extension, else by its look.
-pub fn read(name: &str, bytes: &[u8], given: Option<Format>) -> Result<(Format, Contents, Vec<Remark>)> {
+pub fn read(
+    name: &str,
+    bytes: &[u8],
+    given: Option<Format>,
+) -> Result<(Format, Contents, Vec<Remark>)> {
     let is_binary = matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]);
     if is_binary && given.is_none_or(|given| given == Format::Aiger) {
         return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
     }
     let source = Source::decode(name, bytes)?;
-    let format = given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
+    let format =
+        given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
     let format = format.ok_or_else(|| {
         let names = Format::ALL.map(|entry| entry.1).join(", ");
         let error = source.error(Span::default(), "this is not in a format that kripkit reads");
         error.hint(format!("--format takes {names}"))
     })?;
-    let (contents, remarks) = read_as(format, &source).map_err(|error| {
-        match Format::by_content(&source.text).filter(|&other| other != format && read_as(other, &source).is_ok()) {
-            Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
-            None => error,
-        }
-    })?;
+    let (contents, remarks) =
+        read_as(format, &source).map_err(|error| {
+            match Format::by_content(&source.text)
+                .filter(|&other| other != format && read_as(other, &source).is_ok())
+            {
+                Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
+                None => error,
+            }
+        })?;
     Ok((format, contents, remarks))
 }
 
 fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark>)> {
     Ok(match format {
-        Format::Smv => smv::read(source)
-            .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
-        Format::Aiger => {
-            (Contents::System(aiger::read(&source.name, source.text.as_bytes())?.into()), Vec::new())
+        Format::Smv => {
+            smv::read(source).map(|(system, remarks)| (Contents::System(system.into()), remarks))?
         }
+        Format::Aiger => (
+            Contents::System(aiger::read(&source.name, source.text.as_bytes())?.into()),
+            Vec::new(),
+        ),
         Format::Kripke => (Contents::Kripke(kripke::read_text(source)?.into()), Vec::new()),
         Format::KripkeJson => (Contents::Kripke(kripke::read_json(source)?.into()), Vec::new()),
         Format::Kst => (Contents::Kripke(kripke::read_kst(source)?.into()), Vec::new()),

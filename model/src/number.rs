@@ -11,7 +11,7 @@ use crate::value::Value;
 pub type BigRational = num_rational::Ratio<BigInt>;
 
 /// The greatest power of ten that a literal may have.
-pub const MAX_EXPONENT: u32 = 10_000;
+pub(crate) const MAX_EXPONENT: u32 = 10_000;
 
 impl Value {
     /// Each number has one form, so that equal numbers are equal values.

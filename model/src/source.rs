@@ -25,7 +25,10 @@ impl Source {
     /// A file's text, however it was saved.
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
         if bytes.len() > MAX_TEXT_BYTES {
-            return Err(Diagnostic::new(format!("{name} has more than {} MiB of text", MAX_TEXT_BYTES >> 20)));
+            return Err(Diagnostic::new(format!(
+                "{name} has more than {} MiB of text",
+                MAX_TEXT_BYTES >> 20
+            )));
         }
         if let Some((kind, remedy)) = decode::not_text(bytes) {
             let error = Self::new(name, "").error(Span::default(), format!("this file is {kind}"));

@@ -80,7 +80,7 @@ impl PartialEq for Domain {
 }
 
 impl Domain {
-    pub fn enumeration(values: impl IntoIterator<Item = Value>) -> Self {
+    pub(crate) fn enumeration(values: impl IntoIterator<Item = Value>) -> Self {
         Domain::Enumeration(Arc::new(values.into_iter().collect()))
     }
 

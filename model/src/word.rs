@@ -6,7 +6,7 @@ use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
 /// The widest word that a model may declare or compute.
-pub const MAX_WIDTH: u32 = 1 << 16;
+pub(crate) const MAX_WIDTH: u32 = 1 << 16;
 
 /// The width and signedness of a word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,7 +49,7 @@ impl Word {
     }
 
     /// From bits, least significant first.
-    pub fn from_bits(shape: Shape, bits: impl IntoIterator<Item = bool>) -> Self {
+    pub(crate) fn from_bits(shape: Shape, bits: impl IntoIterator<Item = bool>) -> Self {
         let mut number = BigUint::zero();
         for (position, bit) in bits.into_iter().enumerate() {
             number.set_bit(position as u64, bit);

@@ -108,7 +108,7 @@ impl<'a> Element<'a> {
         self.entry.text.trim()
     }
 
-    pub fn attribute(self, name: &str) -> Option<&'a str> {
+    pub(crate) fn attribute(self, name: &str) -> Option<&'a str> {
         self.entry.attributes.iter().find(|entry| entry.0 == name).map(|entry| entry.1.trim())
     }
 
@@ -128,7 +128,7 @@ impl<'a> Element<'a> {
         self.children().find(|child| child.name() == name)
     }
 
-    pub fn only_child(self) -> Result<Element<'a>> {
+    pub(crate) fn only_child(self) -> Result<Element<'a>> {
         match (self.children().next(), self.entry.children.len()) {
             (Some(child), 1) => Ok(child),
             (_, count) => {

@@ -11,8 +11,9 @@ use super::case::Case;
 use super::{Checker, PropertyResult, Verdict};
 use crate::engines::Resources;
 use crate::engines::bmc::{self, Question};
-use crate::evidence::{Claim, Run, replay};
+use crate::evidence::{Claim, replay};
 use crate::limits::{Limits, Stop};
+use crate::run::Run;
 
 impl Checker<'_> {
     /// Says why, if a single run cannot refute the property.

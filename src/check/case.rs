@@ -7,9 +7,10 @@ use super::{CheckOptions, Engine, PropertyResult, Verdict};
 use crate::engines::bmc::Sequel;
 use crate::engines::branching::Branching;
 use crate::engines::ctl_trace::{self, Explainer};
-use crate::evidence::{Claim, Run, replay};
+use crate::evidence::{Claim, replay};
 use crate::explain::{Lift, Parts, Realiser, Valuation};
 use crate::limits::Stop;
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::trace::Trace;
 
@@ -59,7 +60,7 @@ impl Case<'_> {
         let formula = &if kind == Kind::Invariant { formula.globally() } else { formula.clone() };
         let obstacle = match PositiveForm::of(formula) {
             None => "the past",
-            Some(_) if formula.atoms().any(|&atom| self.subject.is_about_steps(atom)) => {
+            Some(_) if self.subject.reads_steps(formula.atoms()) => {
                 "properties of inputs or `next`"
             }
             Some(_) if kind != Kind::Invariant && self.subject.fairness_counts() != [0, 0] => {

@@ -36,8 +36,7 @@ impl Checker<'_> {
     pub(super) fn is_listable(&self, property: &Property<usize>) -> bool {
         let fits = |formula: &Formula<usize>| {
             self.subject.repeats_fit(property.kind, formula).is_ok()
-                && (property.kind == Kind::Invariant
-                    || !formula.atoms().any(|&atom| self.subject.is_about_steps(atom)))
+                && (property.kind == Kind::Invariant || !self.subject.reads_steps(formula.atoms()))
         };
         self.refusal(property).is_none()
             && property.kind != Kind::Compute

@@ -16,8 +16,8 @@ use crate::engines::branching::{Branching, Labelling, Path};
 use crate::engines::coloured::Checker;
 use crate::engines::ctl_trace::explaining_path;
 use crate::engines::states::Keep;
-use crate::evidence::Run;
 use crate::limits::Stop;
+use crate::run::Run;
 use crate::shared_space::{SharedSpace, Variation};
 use crate::{Error, Result};
 

@@ -8,8 +8,8 @@ use super::{Checker, PropertyResult, Verdict};
 use crate::engines::branching::{Labelling, Path};
 use crate::engines::ctl::CtlChecker;
 use crate::engines::fair::fair_lasso;
-use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
+use crate::run::Run;
 
 impl Checker<'_> {
     pub(super) fn by_states(
@@ -21,8 +21,8 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<(), Stop> {
         // `G p` is CTL too, which gives a shortest counterexample.
-        let is_always = formula.always_node().is_some()
-            && !formula.atoms().any(|&atom| self.subject.is_about_steps(atom));
+        let is_always =
+            formula.always_node().is_some() && !self.subject.reads_steps(formula.atoms());
         match (kind, &self.ctl) {
             (Kind::Invariant, _) => match self.space.run_against(formula)? {
                 Some(run) => self.case().refute(kind, formula, run, true, result),

@@ -13,10 +13,10 @@ use crate::engines::Resources;
 use crate::engines::ctl::CtlChecker;
 use crate::engines::stepper::Stepper;
 use crate::error::Warning;
-use crate::evidence::Run;
 use crate::explain::describe_dead_end;
 use crate::limits::Stop;
 use crate::minimise::minimise;
+use crate::run::Run;
 use crate::space::GLANCE;
 
 /// Each is `None` until it has been looked into.

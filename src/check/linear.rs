@@ -15,9 +15,9 @@ use crate::engines::ltl::{
 };
 use crate::engines::net::{NetMoves, Stubborn};
 use crate::engines::states::{Generator, Halt};
-use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
 use crate::options::DEFAULT_BOUND;
+use crate::run::Run;
 use crate::trace::{circuit_run, net_run, packed};
 
 /// The time for showing that no counterexample is shorter, which can be far harder than finding one.

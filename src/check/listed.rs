@@ -46,7 +46,7 @@ impl Case<'_> {
             }
             _ if has_past => "past operators",
             _ if subject.undecided(property).is_some() => "undecided labels",
-            _ if property.atoms().any(|&atom| subject.is_about_steps(atom)) => "inputs or `next`",
+            _ if subject.reads_steps(property.atoms()) => "inputs or `next`",
             _ if feature == "--environment" && property.kind == Kind::CtlStar => "CTL*",
             _ if feature == "--environment" && subject.fairness_counts() != [0, 0] => {
                 "fairness constraints"

@@ -8,8 +8,9 @@ use kripkit_model::property::Kind;
 use super::case::Case;
 use super::linear::Hunt;
 use super::{Checker, PropertyResult, Verdict};
-use crate::evidence::{Claim, Run, replay};
+use crate::evidence::{Claim, replay};
 use crate::limits::{Limits, Stop};
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::trace::Trace;
 

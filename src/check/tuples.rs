@@ -19,7 +19,7 @@ use super::case::Case;
 use super::{Engine, PropertyResult, Verdict};
 use crate::Model;
 use crate::engines::Resources;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::space::Space;
 use crate::subject::Subject;
 

@@ -11,6 +11,7 @@ pub(super) fn usual_limit() -> Option<usize> {
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
     // A container counts cached files as used, though they give way.
     let contained = system.cgroup_limits().map(|own| own.total_memory.saturating_sub(own.rss));
-    let free = contained.into_iter().chain([system.available_memory()]).filter(|&free| free > 0).min()?;
+    let free =
+        contained.into_iter().chain([system.available_memory()]).filter(|&free| free > 0).min()?;
     Some((free as f64 * SHARE) as usize)
 }

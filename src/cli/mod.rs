@@ -56,7 +56,8 @@ pub fn main() -> ExitCode {
 fn limits(common: &Common) -> Limits {
     let limits = Limits::default();
     let limits = common.timeout.into_iter().fold(limits, Limits::with_timeout);
-    let limits = common.memory.or_else(memory::usual_limit).into_iter().fold(limits, Limits::with_memory);
+    let limits =
+        common.memory.or_else(memory::usual_limit).into_iter().fold(limits, Limits::with_memory);
     common.threads.into_iter().fold(limits, Limits::with_threads)
 }
 

@@ -4,6 +4,7 @@
 //! a state, its *mark*, can be made part of that state. Marks change no state's future.
 
 use itertools::Itertools;
+use kripkit_encodings::truth::PROJECTIONS;
 use kripkit_model::circuit::{Circuit, Gate, Signal, Values};
 
 use super::Resources;
@@ -16,15 +17,6 @@ const CALL_COST: usize = 300;
 /// The most inputs to try all values of, for a state's successors and for the initial states.
 const FEW_INPUTS: usize = 12;
 const FEW_INITIAL_INPUTS: usize = 26;
-/// Across the 64 lanes of a simulation, these count in binary.
-const COUNTING: [u64; 6] = [
-    0xaaaa_aaaa_aaaa_aaaa,
-    0xcccc_cccc_cccc_cccc,
-    0xf0f0_f0f0_f0f0_f0f0,
-    0xff00_ff00_ff00_ff00,
-    0xffff_0000_ffff_0000,
-    0xffff_ffff_0000_0000,
-];
 
 /// A packed state is the latches, and then the marks.
 pub(crate) struct CircuitMoves<'a> {
@@ -48,7 +40,7 @@ fn most_outcomes(effort: usize, cost: usize) -> usize {
 /// Gives the `inputs` all their values, 64 in each pass.
 fn count_through(inputs: &[usize], pass: usize, leaves: &mut [u64]) {
     for (position, &leaf) in inputs.iter().enumerate() {
-        leaves[leaf] = COUNTING
+        leaves[leaf] = PROJECTIONS
             .get(position)
             .copied()
             .unwrap_or_else(|| (pass as u64 >> (position - 6) & 1).wrapping_neg());

@@ -4,7 +4,7 @@ use kripkit_encodings::unrolling::{Start, Unrolling};
 use kripkit_model::circuit::{Circuit, Signal, Values};
 use kripkit_model::system::TransitionSystem;
 
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::solver::GateSolver;
 
 #[derive(Clone, Debug)]

@@ -3,9 +3,10 @@
 use kripkit_model::formula::Formula;
 use kripkit_model::value::Value;
 
+use super::Semantics;
 use super::linear::{Truth, evaluate};
 use super::semantics::Observation;
-use super::{Run, Semantics};
+use crate::run::Run;
 
 /// What a run is said to be.
 #[derive(Clone, Copy)]

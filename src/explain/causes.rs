@@ -10,9 +10,10 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::Parts;
-use crate::evidence::{Run, Truth, evaluate, evaluate_all};
+use crate::evidence::{Truth, evaluate, evaluate_all};
 use crate::limits::Stop;
 use crate::minimise::minimise;
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::trace::{Trace, WrittenValue};
 

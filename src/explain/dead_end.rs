@@ -3,7 +3,7 @@
 use kripkit_model::kripke::DeadEnds;
 
 use super::focus_on;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::trace::{Show, Trace};
 

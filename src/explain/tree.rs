@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::Parts;
 use crate::engines::ctl_trace::{Claim, MOST_SUCCESSORS, Place};
-use crate::evidence::{self, Run, replay};
+use crate::evidence::{self, replay};
 use crate::limits::Stop;
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::trace::{State, Trace};
 

@@ -73,7 +73,7 @@ fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String>
     if !subject.is_system() || property.kind == Kind::Invariant {
         return None;
     }
-    if property.kind != Kind::Ltl && formula.atoms().any(|&atom| subject.is_about_steps(atom)) {
+    if property.kind != Kind::Ltl && subject.reads_steps(formula.atoms()) {
         return Some("it reads inputs, which only LTL and invariants can".to_owned());
     }
     subject.repeats_fit(property.kind, formula).err()
@@ -81,8 +81,7 @@ fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String>
 
 /// Whether an invariant is judged on the step that leaves a state.
 fn is_broken_by_steps(subject: &Subject<'_>, invariant: &Formula<usize>) -> bool {
-    !subject.system().assumptions.is_empty()
-        || invariant.atoms().any(|&atom| subject.is_about_steps(atom))
+    !subject.system().assumptions.is_empty() || subject.reads_steps(invariant.atoms())
 }
 
 fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Result<Kripke> {

@@ -103,7 +103,11 @@ fn file_name(path: &Path) -> String {
 }
 
 /// The models at these paths. A folder stands for every file in it.
-pub(crate) fn load_models(paths: &[PathBuf], format: Option<Format>, limits: &Limits) -> Result<Vec<Model>> {
+pub(crate) fn load_models(
+    paths: &[PathBuf],
+    format: Option<Format>,
+    limits: &Limits,
+) -> Result<Vec<Model>> {
     let mut models = Vec::new();
     for path in paths {
         let files = if path.is_dir() { entries(path)? } else { vec![path.clone()] };
@@ -144,6 +148,9 @@ fn load_folder(folder: &Path, format: Option<Format>, limits: &Limits) -> Result
     });
     Ok(Sample {
         warnings: warning.into_iter().collect(),
-        ..Sample::new(load_models(&positives, format, limits)?, load_models(&negatives, format, limits)?)
+        ..Sample::new(
+            load_models(&positives, format, limits)?,
+            load_models(&negatives, format, limits)?,
+        )
     })
 }

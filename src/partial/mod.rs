@@ -90,8 +90,7 @@ impl<'a> Partial<'a> {
                     .map(|value| value * i128::from(factor))
                     .collect_vec()
             });
-            let count =
-                subject.kripke().map_or_else(|| space.count(), |kripke| kripke.states.len());
+            let count = space.listed();
             let mut bounds = [(); 2].map(|()| FixedBitSet::with_capacity(count));
             bounds[MAYBE].insert_range(..);
             for offset in choices

@@ -4,17 +4,16 @@ mod assignment;
 mod solution;
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use kripkit_encodings::first_order::Relations;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind};
-use kripkit_model::source::{Source, Span};
+use kripkit_model::source::Span;
 use serde::{Deserialize, Serialize};
 
 use crate::engines::first_order::{Setting, Totality, totality};
 use crate::evidence::{self, Claim};
-use crate::files::read_file;
+use crate::files::read_text;
 use crate::model::Body;
 use crate::smt::SmtSolver;
 use crate::subject::Subject;
@@ -94,7 +93,7 @@ pub fn replay(
     options: &ReplayOptions,
 ) -> Result<ReplayReport> {
     const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`; a SAT solver's answer needs --instance";
-    let source = read_source(result.as_ref())?;
+    let source = read_text(result.as_ref())?;
     if let Some(instance) = &options.instance {
         return solution::replay(model, &source, instance, options);
     }
@@ -189,10 +188,6 @@ fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
     let (relations, limits) =
         (&Relations::of((**system).clone()), options.limits.at_most(LONGEST_LOOK));
     matches!(totality(&Setting { relations, solver: &solver, limits }), Ok(Totality::Total))
-}
-
-fn read_source(path: &Path) -> Result<Arc<Source>> {
-    Ok(Source::decode(&path.display().to_string(), &read_file(path)?)?)
 }
 
 fn judge(subject: &Subject<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {

@@ -11,11 +11,13 @@ use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
 
 use super::assignment::Assignment;
-use super::{ReplayOptions, ReplayReport, Replayed, read_source};
+use super::{ReplayOptions, ReplayReport, Replayed};
 use crate::engines::Resources;
 use crate::engines::bmc::{Outline, complete};
-use crate::evidence::{self, Claim, Run};
+use crate::evidence::{self, Claim};
 use crate::export::Header;
+use crate::files::read_text;
+use crate::run::Run;
 use crate::subject::Subject;
 use crate::{Error, Formula, Model, Result, Solver, Trace};
 
@@ -27,7 +29,7 @@ pub(super) fn replay(
     instance: &Path,
     options: &ReplayOptions,
 ) -> Result<ReplayReport> {
-    let (assignment, instance) = (Assignment::read(answer)?, read_source(instance)?);
+    let (assignment, instance) = (Assignment::read(answer)?, read_text(instance)?);
     let header = Header::read(&instance)?;
     let subject_for = |formulas: &[Formula]| {
         Subject::new(model, formulas, Some(header.dead_ends), &options.limits)

@@ -15,8 +15,8 @@ use kripkit_model::value::Domain;
 use crate::check::check_symbolically;
 use crate::engines::Resources;
 use crate::engines::satisfiability::small_model;
-use crate::evidence::Run;
 use crate::limits::{Limits, Stop};
+use crate::run::Run;
 use crate::turns::Worker;
 use crate::{CheckOptions, Model, Verdict};
 

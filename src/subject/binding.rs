@@ -180,8 +180,7 @@ impl<'a> Subject<'a> {
         }
         match property.goal {
             Goal::Formula(formula)
-                if formula.is_propositional()
-                    && !formula.atoms().any(|&atom| self.is_about_steps(atom)) =>
+                if formula.is_propositional() && !self.reads_steps(formula.atoms()) =>
             {
                 self.further_atoms.extend(formula.atoms());
                 Ok(formula)

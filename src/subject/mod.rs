@@ -75,13 +75,13 @@ impl<'a> Subject<'a> {
 
     /// Says why, if a dead end that repeats would leave the property without a meaning.
     pub fn repeats_fit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
-        let reads_steps = || {
+        let needs_steps = || {
             let system = self.system();
             let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
             fairness.any(|constraint| system.is_about_steps(constraint.term))
-                || formula.atoms().any(|&atom| self.is_about_steps(atom))
+                || self.reads_steps(formula.atoms())
         };
-        match kind != Kind::Invariant && self.may_repeat() && reads_steps() {
+        match kind != Kind::Invariant && self.may_repeat() && needs_steps() {
             true => {
                 Err("a dead end cannot repeat when the property or fairness reads inputs"
                     .to_owned())
@@ -93,6 +93,10 @@ impl<'a> Subject<'a> {
     /// Whether an atom reads inputs or the next state.
     pub fn is_about_steps(&self, atom: usize) -> bool {
         self.is_system() && self.system().is_about_steps(self.symbolic().atoms[atom])
+    }
+
+    pub fn reads_steps<'b>(&self, mut atoms: impl Iterator<Item = &'b usize>) -> bool {
+        atoms.any(|&atom| self.is_about_steps(atom))
     }
 
     pub fn reads_next(&self, atom: usize) -> bool {

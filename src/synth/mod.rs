@@ -108,12 +108,8 @@ fn only_formula<'a>(subject: &'a Subject<'_>) -> Result<&'a Formula<usize>> {
             "undecided labels".to_owned()
         }
         Goal::Formula(formula) if property.kind == Kind::Ctl => {
-            let system = || subject.system();
-            let fairness = || system().justice.iter().chain(system().compassion.iter().flatten());
-            if !(subject.may_repeat() && fairness().any(|own| system().is_about_steps(own.term))) {
-                return Ok(formula);
-            }
-            "dead ends that repeat, under fairness that reads inputs".to_owned()
+            let refusal = |reason| Error::usage(reason, "pass --dead-ends ignore");
+            return subject.repeats_fit(property.kind, formula).map(|()| formula).map_err(refusal);
         }
         Goal::Knowledge(_) => "knowledge".to_owned(),
         _ => format!("a property of the kind `{}`", property.kind.name()),

@@ -9,7 +9,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::{Column, Trace, columns};
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::subject::Subject;
 
 /// Booleans are JSON Booleans, and every other value is a string.

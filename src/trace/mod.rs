@@ -20,8 +20,9 @@ pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step, packed};
 pub(crate) use table::{Show, matches};
 pub(crate) use vcd::write_vcd;
 
-use crate::evidence::{KripkeSemantics, Run};
+use crate::evidence::KripkeSemantics;
 use crate::explain::Timeline;
+use crate::run::Run;
 use crate::subject::Subject;
 
 #[derive(Debug)]

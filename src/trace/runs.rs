@@ -7,8 +7,8 @@ use kripkit_model::value::Value;
 use crate::engines::circuit_moves::CircuitMoves;
 use crate::engines::net::NetMoves;
 use crate::engines::states::Store;
-use crate::evidence::Run;
 use crate::limits::Stop;
+use crate::run::Run;
 use crate::subject::Subject;
 
 pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize>) -> Run {

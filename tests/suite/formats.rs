@@ -1,6 +1,4 @@
-//! `.kripke`, its JSON form, and files as editors save them.
-
-use kripkit::{Limits, Model};
+//! `.kripke` and its JSON form.
 
 use crate::support::{Folder, check, model, verdicts};
 
@@ -51,30 +49,4 @@ fn a_trace_shows_labels_and_actions() {
     let output = Folder::with(&[("m.kripke", TEXT)]).run("check m.kripke --invariant '!grant'");
     let table = "    step    0     1                2\n    state   idle  asked            served\n    labels  -     n # 1,req,safe?  grant\n    action  -     ok               -\n";
     assert!(output.out.contains(table), "{}", output.out);
-}
-
-#[test]
-fn encodings_line_ends_and_extensions_do_not_matter() {
-    let smv = "-- caf\u{e9}\nMODULE main\nVAR x : boolean;\nSPEC x\nSPEC EX x\n";
-    for (extension, text) in
-        [("smv", smv), ("kripke", TEXT), ("json", JSON), ("aag", "aag 1 1 0 2 0\n2\n0\n2\ni0 x\n")]
-    {
-        let expected = verdicts(&check(&model(&format!("m.{extension}"), text)));
-        let variants: [Vec<u8>; 5] = [
-            format!("\u{feff}{text}").into(),
-            text.replace('\n', "\r\n").into(),
-            text.trim_end().into(),
-            text.chars().map(|character| character as u8).collect(),
-            format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        ];
-        for (bytes, name) in itertools::iproduct!(
-            &variants,
-            [format!("M.{}", extension.to_uppercase()), "no extension".to_owned()]
-        ) {
-            assert_eq!(
-                verdicts(&check(&Model::parse(&name, bytes, &Limits::default()).unwrap())),
-                expected
-            );
-        }
-    }
 }

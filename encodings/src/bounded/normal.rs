@@ -48,7 +48,7 @@ impl Normal {
         matches!(self, Normal::Previous(..) | Normal::Since(..) | Normal::Triggered(..))
     }
 
-    pub fn is_future(self) -> bool {
+    pub(crate) fn is_future(self) -> bool {
         matches!(self, Normal::Next(_) | Normal::Until(..) | Normal::Release(..))
     }
 }
@@ -102,11 +102,11 @@ impl Violation {
         self.nodes.len()
     }
 
-    pub fn past_depth(&self, id: usize) -> usize {
+    pub(crate) fn past_depth(&self, id: usize) -> usize {
         self.traits[id].0
     }
 
-    pub fn has_future(&self, id: usize) -> bool {
+    pub(crate) fn has_future(&self, id: usize) -> bool {
         self.traits[id].1
     }
 
@@ -155,7 +155,7 @@ impl Violation {
     }
 
     /// Splits the root's into the `p` of each `G F p`, and the rest.
-    pub fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
+    pub(crate) fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
         self.conjuncts(self.root).into_iter().partition_map(|id| match self.node(id) {
             Normal::Release(FALSE, inner)
                 if let Normal::Until(TRUE, goal) = self.node(inner)

@@ -17,7 +17,7 @@ pub(super) struct Integer {
 
 impl Integer {
     /// The number less `offset`, modulo two to the `width`.
-    pub fn rebased(&self, gates: &mut Gates, offset: i64, width: usize) -> Vec<Signal> {
+    pub(crate) fn rebased(&self, gates: &mut Gates, offset: i64, width: usize) -> Vec<Signal> {
         let bits = resized(&self.bits, width, false);
         if self.offset == offset {
             return bits;
@@ -157,7 +157,7 @@ impl Lowering<'_> {
     }
 
     /// Whether any integer or symbolic term has that value.
-    pub fn has_value(
+    pub(crate) fn has_value(
         &mut self,
         id: TermId,
         value: &Value,
@@ -216,7 +216,7 @@ impl Lowering<'_> {
     }
 
     /// A word's bits, or an integer's less its lower limit.
-    pub fn vector(&mut self, id: TermId) -> Vec<Signal> {
+    pub(crate) fn vector(&mut self, id: TermId) -> Vec<Signal> {
         if let Some(bits) = self.vectors.get(&id) {
             return bits.clone();
         }

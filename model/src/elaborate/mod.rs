@@ -85,7 +85,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub fn without_stand_ins<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn without_stand_ins<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let stand_ins = self.stand_ins.take();
         let result = work(self);
         self.stand_ins = stand_ins;
@@ -213,7 +213,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// An integer that is known without running the model.
-    pub fn fixed_integer(&mut self, id: ExpressionId, scope: &Scope) -> Result<i64> {
+    pub(crate) fn fixed_integer(&mut self, id: ExpressionId, scope: &Scope) -> Result<i64> {
         let value = self.without_stand_ins(|elaborator| elaborator.single(id, scope))?;
         self.known_integer(value).ok_or_else(|| {
             scope

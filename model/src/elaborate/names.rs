@@ -48,7 +48,7 @@ impl Binding {
         }
     }
 
-    pub fn lazy(expression: ExpressionId, scope: &Scope, is_parameter: bool) -> Self {
+    pub(crate) fn lazy(expression: ExpressionId, scope: &Scope, is_parameter: bool) -> Self {
         Binding::Lazy { expression, scope: scope.clone(), is_parameter, state: Progress::Waiting }
     }
 }
@@ -72,11 +72,11 @@ impl Names {
     }
 
     /// Enters the symbols in some variables' types, where those names are not taken.
-    pub fn add_symbols(&mut self, variables: &[Variable]) {
+    pub(crate) fn add_symbols(&mut self, variables: &[Variable]) {
         variables.iter().for_each(|variable| self.add_symbols_of(&variable.domain));
     }
 
-    pub fn add_symbols_of(&mut self, domain: &Domain) {
+    pub(crate) fn add_symbols_of(&mut self, domain: &Domain) {
         let Domain::Enumeration(values) = domain else { return };
         for value in values.iter() {
             match value {
@@ -101,7 +101,7 @@ pub(crate) fn qualified(path: &str, name: &str) -> String {
 
 impl Elaborator<'_> {
     /// The full name that an expression spells, declared or not; `None` if it is no name.
-    pub fn spelled(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
+    pub(crate) fn spelled(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
         deep(|| {
             Ok(match &scope.document.tree[id] {
                 Expression::Name(name) if &**name == "self" => Some(scope.path.to_string()),
@@ -124,7 +124,7 @@ impl Elaborator<'_> {
     }
 
     /// Like [`Self::spelled`], but a parameter gives way to the name that was passed for it.
-    pub fn referent(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
+    pub(crate) fn referent(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
         let Some(name) = self.spelled(id, scope)? else { return Ok(None) };
         let Some(Binding::Lazy { expression, scope: outer, is_parameter: true, .. }) =
             self.system.names.table.get(&name)
@@ -208,7 +208,7 @@ impl Elaborator<'_> {
     }
 
     /// The meaning of a full name, if it is declared. `id` is where it is used.
-    pub fn lookup(
+    pub(crate) fn lookup(
         &mut self,
         name: &str,
         id: ExpressionId,

@@ -120,7 +120,7 @@ impl Elaborator<'_> {
         Ok(Scalar::boolean(if inverted { self.system.terms.not(truth) } else { truth }))
     }
 
-    pub fn fixed_range(
+    pub(crate) fn fixed_range(
         &mut self,
         id: ExpressionId,
         low: ExpressionId,

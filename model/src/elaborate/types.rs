@@ -22,7 +22,7 @@ pub(crate) enum Type {
 }
 
 impl Type {
-    pub fn of_value(value: &Value) -> Self {
+    pub(crate) fn of_value(value: &Value) -> Self {
         match value {
             Value::Boolean(_) => Type::Boolean,
             Value::Integer(_) => Type::Integer,

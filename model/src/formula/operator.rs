@@ -122,5 +122,5 @@ impl Window {
     pub const UNBOUNDED: Window = Window { first: 0, last: None };
 
     /// Engines unfold a window step by step.
-    pub const LIMIT: u32 = 10_000;
+    pub(crate) const LIMIT: u32 = 10_000;
 }

@@ -14,7 +14,11 @@ pub fn plain_name(wanted: &str) -> String {
 }
 
 fn written(name: &str) -> String {
-    if bare_name_length(name) == name.len() && !name.contains(is_typographic) && !name.contains('\'') && !KEYWORDS.contains(&name) {
+    if bare_name_length(name) == name.len()
+        && !name.contains(is_typographic)
+        && !name.contains('\'')
+        && !KEYWORDS.contains(&name)
+    {
         name.to_owned()
     } else {
         format!("\"{name}\"")
@@ -44,7 +48,7 @@ impl Kripke {
     }
 
     /// For each state, the labels that hold there and those that are undecided.
-    pub fn labels_by_state(&self) -> Vec<[Vec<&str>; 2]> {
+    pub(crate) fn labels_by_state(&self) -> Vec<[Vec<&str>; 2]> {
         let mut rows = vec![[Vec::new(), Vec::new()]; self.states.len()];
         for (name, label) in &self.labels {
             for (column, states) in [&label.holds, &label.undecided].into_iter().enumerate() {

@@ -24,7 +24,7 @@ pub(super) struct Expansion<'a> {
 }
 
 impl Expansion<'_> {
-    pub fn scoped(&self) -> impl Iterator<Item = (&Item, &Scope)> {
+    pub(crate) fn scoped(&self) -> impl Iterator<Item = (&Item, &Scope)> {
         self.items.iter().map(|&(item, instance)| (item, &self.scopes[instance]))
     }
 }

@@ -23,7 +23,7 @@ use crate::source::Source;
 use crate::system::TransitionSystem;
 
 /// The input that says which process moves. NuSMV gives it this name.
-pub const PROCESS_SELECTOR: &str = "_process_selector_";
+pub(crate) const PROCESS_SELECTOR: &str = "_process_selector_";
 
 /// Reads a model and makes every check that needs no solver.
 /// The rest are its [obligations](TransitionSystem::obligations).

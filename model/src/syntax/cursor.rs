@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Source, Span};
 
 /// The words that start a part of a module, or the next module.
-pub const SECTION_KEYWORDS: [&str; 23] = [
+pub(crate) const SECTION_KEYWORDS: [&str; 23] = [
     "MODULE",
     "VAR",
     "IVAR",
@@ -42,7 +42,7 @@ const OTHER_KEYWORDS: [&str; 44] = [
 ];
 
 /// Whether NuSMV refuses `word` as a name.
-pub fn is_reserved(word: &str) -> bool {
+pub(crate) fn is_reserved(word: &str) -> bool {
     OTHER_KEYWORDS.contains(&word)
         || SECTION_KEYWORDS.contains(&word)
         || word == "BU"
@@ -58,7 +58,7 @@ pub enum Dialect<'a> {
 }
 
 impl Dialect<'_> {
-    pub fn is_lenient(self) -> bool {
+    pub(crate) fn is_lenient(self) -> bool {
         matches!(self, Dialect::Lenient(_))
     }
 
@@ -87,7 +87,7 @@ impl<'a> Cursor<'a> {
         self.kind_ahead(0)
     }
 
-    pub fn kind_ahead(&self, ahead: usize) -> TokenKind {
+    pub(crate) fn kind_ahead(&self, ahead: usize) -> TokenKind {
         self.token(ahead).kind
     }
 
@@ -95,7 +95,7 @@ impl<'a> Cursor<'a> {
         self.text_ahead(0)
     }
 
-    pub fn text_ahead(&self, ahead: usize) -> &'a str {
+    pub(crate) fn text_ahead(&self, ahead: usize) -> &'a str {
         match self.token(ahead) {
             Token { kind: TokenKind::Symbol(spelling), .. } => spelling,
             token => &self.source.text[token.span.range()],
@@ -111,7 +111,7 @@ impl<'a> Cursor<'a> {
         start.to(self.tokens[self.position.saturating_sub(1)].span)
     }
 
-    pub fn touches_previous(&self) -> bool {
+    pub(crate) fn touches_previous(&self) -> bool {
         self.tokens[self.position.saturating_sub(1)].span.range().end == self.span().range().start
     }
 
@@ -119,7 +119,7 @@ impl<'a> Cursor<'a> {
         self.position
     }
 
-    pub fn rewind(&mut self, position: usize) {
+    pub(crate) fn rewind(&mut self, position: usize) {
         self.position = position;
     }
 
@@ -142,7 +142,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the next token can be a name here.
-    pub fn at_name(&self) -> bool {
+    pub(crate) fn at_name(&self) -> bool {
         match self.kind() {
             TokenKind::Name => self.dialect.declares(self.text()) || !is_reserved(self.text()),
             kind => kind == TokenKind::Quoted,
@@ -168,7 +168,10 @@ impl<'a> Cursor<'a> {
         let operators = |word: &str| word.chars().all(|letter| "AEXFG".contains(letter));
         match self.text() {
             "#" => "run the file through `cpp` first, or start comments with `--`".to_owned(),
-            "–" | "—" => "a word processor puts this dash for `-` and for `--`; write the one that is meant".to_owned(),
+            "–" | "—" => {
+                "a word processor puts this dash for `-` and for `--`; write the one that is meant"
+                    .to_owned()
+            }
             "R" | "W" if !self.dialect.is_lenient() => {
                 "in an SMV file release is `V`, and `p W q` is `q V (p | q)`".to_owned()
             }

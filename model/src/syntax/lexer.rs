@@ -68,7 +68,11 @@ const ALIASES: [(&str, &str); 31] = [
 ];
 
 /// The tokens in `span`, ending with [`TokenKind::End`].
-pub fn tokenize(source: &Arc<Source>, span: Span, dialect: Dialect<'_>) -> Result<Vec<Token>> {
+pub(crate) fn tokenize(
+    source: &Arc<Source>,
+    span: Span,
+    dialect: Dialect<'_>,
+) -> Result<Vec<Token>> {
     let (mut offset, end) = (span.range().start, span.range().end);
     let mut tokens = Vec::new();
     let mut last_end = offset;
@@ -162,7 +166,8 @@ fn fraction(text: &str) -> Option<usize> {
 }
 
 fn symbol(text: &str, dialect: Dialect<'_>) -> Option<(TokenKind, usize)> {
-    let aliases = if dialect.is_lenient() || !text.is_char_boundary(1) { &ALIASES[..] } else { &[] };
+    let aliases =
+        if dialect.is_lenient() || !text.is_char_boundary(1) { &ALIASES[..] } else { &[] };
     let spellings = aliases.iter().copied().chain(SYMBOLS.iter().map(|&symbol| (symbol, symbol)));
     let (written, meant) = spellings.into_iter().find(|(written, _)| text.starts_with(written))?;
     Some((TokenKind::Symbol(meant), written.len()))

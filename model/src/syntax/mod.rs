@@ -9,10 +9,10 @@ mod psl;
 mod temporal;
 mod tree;
 
-pub use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
+pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
 pub use lexer::TokenKind;
-pub use parser::{Parser, parse_formula};
+pub(crate) use parser::{Parser, parse_formula};
 pub(crate) use primary::{INEXACT, not_finite};
 pub use printer::{as_written, formula_text, literal_text, quote_if_needed};
-pub use temporal::to_formula;
+pub(crate) use temporal::to_formula;
 pub use tree::{Expression, ExpressionId, Function, Operator, Tree};

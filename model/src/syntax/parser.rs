@@ -12,7 +12,7 @@ use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::source::{Source, Span};
 
 /// Parses `span` as one formula, outside an SMV file.
-pub fn parse_formula(
+pub(crate) fn parse_formula(
     source: &Arc<Source>,
     span: Span,
     declared: &dyn Fn(&str) -> bool,

@@ -9,12 +9,12 @@ use crate::value::Value;
 use crate::word::Word;
 
 /// nuXmv's functions whose results are not rational.
-pub const INEXACT: [&str; 10] =
+pub(crate) const INEXACT: [&str; 10] =
     ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "pow", "sqrt"];
 
 impl Parser<'_> {
     /// A primary expression with its fields, indices and bit selections.
-    pub fn postfixed(&mut self) -> Result<ExpressionId> {
+    pub(crate) fn postfixed(&mut self) -> Result<ExpressionId> {
         let start = self.cursor.span();
         let mut base = self.primary()?;
         loop {
@@ -180,14 +180,14 @@ impl Parser<'_> {
     }
 
     /// Whether a section of a module starts here, or the input ends.
-    pub fn at_section(&self) -> bool {
+    pub(crate) fn at_section(&self) -> bool {
         self.cursor.kind() == TokenKind::End
             || super::SECTION_KEYWORDS.contains(&self.cursor.text())
     }
 }
 
 /// The error for an [`Expression::Exact`] where numbers are not exact.
-pub fn not_finite(place: &Location) -> Diagnostic {
+pub(crate) fn not_finite(place: &Location) -> Diagnostic {
     let (literal, hint) =
         (place.excerpt(), "that takes a model with `integer` or `real` variables");
     match literal.contains(['.', 'e', 'E', '/']) {

@@ -42,7 +42,7 @@ pub(super) struct Psl {
 
 impl Parser<'_> {
     /// The property that starts here, or why it cannot be checked. The cursor stays where it is.
-    pub fn psl_property(&mut self) -> std::result::Result<ExpressionId, String> {
+    pub(crate) fn psl_property(&mut self) -> std::result::Result<ExpressionId, String> {
         let start = self.cursor.position();
         self.psl = Some(Psl::default());
         let parsed = self.unsupported_part().map_or(Ok(()), Err).and_then(|()| {

@@ -10,7 +10,7 @@ use crate::value::Value;
 
 /// The formula at `root`. `atom` is given each largest expression free of temporal operators or,
 /// with `split`, what is left of those once the connectives are taken apart too.
-pub fn to_formula<A: Clone + Eq + Hash>(
+pub(crate) fn to_formula<A: Clone + Eq + Hash>(
     tree: &Tree,
     root: ExpressionId,
     split: bool,

@@ -33,23 +33,23 @@ pub enum Operator {
 
 /// How tightly each level of the grammar binds.
 pub(super) mod level {
-    pub const IMPLIES: u8 = 1;
-    pub const IFF: u8 = 2;
-    pub const CONDITIONAL: u8 = 3;
-    pub const OR: u8 = 4;
+    pub(crate) const IMPLIES: u8 = 1;
+    pub(crate) const IFF: u8 = 2;
+    pub(crate) const CONDITIONAL: u8 = 3;
+    pub(crate) const OR: u8 = 4;
     pub const AND: u8 = 5;
-    pub const UNTIL: u8 = 6;
-    pub const TEMPORAL: u8 = 7;
-    pub const COMPARISON: u8 = 8;
+    pub(crate) const UNTIL: u8 = 6;
+    pub(crate) const TEMPORAL: u8 = 7;
+    pub(crate) const COMPARISON: u8 = 8;
     pub const IN: u8 = 9;
-    pub const UNION: u8 = 10;
-    pub const RANGE: u8 = 11;
-    pub const SHIFT: u8 = 12;
-    pub const SUM: u8 = 13;
-    pub const PRODUCT: u8 = 14;
-    pub const CONCATENATION: u8 = 15;
-    pub const PREFIX: u8 = 16;
-    pub const PRIMARY: u8 = 17;
+    pub(crate) const UNION: u8 = 10;
+    pub(crate) const RANGE: u8 = 11;
+    pub(crate) const SHIFT: u8 = 12;
+    pub(crate) const SUM: u8 = 13;
+    pub(crate) const PRODUCT: u8 = 14;
+    pub(crate) const CONCATENATION: u8 = 15;
+    pub(crate) const PREFIX: u8 = 16;
+    pub(crate) const PRIMARY: u8 = 17;
 }
 
 pub(super) const OPERATORS: [(Operator, &str, u8); 17] = [
@@ -222,7 +222,7 @@ impl Tree {
         self.nodes[id.0 as usize].2
     }
 
-    pub fn has_knowledge(&self) -> bool {
+    pub(crate) fn has_knowledge(&self) -> bool {
         self.nodes.iter().any(|node| matches!(node.0, Expression::Knows(..)))
     }
 

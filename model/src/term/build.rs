@@ -157,7 +157,12 @@ impl Terms {
         }
     }
 
-    pub fn if_then_else(&mut self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
+    pub(crate) fn if_then_else(
+        &mut self,
+        condition: TermId,
+        then: TermId,
+        otherwise: TermId,
+    ) -> TermId {
         match (condition, then, otherwise) {
             (TermId::TRUE, ..) => then,
             (TermId::FALSE, ..) => otherwise,
@@ -179,7 +184,7 @@ impl Terms {
     }
 
     /// The number that a word stands for. It must fit in 32 signed bits.
-    pub fn word_to_integer(&mut self, word: TermId, shape: Shape) -> TermId {
+    pub(crate) fn word_to_integer(&mut self, word: TermId, shape: Shape) -> TermId {
         if let Some(value) = self.as_constant(word) {
             return self.constant(to_integer(value));
         }
@@ -250,18 +255,18 @@ impl Terms {
     }
 
     /// Makes a variable its own next value, and returns it.
-    pub fn freeze(&mut self, variable: TermId) -> TermId {
+    pub(crate) fn freeze(&mut self, variable: TermId) -> TermId {
         self.shifted.insert(variable, variable);
         variable
     }
 
     /// What [`Self::next`] gave for this term, if it was asked.
-    pub fn known_next(&self, id: TermId) -> Option<TermId> {
+    pub(crate) fn known_next(&self, id: TermId) -> Option<TermId> {
         self.shifted.get(&id).copied()
     }
 
     /// The term `id` over other operands of the same types.
-    pub fn with_operands(&mut self, id: TermId, operands: &[TermId]) -> TermId {
+    pub(crate) fn with_operands(&mut self, id: TermId, operands: &[TermId]) -> TermId {
         if operands.is_empty() { id } else { self.like(&self[id].clone(), self.sort(id), operands) }
     }
 

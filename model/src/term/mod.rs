@@ -129,7 +129,7 @@ pub enum Sort {
 }
 
 impl Sort {
-    pub fn of_value(value: &Value) -> Self {
+    pub(crate) fn of_value(value: &Value) -> Self {
         match value {
             Value::Boolean(_) => Sort::Boolean,
             Value::Integer(number) => Sort::Integer(*number, *number),

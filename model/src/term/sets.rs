@@ -37,7 +37,7 @@ impl Terms {
     }
 
     /// The number of values in the largest range that `set` is made of.
-    pub fn widest_range(&mut self, set: TermId) -> u64 {
+    pub(crate) fn widest_range(&mut self, set: TermId) -> u64 {
         let mut widest = 0;
         self.over_members(Over::Some, set, &mut |terms, leaf| {
             if let Term::Range(low, high) = terms[leaf] {

@@ -11,8 +11,8 @@ use super::{Attempt, Ending};
 use crate::check::Verdict;
 use crate::engines::bmc::Sequel;
 use crate::engines::first_order::{Found, Sought, search};
-use crate::evidence::Run;
 use crate::first_order::live_form;
+use crate::run::Run;
 
 /// How long a run is looked for, once a property is known to fail.
 const SEARCH_FOR_EVIDENCE: Duration = Duration::from_secs(2);

@@ -126,7 +126,7 @@ impl Lane<'_> {
         let (kind, subject) = (property.kind, self.portfolio.case.subject);
         let signals: Vec<Signal> = property.atoms().map(|&atom| self.signal(atom)).collect();
         let states = &*self.symbolic.cone(&signals, kind != Kind::Invariant)?;
-        let reads_steps = property.atoms().any(|&atom| subject.is_about_steps(atom));
+        let reads_steps = subject.reads_steps(property.atoms());
         match &property.goal {
             Goal::Formula(formula) if kind == Kind::Invariant => {
                 self.invariant(states, formula, result)
@@ -180,8 +180,7 @@ impl Lane<'_> {
         if reads_next && is_constrained {
             bad = bad.and(&machine.can_move()?.exchanged()?)?;
         }
-        let is_on_steps =
-            is_constrained || formula.atoms().any(|&atom| subject.is_about_steps(atom));
+        let is_on_steps = is_constrained || subject.reads_steps(formula.atoms());
         let mut path =
             states.path_to(&if is_on_steps { machine.before(&bad)? } else { bad.clone() })?;
         if let Some(path) = path.as_mut().filter(|_| is_on_steps) {

@@ -8,8 +8,9 @@ use crate::check::{PropertyResult, Verdict};
 use crate::engines::bmc::{Future, Sequel, future};
 use crate::engines::sketch::Sketch;
 use crate::engines::stimulus::Stimulus;
-use crate::evidence::{Claim, Run, replay};
+use crate::evidence::{Claim, replay};
 use crate::limits::{Limits, Stop};
+use crate::run::Run;
 
 type Question<'a> = (Kind, &'a Formula<usize>);
 
@@ -54,7 +55,7 @@ impl Portfolio<'_> {
         }
         let Some(mut run) = self.completed(sketch, result, limits)? else { return Ok(true) };
         // The last inputs were not chosen to lead anywhere, so they stay only if they may matter.
-        if !formula.atoms().any(|&atom| subject.is_about_steps(atom)) {
+        if !subject.reads_steps(formula.atoms()) {
             run.inputs.pop();
         }
         let Future::Fair(rest) = future(

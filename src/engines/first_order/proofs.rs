@@ -7,7 +7,7 @@ use kripkit_model::term::TermId;
 use kripkit_model::value::Value;
 
 use super::Setting;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::smt::Halt;
 
 pub(crate) enum Totality {

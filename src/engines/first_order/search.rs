@@ -6,7 +6,7 @@ use kripkit_model::term::TermId;
 
 use super::Setting;
 use crate::engines::bmc::Sequel;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::smt::Halt;
 
 /// A counterexample to LTL, or to `G` of an invariant.

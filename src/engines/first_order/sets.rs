@@ -5,7 +5,7 @@ use kripkit_model::term::TermId;
 
 use super::{Session, Setting};
 use crate::engines::refinement::Sets;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::smt::Halt;
 
 /// A set is the name of its definition.

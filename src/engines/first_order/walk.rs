@@ -8,7 +8,7 @@ use rand::rngs::StdRng;
 use rand::seq::SliceRandom;
 
 use super::Setting;
-use crate::evidence::Run;
+use crate::run::Run;
 use crate::smt::Halt;
 
 /// An unbounded variable is wished a value of at most this size.
