@@ -13,7 +13,16 @@ pub type BigRational = num_rational::Ratio<BigInt>;
 /// The greatest power of ten that a literal may have.
 pub(crate) const MAX_EXPONENT: u32 = 10_000;
 
+/// The most digits in a literal. What is computed from constants may have about ten times as many.
+pub(crate) const MAX_DIGITS: usize = 10_000;
+
 impl Value {
+    /// Repeated squaring gets there in a few lines, and would soon fill the memory.
+    pub(crate) fn is_enormous(&self) -> bool {
+        let bits = |number: &BigRational| number.numer().bits().max(number.denom().bits());
+        matches!(self, Value::Number(number) if bits(number) > 34 * MAX_DIGITS as u64)
+    }
+
     /// Each number has one form, so that equal numbers are equal values.
     pub fn exact(number: BigRational) -> Self {
         match number.numer().to_i32() {

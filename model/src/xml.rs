@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use quick_xml::Reader;
-use quick_xml::escape::unescape;
+use quick_xml::escape::{EscapeError, unescape};
 use quick_xml::events::{BytesStart, Event};
 
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{Source, Span};
+use crate::source::{Location, Source, Span};
 
 #[derive(Default)]
 struct Entry {
@@ -40,6 +40,16 @@ fn entry(tag: &BytesStart<'_>, span: Span) -> std::result::Result<Entry, quick_x
     Ok(Entry { name: tag.local_name().as_ref().to_owned(), span, attributes, ..Entry::default() })
 }
 
+fn malformed(place: &Location, error: &quick_xml::Error) -> Diagnostic {
+    match error {
+        // A few declarations can expand to gigabytes, so none is honoured.
+        quick_xml::Error::Escape(EscapeError::UnrecognizedEntity(_, name)) => place
+            .error(format!("the entity `&{name};` is not one of XML's own five"))
+            .hint("write out its text; a DOCTYPE's entities are not expanded"),
+        _ => place.error(format!("this is not well-formed XML: {error}")),
+    }
+}
+
 impl Document {
     pub fn read(source: &Arc<Source>) -> Result<Self> {
         let (mut reader, mut entries, mut open) =
@@ -52,10 +62,7 @@ impl Document {
                 start,
                 source.text.floor_char_boundary(reader.buffer_position() as usize).max(start),
             );
-            let malformed = |error: quick_xml::Error| {
-                source
-                    .error(Span::new(start, start), format!("this is not well-formed XML: {error}"))
-            };
+            let malformed = |error| malformed(&source.at(Span::new(start, start)), &error);
             let (parent, position) = (open[open.len() - 1], entries.len());
             match event.map_err(malformed)? {
                 Event::Start(tag) => {

@@ -101,6 +101,11 @@ pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usiz
 }
 
 pub(super) fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) -> String {
+    const LONGEST: usize = 2000;
+    let formula = match formula.char_indices().nth(LONGEST) {
+        Some((cut, _)) => &format!("{} ... (--json has all of it)", &formula[..cut]),
+        None => formula,
+    };
     format!(
         "[{index}] {kind}{}: {formula}",
         name.map(|name| format!(" {name}")).unwrap_or_default()

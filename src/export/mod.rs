@@ -213,7 +213,7 @@ pub fn export(
     }
     let bound = options.bound.unwrap_or(DEFAULT_BOUND);
     subject.count_up_to(bound);
-    let search = Search::new(&subject, bound)?;
+    let search = Search::new(&subject, bound, options)?;
     let satisfiable = options.status.then(|| search.solve(options)).transpose()?;
     Search { satisfiable, ..search }.write(options, output)
 }

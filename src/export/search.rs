@@ -14,7 +14,9 @@ use super::{ExportFormat, ExportOptions, ExportReport, dimacs, provenance, tptp,
 use crate::files::within_limits;
 use crate::solver::GateSolver;
 use crate::subject::Subject;
-use crate::{Error, Limits, Result, Warning};
+use crate::{Encoding, Error, Limits, Result, Warning};
+
+const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
@@ -64,7 +66,11 @@ pub(super) fn unencoded_dead_ends(
 
 impl<'a> Search<'a> {
     /// The subject has one property, and there is no [`obstacle`] to it. A net has its counters.
-    pub fn new(subject: &'a Subject<'a>, bound: usize) -> Result<Self> {
+    pub fn new(subject: &'a Subject<'a>, bound: usize, options: &ExportOptions) -> Result<Self> {
+        if bound > MOST_STEPS && options.encoding != Some(Encoding::Logarithmic) {
+            let hint = "only --to tptp --encoding logarithmic has no copy of each step";
+            return Err(Error::usage(format!("the bound can be at most {MOST_STEPS}"), hint));
+        }
         if let Some(reason) = subject.overflow() {
             return Err(Error::usage(reason, "try a smaller bound"));
         }

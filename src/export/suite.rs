@@ -119,7 +119,7 @@ pub fn export_suite(
             for &bound in &bounds {
                 let mut subject = subject.only(position);
                 subject.count_up_to(bound);
-                let search = Search::new(&subject, bound)?;
+                let search = Search::new(&subject, bound, options)?;
                 if options.status
                     && !(satisfiable == Some(true) && search.is_monotonic(options.format))
                 {

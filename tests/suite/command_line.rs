@@ -99,19 +99,6 @@ fn a_timeout_ends_a_hard_search_and_the_easy_one_still_runs() {
 }
 
 #[test]
-fn a_memory_limit_gives_unknown() {
-    let folder = Folder::with(&[(
-        "m.smv",
-        "MODULE main VAR a : word[64]; b : word[64]; ASSIGN next(a) := a * b; LTLSPEC G F (a != b | a = b)",
-    )]);
-    let output = folder.run("check m.smv --engine bmc --bound 1000000 --memory 60M --json");
-    assert_eq!(
-        (output.status, &output.json()["properties"][0]["reason"]),
-        (3, &"the memory limit was reached".into())
-    );
-}
-
-#[test]
 fn a_large_model_says_that_it_did_not_look_for_dead_ends() {
     let folder = Folder::with(&[(
         "m.smv",

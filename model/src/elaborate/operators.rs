@@ -217,6 +217,10 @@ impl Elaborator<'_> {
             _ => operation,
         };
         let mut term = self.system.terms.apply(operation, left.term, right.term);
+        if self.system.terms.as_constant(term).is_some_and(Value::is_enormous) {
+            let error = scope.error(id, "this constant has more than 100,000 digits");
+            return Err(error.hint("use a frozen variable with bounds in its place"));
+        }
         if matches!(operation, Operation::Divide | Operation::Remainder | Operation::Ratio) {
             let zero = self.zero(right.kind);
             let violation = self.system.terms.equal(right.term, zero);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Binding, Elaborator, Scalar, Scope, Type};
 use crate::diagnostic::Result;
-use crate::number::{self, MAX_EXPONENT};
+use crate::number::{self, MAX_DIGITS, MAX_EXPONENT};
 use crate::syntax::{ExpressionId, INEXACT, not_finite};
 use crate::system::Hazard;
 use crate::value::{Domain, Value};
@@ -18,6 +18,10 @@ impl Elaborator<'_> {
     ) -> Result<Scalar> {
         if !self.system.is_infinite() {
             return Err(not_finite(&scope.location(id)));
+        }
+        if literal.len() > MAX_DIGITS {
+            let error = scope.error(id, format!("this has more than {MAX_DIGITS} digits"));
+            return Err(error.hint("write it with an exponent"));
         }
         let number = number::parse(literal).ok_or_else(|| {
             let hint = format!("a denominator cannot be 0, nor an exponent above {MAX_EXPONENT}");

@@ -19,6 +19,8 @@ use crate::term::TermId;
 use crate::value::{Domain, Value};
 use crate::word::Shape;
 
+const MAX_ARRAY_BITS: usize = 1 << 24;
+
 /// For each instance that owns steps, the condition that it is the one to move.
 pub(super) type Running = BTreeMap<usize, TermId>;
 
@@ -170,6 +172,10 @@ fn declare(
         let error =
             place.error(format!("with `{name}` the model has more than {MAX_VARIABLES} variables"));
         return Err(error.hint("each element of an array counts; make it smaller"));
+    }
+    if matches!(domain, Domain::Word(shape) if count * shape.width as usize > MAX_ARRAY_BITS) {
+        let error = place.error(format!("`{name}` has more than {MAX_ARRAY_BITS} bits"));
+        return Err(error.hint("make the array shorter, or its words narrower"));
     }
     let meaning = match dimensions.split_first() {
         None => {

@@ -57,6 +57,9 @@ pub(super) fn expand<'a>(
     }
     let expansion = Expansion { instances: Vec::new(), scopes: Vec::new(), items: Vec::new() };
     let mut expander = Expander { document, modules, by_name, names, open: Vec::new(), expansion };
+    if expander.size(main, &mut vec![None; modules.len()]) > MAX_ITEMS {
+        return Err(expander.too_far(modules[main].span));
+    }
     expander.add_instance(Instance { path: "".into(), module: main, parent: None, owner: 0 });
     expander.paste(main, 0, modules[main].span)?;
     Ok(expander.expansion)
@@ -92,6 +95,30 @@ struct Expander<'a, 'b> {
 impl Expander<'_, '_> {
     fn error(&self, span: Span, message: String) -> Diagnostic {
         self.document.source.error(span, message)
+    }
+
+    fn too_far(&self, span: Span) -> Diagnostic {
+        self.error(span, "the modules expand too far".to_owned()).hint(format!(
+            "the limits are {MAX_DEPTH} levels and {MAX_ITEMS} declarations and constraints"
+        ))
+    }
+
+    /// How many items a module expands to. Unknown and recursive modules are left to `paste`.
+    fn size(&self, module: usize, known: &mut [Option<usize>]) -> usize {
+        if let Some(size) = known[module] {
+            return size;
+        }
+        known[module] = Some(0);
+        let items = &self.modules[module].items;
+        let inner = items.iter().filter_map(|item| match item {
+            Item::Isa(module, _) | Item::Instance { module, .. } => self.by_name.get(&**module),
+            _ => None,
+        });
+        let size = inner
+            .map(|&inner| deep(|| self.size(inner, known)))
+            .fold(items.len(), usize::saturating_add);
+        known[module] = Some(size);
+        size
     }
 
     fn add_instance(&mut self, instance: Instance) {
@@ -134,11 +161,8 @@ impl Expander<'_, '_> {
                 .error(span, format!("the module `{name}` contains itself"))
                 .hint("modules cannot be recursive"));
         }
-        if self.open.len() > MAX_DEPTH || self.expansion.items.len() > MAX_ITEMS {
-            let hint = format!(
-                "the limits are {MAX_DEPTH} levels and {MAX_ITEMS} declarations and constraints"
-            );
-            return Err(self.error(span, "the modules expand too far".to_owned()).hint(hint));
+        if self.open.len() > MAX_DEPTH {
+            return Err(self.too_far(span));
         }
         self.open.push(module);
         for item in items {

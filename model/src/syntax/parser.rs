@@ -11,6 +11,9 @@ use crate::diagnostic::Result;
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::source::{Source, Span};
 
+/// A level takes some kilobytes of stack. Chains such as `a -> (b -> c)` take two for each link.
+const MAX_NESTING: usize = 500_000;
+
 /// Parses `span` as one formula, outside an SMV file.
 pub(crate) fn parse_formula(
     source: &Arc<Source>,
@@ -35,6 +38,7 @@ pub struct Parser<'a> {
     quantified: bool,
     /// There inside a PSL property.
     pub(super) psl: Option<Psl>,
+    nesting: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +58,7 @@ impl<'a> Parser<'a> {
             has_functions: false,
             quantified: false,
             psl: None,
+            nesting: 0,
         })
     }
 
@@ -68,6 +73,19 @@ impl<'a> Parser<'a> {
 
     pub(super) fn finish(&mut self, expression: Expression, start: Span) -> ExpressionId {
         self.tree.add(expression, self.cursor.since(start))
+    }
+
+    /// Every recursion of the parser passes through here.
+    pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.nesting == MAX_NESTING {
+            let message = format!("this is nested more than {MAX_NESTING} deep");
+            let error = self.cursor.source.error(self.cursor.span(), message);
+            return Err(error.hint("name some of its parts with DEFINE"));
+        }
+        self.nesting += 1;
+        let parsed = deep(|| parse(self));
+        self.nesting -= 1;
+        parsed
     }
 
     fn enclosed(&mut self, quantified: bool) -> Result<ExpressionId> {
@@ -86,7 +104,7 @@ impl<'a> Parser<'a> {
                 break;
             }
             self.cursor.advance();
-            let expression = deep(|| self.rest_of_infix(infix, level, left))?;
+            let expression = self.nested(|parser| parser.rest_of_infix(infix, level, left))?;
             left = self.finish(expression, start);
         }
         Ok(left)
@@ -148,19 +166,19 @@ impl<'a> Parser<'a> {
     }
 
     fn prefixed(&mut self) -> Result<ExpressionId> {
-        deep(|| {
-            let start = self.cursor.span();
-            let expression = if self.cursor.eat("!") {
-                Expression::Not(self.prefixed()?)
-            } else if self.cursor.text() == "-" && !self.at_signed_number() {
-                self.cursor.advance();
-                Expression::Negate(self.prefixed()?)
-            } else if let Some(temporal) = self.temporal(start)? {
+        self.nested(|parser| {
+            let start = parser.cursor.span();
+            let expression = if parser.cursor.eat("!") {
+                Expression::Not(parser.prefixed()?)
+            } else if parser.cursor.text() == "-" && !parser.at_signed_number() {
+                parser.cursor.advance();
+                Expression::Negate(parser.prefixed()?)
+            } else if let Some(temporal) = parser.temporal(start)? {
                 temporal
             } else {
-                return self.postfixed();
+                return parser.postfixed();
             };
-            Ok(self.finish(expression, start))
+            Ok(parser.finish(expression, start))
         })
     }
 

@@ -12,12 +12,15 @@ use crate::word::Word;
 pub(crate) const INEXACT: [&str; 10] =
     ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "pow", "sqrt"];
 
+/// More than modules and arrays can be deep. Resolving a name takes the square of this.
+const MAX_SELECTORS: usize = 1100;
+
 impl Parser<'_> {
     /// A primary expression with its fields, indices and bit selections.
     pub(crate) fn postfixed(&mut self) -> Result<ExpressionId> {
         let start = self.cursor.span();
         let mut base = self.primary()?;
-        loop {
+        for _ in 0..MAX_SELECTORS {
             let expression = if self.cursor.eat(".") {
                 let field = match self.cursor.kind() {
                     TokenKind::Integer | TokenKind::Real => self.cursor.advance(),
@@ -36,6 +39,8 @@ impl Parser<'_> {
             };
             base = self.finish(expression, start);
         }
+        let message = format!("this has {MAX_SELECTORS} fields and subscripts, or more");
+        Err(self.cursor.source.error(start, message).hint("no name can be that deep"))
     }
 
     /// Whether a bracket after this expression would hold its arguments.
@@ -190,7 +195,7 @@ impl Parser<'_> {
 pub(crate) fn not_finite(place: &Location) -> Diagnostic {
     let (literal, hint) =
         (place.excerpt(), "that takes a model with `integer` or `real` variables");
-    match literal.contains(['.', 'e', 'E', '/']) {
+    match place.text().contains(['.', 'e', 'E', '/']) {
         true => place.error("a finite model has no real numbers").hint(hint),
         false => place
             .error(format!("{literal} does not fit in 32 bits"))

@@ -3,7 +3,6 @@
 use super::lexer::TokenKind;
 use super::parser::Parser;
 use super::tree::{Expression, ExpressionId, level};
-use crate::deep;
 use crate::diagnostic::Result;
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::source::Span;
@@ -105,7 +104,7 @@ impl Parser<'_> {
             self.cursor.advance();
             let is_strong = own != IMPLIES && self.suffix("!");
             let overlaps = word.ends_with('_') || is_strong && self.suffix("_");
-            let right = deep(|| self.psl_above(own))?;
+            let right = self.nested(|parser| parser.psl_above(own))?;
             let expression = match own {
                 IMPLIES if word == "->" => Expression::Connective(Connective::Implies, left, right),
                 IMPLIES => Expression::Connective(Connective::Iff, left, right),

@@ -23,7 +23,7 @@ use crate::term::{Term, TermId, Terms, VariableId};
 use crate::value::{Domain, Value};
 
 /// The most variables that a model may have, counting each element of an array.
-pub(crate) const MAX_VARIABLES: usize = 1 << 24;
+pub(crate) const MAX_VARIABLES: usize = 1 << 22;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {

@@ -14,6 +14,9 @@ use crate::solver::ConeSolver;
 
 const SIMULATED_STEPS: usize = 48;
 const PATIENCE: u32 = 500;
+/// Multipliers make most pairs too hard. After this many such pairs, the solver gives up sooner.
+const MOST_TOO_HARD: usize = 48;
+const LITTLE_PATIENCE: u32 = 10;
 /// After this many models in a round, the classes are split and assumed anew.
 const MODELS_PER_ROUND: usize = 32;
 /// Past this many rounds of SAT, only what structural hashing shows is kept.
@@ -67,6 +70,7 @@ pub(super) fn merge(
             .simulate(|leaf| state.get(leaf).copied().unwrap_or_else(|| random.random()));
         classes = refined(&classes, |member| words.get(member));
     }
+    let mut given_up = 0;
     for round in 0.. {
         limits.check()?;
         let mut replacements: Vec<Signal> =
@@ -78,7 +82,7 @@ pub(super) fn merge(
         }
         let assumed = circuit.rebuilt(&replacements, &mut Gates::and);
         let kept = match round < SOLVER_ROUNDS {
-            true => proved(&assumed, &classes, limits)?,
+            true => proved(&assumed, &classes, &mut given_up, limits)?,
             false => refined(&classes, |member| function(&assumed, member, true)),
         };
         if kept == classes {
@@ -94,7 +98,12 @@ fn pairs(classes: &Classes) -> impl Iterator<Item = [Signal; 2]> {
 }
 
 /// The classes, split by the next states that the solver finds to break them.
-fn proved(assumed: &Circuit, classes: &Classes, limits: &Limits) -> Result<Classes, Stop> {
+fn proved(
+    assumed: &Circuit,
+    classes: &Classes,
+    given_up: &mut usize,
+    limits: &Limits,
+) -> Result<Classes, Stop> {
     let (mut solver, random) =
         (ConeSolver::default(), &mut StdRng::seed_from_u64(classes.len() as u64));
     let mut models: Vec<Values<u64>> = Vec::new();
@@ -109,7 +118,8 @@ fn proved(assumed: &Circuit, classes: &Classes, limits: &Limits) -> Result<Class
                 break;
             }
             solver.catch_up(&assumed.gates);
-            match solver.solve(&difference, None, PATIENCE, limits)? {
+            let patience = if *given_up < MOST_TOO_HARD { PATIENCE } else { LITTLE_PATIENCE };
+            match solver.solve(&difference, None, patience, limits)? {
                 Some(false) => {}
                 // Near misses of one counterexample are often counterexamples too.
                 Some(true) => models.push(assumed.gates.simulate(|leaf| {
@@ -118,7 +128,7 @@ fn proved(assumed: &Circuit, classes: &Classes, limits: &Limits) -> Result<Class
                     value
                         .map_or_else(|| random.random(), |value| if value { !noise } else { noise })
                 })),
-                None => _ = too_hard.insert(pair[1]),
+                None => *given_up += usize::from(too_hard.insert(pair[1])),
             }
         }
     }
