@@ -12,7 +12,6 @@ const STRUCTURE: &str = r#"{"init": ["a"], "states": [{"name": "a", "labels": ["
 "#;
 const KST: &str = "KS:\nPredicates: p\nStates: a{p}; b{}\nInitial: a\na -> b\nb -> b\n:End\n";
 const CONTEST: &str = "<property-set>\n<property>\n<id>stuck</id>\n<formula><exists-path><finally><deadlock/></finally></exists-path></formula>\n</property>\n</property-set>\n";
-const SBML: &str = include_str!("../../tools/fuzz/seeds/one.sbml");
 
 /// Each file's extension, its text, and a command in which `FILE` stands for it.
 const FILES: &[(&str, &str, &str)] = &[
@@ -25,7 +24,6 @@ const FILES: &[(&str, &str, &str)] = &[
     ("pnml", include_str!("../../examples/rover.pnml"), "info FILE --count"),
     ("aeon", include_str!("../../examples/switch.aeon"), "info FILE --count"),
     ("bnet", "targets, factors\na, !b\nb, a & !b\n", "check FILE --ctl 'AG EF a'"),
-    ("sbml", SBML, "info FILE --count"),
     ("sp", include_str!("../../examples/response.sp"), "learn FILE"),
     ("ltl", "G (p -> F !p)\nG \"p\"\n", "check m.json --properties FILE"),
     ("xml", CONTEST, "check rover.pnml --properties FILE"),
@@ -80,7 +78,9 @@ fn every_text_format_is_read_however_it_was_saved() {
         ("minutes.smv", include_str!("../../examples/minutes.smv")),
     ]);
     let mut differences = Vec::new();
-    for &(extension, text, command) in FILES {
+    let sbml = crate::networks::sbml();
+    for &(extension, text, command) in FILES.iter().chain([&("sbml", &*sbml, "info FILE --count")])
+    {
         let clean = format!("clean.{extension}");
         folder.write(&clean, text);
         let expected = answer(&folder, command, &clean);
