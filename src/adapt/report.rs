@@ -6,7 +6,7 @@ use kripkit_model::kripke::{Kripke, plain_name};
 use kripkit_model::value::Value;
 use serde::Serialize;
 
-use crate::engines::forcing::{Flaw, Obstacle, Pair, Problem, Setting};
+use crate::engines::forcing::{AdapterState, Flaw, Obstacle, Pair, Problem};
 use crate::observation::Views;
 use crate::{Structure, Warning};
 
@@ -66,14 +66,14 @@ pub(super) type Namer<'a> = dyn Fn(Pair) -> (String, String) + 'a;
 impl AdaptReport {
     pub(super) fn set_adapter(
         &mut self,
-        settings: &[Setting],
+        settings: &[AdapterState],
         problem: &Problem<'_>,
         views: &Views,
         name: &Namer<'_>,
     ) {
         let (mut adapter, mut states) =
             (Kripke { initial: vec![0], ..Kripke::default() }, IndexSet::new());
-        for (Setting { pair, forces, edges }, number) in settings.iter().zip(0..) {
+        for (AdapterState { pair, forces, edges }, number) in settings.iter().zip(0..) {
             let (specification, device) = name(*pair);
             let mut own = plain_name(&format!("{specification}/{device}"));
             while !states.insert(own.clone()) {

@@ -18,7 +18,7 @@ use super::{CheckOptions, Checker, PropertyResult, Verdict};
 use crate::engines::Failure;
 use crate::engines::beliefs::{Beliefs, Watched};
 use crate::engines::ctl::CtlChecker;
-use crate::engines::star::Labelling;
+use crate::engines::star::StarChecker;
 use crate::evidence::run_like;
 use crate::limits::{Limits, Stop};
 use crate::observation::{Observation, Views, names_matching};
@@ -206,7 +206,7 @@ impl Checker<'_> {
         for (position, own) in known.iter().enumerate() {
             let operand = labelled(&own.formula, &truths)?;
             let truth =
-                Labelling::new(&points.checker, &operand, limits)?.states(operand.root()).clone();
+                StarChecker::new(&points.checker, &operand, limits)?.states(operand.root()).clone();
             let knows = points.knowing(agent(position), &truth);
             truths.push([truth, knows]);
         }
@@ -214,7 +214,7 @@ impl Checker<'_> {
             &if kind == Kind::Invariant { formula.globally() } else { formula.clone() },
             &truths,
         )?;
-        let labelling = Labelling::new(&points.checker, top, limits)?;
+        let labelling = StarChecker::new(&points.checker, top, limits)?;
         let failing = labelling.failing(top.root());
         if failing.is_empty() {
             result.settle(Verdict::Holds);

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Checker, PropertyResult, Verdict};
 use crate::engines::Failure;
 use crate::engines::ctl::CtlChecker;
-use crate::engines::star::Labelling;
+use crate::engines::star::StarChecker;
 use crate::explain::Parts;
 use crate::limits::Limits;
 
@@ -85,7 +85,7 @@ impl Checker<'_> {
             Failure::Refused(format!("--robust with {obstacle} is not supported"))
         })?;
         let classical = &self.space.labelled(&robust.classical)?;
-        let labelling = Labelling::new(checker, classical, limits)?;
+        let labelling = StarChecker::new(checker, classical, limits)?;
         let failing =
             |level: u8| labelling.failing(robust.at_least(formula.root(), level)).first().copied();
         let missed = (1..=TOP_LEVEL).find_map(|level| Some((level, failing(level)?)));

@@ -5,7 +5,7 @@ use kripkit_model::formula::Formula;
 use super::{Checker, PropertyResult, Verdict};
 use crate::engines::Failure;
 use crate::engines::ctl::CtlChecker;
-use crate::engines::star::Labelling;
+use crate::engines::star::StarChecker;
 use crate::limits::Limits;
 
 impl Checker<'_> {
@@ -18,7 +18,7 @@ impl Checker<'_> {
     ) -> Result<(), Failure> {
         let whole = &written.of_states();
         let formula = &self.space.labelled(whole)?;
-        let labelling = Labelling::new(checker, formula, limits)?;
+        let labelling = StarChecker::new(checker, formula, limits)?;
         let failing = labelling.failing(whole.root()).first().copied();
         let explained = checker.fair_initial().minimum().filter(|_| self.options.explain);
         let Some(start) = failing.or(explained.map(|state| state as u32)) else {

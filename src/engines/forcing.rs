@@ -32,8 +32,8 @@ pub(crate) struct Problem<'a> {
     pub may_force: &'a dyn Fn(u32, &str) -> bool,
 }
 
-/// A state of an adapter. The first is the initial one.
-pub(crate) struct Setting {
+/// The first is the initial one.
+pub(crate) struct AdapterState {
     pub pair: Pair,
     /// Whether its one action is forced, or else all are passed on.
     pub forces: bool,
@@ -73,7 +73,7 @@ impl Problem<'_> {
         edges.filter(move |edge| (self.may_force)(state, edge.0))
     }
 
-    pub fn solve(&self, limits: &Limits) -> Result<Result<Vec<Setting>, Vec<Obstacle>>, Stop> {
+    pub fn solve(&self, limits: &Limits) -> Result<Result<Vec<AdapterState>, Vec<Obstacle>>, Stop> {
         let (Self { specification, device, .. }, count) = (self, self.device.edges.len());
         let forced: Adjacency =
             (0..count as u32).map(|state| self.forceable(state).map(|edge| edge.1)).collect();
@@ -155,12 +155,12 @@ impl Relation<'_> {
         distances
     }
 
-    fn adapter(&self, start: Pair) -> Vec<Setting> {
+    fn adapter(&self, start: Pair) -> Vec<AdapterState> {
         let Problem { specification, device, .. } = self.problem;
-        let (mut pairs, mut settings) =
+        let (mut pairs, mut adapter) =
             (IndexSet::<_, FxBuildHasher>::from_iter([start]), Vec::new());
         let mut forcing: FxHashMap<Pair, (Action, u32)> = FxHashMap::default();
-        while let Some(&pair @ (own, state)) = pairs.get_index(settings.len()) {
+        while let Some(&pair @ (own, state)) = pairs.get_index(adapter.len()) {
             let forces = !self.direct[own as usize][state as usize];
             if forces && !forcing.contains_key(&pair) {
                 let (distances, mut here) = (self.distances(own), state);
@@ -180,9 +180,9 @@ impl Relation<'_> {
             };
             let edges =
                 edges.into_iter().map(|(action, next)| (action, pairs.insert_full(next).0 as u32));
-            settings.push(Setting { pair, forces, edges: edges.collect() });
+            adapter.push(AdapterState { pair, forces, edges: edges.collect() });
         }
-        settings
+        adapter
     }
 
     fn obstacles(&self, start: Pair) -> Vec<Obstacle> {

@@ -8,7 +8,7 @@ use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Structure;
 
 use super::Failure;
-use super::branching::{Labelling as _, Path};
+use super::branching::{Labelling, Path};
 use super::ctl::{CtlChecker, complement, connected};
 use super::ctl_trace::{Claim, Place};
 use super::ltl::{Automaton, Listed, Question, accepted_from, counterexample};
@@ -25,7 +25,7 @@ impl From<Halt> for Failure {
     }
 }
 
-pub(crate) struct Labelling<'a> {
+pub(crate) struct StarChecker<'a> {
     checker: &'a CtlChecker,
     formula: &'a Formula<FixedBitSet>,
     /// For each node, whether it speaks of a path, and else the states where it holds.
@@ -34,7 +34,7 @@ pub(crate) struct Labelling<'a> {
     limits: &'a Limits,
 }
 
-impl<'a> Labelling<'a> {
+impl<'a> StarChecker<'a> {
     /// The structure's paths must not stop.
     pub fn new(
         checker: &'a CtlChecker,
@@ -42,8 +42,8 @@ impl<'a> Labelling<'a> {
         limits: &'a Limits,
     ) -> Result<Self, Failure> {
         let is_of_path = formula.path_nodes();
-        let mut labelling = Self { checker, formula, is_of_path, labels: Vec::new(), limits };
-        labelling.label().map(|()| labelling)
+        let mut star = Self { checker, formula, is_of_path, labels: Vec::new(), limits };
+        star.label().map(|()| star)
     }
 
     /// Where a state formula holds.

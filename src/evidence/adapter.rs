@@ -3,31 +3,33 @@
 use kripkit_model::graph::Adjacency;
 use rustc_hash::FxHashSet;
 
-use crate::engines::forcing::{Flaw, Obstacle, Problem, Setting};
+use crate::engines::forcing::{AdapterState, Flaw, Obstacle, Problem};
 
 /// Walks the adapter, the device and the specification together.
 pub(crate) fn adapts(
-    adapter: &[Setting],
+    adapter: &[AdapterState],
     Problem { specification, device, may_force }: &Problem<'_>,
 ) -> bool {
     let (mut pending, mut seen) =
         (vec![(0, device.initial, specification.initial)], FxHashSet::default());
-    while let Some(triple @ (mut setting, mut state, own)) = pending.pop() {
+    while let Some(triple @ (mut position, mut state, own)) = pending.pop() {
         if !seen.insert(triple) {
             continue;
         }
         for _ in 0..adapter.len() {
-            let Setting { forces: true, edges, .. } = &adapter[setting as usize] else { break };
+            let AdapterState { forces: true, edges, .. } = &adapter[position as usize] else {
+                break;
+            };
             let [(action, next)] = &edges[..] else { return false };
             let Some(&after) =
                 device.edges[state as usize].get(action).filter(|_| may_force(state, action))
             else {
                 return false;
             };
-            (setting, state) = (*next, after);
+            (position, state) = (*next, after);
         }
-        let (Setting { forces, edges, .. }, wanted) =
-            (&adapter[setting as usize], &specification.edges[own as usize]);
+        let (AdapterState { forces, edges, .. }, wanted) =
+            (&adapter[position as usize], &specification.edges[own as usize]);
         let looks_alike = device.views[state as usize] == specification.views[own as usize];
         if *forces || !looks_alike || !edges.iter().map(|edge| &edge.0).eq(wanted.keys()) {
             return false;

@@ -9,7 +9,7 @@ use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
 
 use super::{Answer, Reader, SatOptions};
 use crate::engines::ctl::CtlChecker;
-use crate::engines::star::Labelling;
+use crate::engines::star::StarChecker;
 use crate::engines::{Failure, Resources};
 use crate::limits::Limits;
 use crate::{Error, Result};
@@ -91,7 +91,7 @@ fn is_model(
         formula.map(|&atom| model.labels[atom].clone()),
     );
     Ok(checker.fair.is_full()
-        && Labelling::new(&checker, &labelled, limits)?.states(formula.root())[0])
+        && StarChecker::new(&checker, &labelled, limits)?.states(formula.root())[0])
 }
 
 type Found = std::result::Result<Option<Labelled>, Failure>;

@@ -14,7 +14,7 @@ pub(crate) use reply::{items, value};
 use crate::limits::{Limits, Stop};
 use crate::{Error, Result as Outcome};
 
-const VARIABLE: &str = "KRIPKIT_SMT_SOLVER";
+const ENVIRONMENT_VARIABLE: &str = "KRIPKIT_SMT_SOLVER";
 const POLL: Duration = Duration::from_millis(5);
 /// A program that takes longer to echo a line is no solver.
 const GREETING: Duration = Duration::from_secs(10);
@@ -73,7 +73,7 @@ fn find(program: &str) -> Option<PathBuf> {
 impl SmtSolver {
     /// The one that is `wanted`, or that the environment names, or any.
     pub fn locate(wanted: Option<&str>) -> Outcome<Self> {
-        let named = std::env::var(VARIABLE).ok().filter(|name| !name.is_empty());
+        let named = std::env::var(ENVIRONMENT_VARIABLE).ok().filter(|name| !name.is_empty());
         let wanted = wanted.or(named.as_deref());
         #[cfg(feature = "z3")]
         if wanted.is_none_or(|name| name == "z3") {

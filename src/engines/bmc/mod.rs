@@ -27,8 +27,8 @@ use super::stimulus::Stimulus;
 use crate::limits::Stop;
 
 /// How many prefixes of one length may turn out to lead nowhere before that length is left open.
-const MAX_DEAD_PREFIXES: usize = 256;
-const MAX_LOOKAHEAD: usize = 32;
+const MOST_DEAD_PREFIXES: usize = 256;
+const MOST_LOOKAHEAD: usize = 32;
 /// Simplifying pays once the unrolling has this many gates more than twice the circuit's.
 const WORTH_SIMPLIFYING: usize = 5000;
 
@@ -128,7 +128,9 @@ impl<'a> Driver<'a> {
         let mut lassos = self.question.lassos && !violation.is_loop_free();
         let (mut depth, bound) = bounds.into_inner();
         let mut search = self.search_up_to(depth, circuit, violation, lassos)?;
-        self.stride.allow(self.question.lassos && search.encoding.allows_longer_runs());
+        if !self.question.lassos || !search.encoding.allows_longer_runs() {
+            self.stride.forbid();
+        }
         while depth <= bound {
             if search.encoding.unrolling.gates.count() > most_gates {
                 return Ok(Some(depth));
@@ -143,7 +145,7 @@ impl<'a> Driver<'a> {
                 if let Answer::None = search.solve(Signal::TRUE, None)? {
                     (self.findings.cleared, depth) = (Some(target), target + 1);
                 } else {
-                    self.stride.allow(false);
+                    self.stride.forbid();
                     search = self.search_up_to(depth, circuit, violation, lassos)?;
                 }
                 continue;
@@ -151,7 +153,7 @@ impl<'a> Driver<'a> {
             let mut answer = self.at_this_length(&mut search)?;
             if let Answer::Open = answer {
                 self.findings.unsettled.get_or_insert(depth);
-                self.stride.allow(false);
+                self.stride.forbid();
                 if !std::mem::replace(&mut lassos, true) {
                     search =
                         Search::new(circuit, Start::Initial, violation, lassos, self.resources);
@@ -193,7 +195,7 @@ impl<'a> Driver<'a> {
 
     fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {
         let (circuit, sequel) = (self.question.circuit, self.question.sequel);
-        for _ in 0..MAX_DEAD_PREFIXES {
+        for _ in 0..MOST_DEAD_PREFIXES {
             let goes_on = if sequel == Sequel::Nothing {
                 Signal::TRUE
             } else {
@@ -225,7 +227,7 @@ impl<'a> Driver<'a> {
                 Future::Unsettled => break,
             }
             search.forbid_successor(&successor.first);
-            self.lookahead = (self.lookahead + 1).min(MAX_LOOKAHEAD);
+            self.lookahead = (self.lookahead + 1).min(MOST_LOOKAHEAD);
         }
         Ok(Answer::Open)
     }

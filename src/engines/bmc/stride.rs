@@ -17,9 +17,9 @@ pub(super) struct Stride {
 }
 
 impl Stride {
-    /// Once forbidden, strides stay so.
-    pub fn allow(&mut self, is_allowed: bool) {
-        self.is_forbidden |= !is_allowed;
+    /// From now on, each bound is tried on its own.
+    pub fn forbid(&mut self) {
+        self.is_forbidden = true;
     }
 
     /// The bound to try next, where `depth` is the least that is open.

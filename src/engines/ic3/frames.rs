@@ -100,8 +100,8 @@ impl Frames {
         cubes
     }
 
-    /// Whether one of those is still in that frame, whose hold on it is then the other one.
-    pub fn has(cube: &Rc<[Signal]>) -> bool {
+    /// Whether a cube from [`Self::cubes_of`] is still in its frame, which has the other reference.
+    pub fn still_holds(cube: &Rc<[Signal]>) -> bool {
         Rc::strong_count(cube) > 1
     }
 

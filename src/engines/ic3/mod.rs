@@ -157,7 +157,7 @@ impl<'a> Ic3<'a> {
     fn propagate(&mut self) -> Result<Option<usize>, Stop> {
         for frame in self.frames.take_lowest_changed()..self.frames.last() {
             for cube in self.frames.cubes_of(frame) {
-                if Frames::has(&cube)
+                if Frames::still_holds(&cube)
                     && let Some(core) = self.blocked_core(frame + 1, &cube, false)?
                 {
                     self.frames.add(frame + 1, core);

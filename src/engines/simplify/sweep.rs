@@ -14,7 +14,7 @@ const PATIENCE: u32 = 100;
 /// The solver may propagate this many literals for each gate.
 const WORK_PER_GATE: u64 = 200;
 /// The sweep stops merging after this many proofs that failed.
-const MAX_FAILURES: usize = 512;
+const MOST_FAILURES: usize = 512;
 
 struct Sweeper<'a> {
     limits: &'a Limits,
@@ -35,7 +35,7 @@ pub(super) fn sweep(circuit: &Circuit, limits: &Limits) -> Result<Circuit, Stop>
         limits,
         solver: ConeSolver::default(),
         random: StdRng::seed_from_u64(0),
-        rows: vec![Vec::new(); RANDOM_WORDS + MAX_FAILURES / 64],
+        rows: vec![Vec::new(); RANDOM_WORDS + MOST_FAILURES / 64],
         classes: FxHashMap::default(),
         merged: FxHashMap::default(),
         most_work: WORK_PER_GATE * circuit.gates.count() as u64,
@@ -54,7 +54,7 @@ impl Sweeper<'_> {
     fn and(&mut self, gates: &mut Gates, left: Signal, right: Signal) -> Signal {
         let signal = gates.and(left, right);
         while self.rows[0].len() < gates.count()
-            && self.failures < MAX_FAILURES
+            && self.failures < MOST_FAILURES
             && self.solver.work < self.most_work
             && self.stop.is_none()
         {
@@ -82,7 +82,7 @@ impl Sweeper<'_> {
         for &other in &class {
             let alike =
                 self.rows[RANDOM_WORDS..].iter().all(|row| word(row, own) == word(row, other));
-            if alike && self.failures < MAX_FAILURES && self.prove(gates, own, other)? {
+            if alike && self.failures < MOST_FAILURES && self.prove(gates, own, other)? {
                 equal = Some(other);
                 break;
             }
