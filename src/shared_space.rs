@@ -222,9 +222,11 @@ impl<'a> SharedSpace<'a> {
     pub fn checker(&self) -> Result<Checker<'_>, Stop> {
         let justice = match &self.moves {
             Moves::Net(_) => Vec::new(),
-            Moves::Circuit(moves) => {
-                moves.fairness().map(|signal| self.with_signal(moves, signal)).try_collect()?
-            }
+            Moves::Circuit(moves) => moves
+                .circuit
+                .fairness()
+                .map(|signal| self.with_signal(moves, signal))
+                .try_collect()?,
         };
         let mode = self.subject.dead_ends;
         let stops = if mode == DeadEnds::Stop { self.dead_ends()? } else { self.nothing() };

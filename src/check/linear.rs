@@ -156,7 +156,7 @@ impl Checker<'_> {
             .iter()
             .map(|&atom| (subject.probe(atom).signal, subject.is_about_steps(atom)))
             .collect_vec();
-        signals.extend(moves.fairness().map(|signal| (signal, moves.reads_input(signal))));
+        signals.extend(moves.circuit.fairness().map(|signal| (signal, moves.reads_input(signal))));
         let (moves, mut effort) = (
             &moves.with_marks(signals.iter().filter(|entry| entry.1).map(|entry| entry.0)),
             hunt.effort,

@@ -70,13 +70,9 @@ impl<'a> CircuitMoves<'a> {
 
     /// With a mark for each fairness constraint that needs one.
     pub fn with_fairness(self) -> Self {
-        let marks = self.fairness().filter(|&signal| self.reads_input(signal)).collect_vec();
+        let marks =
+            self.circuit.fairness().filter(|&signal| self.reads_input(signal)).collect_vec();
         self.with_marks(marks)
-    }
-
-    /// Justice, and then compassion in pairs.
-    pub fn fairness(&self) -> impl Iterator<Item = Signal> + use<'a> {
-        self.circuit.justice.iter().chain(self.circuit.compassion.iter().flatten()).copied()
     }
 
     pub fn reads_input(&self, signal: Signal) -> bool {
@@ -120,6 +116,10 @@ impl<'a> CircuitMoves<'a> {
             .simulate(|leaf| if leaf < latches { self.spread(states, leaf, 1) } else { 0 })
     }
 
+    fn stepper(&self, limits: &Limits) -> Stepper<'a> {
+        Stepper::new(self.circuit, &Resources { limits: limits.clone(), ..self.resources })
+    }
+
     fn inputs_below(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<usize> {
         let (gates, latches) = (&self.circuit.gates, self.circuit.latches.len());
         let used = gates.below(roots);
@@ -155,8 +155,7 @@ impl<'a> CircuitMoves<'a> {
         // The solver goes first, since constraints may leave few states among many inputs.
         let most = passes.map_or(most_outcomes(*effort, cost), |passes| passes.min(1 << 10) - 1);
         if most > 0 {
-            let mut stepper =
-                Stepper::new(circuit, &Resources { limits: limits.clone(), ..self.resources });
+            let mut stepper = self.stepper(limits);
             stepper.restrict_to_initial();
             let found = stepper.outcomes(&[], &circuit.gates.leaves()[..latches], most)?;
             if found.len() <= most {
@@ -250,8 +249,7 @@ impl<'a> CircuitMoves<'a> {
         last: &[Signal],
     ) -> Result<Vec<Vec<bool>>, Stop> {
         // A run that was found in time deserves to be shown.
-        let mut stepper =
-            Stepper::new(self.circuit, &Resources { limits: Limits::default(), ..self.resources });
+        let mut stepper = self.stepper(&Limits::default());
         let inputs = |(position, state): (usize, &&[u64])| {
             let mut conditions = stepper.at(self.latches(state));
             match states.get(position + 1).copied().or(after) {
@@ -287,8 +285,7 @@ impl Generator for CircuitMoves<'_> {
                 Ok(())
             });
         }
-        let mut stepper =
-            Stepper::new(self.circuit, &Resources { limits: limits.clone(), ..self.resources });
+        let mut stepper = self.stepper(limits);
         Box::new(move |states, effort, rows| {
             Ok(self.by_solver(&mut stepper, states, effort, rows)?)
         })

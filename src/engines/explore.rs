@@ -55,7 +55,7 @@ impl<'a> Explorer<'a> {
             if self.moves.reads_input(signal) { self.marked(signal) } else { self.label(signal) }
         };
         let mut justice: Vec<FixedBitSet> =
-            self.moves.fairness().map(states).collect::<Result<_, _>>()?;
+            self.moves.circuit.fairness().map(states).collect::<Result<_, _>>()?;
         let compassion = justice.split_off(self.moves.circuit.justice.len()).as_chunks().0.to_vec();
         Ok(Structure { justice, compassion, ..self.graph.structure() })
     }

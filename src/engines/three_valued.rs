@@ -118,8 +118,7 @@ impl<'a> ThreeValued<'a> {
             }
         };
         Ok(match *node {
-            Node::Constant(true) => self.checker.structure.successors.everything(),
-            Node::Constant(false) => FixedBitSet::with_capacity(self.checker.fair.len()),
+            Node::Constant(value) => self.checker.constant(value),
             Node::Not(operand) => literal(operand, false),
             Node::Connective(Connective::Implies, left, right) => {
                 &literal(left, false) | &literal(right, true)

@@ -6,8 +6,9 @@ use kripkit_model::term::{ANY_INTEGER, Operation, Sort, Term, TermId};
 use kripkit_model::value::{Domain, Value};
 use rustc_hash::FxHashMap;
 
-use super::script::{Time, any};
+use super::script::Time;
 use super::{Relations, uses};
+use crate::smtlib::any;
 use crate::smtlib::terms::{on_vectors, resized};
 
 /// A longer text gets a name, as does one that is used twice.

@@ -8,8 +8,9 @@
 use kripkit_model::circuit::{Gate, Signal};
 
 use super::Relations;
-use super::script::{Script, Time, all, any};
+use super::script::{Script, Time};
 use crate::monitor::{Monitor, Tap};
+use crate::smtlib::{all, any};
 
 /// What is to be ruled out.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,8 +6,9 @@
 use kripkit_model::formula::{Positive, PositiveForm, Quantifier};
 use kripkit_model::term::TermId;
 
-use super::script::{Script, Time, all, any};
+use super::script::{Script, Time};
 use super::{Group, Relations, STEP};
+use crate::smtlib::{all, any};
 
 /// A language for the axioms. Formulas speak of the variables now, unless they say otherwise.
 pub(super) trait Language {

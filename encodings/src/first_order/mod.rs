@@ -13,8 +13,9 @@ use kripkit_model::value::Domain;
 use rustc_hash::FxHashMap;
 
 pub use crate::smtlib::skeleton::Skeleton;
+pub use crate::smtlib::{all, any};
 pub use induction::{Goal, Induction};
-pub use script::{Script, Time, all, any};
+pub use script::{Script, Time};
 pub use search::Search;
 
 use crate::smtlib::names::Symbols;

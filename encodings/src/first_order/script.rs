@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use super::expressions::sort_name;
 use super::{Group, Relations, STEP};
-pub use crate::smtlib::and as all;
+use crate::smtlib::all;
 use crate::smtlib::names::stem;
 
 /// A copy of the variables.
@@ -41,14 +41,6 @@ impl fmt::Display for Time {
             Time::Step(step) => step.fmt(formatter),
             Time::Loop => formatter.write_str("loop"),
         }
-    }
-}
-
-pub fn any(parts: impl IntoIterator<Item = String>) -> String {
-    match &parts.into_iter().collect_vec()[..] {
-        [] => "false".to_owned(),
-        [only] => only.clone(),
-        parts => format!("(or {})", parts.join(" ")),
     }
 }
 

@@ -3,8 +3,9 @@
 use kripkit_model::circuit::{Gate, Signal};
 use rustc_hash::FxHashSet;
 
-use super::script::{Script, Time, all};
+use super::script::{Script, Time};
 use crate::bounded::Bounded;
+use crate::smtlib::all;
 use crate::smtlib::propositional::term;
 use crate::smtlib::skeleton::{Skeleton, Tie};
 use crate::unrolling::Start;

@@ -13,7 +13,7 @@ use kripkit_model::value::Domain;
 
 use super::propositional::{term, write_gates};
 use super::terms::Translator;
-use super::{Section, and, constraints, relation, state};
+use super::{Section, all, constraints, relation, state};
 use crate::clauses::one_line;
 use crate::monitor::{FIRST, Monitor, Tap, is_of_monitor};
 use crate::proof::{Obligation, Proof};
@@ -81,7 +81,7 @@ impl Certificate<'_> {
             if !meanings.is_empty() {
                 self.tie(&product, &obligation, &meanings, output)?;
             }
-            let goals = and(goals.iter().copied().map(term));
+            let goals = all(goals.iter().copied().map(term));
             writeln!(
                 output,
                 "(assert {})\n(assert (not {goals}))\n(check-sat)\n(reset)",
@@ -185,7 +185,7 @@ impl Certificate<'_> {
                     Meaning::Initial => relation(translator, system, step, Section::Initial)?,
                     Meaning::Invariant => state(translator, system, step)?,
                     Meaning::Assumption => constraints(translator, &system.assumptions, step)?,
-                    Meaning::Transition => and([
+                    Meaning::Transition => all([
                         relation(translator, system, step, Section::Transition)?,
                         state(translator, system, step + 1)?,
                     ]),

@@ -47,12 +47,12 @@ pub fn write_search(
         for (input, copy) in unrolling.inputs(step).enumerate() {
             let Some(copy) = copy else { continue };
             let meaning = match skeleton.ties[input] {
-                Tie::Initial => and([
+                Tie::Initial => all([
                     state(&mut translator, system, step)?,
                     relation(&mut translator, system, step, Section::Initial)?,
                 ]),
                 Tie::Assumption => constraints(&mut translator, &system.assumptions, step)?,
-                Tie::Transition => and([
+                Tie::Transition => all([
                     relation(&mut translator, system, step, Section::Transition)?,
                     state(&mut translator, system, step + 1)?,
                 ]),
@@ -74,7 +74,7 @@ pub fn write_search(
                     ))
                 })
                 .collect::<io::Result<Vec<_>>>()
-                .map(and)
+                .map(all)
         };
         ties.push(format!("(=> {} {})", term(start), at_loop(step)?));
         ties.push(format!(
@@ -107,11 +107,19 @@ enum Section {
     Transition,
 }
 
-pub fn and(parts: impl IntoIterator<Item = String>) -> String {
+pub fn all(parts: impl IntoIterator<Item = String>) -> String {
     match &parts.into_iter().filter(|part| part != "true").collect_vec()[..] {
         [] => "true".to_owned(),
         [only] => only.clone(),
         parts => format!("(and {})", parts.join(" ")),
+    }
+}
+
+pub fn any(parts: impl IntoIterator<Item = String>) -> String {
+    match &parts.into_iter().collect_vec()[..] {
+        [] => "false".to_owned(),
+        [only] => only.clone(),
+        parts => format!("(or {})", parts.join(" ")),
     }
 }
 
@@ -124,7 +132,7 @@ fn constraints(
         .iter()
         .map(|constraint| translator.term(constraint.term, step))
         .collect::<io::Result<Vec<_>>>()
-        .map(and)
+        .map(all)
 }
 
 fn state(
@@ -162,5 +170,5 @@ fn relation(
         [&system.initial, &system.invariants, &system.transitions][section as usize],
         step,
     )?);
-    Ok(and(parts))
+    Ok(all(parts))
 }

@@ -72,7 +72,7 @@ pub(crate) struct Automaton {
     remembered: Vec<usize>,
     /// The first is the initial state; its set has a length of its own, so that no other equals it.
     states: IndexSet<Way, FxBuildHasher>,
-    pub(super) letters: IndexSet<FixedBitSet, FxBuildHasher>,
+    letters: IndexSet<FixedBitSet, FxBuildHasher>,
     pub(super) letter_bits: usize,
     /// By state and letter, once they are known.
     moves: Vec<Vec<Option<Box<[Move]>>>>,
@@ -117,6 +117,12 @@ impl Automaton {
         !used
             .into_iter()
             .any(|id| matches!(self.violation.node(id), Normal::Next(_) | Normal::Previous(..)))
+    }
+
+    #[inline]
+    pub(super) fn number_of(&mut self, letter: &FixedBitSet) -> usize {
+        let letters = &mut self.letters;
+        letters.get_index_of(letter).unwrap_or_else(|| letters.insert_full(letter.clone()).0)
     }
 
     /// Whether the state accepts whatever follows.

@@ -27,9 +27,7 @@ pub(crate) fn accepted_from(
             limits.check()?;
         }
         model.letter(state, &mut letter);
-        let letters = &mut automaton.letters;
-        let number =
-            letters.get_index_of(&letter).unwrap_or_else(|| letters.insert_full(letter.clone()).0);
+        let number = automaton.number_of(&letter);
         let steps = itertools::iproduct!(
             automaton.moves(claim, number, &mut effort, limits)?,
             model.structure.successors.successors(state as usize)

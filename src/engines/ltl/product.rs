@@ -87,11 +87,7 @@ impl<R: Runs> Product<'_, R> {
         }
         if self.letters[position] == 0 {
             self.runs.letter(state, &mut self.letter);
-            let letters = &mut self.automaton.letters;
-            self.letters[position] = 1 + letters
-                .get_index_of(&self.letter)
-                .unwrap_or_else(|| letters.insert_full(self.letter.clone()).0)
-                as u32;
+            self.letters[position] = 1 + self.automaton.number_of(&self.letter) as u32;
         }
         let moves = self.automaton.moves(
             claim,
@@ -133,14 +129,8 @@ impl<R: Runs> Product<'_, R> {
                     let number = open.len() as u32;
                     numbers.set(node, number);
                     if self.settles(node)? {
-                        let is_near = |other: Node| {
-                            if within.is_some() {
-                                is_allowed(other)
-                            } else {
-                                numbers.get(other) != UNSEEN
-                            }
-                        };
-                        let path = self.way_in(is_near, |other| other == node)?;
+                        let near = within.unwrap_or(&numbers);
+                        let path = self.way_in(near, |other| other == node)?;
                         return Ok(Some((path.iter().map(|node| node.0).collect(), None)));
                     }
                     calls.push(Call { node, number, next: [0, 0] });
@@ -168,15 +158,9 @@ impl<R: Runs> Product<'_, R> {
                     }
                 }
                 if let Some(first) = accepting {
-                    let is_near = |other: Node| {
-                        if within.is_some() {
-                            is_allowed(other)
-                        } else {
-                            numbers.get(other) != UNSEEN
-                        }
-                    };
+                    let near = within.unwrap_or(&numbers);
                     return self
-                        .lasso(is_near, |node| (first..DONE).contains(&numbers.get(node)))
+                        .lasso(near, |node| (first..DONE).contains(&numbers.get(node)))
                         .map(Some);
                 }
                 if entering.is_none() {
@@ -233,11 +217,13 @@ impl<R: Runs> Product<'_, R> {
         Ok(self.spread(&self.starts(), |_| true, |_, _, seen| seen >= size)?.0)
     }
 
+    /// A shortest path from a start, through the nodes that have a number in `near`.
     fn way_in(
         &mut self,
-        is_allowed: impl Fn(Node) -> bool,
+        near: &Numbers,
         is_goal: impl Fn(Node) -> bool,
     ) -> Result<Vec<Node>, Halt> {
+        let is_allowed = |node: Node| near.get(node) != UNSEEN;
         let starts: Vec<Node> =
             self.starts().into_iter().filter(|&node| is_allowed(node)).collect();
         if let Some(&start) = starts.iter().find(|&&node| is_goal(node)) {
@@ -254,10 +240,10 @@ impl<R: Runs> Product<'_, R> {
     /// The way into an accepting part, and a tour of it that meets every eventuality.
     fn lasso(
         &mut self,
-        is_near: impl Fn(Node) -> bool,
+        near: &Numbers,
         is_inside: impl Fn(Node) -> bool,
     ) -> Result<Path<u32>, Halt> {
-        let mut nodes = self.way_in(is_near, &is_inside)?;
+        let mut nodes = self.way_in(near, &is_inside)?;
         let (mut start, mut always_pending) = (nodes.len() - 1, u64::MAX);
         while always_pending != 0 || nodes[nodes.len() - 1] != nodes[start] {
             let is_goal = |node: Node, pending: u64, _| {

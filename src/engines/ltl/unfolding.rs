@@ -57,8 +57,7 @@ impl<S: Source> Unfolding<S> {
         repeats: bool,
         reduction: Reduction,
     ) -> Self {
-        let mut store = Store::new(words);
-        initial.chunks_exact(words).for_each(|state| _ = store.add(state));
+        let store = Store::of(words, initial);
         let (initial, expanded) = (store.count() as u32, vec![None; store.count()]);
         Self {
             source,

@@ -64,8 +64,7 @@ struct Piece {
 
 impl Graph {
     pub fn new(words: usize, initial: &[u64], keep: Keep) -> Self {
-        let mut store = Store::new(words);
-        initial.chunks_exact(words).for_each(|state| _ = store.add(state));
+        let store = Store::of(words, initial);
         let (initial, successors, dead_ends) = (store.count(), Arc::default(), FixedBitSet::new());
         Self {
             store,

@@ -17,6 +17,12 @@ impl Store {
         Self { words, states: Vec::new(), slots: vec![EMPTY; FIRST_SLOTS] }
     }
 
+    pub fn of(words: usize, states: &[u64]) -> Self {
+        let mut store = Self::new(words);
+        states.chunks_exact(words).for_each(|state| _ = store.add(state));
+        store
+    }
+
     pub fn words(&self) -> usize {
         self.words
     }

@@ -7,7 +7,7 @@ use kripkit_model::formula::Formula;
 use rustc_hash::FxHashMap;
 
 use super::clusters::{Schedule, clustered};
-use super::functions::functions;
+use super::functions::{functions, revised_functions};
 use super::machine::Machine;
 use crate::bdd::{Bdd, Manager, Variable};
 use crate::limits::{Limits, Stop};
@@ -76,13 +76,7 @@ impl<'a> Encoding<'a> {
 
     pub fn functions(&self, signals: &[Signal]) -> Result<Vec<Bdd>, Stop> {
         let graph = (&self.manager, &self.model.circuit.gates);
-        functions(
-            graph,
-            signals,
-            &FxHashMap::default(),
-            |leaf| self.literal(self.literals[leaf]),
-            |_, function| Ok(function),
-        )
+        functions(graph, signals, &FxHashMap::default(), |leaf| self.literal(self.literals[leaf]))
     }
 
     /// The function of a propositional formula.
@@ -91,13 +85,9 @@ impl<'a> Encoding<'a> {
             (Gates::default(), self.functions(&Vec::from_iter(formula.atoms().copied()))?);
         let over_leaves = formula.map(|_| gates.leaf());
         let root = gates.of_formula(&over_leaves);
-        let made = functions(
-            (&self.manager, &gates),
-            &[root],
-            &FxHashMap::default(),
-            |leaf| Ok(atoms[leaf].clone()),
-            |_, function| Ok(function),
-        );
+        let made = functions((&self.manager, &gates), &[root], &FxHashMap::default(), |leaf| {
+            Ok(atoms[leaf].clone())
+        });
         Ok(made?.remove(0))
     }
 
@@ -127,7 +117,7 @@ impl<'a> Encoding<'a> {
             parts.push(!&stand_in.xor(&function)?);
             Ok(stand_in)
         };
-        let made = functions(
+        let made = revised_functions(
             (&manager, gates),
             roots,
             given,
@@ -155,13 +145,9 @@ impl<'a> Encoding<'a> {
         let given = circuit.latches.iter().filter_map(|latch| {
             Some((latch.current.node(), self.manager.constant(latch.reset()?)))
         });
-        let parts = functions(
-            (&self.manager, &gates),
-            &conjuncts,
-            &given.collect(),
-            |leaf| self.literal(self.literals[leaf]),
-            |_, function| Ok(function),
-        )?;
+        let parts = functions((&self.manager, &gates), &conjuncts, &given.collect(), |leaf| {
+            self.literal(self.literals[leaf])
+        })?;
         let inputs =
             self.variables(self.literals[circuit.latches.len()..].iter().map(|literal| literal.0));
         let initial =
@@ -261,13 +247,9 @@ impl<'a> Encoding<'a> {
             given.insert(leaf.node(), self.literal(literal)?);
         }
         let of = |signals: &[Signal]| {
-            functions(
-                (manager, &netlist.gates),
-                signals,
-                &given,
-                |_| unreachable!("every leaf is given"),
-                |_, function| Ok(function),
-            )
+            functions((manager, &netlist.gates), signals, &given, |_| {
+                unreachable!("every leaf is given")
+            })
         };
         let conjuncts: Vec<Signal> = netlist
             .constraints

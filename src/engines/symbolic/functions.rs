@@ -7,8 +7,18 @@ use crate::bdd::{Bdd, Manager};
 use crate::limits::Stop;
 
 /// The functions of `roots`. Some nodes have their functions `given`, and `leaf` has those of the
-/// leaves. `revise` may replace the function of each gate, and gets the gate's node.
+/// leaves.
 pub(super) fn functions(
+    graph: (&Manager, &Gates),
+    roots: &[Signal],
+    given: &FxHashMap<usize, Bdd>,
+    leaf: impl Fn(usize) -> Result<Bdd, Stop>,
+) -> Result<Vec<Bdd>, Stop> {
+    revised_functions(graph, roots, given, leaf, |_, function| Ok(function))
+}
+
+/// Likewise, but `revise` may replace the function of each gate, and gets the gate's node.
+pub(super) fn revised_functions(
     (manager, gates): (&Manager, &Gates),
     roots: &[Signal],
     given: &FxHashMap<usize, Bdd>,
