@@ -4,6 +4,7 @@ pub(crate) mod beliefs;
 pub(crate) mod bmc;
 pub(crate) mod branching;
 pub(crate) mod circuit_moves;
+mod closing;
 pub(crate) mod coloured;
 pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
@@ -28,6 +29,8 @@ pub(crate) mod symbolic;
 pub(crate) mod three_valued;
 pub(crate) mod withholding;
 
+use states::Halt;
+
 use crate::limits::{Limits, Stop};
 use crate::solver::{GateSolver, Solver};
 
@@ -43,6 +46,12 @@ pub(crate) enum Failure {
 impl From<Stop> for Failure {
     fn from(stop: Stop) -> Self {
         Failure::Limit(stop)
+    }
+}
+
+impl From<Halt> for Failure {
+    fn from(halt: Halt) -> Self {
+        Failure::Limit(if let Halt::Limit(stop) = halt { stop } else { Stop::Memory })
     }
 }
 

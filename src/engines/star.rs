@@ -12,18 +12,11 @@ use super::branching::{Labelling, Path};
 use super::ctl::{CtlChecker, complement, connected};
 use super::ctl_trace::{Claim, Place};
 use super::ltl::{Automaton, Listed, Question, accepted_from, counterexample};
-use super::states::Halt;
 use crate::evidence::{Truth, evaluate};
-use crate::limits::{Limits, Stop};
+use crate::limits::Limits;
 
 /// A tree of evidence goes this deep into connectives.
 const DEEPEST: usize = 6;
-
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Self {
-        Failure::Limit(if let Halt::Limit(stop) = halt { stop } else { Stop::Memory })
-    }
-}
 
 pub(crate) struct StarChecker<'a> {
     checker: &'a CtlChecker,

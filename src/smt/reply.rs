@@ -7,7 +7,7 @@ use kripkit_model::word::Word;
 use num_bigint::BigInt;
 
 /// The members of a list, each as text.
-pub(crate) fn items(list: &str) -> Option<Vec<&str>> {
+pub(super) fn items(list: &str) -> Option<Vec<&str>> {
     let body = list.trim().strip_prefix('(')?.strip_suffix(')')?;
     let (mut depth, mut is_quoted, mut start, mut found) = (0_usize, false, None, Vec::new());
     for (position, letter) in body.char_indices() {
