@@ -23,7 +23,7 @@ impl Cell {
         Self { inputs: [node as u32; MOST_INPUTS], count: 1, truth: PROJECTIONS[0] }
     }
 
-    /// In ascending order.
+    /// In ascending order, until a [`Network`] renumbers them.
     pub fn inputs(&self) -> &[u32] {
         &self.inputs[..self.count.into()]
     }

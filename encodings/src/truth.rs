@@ -13,13 +13,13 @@ pub const PROJECTIONS: [u64; 6] = [
 ];
 
 /// The function with two inputs exchanged, of which `low` is not the higher.
-pub fn exchanged(truth: u64, low: usize, high: usize) -> u64 {
+pub(crate) fn exchanged(truth: u64, low: usize, high: usize) -> u64 {
     let (moved, distance) = (PROJECTIONS[low] & !PROJECTIONS[high], (1 << high) - (1 << low));
     truth & !(moved | moved << distance) | (truth & moved) << distance | (truth >> distance) & moved
 }
 
 /// The function with an input false, and with it true.
-pub(crate) fn cofactors(truth: u64, input: usize) -> [u64; 2] {
+fn cofactors(truth: u64, input: usize) -> [u64; 2] {
     let (low, high) = (truth & !PROJECTIONS[input], truth & PROJECTIONS[input]);
     [low | low << (1 << input), high | high >> (1 << input)]
 }

@@ -38,7 +38,7 @@ pub(super) struct Table {
 }
 
 impl Table {
-    pub fn for_count(count: usize) -> Self {
+    fn for_count(count: usize) -> Self {
         Self { buckets: vec![0; count.next_power_of_two().max(FIRST_BUCKETS)], count: 0 }
     }
 

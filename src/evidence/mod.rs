@@ -1,4 +1,4 @@
-//! Checks answers before they are shown, with code that no engine shares.
+//! Checks answers before they are shown, with code that is not shared with what found them.
 
 mod adapter;
 mod branching;

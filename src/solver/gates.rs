@@ -57,14 +57,9 @@ impl GateSolver {
         self.sat.solve(&literals, patience)
     }
 
-    /// The value of a leaf in the model just found, if the solver has seen it.
-    pub fn known_value(&mut self, leaf: Signal) -> Option<bool> {
-        Some(self.sat.value(self.tseitin.known(leaf)?))
-    }
-
-    /// Likewise, with false for a leaf that does not matter.
+    /// The value of a leaf in the model just found. One that the solver has not seen is false.
     pub fn value(&mut self, leaf: Signal) -> bool {
-        self.known_value(leaf).unwrap_or(leaf.is_inverted())
+        self.tseitin.known(leaf).map_or(leaf.is_inverted(), |literal| self.sat.value(literal))
     }
 }
 

@@ -12,9 +12,8 @@ mod normal;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use lasso::{Loop, seen_inside};
-pub use normal::Normal;
 pub(crate) use normal::{FALSE, TRUE};
-pub use normal::{Probe, Violation};
+pub use normal::{Normal, Probe, Violation};
 
 use crate::unrolling::{Start, Unrolling};
 

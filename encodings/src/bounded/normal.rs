@@ -48,13 +48,13 @@ impl Normal {
         matches!(self, Normal::Previous(..) | Normal::Since(..) | Normal::Triggered(..))
     }
 
-    pub(crate) fn is_future(self) -> bool {
+    fn is_future(self) -> bool {
         matches!(self, Normal::Next(_) | Normal::Until(..) | Normal::Release(..))
     }
 }
 
-pub const FALSE: usize = 0;
-pub const TRUE: usize = 1;
+pub(crate) const FALSE: usize = 0;
+pub(crate) const TRUE: usize = 1;
 
 /// What a counterexample has to satisfy.
 #[derive(Clone)]
@@ -154,8 +154,8 @@ impl Violation {
         found
     }
 
-    /// Splits the root's into the `p` of each `G F p`, and the rest.
-    pub(crate) fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
+    /// Splits the root's conjuncts into the `p` of each `G F p`, and the rest.
+    pub(super) fn split_recurrences(&self) -> (Vec<usize>, Vec<usize>) {
         self.conjuncts(self.root).into_iter().partition_map(|id| match self.node(id) {
             Normal::Release(FALSE, inner)
                 if let Normal::Until(TRUE, goal) = self.node(inner)

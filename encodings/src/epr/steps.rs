@@ -103,7 +103,7 @@ impl Steps {
     }
 
     /// Without a loop no subformula looks past the last step, so only the model sees this one.
-    pub(crate) fn write_exit(self, tptp: &mut Tptp<'_>) -> io::Result<()> {
+    pub fn write_exit(self, tptp: &mut Tptp<'_>) -> io::Result<()> {
         let exit = vec!["exit"; self.width().unwrap_or(1)].join(",");
         let leaves = &atom("trans", &[&self.constant(self.last), &exit]);
         tptp.comment("exit: where the last step leads, if it closes no loop.")?;
@@ -112,7 +112,7 @@ impl Steps {
     }
 
     /// Past operators need to know the one step where the loop starts.
-    pub(crate) fn write_loop_start(self, tptp: &mut Tptp<'_>) -> io::Result<()> {
+    pub fn write_loop_start(self, tptp: &mut Tptp<'_>) -> io::Result<()> {
         let [x, y] = ["X", "Y"].map(|letter| self.variable(letter));
         let (succ, inside) = (&atom("succ", &[&x, &y]), &atom("inloop", &[&x]));
         tptp.comment(

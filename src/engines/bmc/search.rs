@@ -13,7 +13,7 @@ use crate::solver::GateSolver;
 pub(super) enum Answer {
     Run(Stimulus),
     None,
-    /// The solver ran out of patience.
+    /// The solver ran out of patience, or a prefix may or may not go on.
     Open,
 }
 

@@ -13,7 +13,7 @@ use crate::engines::states::{Expander, Generator, Halt, Keep, Rows, Store};
 use crate::limits::Stop;
 
 /// An edge is one word: its target's number, its source's process, and its source's number.
-pub(super) const NUMBER_BITS: u32 = 28;
+const NUMBER_BITS: u32 = 28;
 pub(super) const ADDRESS_BITS: u32 = NUMBER_BITS + MOST_PROCESSES.ilog2();
 const NO_PARENT: u64 = u64::MAX;
 const LOOKAHEAD: usize = 16;

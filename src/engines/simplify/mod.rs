@@ -40,7 +40,8 @@ impl Core {
     }
 }
 
-/// Likewise for a whole circuit that is to be unrolled. Leaves keep their numbers, so a stimulus serves for both.
+/// Merges the latches and gates of a whole circuit that is to be unrolled. Leaves keep their
+/// numbers, so a stimulus serves for both.
 pub(crate) fn simplify(circuit: &Circuit, limits: &Limits) -> Result<Circuit, Stop> {
     let swept = sweep::sweep(&latches::merge(circuit, limits)?.0, limits)?;
     // Copying once more drops the gates that merging left without readers.

@@ -91,7 +91,7 @@ impl<'a> Encoding<'a> {
         Ok(made?.remove(0))
     }
 
-    /// Likewise, but large functions are replaced by variables, which new `parts` define.
+    /// The functions of `roots`, with large ones replaced by variables that new `parts` define.
     fn cut_functions(
         &mut self,
         (gates, roots): (&Gates, &[Signal]),

@@ -45,7 +45,7 @@ impl Machine {
         Ok(path)
     }
 
-    /// A shortest path of `allowed` steps, or else the furthest states that there is one to.
+    /// A shortest path of `allowed` steps, or else the states at each distance.
     pub(super) fn search(
         &self,
         from: &Bdd,
