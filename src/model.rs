@@ -146,7 +146,7 @@ impl Model {
         system.variables.iter().find(is_endless).map_or(Ok(()), |Variable { name, domain, .. }| {
             Err(Error::usage(
                 format!("this needs a finite model, and `{name}` has the type `{domain}`"),
-                "give it a range; `check`, `info`, `simulate`, `replay` and `export --encoding ctl-live` take it as it is",
+                "give it a range; without --hosts, `check`, `info`, `simulate`, `replay` and `export --encoding ctl-live` take it as it is",
             ))
         })
     }

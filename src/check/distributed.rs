@@ -55,7 +55,7 @@ fn question<'a>(
     case.refusal(property).or_else(|| subject.undecided(property)).map_or(Ok(()), Err)?;
     let obstacle = match &property.goal {
         _ if let Some(feature) = case.listed_feature(property) => feature,
-        _ if property.atoms().any(|&atom| subject.is_about_steps(atom)) => "a property of inputs",
+        _ if subject.reads_steps(property.atoms()) => "a property of inputs",
         Goal::Formula(formula) if let Some(own) = Reachability::of(subject, kind, formula) => {
             return Ok(Question::Reachability(formula, own));
         }
@@ -99,6 +99,7 @@ pub(super) fn check(
     match together(Some(cluster), job, &options.limits, |team| answer(case, team, questions)) {
         Ok(findings) => warnings.extend(health::warnings(case, findings, &results)),
         Err(Error { stop: Some(stop), .. }) if !matches!(stop, Stop::Lost(_)) => {
+            warnings.extend(health::warnings(case, Findings::default(), &results));
             let open = results.iter_mut().filter(|result| result.verdict == Verdict::Unknown);
             open.for_each(|result| _ = result.reason.get_or_insert_with(|| stop.to_string()));
         }

@@ -124,6 +124,11 @@ impl CheckOptions {
         .into_iter()
     }
 
+    fn mentions(&self, name: &str) -> bool {
+        let formulas = self.formulas.iter().map(|formula| formula.0.formula.text());
+        formulas.chain(self.environment.as_deref()).any(|text| text.contains(name))
+    }
+
     pub(super) fn checked_parameters(&self, model: &Model) -> Result<Vec<Parameter>> {
         let parameter = |(position, (name, range)): (usize, &(String, RangeInclusive<i32>))| {
             let values = i64::from(*range.start())..=i64::from(*range.end());
@@ -133,6 +138,14 @@ impl CheckOptions {
                 }
                 () if self.parameters[..position].iter().any(|other| other.0 == *name) => {
                     ("is given twice", "give it once".to_owned())
+                }
+                () if matches!(&model.body, Body::Net(net) if net.place(name).is_some()) => (
+                    "is a place",
+                    "`synth --parameter` varies its tokens; for `check`, change the file"
+                        .to_owned(),
+                ),
+                () if !self.mentions(name) => {
+                    ("is in no formula", "check its spelling, or leave it out".to_owned())
                 }
                 () if values.is_empty() => ("has no values", "put the lower end first".to_owned()),
                 () if self.resolve && values.end().abs_diff(*values.start()) >= MOST_VALUES => (

@@ -55,6 +55,10 @@ fn which(report: &SynthReport, count: &str, condition: Option<&Condition>, quote
 
 fn headline(report: &SynthReport, quote: &str) -> String {
     match (&*report.parameter_values, &*report.every_state) {
+        (_, "1") if report.parameters.is_empty() => "holds, and there are no parameters".to_owned(),
+        _ if report.parameters.is_empty() && report.parameter_values == "1" => {
+            "fails, and there are no parameters".to_owned()
+        }
         ("1", "1") => "holds for the only choice of parameter values".to_owned(),
         ("1", _) => "fails for the only choice of parameter values".to_owned(),
         (_, count) => {

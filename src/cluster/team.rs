@@ -7,7 +7,7 @@ use std::io;
 use std::net::{Shutdown, TcpStream};
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use timely::communication::Hooks;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
@@ -84,7 +84,8 @@ impl Drop for Links {
 
 impl Team {
     fn new(allocator: Allocator, links: Links, limits: &Limits) -> Self {
-        let worker = Worker::new(Config::default(), allocator, None);
+        // Without a clock the worker never sleeps.
+        let worker = Worker::new(Config::default(), allocator, Some(Instant::now()));
         let (own, size) = (worker.index(), worker.peers());
         Self { worker: worker.into(), own, size, limits: limits.clone(), links }
     }

@@ -176,7 +176,9 @@ impl<'a> Search<'a> {
                 "this instance misses a shorter counterexample that ends in one",
             ),
         ];
-        let applying = caveats.into_iter().filter(|caveat| caveat.0);
+        // A network has a constraint on its steps, but it always leaves one.
+        let is_network = self.subject.is_system() && self.subject.system().network.is_some();
+        let applying = caveats.into_iter().filter(|caveat| caveat.0 && !is_network);
         applying.map(|(_, text)| format!("the model may have dead ends, and {text}")).collect()
     }
 

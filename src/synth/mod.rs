@@ -56,7 +56,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         Engine::Explicit => true,
         Engine::Bdd if subject.net().is_none() && options.cluster.is_none() => false,
         _ => {
-            let hint = "it has `bdd` and `explicit`, and only that one for nets and with --hosts";
+            let hint = "its engines are `bdd` and `explicit`; nets and --hosts need `explicit`";
             return Err(Error::usage("synthesis is not supported with this engine", hint));
         }
     };

@@ -172,7 +172,11 @@ fn narrow(system: &mut TransitionSystem, (name, range): Given<'_>) -> Result<()>
         Some(own) if own.role == Role::Frozen => {
             if !Domain::Range(low, high).is_part_of(&own.domain) {
                 let fault = format!("has the type `{}`", own.domain);
-                return Err(refusal(name, &fault, "give a range of integers within that"));
+                return Err(refusal(
+                    name,
+                    &fault,
+                    "only a type of integers can be narrowed, to a range within it",
+                ));
             }
             let (variable, terms) = (own.term, &mut system.terms);
             let term = if let Domain::Range(..) = own.domain {
@@ -190,7 +194,10 @@ fn narrow(system: &mut TransitionSystem, (name, range): Given<'_>) -> Result<()>
             system.declare(name.to_owned(), Domain::Range(low, high), Role::Frozen);
             system.name_variables();
         }
-        _ => return Err(refusal(name, "is no FROZENVAR", "declare it as one, with its range")),
+        _ => {
+            let hint = "declare it as one, with its range; a product cannot vary a net's tokens";
+            return Err(refusal(name, "is no FROZENVAR", hint));
+        }
     }
     system.finish();
     Ok(())

@@ -17,6 +17,7 @@ mod decide;
 mod differential;
 mod environment;
 mod errors;
+mod everything;
 mod examples;
 mod explanations;
 mod export;

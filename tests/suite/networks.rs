@@ -168,6 +168,12 @@ fn faults_have_their_lines() {
             "no operands",
         ),
         ("n.sbml", &sbml().replace("maxLevel='1'", "maxLevel='2'"), 1, "not Boolean"),
+        (
+            "n.sbml",
+            "<sbml>\n<output qual:transitionEffect='production'/></sbml>",
+            2,
+            "`production`",
+        ),
     ] {
         let error = Model::parse(name, text, &Limits::default()).unwrap_err();
         assert!(
@@ -175,4 +181,25 @@ fn faults_have_their_lines() {
             "{error}"
         );
     }
+}
+
+#[test]
+fn a_constant_species_gets_a_warning() {
+    let text = sbml().replace("qual:constant='false'", "qual:constant='true'");
+    let output = Folder::with(&[("n.sbml", &text)]).run("info n.sbml");
+    assert!(output.err.contains("constant-species"), "{output:?}");
+}
+
+#[test]
+fn a_missing_function_does_not_take_the_name_of_a_given_one() {
+    let folder = Folder::with(&[("n.aeon", "a -?? b\n$b: f_a & a")]);
+    let output = folder.run("synth n.aeon --ctl 'AF a & AF !b'");
+    assert!(output.out.contains("It holds with `f_a := FALSE`, `f_a_ := TRUE`"), "{output:?}");
+}
+
+#[test]
+fn an_export_knows_that_a_network_has_no_dead_ends() {
+    let output =
+        Folder::with(&[("n.bnet", BNET)]).run("export n.bnet --to tptp --ltl 'F fixed_point' -k 2");
+    assert_eq!((output.status, &*output.err), (0, ""));
 }

@@ -42,7 +42,7 @@ fn a_bad_net_is_refused_at_its_line() {
         ("<inhibitorArc source='p' target='t'/>", "<inhibitorArc> is not supported"),
         ("<referencePlace id='r' ref='r'/><arc source='r' target='t'/>", "back to itself"),
         ("<place id='q'></transition>", "well-formed"),
-        ("<place id='&unknown;'/>", "well-formed"),
+        ("<place id='&unknown;'/>", "the entity `&unknown;`"),
         ("</net><net>", "second net"),
     ] {
         let folder = Folder::with(&[(
@@ -141,7 +141,7 @@ fn a_bad_property_is_refused_at_its_line() {
         ("m.pnml --ctl 'EF a * a > 1'", "has to be a constant"),
         ("m.pnml --ctl 'EF t'", "write `fireable(t)`"),
         ("m.pnml --ctl 'EF a > B'", "--parameter"),
-        ("m.pnml --ctl 'EF a > 1' --parameter a", "both a place and a parameter"),
+        ("m.pnml --ctl 'EF a > 1' --parameter a", "is a place"),
         ("m.pnml --ctl 'EF a > B' --parameter B --resolve", "too many values"),
         ("m.pnml --ctl 'EF 2000000000 * 2000000000 * a > 1'", "too large"),
     ] {

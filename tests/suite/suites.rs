@@ -85,8 +85,8 @@ fn a_failed_run_leaves_nothing_behind() {
         ("--to dimacs -k 1..3", 2),
         ("--to dimacs -k 1..3 --property 0 -o new", 2),
         ("--to smv -o new/", 2),
-        ("--to tptp -k 1,4000000000 --timeout 0.2 -o new", 3),
-        ("--to tptp -k 4000000000 --property 1 --timeout 0.2 -o old.p", 3),
+        ("--to tptp -k 1,1000000 --timeout 0.2 -o new", 3),
+        ("--to tptp -k 1000000 --property 1 --timeout 0.2 -o old.p", 3),
     ] {
         assert_eq!(folder.run(&format!("export m.smv {line}")).status, status, "{line}");
         assert_eq!(

@@ -237,3 +237,13 @@ fn the_command_reports_and_refuses() {
         assert!(output.status == 2 && output.err.contains(message), "{line}: {output:?}");
     }
 }
+
+#[test]
+fn check_refuses_a_parameter_that_it_would_not_use() {
+    let folder = Folder::with(&[("depot.pnml", include_str!("../../examples/depot.pnml"))]);
+    for (name, cause) in [("vans", "is a place"), ("unused", "is in no formula")] {
+        let output =
+            folder.run(&format!("check depot.pnml --ctl 'AG !deadlock' --parameter {name}=6"));
+        assert!(output.status == 2 && output.err.contains(cause), "{output:?}");
+    }
+}

@@ -95,7 +95,10 @@ impl<'a> Builder<'a> {
         self.system.declare(name, domain, role)
     }
 
-    fn add_table(&mut self, name: String, arguments: Vec<String>) -> Result<usize> {
+    fn add_table(&mut self, mut name: String, arguments: Vec<String>) -> Result<usize> {
+        while self.taken.contains(&name) || self.tables.iter().any(|table| table.name == name) {
+            name.push('_');
+        }
         let (width, earlier) =
             (arguments.len(), self.system.variables.len() - self.network.num_vars());
         if width > MOST_ROWS.ilog2() as usize || earlier + (1 << width) > MOST_ROWS {

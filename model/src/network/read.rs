@@ -102,7 +102,7 @@ fn clause(sentence: &str) -> String {
 fn from_sbml(source: &Arc<Source>, remarks: &mut Vec<Remark>) -> Result<BooleanNetwork> {
     let document = Document::read(source)?;
     let root = document.root("sbml")?;
-    let (mut pending, mut has_levels) = (vec![(root, 0)], false);
+    let (mut pending, mut has_levels, mut has_constants) = (vec![(root, 0)], false, false);
     while let Some((element, depth)) = pending.pop() {
         let count = element.children().count();
         match element.name() {
@@ -113,7 +113,17 @@ fn from_sbml(source: &Arc<Source>, remarks: &mut Vec<Remark>) -> Result<BooleanN
             _ if depth > MOST_OPERATORS => {
                 return Err(element.error(format!("elements nest at most {MOST_OPERATORS} deep")));
             }
-            "qualitativeSpecies" => has_levels |= element.attribute("qual:initialLevel").is_some(),
+            "qualitativeSpecies" => {
+                has_levels |= element.attribute("qual:initialLevel").is_some();
+                has_constants |= matches!(element.attribute("qual:constant"), Some("true" | "1"));
+            }
+            "input" | "output"
+                if let Some(effect @ ("production" | "consumption")) =
+                    element.attribute("qual:transitionEffect") =>
+            {
+                let error = element.error(format!("the effect `{effect}` is not supported"));
+                return Err(error.hint("a logical model has `none` and `assignmentLevel`"));
+            }
             _ => {}
         }
         // The operands of one operator become a chain.
@@ -128,6 +138,11 @@ fn from_sbml(source: &Arc<Source>, remarks: &mut Vec<Remark>) -> Result<BooleanN
     remarks.extend(has_levels.then(|| Remark {
         code: "initial-levels",
         message: "initial levels are not used: every state is initial".to_owned(),
+    }));
+    remarks.extend(has_constants.then(|| Remark {
+        code: "constant-species",
+        message:
+            "a constant species is an input, which may change once, to an unknown value".to_owned(),
     }));
     Ok(network)
 }

@@ -106,10 +106,15 @@ impl<'a> Board<'a> {
                 let own = if is_alone { limits.clone() } else { limits.allowing(allowance) };
                 let outcome =
                     self.attempt(position, &own, |result, limits| work(position, result, limits));
-                if limits.check().is_err() {
-                    return;
-                }
                 unfinished.extend((outcome == Err(Stop::Time)).then_some(position));
+                let Err(stop) = limits.check() else { continue };
+                // Those that wait for another turn still say that their last one ran out of time.
+                if matches!(stop, Stop::Memory | Stop::Interrupted) {
+                    for &waiting in unfinished.iter().chain(&positions[turn + 1..]) {
+                        let _ = self.attempt(waiting, limits, |_, _| Err(stop));
+                    }
+                }
+                return;
             }
             (positions, allowance) = (unfinished, allowance.saturating_mul(GROWTH));
         }

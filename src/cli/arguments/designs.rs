@@ -54,7 +54,7 @@ pub(in crate::cli) struct Synth {
     /// The range of a FROZENVAR, of a place's initial tokens, or of a new name in the formula
     #[arg(long, value_name = "NAME=LOW..HIGH", value_parser = parameter)]
     pub parameter: Vec<(String, RangeInclusive<i32>)>,
-    /// The engine; auto lists the markings of a net, and else uses BDDs
+    /// The engine; nets and --hosts need explicit, and else auto uses BDDs
     #[arg(long, default_value = "auto", value_parser = one_of(&[("auto", Engine::Auto), ("bdd", Engine::Bdd), ("explicit", Engine::Explicit)]))]
     pub engine: Engine,
     /// Write the results as a page of HTML, with a map for one or two parameters

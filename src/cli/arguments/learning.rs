@@ -52,7 +52,7 @@ const LEARNERS: &[(&str, Learner)] =
 
 #[derive(Args)]
 pub(in crate::cli) struct Infer {
-    /// An SMV, AIGER, PNML or Kripke file, or - for standard input
+    /// A model in any format, or - for standard input
     pub model: PathBuf,
     /// The most distinct subformulas to allow
     #[arg(long, value_name = "N")]

@@ -27,7 +27,7 @@ const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was fou
 const REPLAYED_FILES: &str = "The model or its components, and then the output of `check --json` or \
                               `simulate --json` or, with --instance, of a SAT solver";
 
-/// Proves and refutes properties of SMV, AIGER, Petri net and Kripke models, and learns CTL specifications.
+/// Proves and refutes properties of SMV, AIGER, Petri net, Boolean network and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
 #[command(name = "kripkit", version, after_help = EXIT_STATUS)]
 pub(super) struct Arguments {

@@ -28,11 +28,8 @@ pub fn seeded(cases: u32) -> Config {
     let setting =
         |name: &str| std::env::var(name).map_or(1, |text| text.parse().expect("a number"));
     let rng_seed = RngSeed::Fixed(u64::from(setting("KRIPKIT_TEST_SEED")));
-    let cases = cases * setting("KRIPKIT_TEST_SCALE");
-    // `tools/differential` adds these up.
-    println!("seeded cases: {cases}");
     Config {
-        cases,
+        cases: cases * setting("KRIPKIT_TEST_SCALE"),
         rng_seed,
         failure_persistence: None,
         max_local_rejects: u32::MAX,
