@@ -38,6 +38,13 @@ fn a_long_chain_of_definitions_works() {
     assert_eq!(verdicts(&check(&smv(&text))), "hf");
 }
 
+#[test]
+fn a_long_chain_of_temporal_operands_works() {
+    let chain = (0..LONG).map(|link| ["p", "X p", "n != 3"][link % 3]).join(" -> ");
+    let folder = Folder::with(&[("m.smv", &format!("{HEAD} LTLSPEC G ({chain} -> FALSE)"))]);
+    assert_eq!(folder.run("check m.smv --memory 1G").status, 1);
+}
+
 #[track_caller]
 fn refuses(name: &str, contents: impl AsRef<[u8]>, cause: &str) {
     let folder = Folder::with(&[]);

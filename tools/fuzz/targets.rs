@@ -17,7 +17,8 @@ use kripkit_model::system::TransitionSystem;
 
 const SYSTEM: &str = "MODULE main IVAR i : boolean;
     VAR p : boolean; q : boolean; hour : 1..12; e : {idle, 3}; w : word[4]; a : array 0..1 of boolean;";
-const SPECIFICATION: &str = "MODULE main IVAR j : 0..2; VAR hour : 1..12; minute : 0..59; FAIRNESS hour = 1";
+const SPECIFICATION: &str =
+    "MODULE main IVAR j : 0..2; VAR hour : 1..12; minute : 0..59; FAIRNESS hour = 1";
 const NET: &str = "<pnml><net><place id='p'/><place id='q'/><transition id='t'/></net></pnml>";
 
 static TARGET: LazyLock<String> =

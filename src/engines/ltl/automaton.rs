@@ -15,6 +15,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::engines::states::Halt;
 use crate::limits::Limits;
 
+/// Each has bits in the ways of every other, so memory grows with the square of this.
+const MOST_SUBFORMULAS: usize = 1 << 16;
+
 /// Is there a fair run that violates the formula?
 pub(crate) struct Question {
     /// An atom is a bit of the letter, and whether that is read in the next state.
@@ -81,6 +84,9 @@ pub(crate) struct Automaton {
 impl Automaton {
     pub fn new(question: &Question) -> Result<Self, String> {
         let violation = question.violation();
+        if violation.count() > MOST_SUBFORMULAS {
+            return Err(format!("the formula unfolds to more than {MOST_SUBFORMULAS} subformulas"));
+        }
         let used = violation.below([violation.root]);
         let eventualities: Vec<usize> = used
             .iter()
@@ -242,6 +248,7 @@ impl Step<'_> {
         if let Some(known) = self.known.get(&id) {
             return Ok(known.clone());
         }
+        self.limits.check()?;
         let held = |id: usize, at_first: bool| {
             if self.is_first { at_first } else { !self.state[3 * id + UNPROVED] }
         };
