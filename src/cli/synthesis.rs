@@ -54,16 +54,14 @@ fn which(report: &SynthReport, count: &str, condition: Option<&Condition>, quote
 }
 
 fn headline(report: &SynthReport, quote: &str) -> String {
-    match (&*report.parameter_values, &*report.every_state) {
-        (_, "1") if report.parameters.is_empty() => "holds, and there are no parameters".to_owned(),
-        _ if report.parameters.is_empty() && report.parameter_values == "1" => {
-            "fails, and there are no parameters".to_owned()
-        }
-        ("1", "1") => "holds for the only choice of parameter values".to_owned(),
-        ("1", _) => "fails for the only choice of parameter values".to_owned(),
-        (_, count) => {
-            format!("holds for {}", which(report, count, report.condition.as_ref(), quote))
-        }
+    let count = &report.every_state;
+    if report.parameter_values != "1" {
+        return format!("holds for {}", which(report, count, report.condition.as_ref(), quote));
+    }
+    let verdict = if count == "1" { "holds" } else { "fails" };
+    match report.parameters.is_empty() {
+        true => format!("{verdict}, and there are no parameters"),
+        false => format!("{verdict} for the only choice of parameter values"),
     }
 }
 

@@ -123,7 +123,7 @@ impl Attempt<'_> {
             return self.declines("a quotient cannot prove what has an existential quantifier");
         } else if self.formula.nodes().iter().any(counts_steps) {
             return self.declines("a quotient cannot prove what counts steps, as `X` does");
-        } else if self.formula.atoms().any(|&atom| subject.is_about_steps(atom)) {
+        } else if subject.reads_steps(self.formula.atoms()) {
             return self.declines("a quotient cannot prove what reads inputs or `next`");
         }
         // Fairness that is left out only lets in more runs.

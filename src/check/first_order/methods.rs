@@ -66,7 +66,7 @@ impl Attempt<'_> {
         let subject = self.prover.case.subject;
         match self.property.kind {
             Kind::Invariant => subject.needs_exit(self.formula),
-            _ => self.formula.atoms().any(|&atom| subject.is_about_steps(atom)),
+            _ => subject.reads_steps(self.formula.atoms()),
         }
     }
 
