@@ -13,13 +13,12 @@ use super::formulas::{infer_summary, learn_summary};
 use super::output::Outcome;
 use super::reference;
 use super::supervisor::Partial;
-use crate::files::{STANDARD_STREAM, has_extension, within_limits, write_text};
+use crate::files::{has_extension, within_limits, write_text};
 use crate::learn::{learn_observed, load_models};
 use crate::page::{decide_page, formula_page};
 use crate::{
     Cluster, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions,
-    Limits, Model, ReplayOptions, Result, Sample, SatOptions, Selection, SimulateOptions,
-    Structure,
+    Limits, Model, ReplayOptions, Result, Sample, Selection, SimulateOptions, Structure,
 };
 
 pub(super) struct Context<'a> {
@@ -43,15 +42,7 @@ impl Context<'_> {
             Command::Refines(arguments) => self.refines(arguments)?,
             Command::Adapt(arguments) => self.adapt(arguments)?,
             Command::Sat(arguments) => self.sat(arguments)?,
-            Command::Compare { first, second, solver } => {
-                let [first, second] = [("first formula", first), ("second formula", second)]
-                    .map(|(origin, text)| Formula::written(origin, None, &text));
-                Outcome::Compare(crate::compare(
-                    &first,
-                    &second,
-                    &SatOptions { solver: solver.solver, limits, ..SatOptions::default() },
-                )?)
-            }
+            Command::Compare(arguments) => self.compare(arguments)?,
             Command::Export(arguments) => self.export(arguments)?,
             Command::Generate(arguments) => self.generate(arguments)?,
             Command::Synth(arguments) => self.synth(arguments)?,
@@ -225,27 +216,6 @@ impl Context<'_> {
             || decide_page(&model, &report),
         )?;
         Ok(Outcome::Decide(report))
-    }
-
-    fn sat(&self, mut arguments: arguments::Sat) -> Result<Outcome> {
-        arguments.output.take_if(|path| path == STANDARD_STREAM);
-        let formula = arguments.file.as_deref().map_or_else(
-            || Ok(Formula::new(&arguments.formula.unwrap_or_default())),
-            Formula::of_file,
-        )?;
-        let report = crate::sat(
-            &formula,
-            &SatOptions {
-                robust: arguments.robust,
-                states: arguments.states,
-                solver: arguments.solver.solver,
-                limits: self.limits.clone(),
-            },
-        )?;
-        if let (Some(path), Some(model)) = (&arguments.output, &report.model) {
-            write_structure(path, arguments.file.as_deref().as_slice(), model)?;
-        }
-        Ok(Outcome::Sat(report, arguments.output.is_some()))
     }
 }
 

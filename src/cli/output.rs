@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::arguments::{Check, Command, Common, Refines};
 use super::text::{self, Layout};
-use super::{colour, verdicts};
+use super::{colour, errors, verdicts};
 use crate::limits::Stop;
 use crate::schema::Versioned;
 use crate::{
@@ -156,9 +156,7 @@ impl Outcome {
                 )
             }
             Outcome::Error(error) => {
-                let (line, column) = error.position().unzip();
-                let error = json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() });
-                write_object(output, &json!({ "warnings": [], "error": error }))
+                write_object(output, &json!({ "warnings": [], "error": errors::json(error) }))
             }
         }
     }
@@ -233,7 +231,7 @@ impl Printer {
             notes.extend(outcome.warnings().iter().map(text::warning));
         }
         if let Outcome::Error(error) = outcome {
-            notes.push(text::error(error));
+            notes.push(errors::text(error));
         }
         // With standard error closed there is nowhere to complain.
         notes.iter().for_each(|note| {

@@ -1,13 +1,12 @@
-//! Results, warnings and errors as text for people.
+//! Results and warnings as text for people.
 
-use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::formulas;
 use super::output::Outcome;
 use crate::trace::Show;
-use crate::{Error, InfoReport, ReplayReport, Warning};
+use crate::{InfoReport, ReplayReport, Warning};
 
 /// How much to say.
 #[derive(Default)]
@@ -29,28 +28,6 @@ pub(super) fn counted(count: usize, noun: &str) -> String {
 pub(super) fn warning(warning: &Warning) -> String {
     let (first, rest) = warning.message.split_once('\n').unwrap_or((&warning.message, ""));
     format!("warning[{}]: {first}\n{}", warning.code, indented(rest)).trim_end().to_owned()
-}
-
-pub(super) fn error(error: &Error) -> String {
-    if error.is_limit() {
-        return format!("unknown: {}", error.message());
-    }
-    let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
-    if let Some(place) = &error.diagnostic.location {
-        // Only the first line of a long expression is marked.
-        let (text, range) = (&place.source.text, place.span.range());
-        let start = text[..range.start].rfind('\n').map_or(0, |newline| newline + 1);
-        let end = text[range.start..].find('\n').map_or(text.len(), |length| range.start + length);
-        let marked = AnnotationKind::Primary.span(range.start - start..range.end.min(end) - start);
-        let line = if start == end { " " } else { &text[start..end] };
-        group = group.element(
-            Snippet::source(line)
-                .path(&place.source.name)
-                .line_start(place.line())
-                .annotation(marked),
-        );
-    }
-    Renderer::plain().render(&[group.elements(error.hint().map(|hint| Level::HELP.message(hint)))])
 }
 
 /// The properties with the indices `shown` are left out.

@@ -3,6 +3,7 @@
 mod checking;
 mod designs;
 mod learning;
+mod satisfying;
 mod writing;
 
 use std::num::NonZeroUsize;
@@ -16,6 +17,7 @@ use kripkit_model::format::Format;
 pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
 pub(super) use learning::{Infer, Learn};
+pub(super) use satisfying::{Compare, Sat};
 pub(super) use writing::{Export, Generate};
 
 use super::values::{bytes, one_of, seconds};
@@ -96,14 +98,7 @@ pub(super) enum Command {
     Sat(Sat),
     /// Decide whether one formula implies another
     #[command(after_help = "Example: kripkit compare 'AG AF p' 'AG EF p'")]
-    Compare {
-        /// A CTL or LTL formula
-        first: String,
-        /// Another of the same logic
-        second: String,
-        #[command(flatten)]
-        solver: SolverChoice,
-    },
+    Compare(Compare),
     /// Write a model in another format, or a search as input for other solvers
     #[command(
         after_help = "Example: kripkit export mutex.smv --to dimacs --property 0 --bound 20 -o mutex.cnf"
@@ -215,24 +210,3 @@ const SOLVERS: &[(&str, Solver)] = &[
     ("cadical", Solver::Cadical),
     ("varisat", Solver::Varisat),
 ];
-
-#[derive(Args)]
-pub(super) struct Sat {
-    /// A CTL or LTL formula
-    #[arg(required_unless_present = "file", conflicts_with = "file")]
-    pub formula: Option<String>,
-    /// A file that holds the formula
-    #[arg(long)]
-    pub file: Option<PathBuf>,
-    /// Read it in robust CTL*, where a model has to reach this level, from 1 to 4 [default: 4]
-    #[arg(long, value_name = "LEVEL", num_args = 0..=1, require_equals = true, default_missing_value = "4")]
-    pub robust: Option<u8>,
-    /// The most states to try, where --robust takes a bounded search [default: 6]
-    #[arg(long, value_name = "N", requires = "robust")]
-    pub states: Option<usize>,
-    /// Write the model here, as .kripke or, for a name that ends in .json, as JSON
-    #[arg(long, short, value_name = "FILE")]
-    pub output: Option<PathBuf>,
-    #[command(flatten)]
-    pub solver: SolverChoice,
-}

@@ -1,0 +1,33 @@
+//! Errors as text for people and as JSON.
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use serde_json::{Value, json};
+
+use crate::Error;
+
+pub(super) fn text(error: &Error) -> String {
+    if error.is_limit() {
+        return format!("unknown: {}", error.message());
+    }
+    let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
+    if let Some(place) = &error.diagnostic.location {
+        // Only the first line of a long expression is marked.
+        let (text, range) = (&place.source.text, place.span.range());
+        let start = text[..range.start].rfind('\n').map_or(0, |newline| newline + 1);
+        let end = text[range.start..].find('\n').map_or(text.len(), |length| range.start + length);
+        let marked = AnnotationKind::Primary.span(range.start - start..range.end.min(end) - start);
+        let line = if start == end { " " } else { &text[start..end] };
+        group = group.element(
+            Snippet::source(line)
+                .path(&place.source.name)
+                .line_start(place.line())
+                .annotation(marked),
+        );
+    }
+    Renderer::plain().render(&[group.elements(error.hint().map(|hint| Level::HELP.message(hint)))])
+}
+
+pub(super) fn json(error: &Error) -> Value {
+    let (line, column) = error.position().unzip();
+    json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() })
+}

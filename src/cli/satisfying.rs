@@ -1,0 +1,39 @@
+//! The commands `sat` and `compare`.
+
+use super::arguments;
+use super::commands::{Context, write_structure};
+use super::output::Outcome;
+use crate::files::STANDARD_STREAM;
+use crate::{Formula, Result, SatOptions};
+
+impl Context<'_> {
+    pub(super) fn sat(&self, mut arguments: arguments::Sat) -> Result<Outcome> {
+        arguments.output.take_if(|path| path == STANDARD_STREAM);
+        let formula = arguments.file.as_deref().map_or_else(
+            || Ok(Formula::new(&arguments.formula.unwrap_or_default())),
+            Formula::of_file,
+        )?;
+        let report = crate::sat(
+            &formula,
+            &SatOptions {
+                robust: arguments.robust,
+                states: arguments.states,
+                solver: arguments.solver.solver,
+                limits: self.limits.clone(),
+            },
+        )?;
+        if let (Some(path), Some(model)) = (&arguments.output, &report.model) {
+            write_structure(path, arguments.file.as_deref().as_slice(), model)?;
+        }
+        Ok(Outcome::Sat(report, arguments.output.is_some()))
+    }
+
+    pub(super) fn compare(&self, arguments: arguments::Compare) -> Result<Outcome> {
+        let arguments::Compare { first, second, solver } = arguments;
+        let [first, second] = [("first formula", first), ("second formula", second)]
+            .map(|(origin, text)| Formula::written(origin, None, &text));
+        let limits = self.limits.clone();
+        let options = SatOptions { solver: solver.solver, limits, ..SatOptions::default() };
+        Ok(Outcome::Compare(crate::compare(&first, &second, &options)?))
+    }
+}
