@@ -166,6 +166,14 @@ impl Serialize for RunView<'_> {
 
 impl Serialize for Trace {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        RunView(&self.columns, &self.run).serialize(serializer)
+        #[derive(Serialize)]
+        struct Whole<'a> {
+            #[serde(flatten)]
+            run: RunView<'a>,
+            #[serde(skip_serializing_if = "std::ops::Not::not")]
+            partial: bool,
+        }
+        Whole { run: RunView(&self.columns, &self.run), partial: self.is_partial }
+            .serialize(serializer)
     }
 }

@@ -25,7 +25,7 @@ use crate::explain::Timeline;
 use crate::run::Run;
 use crate::subject::Subject;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Column {
     name: String,
     is_input: bool,
@@ -35,10 +35,11 @@ struct Column {
 #[derive(Clone, Debug)]
 pub struct Trace {
     columns: Arc<[Column]>,
-    pub(crate) run: Run,
+    pub(crate) run: Arc<Run>,
     /// Further rows for the table, each with a name and a text for every step.
     notes: Vec<(&'static str, Vec<String>)>,
     is_of_net: bool,
+    is_partial: bool,
     /// The positions of the variables that matter to a property, where not all do.
     pub(crate) relevant: Option<Vec<usize>>,
     /// Steps with the positions of variables whose values there cause a violation.
@@ -62,13 +63,27 @@ impl Trace {
             .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
         Self {
             columns: columns(subject),
-            run,
+            run: run.into(),
             notes,
             is_of_net,
+            is_partial: false,
             relevant: None,
             marks: BTreeSet::new(),
             timelines: Vec::new(),
         }
+    }
+
+    /// A run of a system on a cone of influence. Each step has the values of `variables` only.
+    pub(crate) fn of_cone(subject: &Subject<'_>, variables: &[usize], run: Run) -> Self {
+        let all = columns(subject);
+        let columns = variables.iter().map(|&variable| all[variable].clone()).collect();
+        Self { columns, is_partial: true, ..Self::new(subject, run) }
+    }
+
+    /// Whether it has values only for the variables that a property depends on. Its loop need not
+    /// close on the others, so it cannot be replayed.
+    pub fn is_partial(&self) -> bool {
+        self.is_partial
     }
 
     /// The number of steps, which is at least one.
