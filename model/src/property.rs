@@ -3,7 +3,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Remark, Result};
 use crate::formula::Formula;
 use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
@@ -68,12 +68,15 @@ pub struct Property<A> {
     pub parts: Option<Formula<(A, String)>>,
     /// Likewise with conditionals as connectives, and with the definition of a lone condition.
     pub opened: Option<Formula<(A, String)>>,
+    /// Doubts about its text, for whoever checks it.
+    pub remarks: Vec<Remark>,
 }
 
 impl<A> Property<A> {
     /// One without a name.
     pub fn new(kind: Kind, text: String, goal: Goal<A>) -> Self {
-        Self { name: None, kind, is_psl: false, text, goal, parts: None, opened: None }
+        let remarks = Vec::new();
+        Self { name: None, kind, is_psl: false, text, goal, parts: None, opened: None, remarks }
     }
 
     /// The kind that it was written as.
@@ -117,6 +120,7 @@ impl<A> Property<A> {
             is_psl: self.is_psl,
             parts,
             opened,
+            remarks: self.remarks.clone(),
             ..Property::new(self.kind, self.text.clone(), goal)
         }
     }

@@ -29,7 +29,9 @@ impl<'a> Subject<'a> {
 
     /// For a command that has no use for properties.
     pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
-        Ok(Self { properties: Vec::new(), ..Self::new(model, &[], None, limits)? })
+        let mut subject = Self::new(model, &[], None, limits)?;
+        subject.replace_properties(Vec::new());
+        Ok(subject)
     }
 
     /// A net's formulas may mention `parameters`.
@@ -119,9 +121,21 @@ impl<'a> Subject<'a> {
                 (properties, DeadEnds::Ignore)
             }
         };
-        let properties = (model.first_index..).zip(properties).collect();
         let bare = Self::bare(model, dead_ends.unwrap_or(usual), given);
-        Ok(Self { properties, warnings, net_atoms, parameters: parameters.to_vec(), ..bare })
+        let mut subject = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
+        subject.replace_properties((model.first_index..).zip(properties).collect());
+        Ok(subject)
+    }
+
+    /// The warnings about a property's text come and go with it.
+    fn replace_properties(&mut self, properties: Vec<(usize, Property<usize>)>) {
+        let old = std::mem::replace(&mut self.properties, properties);
+        let [old, new] = [&old, &self.properties].map(|properties| {
+            properties.iter().flat_map(|(_, own)| &own.remarks).collect::<IndexSet<_>>()
+        });
+        let old: IndexSet<&str> = old.iter().map(|remark| remark.message.as_str()).collect();
+        self.warnings.retain(|warning| !old.contains(warning.message.as_str()));
+        self.warnings.extend(new.into_iter().cloned().map(Warning::from));
     }
 
     fn bare(model: &'a Model, dead_ends: DeadEnds, given: Option<Symbolic<'a>>) -> Self {
@@ -172,6 +186,7 @@ impl<'a> Subject<'a> {
             (Body::Kripke(kripke), _) => kripke.bind(texts)?.remove(0),
             (Body::System(_), None) => unreachable!("a system is symbolic"),
         };
+        self.warnings.extend(property.remarks.iter().cloned().map(Warning::from));
         let refused = |reason: String| {
             written.formula.error(reason).hint("say which states, by their variables or labels")
         };
@@ -210,7 +225,7 @@ impl<'a> Subject<'a> {
             let names = self.properties.iter().filter_map(|(_, property)| property.name.as_deref());
             return Err(Error::from(error.suggest(wanted, names)));
         };
-        self.properties = vec![self.properties.swap_remove(position)];
+        self.replace_properties(vec![self.properties[position].clone()]);
         Ok(())
     }
 
