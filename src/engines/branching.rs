@@ -83,9 +83,11 @@ pub(crate) trait Labelling {
         for distance in (0..window.last.unwrap_or(window.first)).rev() {
             limits.check()?;
             states = self.connected(Connective::And, &before, &next(self, quantifier, &states)?)?;
-            if distance >= window.first {
-                states = self.connected(Connective::Or, &states, &goal)?;
-            }
+            states = match distance >= window.first {
+                true => self.connected(Connective::Or, &states, &goal)?,
+                // A path that stops before the window never gets to it.
+                false => self.connected(Connective::And, &states, &self.complement(self.stops()))?,
+            };
         }
         Ok(if is_negated { self.complement(&states) } else { states })
     }
@@ -95,6 +97,10 @@ pub(crate) trait Labelling {
 pub(crate) trait Branching: Labelling {
     type State: Clone;
 
+    /// A state of a path, without what that path asks of the step that leaves it.
+    fn detached(&self, state: Self::State) -> Self::State {
+        state
+    }
     fn contains(&self, states: &Self::Set, state: &Self::State) -> Result<bool, Stop>;
     /// Up to `most` of a state's successors that are `among` some states and start a fair run.
     fn successors(

@@ -71,7 +71,7 @@ impl<'a, B: Branching> Explainer<'a, B> {
         let mut claim = Claim {
             node,
             holds,
-            state,
+            state: self.model.detached(state),
             paths: None,
             path: None,
             because: Vec::new(),
@@ -262,10 +262,11 @@ impl<'a, B: Branching> Explainer<'a, B> {
         // For each distance from the last down: where the path may end, and where it has to be.
         let mut stages: Vec<[B::Set; 2]> = Vec::new();
         for distance in (0..=last).rev() {
-            let goal = if distance >= until.window.first {
-                until.goal.clone()
+            let (goal, before) = if distance >= until.window.first {
+                (until.goal.clone(), until.before.clone())
             } else {
-                model.constant(false)
+                let moving = model.connected(Connective::And, &until.before, &not(model.stops()))?;
+                (model.constant(false), moving)
             };
             let onwards = stages
                 .last()
@@ -276,16 +277,16 @@ impl<'a, B: Branching> Explainer<'a, B> {
                     model.connected(
                         Connective::Or,
                         &goal,
-                        &model.connected(Connective::And, &until.before, &onwards)?,
+                        &model.connected(Connective::And, &before, &onwards)?,
                     )?,
                 ]
             } else {
                 [
-                    not(&until.before),
+                    not(&before),
                     model.connected(
                         Connective::And,
                         &not(&goal),
-                        &model.connected(Connective::Implies, &until.before, &onwards)?,
+                        &model.connected(Connective::Implies, &before, &onwards)?,
                     )?,
                 ]
             });

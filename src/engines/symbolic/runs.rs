@@ -147,6 +147,10 @@ impl Labelling for Runs<'_> {
 impl Branching for Runs<'_> {
     type State = Position;
 
+    fn detached(&self, position: Position) -> Position {
+        Position { leaving: self.anyhow.clone(), ..position }
+    }
+
     fn contains(&self, states: &Bdd, position: &Position) -> Result<bool, Stop> {
         states.meets(&position.state)
     }

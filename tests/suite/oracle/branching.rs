@@ -27,7 +27,7 @@ pub fn states(graph: &Graph, formula: &Tree, fair: u32, stops: u32) -> u32 {
     };
     let until = |every: bool, before: u32, goal: u32| match window {
         Some((first, last)) => graph
-            .set(|state| bounded(graph, fair, vec![state], (first, last), (before, goal), every)),
+            .set(|state| bounded(graph, [fair, stops], vec![state], (first, last), (before, goal), every)),
         None if every => !(exists_until(!goal, !before & !goal) | graph.fair_states(all & !goal)),
         None => exists_until(before, goal),
     };
@@ -51,23 +51,23 @@ pub fn states(graph: &Graph, formula: &Tree, fair: u32, stops: u32) -> u32 {
     }
 }
 
-/// A bounded until, by walking every path to the end of the window.
+/// A bounded until, by walking every path to the end of the window, or to where it stops.
 fn bounded(
     graph: &Graph,
-    fair: u32,
+    [fair, stops]: [u32; 2],
     path: Vec<usize>,
     window: (usize, usize),
     sets: (u32, u32),
     every: bool,
 ) -> bool {
-    if path.len() > window.1 {
-        return (window.0..=window.1).any(|time| {
+    if path.len() > window.1 || has(stops, path[path.len() - 1]) {
+        return (window.0..path.len()).any(|time| {
             has(sets.1, path[time]) && path[..time].iter().all(|&state| has(sets.0, state))
         });
     }
     let onwards = graph.successors[path[path.len() - 1]].iter().filter(|&&next| has(fair, next));
     let mut outcomes = onwards
-        .map(|&next| bounded(graph, fair, [&path[..], &[next]].concat(), window, sets, every));
+        .map(|&next| bounded(graph, [fair, stops], [&path[..], &[next]].concat(), window, sets, every));
     if every { outcomes.all(|outcome| outcome) } else { outcomes.any(|outcome| outcome) }
 }
 
