@@ -107,25 +107,33 @@ impl Case<'_> {
         }
     }
 
-    /// Reports that CTL fails at a `start`. One run may be too little to show why, but it has to be
-    /// a run of the model.
+    /// Reports that CTL fails at a `start`, which has to be an initial state of the model. The
+    /// verdict then stands, whatever becomes of its explanation.
     pub fn refute_branching(
         &self,
-        formula: &Formula<usize>,
         start: Run,
-        run: Option<Run>,
         result: &mut PropertyResult,
-    ) {
-        if let Err(reason) =
-            replay(&*self.subject.semantics(), run.as_ref().unwrap_or(&start), Claim::Possible)
-        {
-            return result.blame(&format!("a run did not replay, since {reason}"));
+        explain: impl FnOnce(&mut PropertyResult) -> Result<(), Stop>,
+    ) -> Result<(), Stop> {
+        if let Err(reason) = replay(&*self.subject.semantics(), &start, Claim::Possible) {
+            result.blame(&format!("a run did not replay, since {reason}"));
+            return Ok(());
         }
         result.settle(Verdict::Fails);
         result.initial_state = Some(Trace::new(self.subject, start).state(0));
-        run.and_then(|run| self.confirmed(Kind::Ctl, formula, run).ok())
-            .into_iter()
-            .for_each(|trace| self.attach(Kind::Ctl, trace, result));
+        result.explaining(explain)
+    }
+
+    /// Gives a failure of CTL a run as its trace, unless one run is too little to show why.
+    pub fn show_run(
+        &self,
+        formula: &Formula<usize>,
+        run: Option<Run>,
+        result: &mut PropertyResult,
+    ) {
+        if let Some(trace) = run.and_then(|run| self.confirmed(Kind::Ctl, formula, run).ok()) {
+            self.attach(Kind::Ctl, trace, result);
+        }
     }
 
     /// The parts of a result's property, unless it needs no explanation.
@@ -139,11 +147,14 @@ impl Case<'_> {
     pub fn attach(&self, kind: Kind, mut trace: Trace, result: &mut PropertyResult) {
         result.initial_state = (kind == Kind::Ctl).then(|| trace.state(0));
         if let Some(parts) = self.parts(result).map(|parts| parts.on_runs(kind)) {
-            let run = trace.run.clone();
-            let valuation = Valuation::of(self.subject, &parts, &run);
-            (result.causes, result.certain_at) =
-                (valuation.mark(&mut trace), valuation.certain_at());
-            parts.focus(self.subject, &mut trace, self.options.illustrate);
+            let _ = result.explaining(|result| {
+                let run = trace.run.clone();
+                let valuation = Valuation::of(self.subject, &parts, &run);
+                (result.causes, result.certain_at) =
+                    (valuation.mark(&mut trace), valuation.certain_at());
+                parts.focus(self.subject, &mut trace, self.options.illustrate);
+                Ok(())
+            });
         }
         result.trace = Some(trace);
     }
@@ -164,15 +175,15 @@ impl Case<'_> {
         } else {
             result.verdict == Verdict::Fails && result.trace.is_none()
         };
-        if let Some(parts) = self.parts(result).filter(|_| is_wanted) {
+        let Some(parts) = self.parts(result).filter(|_| is_wanted) else { return Ok(()) };
+        result.explaining(|result| {
             let claim =
                 Explainer::new(model, formula, labels, true).claim(formula.root(), holds, start)?;
-            self.plant_tree((formula, &parts), &claim, run, result)?;
-        }
-        Ok(())
+            self.plant_tree((formula, &parts), &claim, run, result)
+        })
     }
 
-    /// Gives a verdict the tree for a claim, or takes the verdict back if a path in it does not replay.
+    /// Gives a verdict the tree for a claim, unless a path in it does not replay.
     pub fn plant_tree<State: Clone>(
         &self,
         (formula, parts): (&Formula<usize>, &Parts),
@@ -182,7 +193,6 @@ impl Case<'_> {
     ) -> Result<(), Stop> {
         result.evidence = Realiser::new(self.subject, formula, parts, run).evidence(claim)?;
         if result.evidence.is_none() {
-            result.settle(Verdict::Unknown);
             result.blame("a path in the evidence did not replay");
         }
         Ok(())

@@ -74,7 +74,7 @@ impl Checker<'_> {
     ) -> Result<(), Stop> {
         let started = Instant::now();
         let is_listed = self.case().listed_feature(property).is_some();
-        let outcome = match (&property.goal, self.refusal(property)) {
+        let outcome = result.deciding(|result| match (&property.goal, self.refusal(property)) {
             (_, None) if is_listed && self.options.engine != Engine::Bmc => {
                 self.by_listing(property, result, limits)
             }
@@ -89,7 +89,7 @@ impl Checker<'_> {
                 result.reason = refusal;
                 Ok(())
             }
-        };
+        });
         result.seconds += started.elapsed().as_secs_f64();
         outcome.inspect_err(|stop| {
             result.reason = (result.verdict == Verdict::Unknown).then(|| stop.to_string())

@@ -160,23 +160,21 @@ fn by_labels(
         result.settle(Verdict::Holds);
         return Ok(());
     };
-    let path = match form.is_universal() {
-        true => explaining_path(checker, (form, &labels), form.root(), vec![start.clone()])?,
-        false => None,
+    let run = || match form.is_universal() {
+        true => explaining_path(checker, (form, &labels), form.root(), vec![start.clone()])?
+            .map(|path| going_on(case, (space, checker), path))
+            .transpose(),
+        false => Ok(None),
     };
-    let run = path.map(|path| going_on(case, (space, checker), path)).transpose()?;
     if kind == Kind::Ltl {
-        case.refute(kind, formula, run.unwrap_or_default(), false, result);
+        case.refute(kind, formula, run()?.unwrap_or_default(), false, result);
         return Ok(());
     }
     let along = |path: &[Vec<u64>]| space.run(path, None, None).map(Some);
-    case.refute_branching(
-        formula,
-        space.run(std::slice::from_ref(&start), None, None)?,
-        run,
-        result,
-    );
-    case.grow_tree(checker, (form, &labels), start, &along, result)
+    case.refute_branching(space.run(std::slice::from_ref(&start), None, None)?, result, |result| {
+        case.show_run(formula, run()?, result);
+        case.grow_tree(checker, (form, &labels), start.clone(), &along, result)
+    })
 }
 
 /// The run along a path of fair states, with a continuation where one is needed.

@@ -70,23 +70,20 @@ impl Checker<'_> {
                 self.case().grow_tree(checker, (form, &labels), start as u32, &along, result)
             });
         }
-        let path = if form.is_universal() {
-            checker.refuting_path(form, &labels, &failing)?
-        } else {
-            None
+        let run = || match form.is_universal() {
+            true => (checker.refuting_path(form, &labels, &failing)?)
+                .map(|path| self.going_on(checker, path))
+                .transpose(),
+            false => Ok(None),
         };
-        let run = path.map(|path| self.going_on(checker, path)).transpose()?;
         if kind == Kind::Ltl {
-            self.case().refute(kind, formula, run.unwrap_or_default(), true, result);
+            self.case().refute(kind, formula, run()?.unwrap_or_default(), true, result);
             return Ok(());
         }
-        self.case().refute_branching(
-            formula,
-            self.space.run(&failing[..1], None, None)?,
-            run,
-            result,
-        );
-        self.case().grow_tree(checker, (form, &labels), failing[0], &along, result)
+        self.case().refute_branching(self.space.run(&failing[..1], None, None)?, result, |result| {
+            self.case().show_run(formula, run()?, result);
+            self.case().grow_tree(checker, (form, &labels), failing[0], &along, result)
+        })
     }
 
     /// The run along a path of fair states, with a continuation where one is needed.

@@ -3,6 +3,7 @@
 mod aiger_witness;
 mod bounded;
 mod case;
+mod containment;
 mod dispatch;
 mod distributed;
 mod environment;
@@ -165,12 +166,23 @@ fn check_subject(
         false => run_finite(&subject, options, is_on_circuit, &mut results, observer),
     };
     if options.vacuity {
-        vacuity::find_idle_parts(&subject, options, &mut results)?;
+        let mut find = || vacuity::find_idle_parts(&subject, options, &mut results);
+        warnings.extend(unless_failed("--vacuity", || find().map(|()| Vec::new())));
     }
     if options.explain {
-        warnings.extend(witnesses::find_witnesses(&subject, options, &mut results)?);
+        let find = || witnesses::find_witnesses(&subject, options, &mut results);
+        warnings.extend(unless_failed("--explain", find));
     }
     Ok(CheckReport::new(warnings, options, results))
+}
+
+/// The warnings of some work that adds to the verdicts, or one that says why it failed.
+fn unless_failed(option: &str, work: impl FnOnce() -> Result<Vec<Warning>>) -> Vec<Warning> {
+    let outcome = containment::contained(work).unwrap_or_else(|| Err(Error::fault("it crashed")));
+    outcome.unwrap_or_else(|error| {
+        let message = format!("{option} has no result: {}", error.message());
+        vec![Warning { code: "unexplained", message }]
+    })
 }
 
 /// Gives the warnings.
@@ -222,9 +234,14 @@ fn run_finite(
         findings.merge(checker.findings());
     }
     for result in results.iter_mut().filter(|result| result.verdict == Verdict::Unknown) {
-        result.reason.get_or_insert_with(|| {
-            options.limits.check().err().unwrap_or(Stop::Memory).to_string()
-        });
+        match options.limits.check() {
+            Err(stop) if options.engine == Engine::Auto => result.cut_short(stop),
+            other => drop(
+                result
+                    .reason
+                    .get_or_insert_with(|| other.err().unwrap_or(Stop::Memory).to_string()),
+            ),
+        }
     }
     [subject.warnings.clone(), checker.warnings(findings, results)].concat()
 }

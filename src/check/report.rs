@@ -8,6 +8,7 @@ use super::knowledge::Insight;
 use super::robust::Robustness;
 use super::{CheckOptions, Vacuity};
 use crate::explain::{Cause, Evidence};
+use crate::limits::Stop;
 use crate::trace::{State, Trace};
 use crate::{DeadEnds, OpenLabel, Resolution, Warning};
 
@@ -134,6 +135,13 @@ impl PropertyResult {
 
     pub(super) fn is_fault(&self) -> bool {
         self.reason.as_ref().is_some_and(|reason| reason.starts_with(FAULT))
+    }
+
+    /// Gives a limit as the reason. It comes before a bound, since other engines were still at work.
+    pub(crate) fn cut_short(&mut self, stop: Stop) {
+        if self.reason.is_none() || self.bound.is_some() && !self.is_fault() {
+            self.reason = Some(stop.to_string());
+        }
     }
 
     pub(super) fn settle(&mut self, verdict: Verdict) {

@@ -25,20 +25,34 @@ impl Checker<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         };
-        let (claim, case) = (labelling.claim(whole.root(), start, 0)?, self.case());
+        let case = self.case();
+        let explain = |result: &mut PropertyResult| {
+            let claim = match labelling.claim(whole.root(), start, 0) {
+                Ok(claim) => claim,
+                Err(Failure::Limit(stop)) => return Err(stop),
+                Err(_) => {
+                    result.blame("the evidence does not show what it should");
+                    return Ok(());
+                }
+            };
+            if let Some((path, start)) = claim.path.as_ref().filter(|_| failing.is_some()) {
+                case.show_run(written, Some(self.space.run(path, *start, None)?), result);
+            }
+            if let Some(mut parts) = case.parts(result).filter(|_| result.trace.is_none()) {
+                parts.0 = parts.0.of_states();
+                let along = |path: &[u32]| self.space.run(path, None, None).map(Some);
+                case.plant_tree((whole, &parts), &claim, &along, result)?;
+            }
+            Ok(())
+        };
         if failing.is_some() {
-            let run = claim.path.as_ref().map(|(path, start)| self.space.run(path, *start, None));
-            let first = self.space.run(&[start], None, None)?;
-            case.refute_branching(written, first, run.transpose()?, result);
-        } else {
-            result.settle(Verdict::Holds);
+            return Ok(case.refute_branching(
+                self.space.run(&[start], None, None)?,
+                result,
+                explain,
+            )?);
         }
-        let lacks_evidence = result.verdict != Verdict::Unknown && result.trace.is_none();
-        if let Some(mut parts) = case.parts(result).filter(|_| lacks_evidence) {
-            parts.0 = parts.0.of_states();
-            let along = |path: &[u32]| self.space.run(path, None, None).map(Some);
-            case.plant_tree((whole, &parts), &claim, &along, result)?;
-        }
-        Ok(())
+        result.settle(Verdict::Holds);
+        Ok(result.explaining(explain)?)
     }
 }

@@ -72,12 +72,11 @@ fn agrees(
     holds: bool,
     may_be_unknown: bool,
 ) -> Result<(), TestCaseError> {
-    let is_excused = may_be_unknown
-        && result.verdict == Verdict::Unknown
-        && !result.reason.as_ref().unwrap().contains("fault");
+    let is_excused = may_be_unknown && result.verdict == Verdict::Unknown;
+    let blames_kripkit = result.reason.as_ref().is_some_and(|reason| reason.contains("a fault in"));
     let expected = if holds { Verdict::Holds } else { Verdict::Fails };
     prop_assert!(
-        is_excused || result.verdict == expected,
+        !blames_kripkit && (is_excused || result.verdict == expected),
         "{engine:?} says {:?}: {:?}",
         result.verdict,
         result.reason
@@ -154,6 +153,19 @@ proptest! {
         let verdict = |engine: Engine| check_one(&system, Formula::ltl(&formula.to_string()), |options| options.engine = engine);
         let holds = verdict(Engine::Explicit).verdict == Verdict::Holds;
         [Engine::Ic3, Engine::Bdd].into_iter().try_for_each(|engine| agrees(engine, &verdict(engine), holds, false))?;
+    }
+
+    #[test]
+    fn explanations_under_fair_processes_and_inputs(text in random::processes(), formula in random::ctl(), wrapper in select(&["", "AF", "EG", "AG AF", "AF EX", "EG AX"])) {
+        let formula = wrapper.split_whitespace().rev().fold(formula, |inner, operator| Tree::of(operator, &[&inner]));
+        let system = model("random.smv", &text);
+        let explained = |engine: Engine| check_one(&system, Formula::ctl(&formula.to_string()), |options| (options.engine, options.explain) = (engine, true));
+        let holds = explained(Engine::Explicit).verdict == Verdict::Holds;
+        for engine in [Engine::Explicit, Engine::Bdd] {
+            let result = explained(engine);
+            agrees(engine, &result, holds, false)?;
+            prop_assert!(holds || result.trace.is_some() || serde_json::json!(result).get("evidence").is_some());
+        }
     }
 
     #[test]

@@ -321,3 +321,17 @@ fn no_definition_holds_a_conditional() {
     );
     assert!(text.contains("(ite ") && !text.contains("define-fun"), "{text}");
 }
+
+#[test]
+#[ignore = "needs `z3` on PATH"]
+fn a_search_goes_deeper_than_the_default_bound() {
+    let system = smv("VAR age : integer; ASSIGN init(age) := 0; next(age) := age + 2;");
+    let search = |bound: Option<usize>| {
+        check_one(&system, Formula::invariant("age != 90"), |options| {
+            options.bound = bound;
+            options.limits = Limits::default().with_timeout(Duration::from_secs(60));
+        })
+    };
+    assert_eq!(search(None).trace.unwrap().step_count(), 46);
+    assert!(search(Some(5)).trace.is_none());
+}

@@ -75,7 +75,7 @@ impl Attempt<'_> {
     }
 
     pub(super) fn by_refinement(&mut self) -> Ending {
-        let (case, rounds) = (self.prover.case, self.prover.bound());
+        let (case, rounds) = (self.prover.case, self.bound);
         let form = match case.form_for_refinement(self.property.kind, self.formula) {
             Ok(_) if !self.setting.relations.functions.is_empty() => {
                 return self.declines("quantifiers cannot be eliminated over uninterpreted functions; try --predicates");
@@ -103,7 +103,10 @@ impl Attempt<'_> {
             Some(Answer::Fails(_)) => {
                 return self.reproduce("the CTL formula that would imply it fails");
             }
-            None => return Ok(Some(format!("the abstraction is undecided after {rounds} rounds"))),
+            None => {
+                self.has_met_bound = true;
+                return Ok(Some(format!("the abstraction is undecided after {rounds} rounds")));
+            }
         }
         Ok(None)
     }
@@ -111,7 +114,9 @@ impl Attempt<'_> {
     /// An abstract counterexample counts only if the model has one too.
     fn reproduce(&mut self, reason: &str) -> Ending {
         if self.prover.case.options.engine == Engine::Abstract {
+            self.bound = self.prover.bound();
             self.by_search()?;
+            self.has_met_bound = false;
         }
         self.declines(reason)
     }

@@ -19,7 +19,7 @@ const SEARCH_FOR_EVIDENCE: Duration = Duration::from_secs(2);
 
 impl Attempt<'_> {
     pub(super) fn by_search(&mut self) -> Ending {
-        let (case, kind, bound) = (self.prover.case, self.property.kind, self.prover.bound());
+        let (case, kind, bound) = (self.prover.case, self.property.kind, self.bound);
         if !self.formula.is_universal() {
             let is_alone = self.prover.methods().len() < 3;
             return Ok(
@@ -53,6 +53,7 @@ impl Attempt<'_> {
             return Ok(None);
         }
         outcome?;
+        self.has_met_bound = true;
         Ok(Some(match found.unsettled {
             Some(step) => format!(
                 "a run of {} states violates it, but it is not known whether that run can go on fairly",
@@ -90,13 +91,12 @@ impl Attempt<'_> {
             (Monitor::for_runs(&watched).with_fairness(subject.fairness_counts()), Goal::FairLasso)
         });
         for (monitor, goal) in prefixes.into_iter().chain(runs) {
-            if let Some(certificate) =
-                self.setting.by_induction(&monitor, goal, self.prover.bound())?
-            {
+            if let Some(certificate) = self.setting.by_induction(&monitor, goal, self.bound)? {
                 self.prove(&certificate);
                 return Ok(None);
             }
         }
+        self.has_met_bound = true;
         Ok(Some("no proof by induction within the bound".to_owned()))
     }
 
@@ -135,12 +135,13 @@ impl Attempt<'_> {
     pub(super) fn fail_at(&mut self, start: Run) {
         self.setting.limits = self.prover.setting.limits.at_most(SEARCH_FOR_EVIDENCE);
         let is_universal = self.formula.is_universal();
-        if is_universal && self.result.bound < Some(self.prover.bound()) {
+        self.bound = self.prover.bound();
+        if is_universal && self.result.bound < Some(self.bound) {
             // Without a run, the verdict stands all the same.
             drop(self.by_search());
         }
         if self.result.verdict == Verdict::Unknown {
-            self.prover.case.refute_branching(self.formula, start, None, self.result);
+            let _ = self.prover.case.refute_branching(start, self.result, |_| Ok(()));
             let reason = "no counterexample that ends or loops was found";
             self.result.reason =
                 self.result.reason.take().or(is_universal.then(|| reason.to_owned()));

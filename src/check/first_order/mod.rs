@@ -27,6 +27,8 @@ const FIRST_TURN: Duration = Duration::from_millis(150);
 const GROWTH: u32 = 4;
 /// A method that may never end gets this long, unless the run has a time limit.
 const LONGEST_TURN: Duration = Duration::from_secs(8);
+/// Beyond the default bound a method gets this long for each unit of its weight, with the same exception.
+const DEEPER_TURN: Duration = Duration::from_millis(500);
 /// For a question about the model itself.
 const LOOK: Duration = Duration::from_secs(2);
 
@@ -70,6 +72,10 @@ struct Attempt<'a> {
     property: &'a Property<usize>,
     formula: &'a Formula<usize>,
     result: &'a mut PropertyResult,
+    /// The most steps, or rounds of refinement.
+    bound: usize,
+    /// Whether the method ended only because of that.
+    has_met_bound: bool,
 }
 
 /// A method that ends without a verdict may say why.
@@ -168,11 +174,12 @@ impl Prover<'_> {
         let mut remarks =
             properties.iter().map(|entry| Vec::from_iter(self.refusal(&entry.1))).collect_vec();
         let open = (0..results.len()).filter(|&position| remarks[position].is_empty());
-        let mut tasks = open.cartesian_product(self.methods().iter().copied()).collect_vec();
+        let mut tasks =
+            itertools::iproduct!(open, self.methods().iter().copied(), [false]).collect_vec();
         let mut turn = FIRST_TURN;
         while !tasks.is_empty() {
             let is_alone = tasks.len() == 1;
-            for (position, method) in std::mem::take(&mut tasks) {
+            for (position, method, is_deeper) in std::mem::take(&mut tasks) {
                 let (property, result, started) =
                     (&properties[position].1, &mut results[position], Instant::now());
                 let Some(formula) =
@@ -180,27 +187,56 @@ impl Prover<'_> {
                 else {
                     continue;
                 };
-                let is_capped = !limits.has_deadline() && method != Method::Search;
-                let time = match (is_alone, is_capped) {
-                    (true, false) => Duration::MAX,
-                    (true, true) => LONGEST_TURN,
-                    (false, false) => turn.saturating_mul(method.weight()),
-                    (false, true) => turn.saturating_mul(method.weight()).min(LONGEST_TURN),
+                let longest = match method {
+                    _ if limits.has_deadline() => Duration::MAX,
+                    _ if is_deeper => DEEPER_TURN * method.weight(),
+                    Method::Search => Duration::MAX,
+                    _ => LONGEST_TURN,
+                };
+                let is_unshared = is_alone || is_deeper && !limits.has_deadline();
+                let time = if is_unshared {
+                    longest
+                } else {
+                    turn.saturating_mul(method.weight()).min(longest)
                 };
                 let setting = self.setting.within(limits.at_most(time));
-                match (Attempt { prover: self, setting, property, formula, result }).by(method) {
+                let bound = if is_deeper { usize::MAX } else { self.bound() };
+                let (mut ending, mut goes_deeper) = (Ok(None), false);
+                let _ = result.deciding(|result| {
+                    let mut attempt = Attempt {
+                        prover: self,
+                        setting,
+                        property,
+                        formula,
+                        result,
+                        bound,
+                        has_met_bound: false,
+                    };
+                    ending = attempt.by(method);
+                    goes_deeper =
+                        attempt.has_met_bound && self.case.options.bound.is_none() && !is_deeper;
+                    Ok(())
+                });
+                match ending {
+                    Ok(remark) if goes_deeper => {
+                        // A search that has cleared less than its bound has a prefix to tell of.
+                        let has_prefix = method == Method::Search && result.bound < Some(bound);
+                        remarks[position].extend(remark.filter(|_| has_prefix));
+                        tasks.push((position, method, true))
+                    }
                     Ok(remark) => remarks[position].extend(remark),
-                    Err(Halt::Limit(Stop::Time))
-                        if limits.check().is_ok() && is_capped && time >= LONGEST_TURN =>
-                    {
-                        remarks[position].push(format!(
-                            "gave up on a proof after {} s; with --timeout it goes on",
-                            time.as_secs()
-                        ));
+                    Err(Halt::Limit(Stop::Time)) if limits.check().is_ok() && time < longest => {
+                        tasks.push((position, method, is_deeper))
                     }
-                    Err(Halt::Limit(Stop::Time)) if limits.check().is_ok() => {
-                        tasks.push((position, method))
-                    }
+                    Err(Halt::Limit(Stop::Time)) if limits.check().is_ok() => remarks[position]
+                        .push(match (method, result.bound) {
+                            (Method::Search, Some(bound)) => {
+                                format!("no counterexample up to bound {bound}")
+                            }
+                            (Method::Search, None) => "no counterexample was found".to_owned(),
+                            _ => "no proof was found quickly; with --timeout the search goes on"
+                                .to_owned(),
+                        }),
                     Err(halt) => remarks[position].push(halt.to_string()),
                 }
                 result.seconds += started.elapsed().as_secs_f64();

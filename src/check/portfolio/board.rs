@@ -73,7 +73,7 @@ impl<'a> Board<'a> {
         work: impl FnOnce(&mut PropertyResult, &Limits) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         let (mut result, started) = (self.get(position), Instant::now());
-        let outcome = work(&mut result, &limits.until(&self.closed[position]));
+        let outcome = result.deciding(|result| work(result, &limits.until(&self.closed[position])));
         if let (Err(stop), false) =
             (outcome, result.is_fault() || result.verdict != Verdict::Unknown)
         {

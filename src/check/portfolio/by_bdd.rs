@@ -27,6 +27,8 @@ pub(super) struct Lane<'a> {
     pub portfolio: &'a Portfolio<'a>,
     pub symbolic: Symbolic<'a>,
     limits: Limits,
+    /// A verdict is reported once, so its explanation cannot wait for another time slice.
+    unsliced: Limits,
 }
 
 impl Portfolio<'_> {
@@ -36,7 +38,12 @@ impl Portfolio<'_> {
             let is_abstract = self.case.options.engine == Engine::Abstract;
             result.engine = Some(if is_abstract { "abstract" } else { "bdd" });
             let method = if is_abstract { Lane::refine } else { Lane::decide };
-            method(self.lane(&mut lane, &working, own)?, self.property(position), result)
+            // After a crash its diagrams are not to be trusted, and unwinding drops them.
+            let mut held = lane.take();
+            let outcome = (self.lane(&mut held, &working, own))
+                .and_then(|lane| method(lane, self.property(position), result));
+            lane = held;
+            outcome
         });
         let may_hold = |&position: &usize| {
             self.property(position).kind != Kind::Invariant
@@ -77,7 +84,12 @@ impl Portfolio<'_> {
                     &self.core(making)?.part,
                     making,
                 )?;
-                slot.insert(Lane { portfolio: self, symbolic, limits: own.clone() })
+                slot.insert(Lane {
+                    portfolio: self,
+                    symbolic,
+                    limits: own.clone(),
+                    unsliced: making.clone(),
+                })
             }
         };
         lane.symbolic.encoding.manager.set_limits(own);
@@ -253,7 +265,7 @@ impl Lane<'_> {
         let along = |path: &[Position]| {
             let sketch = self.symbolic.encoding.sketch(&states.machine, &(path.to_vec(), None))?;
             let stimulus = sketch
-                .complete(&self.portfolio.circuit, &self.portfolio.resources(&self.limits))?;
+                .complete(&self.portfolio.circuit, &self.portfolio.resources(&self.unsliced))?;
             Ok(stimulus.map(|stimulus| self.portfolio.decoded(&stimulus)))
         };
         let case = self.portfolio.case;
@@ -263,34 +275,37 @@ impl Lane<'_> {
             let start = (!starts.is_false()).then(|| states.machine.pick(&starts)).transpose()?;
             result.settle(Verdict::Holds);
             return start.map_or(Ok(()), |start| {
+                self.symbolic.encoding.manager.set_limits(&self.unsliced);
                 case.grow_tree(&runs, (formula, &labels), start, &along, result)
             });
         };
-        let mut path = match formula.is_universal() {
-            true => explaining_path(&runs, (body, &labels), body.root(), stem.clone())?,
-            false => None,
+        let path = || {
+            let mut path = match formula.is_universal() {
+                true => explaining_path(&runs, (body, &labels), body.root(), stem.clone())?,
+                false => None,
+            };
+            if let Some((steps, loop_start @ None)) = path.as_mut().filter(|_| needs_future)
+                && let Some((rest, start)) = runs.fair_lasso(&steps[steps.len() - 1], &runs.all)?
+            {
+                *loop_start = start.map(|start| steps.len() - 1 + start);
+                steps.splice(steps.len() - 1.., rest);
+            }
+            Ok(path)
         };
-        if let Some((steps, loop_start @ None)) = path.as_mut().filter(|_| needs_future)
-            && let Some((rest, start)) = runs.fair_lasso(&steps[steps.len() - 1], &runs.all)?
-        {
-            *loop_start = start.map(|start| steps.len() - 1 + start);
-            steps.splice(steps.len() - 1.., rest);
-        }
         if kind == Kind::Ltl {
-            return self.conclude(states, (kind, formula), path, result);
+            return self.conclude(states, (kind, formula), path()?, result);
         }
-        let sketch =
-            path.map(|path| self.symbolic.encoding.sketch(&states.machine, &path)).transpose()?;
-        let stimulus = sketch
-            .map(|sketch| self.portfolio.completed(&sketch, result, &self.limits))
-            .transpose()?
-            .flatten();
-        let run = stimulus
-            .map(|stimulus| self.portfolio.as_run(formula, &stimulus, &self.limits))
-            .transpose()?
-            .flatten();
-        case.refute_branching(formula, along(&stem[..1])?.unwrap_or_default(), run, result);
-        case.grow_tree(&runs, (formula, &labels), stem[0].clone(), &along, result)
+        case.refute_branching(along(&stem[..1])?.unwrap_or_default(), result, |result| {
+            self.symbolic.encoding.manager.set_limits(&self.unsliced);
+            if let Some(path) = path()? {
+                let sketch = self.symbolic.encoding.sketch(&states.machine, &path)?;
+                if let Some(stimulus) = self.portfolio.completed(&sketch, result, &self.unsliced)? {
+                    let run = self.portfolio.as_run(formula, &stimulus, &self.unsliced)?;
+                    case.show_run(formula, run, result);
+                }
+            }
+            case.grow_tree(&runs, (formula, &labels), stem[0].clone(), &along, result)
+        })
     }
 
     fn look(&mut self, at_fairness: bool, findings: &mut Findings) -> Result<(), Stop> {

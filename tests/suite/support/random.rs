@@ -111,6 +111,27 @@ pub fn modular() -> impl Strategy<Value = Modular> {
         .prop_map(|(tables, style, [processes, fair])| Modular { tables, style, processes, fair })
 }
 
+/// SMV with two processes that share `p` and `q`, an input, and fairness on any of them.
+pub fn processes() -> impl Strategy<Value = String> {
+    let value = || {
+        select(&["p", "!p", "q", "!q", "i", "p xor q", "p & i", "q | !i", "{p, !q}", "own", "!own"])
+    };
+    let fairness = ["one.running", "two.running", "i", "!i & two.running", "p", "!q"];
+    (vec(value(), 4), proptest::sample::subsequence(fairness.to_vec(), 0..4)).prop_map(|(values, fair)| {
+        let module = |name: &str, shared: &str, values: &[&str]| {
+            format!(
+                "MODULE {name}(p, q, i) VAR own : boolean; ASSIGN init(own) := FALSE; next({shared}) := {}; next(own) := {};\n",
+                values[0], values[1]
+            )
+        };
+        let fair: String = fair.iter().map(|condition| format!(" FAIRNESS {condition}")).collect();
+        module("first", "p", &values[..2])
+            + &module("second", "q", &values[2..])
+            + "MODULE main IVAR i : boolean; VAR p : boolean; q : boolean; one : process first(p, q, i); two : process second(p, q, i); INIT !p"
+            + &fair
+    })
+}
+
 pub fn stutter_free_ltl() -> impl Strategy<Value = Tree> {
     formula(3, &["!", "F", "G", "O", "H"], &["&", "|", "->", "U", "R", "S"], &[])
 }
