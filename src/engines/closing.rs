@@ -6,11 +6,17 @@ use rustc_hash::FxHashMap;
 use super::stimulus::Stimulus;
 use crate::limits::{Limits, Stop};
 
-/// A loop is repeated for up to this many steps, until the rest of the circuit closes too.
-const MOST_CLOSING_STEPS: usize = 1 << 14;
+/// A loop is repeated until the rest of the circuit closes too: for at most this many steps, and
+/// for fewer in a large circuit, where they take more evaluations of gates or values in the trace.
+const MOST_CLOSING_STEPS: usize = 1 << 22;
+const MOST_EVALUATIONS: usize = 1 << 28;
+const MOST_VALUES: usize = 1 << 26;
 
-fn projected(state: &[bool], latches: &[usize]) -> Vec<bool> {
-    latches.iter().map(|&latch| state[latch]).collect()
+fn projected(state: &[bool], latches: &[usize]) -> Box<[u64]> {
+    let word = |latches: &[usize]| {
+        latches.iter().fold(0, |word, &latch| word << 1 | u64::from(state[latch]))
+    };
+    latches.chunks(64).map(word).collect()
 }
 
 impl Stimulus {
@@ -23,19 +29,19 @@ impl Stimulus {
     ) -> Result<Option<Self>, Stop> {
         let Some(start) = self.loop_start else { return Ok(Some(self.clone())) };
         let mut state = self.states(circuit).swap_remove(start);
-        let (mut rows, mut seen) = (self.inputs[..start].to_vec(), FxHashMap::default());
-        let most =
-            MOST_CLOSING_STEPS.min((1 << 27) / circuit.gates.count()) + 2 * self.inputs.len();
-        while rows.len() <= most {
+        let (cycle, mut seen) = (&self.inputs[start..], FxHashMap::default());
+        let most = MOST_CLOSING_STEPS
+            .min(MOST_EVALUATIONS / circuit.gates.count())
+            .min(MOST_VALUES / circuit.variables.len().max(1));
+        for length in (start..=most + 2 * self.inputs.len()).step_by(cycle.len()) {
             limits.check()?;
-            if let Some(earlier) = seen.insert(projected(&state, latches), rows.len()) {
-                return Ok(Some(
-                    Self::new(self.first.clone(), rows, Some(earlier)).rolled_up(circuit, latches),
-                ));
+            if let Some(earlier) = seen.insert(projected(&state, latches), length) {
+                let rows = self.inputs[..start].iter().chain(cycle.iter().cycle()).take(length);
+                let lasso = Self::new(self.first.clone(), rows.cloned().collect(), Some(earlier));
+                return Ok(Some(lasso.rolled_up(circuit, latches)));
             }
-            for inputs in &self.inputs[start..] {
+            for inputs in cycle {
                 state = circuit.next_state(&circuit.evaluate(&state, inputs));
-                rows.push(inputs.clone());
             }
         }
         Ok(None)

@@ -194,3 +194,29 @@ fn strides_miss_no_counterexample_and_keep_it_shortest() {
         }
     }
 }
+
+#[test]
+fn a_time_limit_is_not_blamed_on_a_bound() {
+    let system =
+        crate::support::smv("VAR n : word[40]; ASSIGN init(n) := 0ud40_0; next(n) := n + 0ud40_1;");
+    let result = check_one(&system, Formula::invariant("n != !0ud40_0"), |options| {
+        options.bound = Some(3);
+        options.limits =
+            kripkit::Limits::default().with_timeout(std::time::Duration::from_millis(500));
+    });
+    assert_eq!(result.reason.as_deref(), Some("the time limit was reached"));
+}
+
+#[test]
+fn a_long_loop_is_written_out() {
+    let body = "IVAR press : boolean; VAR lamp : boolean; n : word[15];
+        ASSIGN init(lamp) := FALSE; next(lamp) := press; init(n) := 0ud15_0; next(n) := n + 0ud15_1;";
+    let result = check_one(&crate::support::smv(body), Formula::ltl("F lamp"), |options| {
+        options.engine = Engine::Ic3
+    });
+    let trace = result.trace.unwrap();
+    assert_eq!(
+        (trace.step_count(), trace.loop_start(), trace.is_partial()),
+        (1 << 15, Some(0), false)
+    );
+}

@@ -87,7 +87,7 @@ impl Circuit {
     }
 
     /// Likewise for each node.
-    pub(crate) fn influence(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<bool> {
+    pub fn influence(&self, roots: impl IntoIterator<Item = Signal>) -> Vec<bool> {
         let mut pending: Vec<Signal> = roots.into_iter().collect();
         let mut seen = vec![false; self.gates.count()];
         while let Some(signal) = pending.pop() {

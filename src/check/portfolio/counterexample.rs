@@ -1,7 +1,10 @@
 //! From what an engine found in a simplified cone to a trace of the whole model.
 
+use itertools::Itertools;
+use kripkit_model::circuit::Signal;
 use kripkit_model::formula::Formula;
 use kripkit_model::property::Kind;
+use kripkit_model::value::Value;
 
 use super::Portfolio;
 use crate::check::{PropertyResult, Verdict};
@@ -11,6 +14,11 @@ use crate::engines::stimulus::Stimulus;
 use crate::evidence::{Claim, replay};
 use crate::limits::{Limits, Stop};
 use crate::run::Run;
+use crate::trace::Trace;
+
+/// Replaying and printing a step takes many times as long as finding it, so closing a loop gets only
+/// one of this many shares of the time that is left.
+const CLOSING_SHARE: usize = 24;
 
 type Question<'a> = (Kind, &'a Formula<usize>);
 
@@ -88,7 +96,7 @@ impl Portfolio<'_> {
     ) -> Result<(), Stop> {
         let Some(stimulus) = self.completed(sketch, result, limits)? else { return Ok(()) };
         let Some(mut run) = self.as_run(formula, &stimulus, limits)? else {
-            return self.refute_without_trace(formula, &stimulus, result, limits);
+            return self.refute_on_cone(kind, formula, &stimulus, result, limits);
         };
         if self.needs_exit(kind, formula) {
             let steps = run.steps.split_off(run.steps.len() - 1);
@@ -117,18 +125,19 @@ impl Portfolio<'_> {
                 return Ok(Some(self.case.shortest_prefix(formula, prefix)));
             }
         }
-        let closed = stimulus.closed(
-            &self.circuit,
-            &Vec::from_iter(0..self.circuit.latches.len()),
-            limits,
-        )?;
+        let (latches, share) =
+            (Vec::from_iter(0..self.circuit.latches.len()), limits.share(CLOSING_SHARE));
+        let closed = stimulus
+            .closed(&self.circuit, &latches, &share)
+            .or_else(|_| limits.check().map(|()| None))?;
         Ok(closed.map(|lasso| self.case.shortest_prefix(formula, self.decoded(&lasso))))
     }
 
     /// The model has finitely many states, so a run that repeats on all that the property and the
     /// constraints depend on is a counterexample, however late the rest repeats.
-    fn refute_without_trace(
+    fn refute_on_cone(
         &self,
+        kind: Kind,
         formula: &Formula<usize>,
         stimulus: &Stimulus,
         result: &mut PropertyResult,
@@ -136,8 +145,9 @@ impl Portfolio<'_> {
     ) -> Result<(), Stop> {
         let (subject, circuit) = (self.case.subject, &*self.circuit);
         let atoms = formula.atoms().map(|&atom| circuit.observed[&subject.symbolic().atoms[atom]]);
+        let roots = Vec::from_iter(atoms.chain(circuit.conditions()));
         let Some(Stimulus { first, mut inputs, loop_start: Some(start), .. }) =
-            stimulus.closed(circuit, &circuit.cone(atoms.chain(circuit.conditions())), limits)?
+            stimulus.closed(circuit, &circuit.cone(roots.iter().copied()), limits)?
         else {
             result.reason = Some(
                 "the simplified model has a counterexample, whose loop is too long to confirm"
@@ -145,15 +155,30 @@ impl Portfolio<'_> {
             );
             return Ok(());
         };
-        let period = inputs.len() - start;
         inputs.push(inputs[start].clone());
-        let run = self.decoded(&Stimulus::new(first, inputs, None));
+        let mut run = self.decoded(&Stimulus::new(first, inputs, None));
         match replay(&*subject.semantics(), &run, Claim::RefutesIfRepeated(formula, start)) {
             Ok(()) => {
+                let is_read = circuit.influence(roots);
+                let is_in_cone = |code: &Vec<Signal>| {
+                    code.iter().any(|bit| !bit.is_constant() && is_read[bit.node()])
+                };
+                let variables = circuit.variables.iter().positions(is_in_cone).collect_vec();
+                run.steps.pop();
+                let project = |step: &Vec<Value>| {
+                    variables.iter().map(|&index| step[index].clone()).collect()
+                };
+                let steps = run.steps.iter().map(project).collect();
+                let trace = Trace::of_cone(
+                    subject,
+                    &variables,
+                    Run { steps, loop_start: Some(start), continuation: None },
+                );
                 result.settle(Verdict::Fails);
-                result.reason = Some(format!(
-                    "from step {start}, a counterexample has period {period} in all that the property depends on; the other variables take too long to repeat for a trace"
-                ));
+                result.initial_state =
+                    (kind == Kind::Ctl).then(|| Trace::new(subject, run).state(0));
+                (result.shortest, result.trace) = (Some(false), Some(trace));
+                result.reason = Some("the trace has only the variables that the property depends on, since the others take too long to repeat".to_owned());
             }
             Err(reason) => {
                 result.blame(&format!("a counterexample did not replay, since {reason}"))
