@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
+use kripkit_model::net;
 use kripkit_model::property::{Kind, PropertyText};
 use kripkit_model::source::Source;
-use kripkit_model::{decode, net};
 
 use crate::error::Result;
 use crate::files::read_text;
@@ -17,7 +17,7 @@ pub struct Formula(pub(crate) PropertyText);
 
 impl Formula {
     pub(crate) fn written(origin: &str, kind: Option<Kind>, text: &str) -> Self {
-        let source = Source::new(origin, decode::plain(text));
+        let source = Source::argument(origin, text);
         Self(PropertyText::new(kind, source.at(source.whole())))
     }
 

@@ -23,7 +23,14 @@ const HINT: &str =
 /// The text with blanks for its comments, so that positions stay as they are.
 pub(crate) fn without_comments(text: &str) -> String {
     let blanked = |line: &str| {
-        let start = ["--", "//", "%"].iter().filter_map(|mark| line.find(mark)).min();
+        // Within a formula, `-->` is an implication.
+        let is_formula = !line
+            .trim_start()
+            .starts_with(|first: char| first.is_ascii_digit() || "-{}>".contains(first));
+        let is_arrow = |rest: &str| is_formula && rest.trim_start_matches('-').starts_with('>');
+        let dashes =
+            line.match_indices("--").map(|found| found.0).find(|&at| !is_arrow(&line[at..]));
+        let start = ["//", "%"].iter().filter_map(|mark| line.find(mark)).chain(dashes).min();
         let (kept, comment) = line.split_at(start.unwrap_or(line.len()));
         format!("{kept}{}", " ".repeat(comment.len()))
     };

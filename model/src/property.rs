@@ -167,7 +167,8 @@ impl PropertyText {
             let formula = to_formula(tree, root, true, atom)?;
             (classify(parsed, self.kind, true, &formula)?, Goal::Formula(formula))
         };
-        Ok(Property { name: self.name.clone(), ..Property::new(kind, tree.text(root), goal) })
+        let (name, remarks) = (self.name.clone(), tree.remarks.clone());
+        Ok(Property { name, remarks, ..Property::new(kind, tree.text(root), goal) })
     }
 
     /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the name, or the

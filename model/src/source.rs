@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::decode;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Remark, Result};
 
 /// Spans count bytes in 32 bits, and decoding can triple a text.
 pub const MAX_TEXT_BYTES: usize = 1 << 30;
@@ -15,11 +15,20 @@ pub const MAX_TEXT_BYTES: usize = 1 << 30;
 pub struct Source {
     pub name: String,
     pub text: String,
+    /// Whether a comment may run to the end of a line.
+    pub(crate) has_line_comments: bool,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into() })
+        Arc::new(Self { name: name.into(), text: text.into(), has_line_comments: true })
+    }
+
+    /// A formula that is given directly. If it is one line, a comment could only swallow its end.
+    pub fn argument(name: &str, text: &str) -> Arc<Self> {
+        let text = decode::plain(text).into_owned();
+        let has_line_comments = text.trim().contains('\n');
+        Arc::new(Self { name: name.to_owned(), text, has_line_comments })
     }
 
     /// A file's text, however it was saved.
@@ -128,6 +137,10 @@ impl Location {
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         Diagnostic::new(message).at(self.clone())
+    }
+
+    pub(crate) fn remark(&self, code: &'static str, message: impl fmt::Display) -> Remark {
+        Remark { code, message: format!("{self}: {message}") }
     }
 }
 

@@ -1,9 +1,23 @@
 //! Formulas outside SMV files: what is accepted, and how it prints.
 
-use kripkit::{Engine, Formula};
+use kripkit::{CheckOptions, CheckReport, Engine, Formula, Model};
 use proptest::prelude::*;
 
-use crate::support::{Folder, check_one, model, random, seeded, smv};
+use crate::support::{Folder, check, check_one, model, random, seeded, smv, verdicts, warning};
+
+fn checked(model: &Model, formula: &str) -> kripkit::Result<CheckReport> {
+    let mut options = CheckOptions::default();
+    options.formulas.push(Formula::new(formula));
+    kripkit::check(model, &options)
+}
+
+#[track_caller]
+fn prints(model: &Model, pairs: &[(&str, &str)]) {
+    for (written, printed) in pairs {
+        let report = checked(model, written).unwrap_or_else(|error| panic!("{written}: {error}"));
+        assert_eq!(report.properties[0].formula, *printed, "{written}");
+    }
+}
 
 #[test]
 fn other_spellings_print_as_nusmv_does() {
@@ -65,6 +79,52 @@ fn a_file_of_properties_may_give_kinds_and_names() {
     };
     assert_eq!(field("kind"), "invariant ltl ctl invariant ltl ctlstar ctl");
     assert_eq!(field("name"), "- live - safe - - -");
+}
+
+#[test]
+fn a_long_arrow_is_an_implication_and_one_line_has_no_comments() {
+    let system = model("m.kripke", "atoms q\ns: p -> s");
+    prints(
+        &system,
+        &[
+            ("p --> q", "p -> q"),
+            ("p-->q", "p -> q"),
+            ("(p) ---> q", "p -> q"),
+            ("p <--> q", "p <-> q"),
+        ],
+    );
+    prints(&system, &[("p -- first\n --> q # second", "p -> q"), ("p /-- and --/ & q", "p & q")]);
+    for written in ["p -- q", "p -- > q", "p # & q", "--> p", "p -- q\n"] {
+        let error = checked(&system, written).expect_err(written);
+        assert!(error.message().contains("has no comments"), "{written}: {error}");
+    }
+}
+
+#[test]
+fn files_keep_their_comments_beside_long_arrows() {
+    let folder = Folder::with(&[
+        ("m.kripke", "atoms q\ns: p -> s\nltl p --> q -- no\nltl G p -- yes # twice"),
+        ("list", "--> a heading\n-----\np --> q\nLTLSPEC p; --> a note\np -- > q\n"),
+        ("f.ltl", "--> a heading\np -- given\n& !q & (p\n--> q)\n"),
+        ("m.txt", "{>0 0 p --> the only state\n}\n--> a heading\np --> !p -- no\n"),
+    ]);
+    let lines = |line: &str| {
+        let result = folder.run(line).json();
+        let properties = result["properties"].as_array().unwrap().iter();
+        let formulas: Vec<_> = properties.map(|each| each["formula"].as_str().unwrap()).collect();
+        (formulas.join(", "), result["warnings"].to_string().matches("ambiguous-comment").count())
+    };
+    assert_eq!(lines("check m.kripke --json"), ("p -> q, G p".to_owned(), 0));
+    assert_eq!(lines("check m.kripke --properties list --json"), ("p -> q, p, p".to_owned(), 1));
+    assert_eq!(lines("check m.txt --json"), ("p -> !p".to_owned(), 0));
+    assert_eq!(folder.run("sat --file f.ltl").status, 1);
+}
+
+#[test]
+fn in_an_smv_file_a_long_arrow_is_a_comment_with_a_warning() {
+    let report = check(&smv("VAR p : boolean; --> fine\nINIT p\nSPEC p --> !p\n"));
+    assert_eq!((verdicts(&report).as_str(), report.warnings.len()), ("h", 1));
+    assert!(warning(&report, "ambiguous-comment").starts_with("test.smv:4:8: `--> !p`"));
 }
 
 proptest! {

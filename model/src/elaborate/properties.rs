@@ -120,6 +120,7 @@ impl TransitionSystem {
             properties.push(Property {
                 name,
                 parts,
+                remarks: tree.remarks.clone(),
                 opened: elaborator.opened(*root, scope),
                 ..Property::new(kind, text, Goal::Formula(formula))
             });

@@ -136,8 +136,8 @@ impl Net {
             properties.push(if written.kind == Some(Kind::Bound) {
                 let sum = Atom::Compare(binder.sum(&[(root, 1)], 0)?, Relation::AtMost);
                 let goal = Goal::Maximum(number(sum, root));
-                let name = written.name.clone();
-                Property { name, ..Property::new(Kind::Bound, tree.text(root), goal) }
+                let (name, remarks) = (written.name.clone(), tree.remarks.clone());
+                Property { name, remarks, ..Property::new(Kind::Bound, tree.text(root), goal) }
             } else {
                 written.bind((&tree, root), &mut |id| Ok(number(binder.atom(id)?, id)))?
             });

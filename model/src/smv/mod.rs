@@ -35,7 +35,8 @@ pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
     let running = declarations::declare_all(&mut elaborator, &expansion)?;
     assignments::assign_all(&mut elaborator, &expansion, &running)?;
     behaviour::add_all(&mut elaborator, &expansion)?;
-    let remarks = elaborator.finish()?.into_iter().collect();
+    let mut remarks = document.tree.remarks.clone();
+    remarks.extend(elaborator.finish()?);
     let instances = expansion.instances;
     system.modules = Some(Arc::new(ModuleTree { document, modules, instances }));
     system.finish();

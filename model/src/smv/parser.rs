@@ -9,7 +9,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::elaborate::Document;
 use crate::property::{Extreme, Kind};
 use crate::source::{Source, Span};
-use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind};
+use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind, swallowed};
 use crate::system::Role;
 use crate::value::Value;
 
@@ -28,6 +28,7 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)
     while reader.parser.cursor.kind() != TokenKind::End {
         modules.push(reader.module()?);
     }
+    reader.parser.tree.remarks = reader.parser.cursor.remarks;
     Ok((Arc::new(Document { source: Arc::clone(source), tree: reader.parser.tree }), modules))
 }
 
@@ -337,6 +338,12 @@ impl<'a> Reader<'a> {
     }
 
     fn end_of_entry(&mut self) -> Result<()> {
+        // Here `-->` has to start a comment, as it does for NuSMV.
+        let cursor = &mut self.parser.cursor;
+        let gap = cursor.gap().trim_start_matches([' ', '\t']);
+        if let Some(comment) = gap.lines().next().filter(|line| line.starts_with("-->")) {
+            cursor.remarks.push(swallowed(&cursor.source.at(cursor.source.span_of(comment))));
+        }
         if self.eat(";") || self.parser.at_section() {
             return Ok(());
         }

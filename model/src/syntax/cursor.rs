@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::lexer::{Token, TokenKind, tokenize};
 use super::tree::FUNCTIONS;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::source::{Source, Span};
 
 /// The words that start a part of a module, or the next module.
@@ -70,13 +70,16 @@ impl Dialect<'_> {
 pub struct Cursor<'a> {
     pub source: &'a Arc<Source>,
     pub dialect: Dialect<'a>,
+    /// Doubts about what has been read.
+    pub(crate) remarks: Vec<Remark>,
     tokens: Vec<Token>,
     position: usize,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Arc<Source>, span: Span, dialect: Dialect<'a>) -> Result<Self> {
-        Ok(Self { source, dialect, tokens: tokenize(source, span, dialect)?, position: 0 })
+        let (tokens, remarks) = tokenize(source, span, dialect)?;
+        Ok(Self { source, dialect, remarks, tokens, position: 0 })
     }
 
     fn token(&self, ahead: usize) -> Token {
@@ -113,6 +116,16 @@ impl<'a> Cursor<'a> {
 
     pub(crate) fn touches_previous(&self) -> bool {
         self.tokens[self.position.saturating_sub(1)].span.range().end == self.span().range().start
+    }
+
+    /// The white space and the comments before the next token.
+    pub(crate) fn gap(&self) -> &'a str {
+        let start =
+            self.position.checked_sub(1).map_or(0, |last| self.tokens[last].span.range().end);
+        match self.kind() {
+            TokenKind::End => &self.source.text[start..],
+            _ => &self.source.text[start..self.span().range().start],
+        }
     }
 
     pub fn position(&self) -> usize {

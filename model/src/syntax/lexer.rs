@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::cursor::Dialect;
-use crate::diagnostic::Result;
-use crate::source::{Source, Span};
+use crate::diagnostic::{Diagnostic, Remark, Result};
+use crate::source::{Location, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TokenKind {
@@ -26,6 +26,8 @@ pub struct Token {
     pub span: Span,
 }
 
+const SEMICOLON: TokenKind = TokenKind::Symbol(";");
+
 /// Longer symbols come before their prefixes.
 const SYMBOLS: [&str; 31] = [
     "<->", ":=", "::", "..", "->", "<<", ">>", "<=", ">=", "!=", "(", ")", "[", "]", "{", "}", ",",
@@ -33,7 +35,10 @@ const SYMBOLS: [&str; 31] = [
 ];
 
 /// In `.smv` files only those beyond ASCII are accepted, which can mean nothing else there.
-const ALIASES: [(&str, &str); 31] = [
+const ALIASES: [(&str, &str); 34] = [
+    ("<-->", "<->"),
+    ("<==>", "<->"),
+    ("==>", "->"),
     ("<=>", "<->"),
     ("=>", "->"),
     ("==", "="),
@@ -67,21 +72,21 @@ const ALIASES: [(&str, &str); 31] = [
     ("≥", ">="),
 ];
 
-/// The tokens in `span`, ending with [`TokenKind::End`].
+/// The tokens in `span`, ending with [`TokenKind::End`], and doubts about its comments.
 pub(crate) fn tokenize(
     source: &Arc<Source>,
     span: Span,
     dialect: Dialect<'_>,
-) -> Result<Vec<Token>> {
+) -> Result<(Vec<Token>, Vec<Remark>)> {
     let (mut offset, end) = (span.range().start, span.range().end);
-    let mut tokens = Vec::new();
+    let (mut tokens, mut remarks) = (Vec::<Token>::new(), Vec::new());
     let mut last_end = offset;
     loop {
         let rest = source.text[offset..end].trim_start();
         offset = end - rest.len();
         let Some(first) = rest.chars().next() else {
             tokens.push(Token { kind: TokenKind::End, span: Span::new(last_end, last_end) });
-            return Ok(tokens);
+            return Ok((tokens, remarks));
         };
         let unclosed = |what: &str, closing: &str| {
             source
@@ -92,11 +97,24 @@ pub(crate) fn tokenize(
             offset += body.find("--/").ok_or_else(|| unclosed("comment", "--/"))? + 6;
             continue;
         }
-        if rest.starts_with("--") || first == '#' && skips_hash_line(source, offset, dialect) {
-            offset += rest.find('\n').unwrap_or(rest.len());
+        let is_within =
+            dialect.is_lenient() && tokens.last().is_some_and(|last| last.kind != SEMICOLON);
+        let arrow = long_arrow(rest).filter(|_| is_within);
+        if arrow.is_none()
+            && (rest.starts_with("--") || first == '#' && skips_hash_line(source, offset, dialect))
+        {
+            let comment = Span::new(offset, offset + rest.find('\n').unwrap_or(rest.len()));
+            if !source.has_line_comments {
+                return Err(no_comment(&source.at(comment)));
+            }
+            if is_within && remarks.is_empty() {
+                remarks.extend(doubt(&source.at(comment), last_end == offset));
+            }
+            offset = comment.range().end;
             continue;
         }
         let (kind, length) = match first {
+            _ if let Some(length) = arrow => (TokenKind::Symbol("->"), length),
             '"' => {
                 (TokenKind::Quoted, rest[1..].find('"').ok_or_else(|| unclosed("name", "\""))? + 2)
             }
@@ -109,6 +127,35 @@ pub(crate) fn tokenize(
         tokens.push(Token { kind, span: Span::new(offset, last_end) });
         offset = last_end;
     }
+}
+
+/// The length of `-->`, with any number of dashes.
+fn long_arrow(text: &str) -> Option<usize> {
+    let dashes = text.strip_prefix("--")?;
+    let head = dashes.trim_start_matches('-').strip_prefix('>')?;
+    Some(text.len() - head.len())
+}
+
+fn no_comment(comment: &Location) -> Diagnostic {
+    let (sign, hint) = match comment.text().starts_with('#') {
+        true => ("#", "leave the comment out, or put a name that has `#` in double quotes"),
+        false => ("--", "write `p -> q` for an implication, and `x - -1` for two minus signs"),
+    };
+    let message =
+        format!("`{sign}` is no operator, and a formula given on one line has no comments");
+    comment.error(message).hint(hint)
+}
+
+/// A warning if a comment looks like the rest of the formula, as in `p -- > q` and `n--1 > 0`.
+fn doubt(comment: &Location, touches_formula: bool) -> Option<Remark> {
+    let body = comment.text().trim_start_matches(['-', '#']);
+    let is_glued = touches_formula && body.starts_with(|first: char| !first.is_whitespace());
+    (is_glued || body.trim_start().starts_with('>')).then(|| swallowed(comment))
+}
+
+pub(crate) fn swallowed(comment: &Location) -> Remark {
+    let text = comment.excerpt();
+    comment.remark("ambiguous-comment", format!("`{text}` is a comment, not part of the formula"))
 }
 
 /// In SMV, the line markers that a C preprocessor leaves; elsewhere, any comment.

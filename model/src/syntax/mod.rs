@@ -11,6 +11,7 @@ mod tree;
 
 pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
 pub use lexer::TokenKind;
+pub(crate) use lexer::swallowed;
 pub(crate) use parser::{Parser, parse_formula};
 pub(crate) use primary::{INEXACT, not_finite};
 pub use printer::{as_written, formula_text, literal_text, quote_if_needed};

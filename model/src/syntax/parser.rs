@@ -26,6 +26,7 @@ pub(crate) fn parse_formula(
     if parser.cursor.kind() != TokenKind::End {
         return Err(parser.cursor.unexpected("an operator"));
     }
+    parser.tree.remarks = parser.cursor.remarks;
     Ok((parser.tree, root))
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Index;
 
+use crate::diagnostic::Remark;
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::source::Span;
 use crate::value::Value;
@@ -190,6 +191,8 @@ pub enum Expression {
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
     nodes: Vec<(Expression, Span, bool)>,
+    /// Doubts about how the text was read.
+    pub(crate) remarks: Vec<Remark>,
 }
 
 impl Tree {
