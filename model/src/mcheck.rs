@@ -67,7 +67,8 @@ pub(crate) fn read(original: &Source) -> Result<(Vec<Contents>, Vec<Remark>)> {
             reader.unused.iter().format("` or `")
         ),
     });
-    Ok((reader.parts, remark.into_iter().collect()))
+    reader.remarks.extend(remark);
+    Ok((reader.parts, reader.remarks))
 }
 
 struct Reader<'a> {
@@ -75,11 +76,13 @@ struct Reader<'a> {
     rest: &'a str,
     parts: Vec<Contents>,
     unused: IndexSet<String>,
+    remarks: Vec<Remark>,
 }
 
 impl<'a> Reader<'a> {
     fn new(source: &'a Arc<Source>) -> Self {
-        Self { source, rest: source.text.trim_start(), parts: Vec::new(), unused: IndexSet::new() }
+        let rest = source.text.trim_start();
+        Self { source, rest, parts: Vec::new(), unused: IndexSet::new(), remarks: Vec::new() }
     }
 
     /// The next word or sign, which is empty at the end.
@@ -126,7 +129,7 @@ impl<'a> Reader<'a> {
 
     /// The formulas in a span, between colons, each with its kind.
     fn formulas(
-        &self,
+        &mut self,
         span: Span,
         kind: Option<Kind>,
         count: usize,
@@ -141,7 +144,7 @@ impl<'a> Reader<'a> {
             if position > 0 {
                 parser.cursor.expect(":")?;
             }
-            let (root, tree) = (parser.expression()?, &parser.tree);
+            let (root, tree) = (parser.formula(false)?, &parser.tree);
             let written = to_formula(tree, root, true, &mut |atom| match tree[atom] {
                 Expression::Name(_) => Ok(label_name(tree, atom)),
                 _ => Err(self.source.error(tree.span(atom), "an atom has to be a name").hint(HINT)),
@@ -160,6 +163,7 @@ impl<'a> Reader<'a> {
             ));
         }
         parser.cursor.eat(";");
+        self.remarks.append(&mut parser.cursor.remarks);
         if parser.cursor.kind() == TokenKind::End {
             Ok(found)
         } else {

@@ -8,7 +8,8 @@ use crate::formula::Formula;
 use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
 use crate::syntax::{
-    Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, parse_formula, to_formula,
+    Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, is_operator_word, parse_formula,
+    to_formula,
 };
 
 /// In the order in which NuSMV numbers them.
@@ -142,15 +143,19 @@ impl PropertyText {
         Self { name: None, kind, formula, contest: None }
     }
 
-    /// The formula, for a model that is no net.
-    pub fn parse(&self, declared: &dyn Fn(&str) -> bool) -> Result<(Tree, ExpressionId)> {
+    /// The formula, for a model that is no net. `has_next` says whether its atoms can hold `next`.
+    pub(crate) fn parse(
+        &self,
+        declared: &dyn Fn(&str) -> bool,
+        has_next: bool,
+    ) -> Result<(Tree, ExpressionId)> {
         if self.contest.is_some() || self.kind == Some(Kind::Bound) {
             return Err(self
                 .formula
                 .error("this property is about a Petri net")
                 .hint("check it on a .pnml file"));
         }
-        parse_formula(&self.formula.source, self.formula.span, declared)
+        parse_formula(&self.formula.source, self.formula.span, declared, has_next)
     }
 
     /// The property, given the atom for each smallest condition in its parsed formula.
@@ -204,7 +209,8 @@ impl PropertyText {
                         | TokenKind::Integer
                         | TokenKind::Symbol("(")
                 ) && !["U", "V", "R", "W", "M", "S", "T", "xor", "xnor", "in", "mod"]
-                    .contains(&cursor.text_ahead(1)) =>
+                    .contains(&cursor.text_ahead(1))
+                    && !cursor.at_infix_word(1) =>
             {
                 Some(Kind::Bound)
             }
@@ -258,7 +264,7 @@ pub(crate) fn classify<A: Clone + Eq + Hash>(
 /// A formula over the names in it, for use where there is no model.
 pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
     let source = &written.formula.source;
-    let (tree, root) = written.parse(&|_| false)?;
+    let (tree, root) = written.parse(&|_| false, false)?;
     let formula = to_formula(&tree, root, true, &mut |atom| match tree[atom] {
         Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
             Ok(label_name(&tree, atom))
@@ -275,6 +281,16 @@ pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
         }
     })?;
     classify((source, &tree, root), written.kind, true, &formula).map(|_| formula)
+}
+
+/// The words that a formula has to write for this name, which are thereby declared.
+pub(crate) fn name_parts(name: &str) -> impl Iterator<Item = &str> {
+    // The `1` in `cell.1` is no name.
+    let is_word = |part: &&str| part.len() == name.len() || part.parse::<u8>().is_err();
+    // A label such as `n < 3` can be written without its quotes.
+    let comparison = if name.contains(['=', '<', '>']) { name } else { "" };
+    let compared = comparison.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    name.split(['.', '[']).chain(compared.filter(|word| !is_operator_word(word))).filter(is_word)
 }
 
 /// The label that an atom stands for: a name without its quotes, or a comparison as it prints.

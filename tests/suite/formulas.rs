@@ -127,6 +127,100 @@ fn in_an_smv_file_a_long_arrow_is_a_comment_with_a_warning() {
     assert!(warning(&report, "ambiguous-comment").starts_with("test.smv:4:8: `--> !p`"));
 }
 
+#[test]
+fn brackets_with_a_second_temporal_operator_hold_ltl() {
+    let system = model("m.kripke", "init s\natoms r\ns: p -> t\nt: q -> t");
+    for (written, printed, is_doubtful) in [
+        ("A(p U q -> F r)", "A ((p U q) -> F r)", true),
+        ("E[r & p U q | G q]", "E (r & (p U q) | G q)", true),
+        ("A(p U q & q U r)", "A ((p U q) & (q U r))", true),
+        ("A(r | p U (X q))", "A (r | (p U X q))", true),
+        ("A[p U q -> r]", "A[p U (q -> r)]", true),
+        ("A[p U q & AF r]", "A[p U (q & AF r)]", true),
+        ("A[p U (q -> r)]", "A[p U (q -> r)]", false),
+        ("A[!p U EX q]", "A[!p U EX q]", false),
+        ("A((p U q) -> F r)", "A ((p U q) -> F r)", false),
+        ("A(p -> F r)", "A (p -> F r)", false),
+    ] {
+        let report = checked(&system, written).unwrap();
+        let is_warned = report.warnings.iter().any(|own| own.code == "ambiguous-precedence");
+        assert_eq!((report.properties[0].formula.as_str(), is_warned), (printed, is_doubtful));
+    }
+    assert_eq!(verdicts(&checked(&system, "A(p U q -> F r)").unwrap()), "f");
+    assert!(check(&smv("VAR p : boolean; SPEC E[p & p U !p]")).warnings.is_empty());
+    let nested = format!("{}p{}", "A(p & p U ".repeat(100), ")".repeat(100));
+    assert_eq!(verdicts(&checked(&system, &nested).unwrap()), "h");
+}
+
+#[test]
+fn formulas_are_read_as_people_type_them() {
+    let pairs = [
+        ("GF(p) & FG!q", "G F p & F G !q"),
+        ("XX p | GF[1..2] q", "X X p | G F[1,2] q"),
+        ("AGEF p & AGE[p U q]", "AG EF p & AG E[p U q]"),
+        ("1 U p | X 0", "(TRUE U p) | X FALSE"),
+        ("p /\\ q \\/ r ==> p <==> q", "p & q | r -> (p <-> q)"),
+        ("p | q ^ r & p", "p | (q xor r & p)"),
+        ("p & q ^ r | p", "p & q xor r | p"),
+        ("X[2] p & X[0] q & Y[2] r", "X X p & q & Y Y r"),
+        ("F[1..3] p U[0:2] G[2..] q", "F[1,3] p U[0,2] G[2,+oo) q"),
+        ("AX[2] p & EF[1..3] q", "AX AX p & EBF 1..3 q"),
+        ("always (p implies eventually q)", "G (p -> F q)"),
+        ("NOT p AND q Or r iff p", "!p & q | r <-> p"),
+        ("p until next q", "p U X q"),
+        ("eventually[0..2] next(F p)", "F[0,2] X F p"),
+    ];
+    prints(&model("m.kripke", "atoms q r\ns: p -> s"), &pairs);
+    let system = smv("VAR p : boolean; q : boolean; r : boolean; n : 0..3;");
+    prints(&system, &pairs);
+    prints(
+        &system,
+        &[("not n = 1 and p", "!(n = 1) & p"), ("G (p -> next(q))", "G (p -> next(q))")],
+    );
+    prints(&model("m.kripke", "s: p -> s"), &[("G next(p)", "G X p")]);
+    assert!(checked(&system, "G 1").unwrap().warnings.is_empty());
+    for (written, hint) in [("F[2] p", "`[0,2]`"), ("X[1..2] p", "one number")] {
+        assert!(checked(&system, written).unwrap_err().hint().unwrap().contains(hint));
+    }
+}
+
+#[test]
+fn a_declared_name_wins_over_an_operator() {
+    let system = model("m.kripke", "atoms always not GF X[2] 1 b Fb \"Gb = 2\"\ns: and -> s");
+    prints(
+        &system,
+        &[
+            ("G always | not", "G always | not"),
+            ("and and and or GF", "and & and | GF"),
+            ("X[2] U X[2] b", "X[2] U X X b"),
+            ("Fb & XFb & Xb", "Fb & X Fb & X b"),
+            ("Gb = 2", "Gb = 2"),
+        ],
+    );
+    assert_eq!(verdicts(&checked(&system, "1").unwrap()), "f");
+}
+
+#[test]
+fn an_operator_may_be_glued_to_a_declared_name_in_any_model() {
+    let net = r#"<pnml><net id="n"><place id="b"/></net></pnml>"#;
+    for system in [
+        model("m.kripke", "s: b -> s"),
+        smv("VAR b : boolean;"),
+        model("m.pnml", net),
+        model("m.aag", "aag 1 0 1 0 0\n2 3\nl0 b\n"),
+        model("m.bnet", "targets, factors\nb, !b\n"),
+    ] {
+        prints(
+            &system,
+            &[("Fb", "F b"), ("G(b->XF!b)|GFb", "G (b -> X F !b) | G F b"), ("AGEFb", "AG EF b")],
+        );
+        assert!(checked(&system, "Fc").unwrap_err().message().contains("`Fc`"));
+    }
+    prints(&model("m.pnml", net), &[("EFdeadlock", "EF deadlock")]);
+    let system = smv("VAR c-1 : m; n : 0..3; MODULE m VAR b : boolean;");
+    prints(&system, &[("Fc-1.b | Gn>1", "F c-1.b | G (n > 1)")]);
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
 

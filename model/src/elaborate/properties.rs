@@ -131,7 +131,7 @@ impl TransitionSystem {
     fn parse_all(&self, texts: &[PropertyText]) -> Result<Vec<(Scope, ExpressionId)>> {
         let declared = self.names.components();
         let parse = |written: &PropertyText| {
-            let (tree, root) = written.parse(&|word| declared.contains(word))?;
+            let (tree, root) = written.parse(&|word| declared.contains(word), true)?;
             let document = Arc::new(Document { source: Arc::clone(&written.formula.source), tree });
             Ok((Scope { document, path: "".into() }, root))
         };

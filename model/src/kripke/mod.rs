@@ -27,7 +27,7 @@ pub use write::plain_name;
 use crate::diagnostic::Result;
 use crate::formula::{Connective, Formula};
 use crate::graph::{Adjacency, bit_set};
-use crate::property::{Property, PropertyText, label_name};
+use crate::property::{Property, PropertyText, label_name, name_parts};
 
 /// The states, in order, where an atom holds and where that is not decided yet.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -62,10 +62,11 @@ impl Kripke {
     /// Ties properties to this structure's labels.
     pub fn bind(&self, texts: &[PropertyText]) -> Result<Vec<Property<usize>>> {
         let declared: FxHashSet<&str> =
-            self.labels.keys().flat_map(|name| name.split(['.', '['])).collect();
+            self.labels.keys().flat_map(|name| name_parts(name)).collect();
+        let has_next = self.labels.keys().any(|name| name.starts_with("next("));
         let bind_one = |written: &PropertyText| {
             let source = &written.formula.source;
-            let (tree, root) = written.parse(&|word| declared.contains(word))?;
+            let (tree, root) = written.parse(&|word| declared.contains(word), has_next)?;
             written.bind((&tree, root), &mut |atom| {
                 let name = label_name(&tree, atom);
                 self.labels.get_index_of(&name).ok_or_else(|| {

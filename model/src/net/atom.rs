@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::{Arcs, Net};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::property::{Goal, Kind, Property, PropertyText, label_name};
+use crate::property::{Goal, Kind, Property, PropertyText, label_name, name_parts};
 use crate::source::Source;
 use crate::syntax::{Expression, ExpressionId, Operator, Tree, not_finite, parse_formula};
 use crate::value::Value;
@@ -116,16 +116,23 @@ impl Net {
     ) -> Result<(Vec<Property<usize>>, Vec<NamedAtom>)> {
         let names = self.places.iter().chain(self.transitions.keys()).chain(self.aliases.keys());
         let names = names.chain(parameters.iter().map(|parameter| &parameter.name));
-        let declared: FxHashSet<&str> = names.flat_map(|name| name.split(['.', '['])).collect();
+        let declared: FxHashSet<&str> = names
+            .map(String::as_str)
+            .flat_map(name_parts)
+            .chain(["deadlock", "fireable"])
+            .collect();
         let (mut atoms, mut atom_texts, mut properties) = (IndexSet::new(), Vec::new(), Vec::new());
         for written in texts {
             let source = &written.formula.source;
             let (tree, root) = match &written.contest {
                 Some(parsed) => parsed.clone(),
-                None => {
-                    parse_formula(source, written.formula.span, &|word| declared.contains(word))
-                        .map(|(tree, root)| (Arc::new(tree), root))?
-                }
+                None => parse_formula(
+                    source,
+                    written.formula.span,
+                    &|word| declared.contains(word),
+                    false,
+                )
+                .map(|(tree, root)| (Arc::new(tree), root))?,
             };
             let binder = Binder { net: self, parameters, source, tree: &tree };
             let mut number = |atom: Atom, id: ExpressionId| {

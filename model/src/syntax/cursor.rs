@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::lexer::{Token, TokenKind, tokenize};
 use super::tree::FUNCTIONS;
+use super::words::infix_sign;
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::source::{Source, Span};
 
@@ -160,6 +161,13 @@ impl<'a> Cursor<'a> {
             TokenKind::Name => self.dialect.declares(self.text()) || !is_reserved(self.text()),
             kind => kind == TokenKind::Quoted,
         }
+    }
+
+    /// Whether a word such as `and` comes there, and then more than the rest of a sum.
+    pub(crate) fn at_infix_word(&self, ahead: usize) -> bool {
+        infix_sign(self.text_ahead(ahead)).is_some()
+            && self.kind_ahead(ahead + 1) != TokenKind::End
+            && !["+", "-", "*", ".", "[", ":", ";"].contains(&self.text_ahead(ahead + 1))
     }
 
     pub fn name(&mut self) -> Result<&'a str> {

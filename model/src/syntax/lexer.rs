@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::cursor::Dialect;
+use super::words::{is_operator_word, operator_letter, operator_prefixes, starts_name};
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::source::{Location, Source, Span};
 
@@ -35,7 +36,10 @@ const SYMBOLS: [&str; 31] = [
 ];
 
 /// In `.smv` files only those beyond ASCII are accepted, which can mean nothing else there.
-const ALIASES: [(&str, &str); 34] = [
+const ALIASES: [(&str, &str); 37] = [
+    ("/\\", "&"),
+    ("\\/", "|"),
+    ("^", "^"),
     ("<-->", "<->"),
     ("<==>", "<->"),
     ("==>", "->"),
@@ -113,6 +117,15 @@ pub(crate) fn tokenize(
             offset = comment.range().end;
             continue;
         }
+        let is_field = tokens.last().is_some_and(|last| last.kind == TokenKind::Symbol("."));
+        if !is_field && let Some(count) = glued(rest, dialect) {
+            for letter in rest[..count].chars().filter_map(operator_letter) {
+                let span = Span::new(offset, offset + 1);
+                tokens.push(Token { kind: TokenKind::Symbol(letter), span });
+                offset += 1;
+            }
+            continue;
+        }
         let (kind, length) = match first {
             _ if let Some(length) = arrow => (TokenKind::Symbol("->"), length),
             '"' => {
@@ -120,7 +133,7 @@ pub(crate) fn tokenize(
             }
             '0'..='9' => number(rest),
             'f' | 'F' if let Some(length) = fraction(rest) => (TokenKind::Real, length),
-            _ if first == '_' || first.is_alphabetic() => (TokenKind::Name, name(rest, dialect)),
+            _ if starts_name(rest) => (TokenKind::Name, name(rest, dialect)),
             _ => symbol(rest, dialect).unwrap_or((TokenKind::Stray, first.len_utf8())),
         };
         last_end = offset + length;
@@ -179,6 +192,24 @@ fn name(text: &str, dialect: Dialect<'_>) -> usize {
     ends.push(longest);
     let found = ends.iter().rev().find(|&&end| declared(&text[..end]));
     *found.unwrap_or(&ends[0])
+}
+
+/// If `text` starts with an undeclared name that is operators and then a declared one, such as
+/// `GFready`, how many letters those operators have.
+fn glued(text: &str, dialect: Dialect<'_>) -> Option<usize> {
+    fn first_name<'a>(text: &'a str, dialect: Dialect<'_>) -> &'a str {
+        &text[..name(text, dialect)]
+    }
+    let mut counts = operator_prefixes(text).peekable();
+    counts.peek().filter(|_| dialect.is_lenient())?;
+    let whole = first_name(text, dialect);
+    if dialect.declares(whole) || is_operator_word(whole) {
+        return None;
+    }
+    counts.find(|&count| {
+        let atom = first_name(&text[count..], dialect);
+        starts_name(atom) && dialect.declares(atom) || ["true", "false"].contains(&atom)
+    })
 }
 
 fn number(text: &str) -> (TokenKind, usize) {

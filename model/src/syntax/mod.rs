@@ -3,11 +3,14 @@
 mod cursor;
 mod lexer;
 mod parser;
+mod prefix;
 mod primary;
 mod printer;
 mod psl;
 mod temporal;
 mod tree;
+mod window;
+mod words;
 
 pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
 pub use lexer::TokenKind;
@@ -17,3 +20,4 @@ pub(crate) use primary::{INEXACT, not_finite};
 pub use printer::{as_written, formula_text, literal_text, quote_if_needed};
 pub(crate) use temporal::to_formula;
 pub use tree::{Expression, ExpressionId, Function, Operator, Tree};
+pub(crate) use words::{is_operator_word, unglued};

@@ -1,27 +1,33 @@
-//! Infix and temporal operators, by precedence climbing.
+//! Infix operators and negation, by precedence climbing.
 
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Dialect};
 use super::lexer::TokenKind;
 use super::psl::Psl;
-use super::tree::{Expression, ExpressionId, OPERATORS, Operator, Tree, level};
+use super::tree::{Expression, ExpressionId, Function, OPERATORS, Operator, Tree, level};
+use super::words::infix_sign;
 use crate::deep;
 use crate::diagnostic::Result;
-use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
+use crate::formula::{Binary, Connective, Unary, Window};
 use crate::source::{Source, Span};
+use crate::value::Value;
 
 /// A level takes some kilobytes of stack. Chains such as `a -> (b -> c)` take two for each link.
 const MAX_NESTING: usize = 500_000;
 
-/// Parses `span` as one formula, outside an SMV file.
+/// Parses `span` as one formula, outside an SMV file. `has_next` says whether `next(..)` can be
+/// part of an atom.
 pub(crate) fn parse_formula(
     source: &Arc<Source>,
     span: Span,
     declared: &dyn Fn(&str) -> bool,
+    has_next: bool,
 ) -> Result<(Tree, ExpressionId)> {
     let mut parser = Parser::new(source, span, Dialect::Lenient(declared))?;
-    let root = parser.expression()?;
+    let root = parser.formula(has_next)?;
     parser.cursor.eat(";");
     if parser.cursor.kind() != TokenKind::End {
         return Err(parser.cursor.unexpected("an operator"));
@@ -39,15 +45,19 @@ pub struct Parser<'a> {
     quantified: bool,
     /// There inside a PSL property.
     pub(super) psl: Option<Psl>,
+    /// By the position of their opening brackets, each with the position after the closing one.
+    pub(super) path_formulas: FxHashMap<usize, (ExpressionId, usize)>,
     nesting: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Infix {
+pub(super) enum Infix {
     Connective(Connective),
     Operator(Operator),
     Temporal(Binary),
     Conditional,
+    /// `xor`, but between `&` and `|`, as in C and in Spot.
+    Caret,
 }
 
 impl<'a> Parser<'a> {
@@ -59,12 +69,42 @@ impl<'a> Parser<'a> {
             has_functions: false,
             quantified: false,
             psl: None,
+            path_formulas: FxHashMap::default(),
             nesting: 0,
         })
     }
 
     pub fn expression(&mut self) -> Result<ExpressionId> {
         if self.psl.is_some() { self.psl_expression() } else { self.enclosed(false) }
+    }
+
+    /// A formula outside an SMV file.
+    pub(crate) fn formula(&mut self, has_next: bool) -> Result<ExpressionId> {
+        let root = self.expression()?;
+        self.settle(root, has_next);
+        Ok(root)
+    }
+
+    /// Where a formula has to stand, reads `0` and `1` as truth values and `next(..)` as `X`.
+    fn settle(&mut self, id: ExpressionId, has_next: bool) {
+        let own = self.tree[id].clone();
+        own.subformulas().for_each(|operand| deep(|| self.settle(operand, has_next)));
+        let settled = match own {
+            Expression::Constant(Value::Integer(bit @ (0 | 1)))
+                if !self.cursor.dialect.declares(&bit.to_string()) =>
+            {
+                Expression::Constant(Value::Boolean(bit == 1))
+            }
+            Expression::Call(Function::Next, ref operands) => {
+                deep(|| self.settle(operands[0], has_next));
+                match has_next && !self.tree.is_temporal(operands[0]) {
+                    true => own,
+                    false => Expression::Unary(Unary::Next, Window::UNBOUNDED, operands[0]),
+                }
+            }
+            _ => own,
+        };
+        self.tree.replace(id, settled);
     }
 
     /// An expression that stops before `..`, as the ends of a range type do.
@@ -89,7 +129,7 @@ impl<'a> Parser<'a> {
         parsed
     }
 
-    fn enclosed(&mut self, quantified: bool) -> Result<ExpressionId> {
+    pub(super) fn enclosed(&mut self, quantified: bool) -> Result<ExpressionId> {
         let outer = std::mem::replace(&mut self.quantified, quantified);
         let expression = self.at_least(level::IMPLIES);
         self.quantified = outer;
@@ -116,6 +156,7 @@ impl<'a> Parser<'a> {
             Infix::Connective(Connective::Implies) => {
                 Expression::Connective(Connective::Implies, left, self.at_least(level)?)
             }
+            Infix::Caret => Expression::Connective(Connective::Xor, left, self.at_least(level)?),
             Infix::Connective(connective) => {
                 Expression::Connective(connective, left, self.at_least(level + 1)?)
             }
@@ -134,12 +175,13 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn infix(&self, ahead: usize) -> Option<(Infix, u8)> {
+    pub(super) fn infix(&self, ahead: usize) -> Option<(Infix, u8)> {
         let connective = |which: Connective| Some((Infix::Connective(which), which.level()));
         let temporal = |operator| Some((Infix::Temporal(operator), level::UNTIL));
         let lenient = self.cursor.dialect.is_lenient();
         let is_psl = self.psl.is_some();
-        match self.cursor.text_ahead(ahead) {
+        let word = self.cursor.text_ahead(ahead);
+        match infix_sign(word).filter(|_| lenient).unwrap_or(word) {
             "->" | "<->" | "U" | "V" | "S" | "T" if is_psl => None,
             "in" if is_psl => Some((Infix::Operator(Operator::In), level::IFF)),
             "xor" if is_psl => Some((Infix::Connective(Connective::Xor), level::OR + 1)),
@@ -148,6 +190,7 @@ impl<'a> Parser<'a> {
             "&" => connective(Connective::And),
             "|" => connective(Connective::Or),
             "xor" => connective(Connective::Xor),
+            "^" => Some((Infix::Caret, level::AND)),
             "xnor" => Some((Infix::Connective(Connective::Iff), level::OR)),
             "<->" => connective(Connective::Iff),
             "->" => connective(Connective::Implies),
@@ -171,162 +214,17 @@ impl<'a> Parser<'a> {
             let start = parser.cursor.span();
             let expression = if parser.cursor.eat("!") {
                 Expression::Not(parser.prefixed()?)
+            } else if parser.prefix_word() == Some("!") {
+                // Wherever it is a word, `not` takes a whole comparison.
+                parser.cursor.advance();
+                Expression::Not(parser.at_least(level::TEMPORAL)?)
             } else if parser.cursor.text() == "-" && !parser.at_signed_number() {
                 parser.cursor.advance();
                 Expression::Negate(parser.prefixed()?)
-            } else if let Some(temporal) = parser.temporal(start)? {
-                temporal
             } else {
-                return parser.postfixed();
+                return parser.temporal(start)?.map_or_else(|| parser.postfixed(), Ok);
             };
             Ok(parser.finish(expression, start))
-        })
-    }
-
-    fn declares(&self, ahead: usize) -> bool {
-        self.cursor.dialect.declares(self.cursor.text_ahead(ahead))
-    }
-
-    fn starts_operand(&self, ahead: usize) -> bool {
-        match self.cursor.kind_ahead(ahead) {
-            TokenKind::End => false,
-            TokenKind::Symbol("[") => {
-                matches!(self.cursor.text(), "A" | "E") || self.at_window(ahead)
-            }
-            TokenKind::Symbol(symbol) => ["(", "!", "G", "F", "X"].contains(&symbol),
-            _ => self.infix(ahead).is_none() || self.declares(ahead),
-        }
-    }
-
-    /// Whether a word such as `F` is the model's own name here: it is, unless an operand follows.
-    fn at_declared_name(&self) -> bool {
-        self.cursor.kind() == TokenKind::Name && self.declares(0) && !self.starts_operand(1)
-    }
-
-    /// Likewise `K[a]` is an element of an array, unless an operand follows.
-    fn at_knowledge(&self) -> bool {
-        self.cursor.dialect.is_lenient()
-            && [0, 1, 3].map(|ahead| self.cursor.text_ahead(ahead)) == ["K", "[", "]"]
-            && self.starts_operand(4)
-    }
-
-    fn temporal(&mut self, start: Span) -> Result<Option<Expression>> {
-        if self.psl.is_some() {
-            return self.psl_prefixed(start);
-        }
-        if self.at_knowledge() {
-            let [_, _, agent, _] = [(); 4].map(|()| self.cursor.advance());
-            return Ok(Some(Expression::Knows(agent.into(), self.at_least(level::TEMPORAL)?)));
-        }
-        let word = self.cursor.text();
-        if word.len() > 3 || self.at_declared_name() {
-            return Ok(None);
-        }
-        let unary = |letter: &str| Unary::ALL.into_iter().find(|unary| unary.letter() == letter);
-        if let Some(operator) = unary(word) {
-            self.cursor.advance();
-            let bounded =
-                !matches!(operator, Unary::Next | Unary::Yesterday | Unary::WeakYesterday);
-            let window = self.window(bounded)?;
-            return Ok(Some(Expression::Unary(operator, window, self.at_least(level::TEMPORAL)?)));
-        }
-        let (quantifier, rest) = match word.split_at_checked(1) {
-            Some(("E", rest)) => (Quantifier::Exists, rest),
-            Some(("A", rest)) => (Quantifier::All, rest),
-            _ => return Ok(None),
-        };
-        let (operator, ranged) = match rest {
-            "" => {
-                self.cursor.advance();
-                return Ok(Some(Expression::Path(quantifier, self.path_formula()?)));
-            }
-            "X" => (Unary::Next, false),
-            "F" | "BF" => (Unary::Finally, rest == "BF"),
-            "G" | "BG" => (Unary::Globally, rest == "BG"),
-            _ => return Ok(None),
-        };
-        self.cursor.advance();
-        let window = if ranged { self.range()? } else { Window::UNBOUNDED };
-        let operand = self.at_least(level::TEMPORAL)?;
-        let inner = self.finish(Expression::Unary(operator, window, operand), start);
-        Ok(Some(Expression::Path(quantifier, inner)))
-    }
-
-    /// What follows a bare `A` or `E`.
-    fn path_formula(&mut self) -> Result<ExpressionId> {
-        let start = self.cursor.span();
-        let closing = match self.cursor.text() {
-            "[" => "]",
-            "(" if self.cursor.dialect.is_lenient() => ")",
-            _ if self.cursor.dialect.is_lenient() => return self.at_least(level::TEMPORAL),
-            _ => return Err(self.cursor.unexpected("`[`")),
-        };
-        self.cursor.advance();
-        let mut left = self.enclosed(true)?;
-        loop {
-            let (operator, window) = if self.cursor.eat("BU") {
-                (Binary::Until, self.range()?)
-            } else if let Some((Infix::Temporal(operator), _)) = self.infix(0) {
-                self.cursor.advance();
-                (operator, self.window(matches!(operator, Binary::Until | Binary::Since))?)
-            } else {
-                self.cursor.expect(closing)?;
-                return Ok(left);
-            };
-            let right = self.enclosed(true)?;
-            left = self.finish(Expression::Binary(operator, window, left, right), start);
-        }
-    }
-
-    fn at_window(&self, ahead: usize) -> bool {
-        self.cursor.text_ahead(ahead) == "[" && self.cursor.text_ahead(ahead + 2) == ","
-    }
-
-    /// LTL's optional `[m,n]` or `[m,+oo)`.
-    fn window(&mut self, allowed: bool) -> Result<Window> {
-        let start = self.cursor.span();
-        if !(allowed && self.cursor.eat("[")) {
-            return Ok(Window::UNBOUNDED);
-        }
-        let first = self.distance()?;
-        self.cursor.expect(",")?;
-        if self.cursor.eat("+") {
-            self.cursor.expect("oo")?;
-            self.cursor.expect(")")?;
-            return Ok(Window { first, last: None });
-        }
-        let last = self.distance()?;
-        self.cursor.expect("]")?;
-        self.ordered(first, last, start)
-    }
-
-    /// CTL's `m..n`.
-    fn range(&mut self) -> Result<Window> {
-        let start = self.cursor.span();
-        let first = self.distance()?;
-        self.cursor.expect("..")?;
-        let last = self.distance()?;
-        self.ordered(first, last, start)
-    }
-
-    pub(super) fn ordered(&self, first: u32, last: u32, start: Span) -> Result<Window> {
-        if first > last {
-            let message = format!("there are no steps from {first} to {last}");
-            let error = self.cursor.source.error(self.cursor.since(start), message);
-            return Err(error.hint("write the smaller bound first"));
-        }
-        Ok(Window { first, last: Some(last) })
-    }
-
-    pub(super) fn distance(&mut self) -> Result<u32> {
-        if self.cursor.kind() != TokenKind::Integer {
-            return Err(self.cursor.unexpected("a number of steps"));
-        }
-        let span = self.cursor.span();
-        let distance = self.cursor.advance().parse().ok().filter(|&steps| steps <= Window::LIMIT);
-        distance.ok_or_else(|| {
-            let message = format!("an operator's bound can be at most {}", Window::LIMIT);
-            self.cursor.source.error(span, message).hint("count the steps in a variable instead")
         })
     }
 }

@@ -109,7 +109,7 @@ impl Parser<'_> {
                 let inner = self.expression()?;
                 self.cursor.expect(")")?;
                 // Spans of enclosing expressions must cover whole pairs of brackets.
-                self.tree.widen(inner, self.cursor.since(start));
+                self.tree.bracket(inner, self.cursor.since(start));
                 return Ok(inner);
             }
             _ if self.cursor.eat("{") => Expression::Set(self.list("}")?),

@@ -6,7 +6,7 @@ use super::cursor::is_reserved;
 use super::tree::{Expression, ExpressionId, Function, Operator, Tree, level};
 use crate::deep;
 use crate::formula::{Binary, Connective, Formula, Node, Quantifier, Unary, Window};
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::value::Value;
 
 /// Spelling `W` out repeats an operand, so nesting it doubles the text. Past this size we keep it.
@@ -78,6 +78,12 @@ fn tree_of<A>(formula: &Formula<A>, atom: impl Fn(&A) -> String) -> (Tree, Expre
 impl Tree {
     pub fn text(&self, id: ExpressionId) -> String {
         self.printed(id, LONGEST_EXPANSION)
+    }
+
+    /// The text, shortened to fit in a message.
+    pub(crate) fn excerpt(&self, id: ExpressionId) -> String {
+        let source = Source::new("", self.printed(id, 0));
+        source.at(source.whole()).excerpt()
     }
 
     fn printed(&self, id: ExpressionId, longest_expansion: usize) -> String {

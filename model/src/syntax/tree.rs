@@ -190,43 +190,90 @@ pub enum Expression {
 /// An arena, so that dropping a very deep expression does not recurse.
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
-    nodes: Vec<(Expression, Span, bool)>,
+    nodes: Vec<Entry>,
     /// Doubts about how the text was read.
     pub(crate) remarks: Vec<Remark>,
 }
 
+#[derive(Clone, Debug)]
+struct Entry {
+    expression: Expression,
+    span: Span,
+    is_temporal: bool,
+    /// How many of its temporal operators stand under no path quantifier, up to 255.
+    unquantified: u8,
+    is_bracketed: bool,
+}
+
+impl Expression {
+    /// The operands of a connective or a temporal operator.
+    pub(super) fn subformulas(&self) -> impl Iterator<Item = ExpressionId> + use<> {
+        let operands = match *self {
+            Expression::Not(only)
+            | Expression::Unary(_, _, only)
+            | Expression::Path(_, only)
+            | Expression::Knows(_, only) => [Some(only), None],
+            Expression::Connective(_, left, right) | Expression::Binary(_, _, left, right) => {
+                [Some(left), Some(right)]
+            }
+            _ => [None, None],
+        };
+        operands.into_iter().flatten()
+    }
+}
+
 impl Tree {
     pub fn add(&mut self, expression: Expression, span: Span) -> ExpressionId {
-        let temporal = match expression {
-            Expression::Unary(..)
-            | Expression::Binary(..)
-            | Expression::Path(..)
-            | Expression::Knows(..) => true,
-            Expression::Not(operand) => self.is_temporal(operand),
-            Expression::Connective(_, left, right) => {
-                self.is_temporal(left) || self.is_temporal(right)
-            }
-            _ => false,
-        };
-        self.nodes.push((expression, span, temporal));
+        self.nodes.push(self.entry_for(expression, span));
         ExpressionId(self.nodes.len() as u32 - 1)
     }
 
-    pub fn span(&self, id: ExpressionId) -> Span {
-        self.nodes[id.0 as usize].1
+    /// Whatever contains it has to be replaced afterwards, if only by itself.
+    pub(super) fn replace(&mut self, id: ExpressionId, expression: Expression) {
+        let Entry { span, is_bracketed, .. } = *self.entry(id);
+        self.nodes[id.0 as usize] = Entry { is_bracketed, ..self.entry_for(expression, span) };
     }
 
-    pub(super) fn widen(&mut self, id: ExpressionId, span: Span) {
-        self.nodes[id.0 as usize].1 = span;
+    fn entry_for(&self, expression: Expression, span: Span) -> Entry {
+        let inner = || expression.subformulas().map(|operand| self.entry(operand));
+        let below = inner().map(|entry| entry.unquantified).fold(0, u8::saturating_add);
+        let (is_temporal, unquantified) = match expression {
+            Expression::Unary(..) | Expression::Binary(..) => (true, below.saturating_add(1)),
+            Expression::Path(..) | Expression::Knows(..) => (true, 0),
+            _ => (inner().any(|entry| entry.is_temporal), below),
+        };
+        Entry { expression, span, is_temporal, unquantified, is_bracketed: false }
+    }
+
+    fn entry(&self, id: ExpressionId) -> &Entry {
+        &self.nodes[id.0 as usize]
+    }
+
+    pub fn span(&self, id: ExpressionId) -> Span {
+        self.entry(id).span
+    }
+
+    /// Notes the brackets around an expression. `span` includes them.
+    pub(super) fn bracket(&mut self, id: ExpressionId, span: Span) {
+        let entry = &mut self.nodes[id.0 as usize];
+        (entry.span, entry.is_bracketed) = (span, true);
+    }
+
+    pub(super) fn is_bracketed(&self, id: ExpressionId) -> bool {
+        self.entry(id).is_bracketed
     }
 
     /// Whether a temporal operator can be reached from here through connectives alone.
     pub fn is_temporal(&self, id: ExpressionId) -> bool {
-        self.nodes[id.0 as usize].2
+        self.entry(id).is_temporal
+    }
+
+    pub(super) fn has_several_unquantified(&self, id: ExpressionId) -> bool {
+        self.entry(id).unquantified > 1
     }
 
     pub(crate) fn has_knowledge(&self) -> bool {
-        self.nodes.iter().any(|node| matches!(node.0, Expression::Knows(..)))
+        self.nodes.iter().any(|entry| matches!(entry.expression, Expression::Knows(..)))
     }
 
     /// The members of a chain of `&`, in order.
@@ -248,6 +295,6 @@ impl Index<ExpressionId> for Tree {
     type Output = Expression;
 
     fn index(&self, id: ExpressionId) -> &Expression {
-        &self.nodes[id.0 as usize].0
+        &self.entry(id).expression
     }
 }
