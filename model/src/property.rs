@@ -3,13 +3,16 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+use itertools::Itertools;
+
 use crate::diagnostic::{Remark, Result};
 use crate::formula::Formula;
 use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
 use crate::syntax::{
     Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, is_operator_word, parse_formula,
-    to_formula,
+    parse_spot, to_formula, unglued,
 };
 
 /// In the order in which NuSMV numbers them.
@@ -263,11 +266,27 @@ pub(crate) fn classify<A: Clone + Eq + Hash>(
 
 /// A formula over the names in it, for use where there is no model.
 pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
+    read_unbound(written, false).map(|(formula, _)| formula)
+}
+
+/// Likewise, perhaps in Spot's syntax, and with the doubts about how it was read.
+pub fn read_unbound(
+    written: &PropertyText,
+    is_spot: bool,
+) -> Result<(Formula<String>, Vec<Remark>)> {
     let source = &written.formula.source;
-    let (tree, root) = written.parse(&|_| false, false)?;
+    let (tree, root) = match is_spot && written.contest.is_none() {
+        true => parse_spot(&written.formula)?,
+        false => written.parse(&|_| false, false)?,
+    };
+    let mut unquoted = IndexMap::new();
     let formula = to_formula(&tree, root, true, &mut |atom| match tree[atom] {
         Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
-            Ok(label_name(&tree, atom))
+            let name = label_name(&tree, atom);
+            if !matches!(&tree[atom], Expression::Name(own) if own.starts_with('"')) {
+                unquoted.entry(name.clone()).or_insert(tree.span(atom));
+            }
+            Ok(name)
         }
         Expression::Knows(..) => Err(source
             .error(tree.span(atom), "knowledge needs a model")
@@ -280,7 +299,40 @@ pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
                 .hint(hint))
         }
     })?;
-    classify((source, &tree, root), written.kind, true, &formula).map(|_| formula)
+    classify((source, &tree, root), written.kind, true, &formula)?;
+    let mut remarks = tree.remarks;
+    remarks.extend(glued_operators(source, &unquoted));
+    Ok((formula, remarks))
+}
+
+/// Without a model nothing tells whether `Fq` is a name or `F q`, and benchmarks have both.
+fn glued_operators(source: &Arc<Source>, names: &IndexMap<String, Span>) -> Option<Remark> {
+    const MOST_LISTED: usize = 5;
+    let apart = |name: &str| {
+        let is_atom = |atom: &str| names.contains_key(atom);
+        // Too many names start with a letter of the past, as `Open` does, to go by that alone.
+        let future =
+            || unglued(name).filter(|(letters, _)| !letters.contains(['Y', 'Z', 'O', 'H'])).last();
+        let prefix = unglued(name).find(|(_, atom)| is_atom(atom)).or_else(future);
+        prefix.map(|(letters, atom)| format!("{letters} {atom}")).or_else(|| {
+            let is_operand = |side: &str| is_atom(side) || matches!(side.as_bytes(), [b'a'..=b'z']);
+            let (left, right) = name.split_once('U')?;
+            (is_operand(left) && is_operand(right)).then(|| format!("{left} U {right}"))
+        })
+    };
+    let glued: Vec<_> =
+        names.iter().filter_map(|(name, span)| Some((name, *span, apart(name)?))).collect();
+    let ((name, span, spaced), others) = glued.split_first()?;
+    let listed = others.iter().take(MOST_LISTED).map(|other| &other.0).format("`, `");
+    let likewise = match others.len() {
+        0 => String::new(),
+        count if count <= MOST_LISTED => format!(" (likewise `{listed}`)"),
+        count => format!(" (likewise `{listed}` and {} more)", count - MOST_LISTED),
+    };
+    let message = format!(
+        "`{name}` is read as one name, not as `{spaced}`{likewise}; add a space or give --syntax spot for the operator, or put the name in double quotes"
+    );
+    Some(source.at(*span).remark("glued-operator", message))
 }
 
 /// The words that a formula has to write for this name, which are thereby declared.

@@ -18,6 +18,7 @@ impl Context<'_> {
             &SatOptions {
                 robust: arguments.robust,
                 states: arguments.states,
+                spot_syntax: arguments.syntax.is_spot,
                 solver: arguments.solver.solver,
                 limits: self.limits.clone(),
             },
@@ -29,11 +30,12 @@ impl Context<'_> {
     }
 
     pub(super) fn compare(&self, arguments: arguments::Compare) -> Result<Outcome> {
-        let arguments::Compare { first, second, solver } = arguments;
+        let arguments::Compare { first, second, syntax, solver } = arguments;
         let [first, second] = [("first formula", first), ("second formula", second)]
             .map(|(origin, text)| Formula::written(origin, None, &text));
-        let limits = self.limits.clone();
-        let options = SatOptions { solver: solver.solver, limits, ..SatOptions::default() };
+        let (spot_syntax, limits) = (syntax.is_spot, self.limits.clone());
+        let options =
+            SatOptions { spot_syntax, solver: solver.solver, limits, ..SatOptions::default() };
         Ok(Outcome::Compare(crate::compare(&first, &second, &options)?))
     }
 }

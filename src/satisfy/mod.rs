@@ -6,7 +6,7 @@ mod robust;
 use indexmap::IndexSet;
 use kripkit_model::formula::Formula as Dag;
 use kripkit_model::kripke::Labelled;
-use kripkit_model::property::named_formula;
+use kripkit_model::property::read_unbound;
 use serde::Serialize;
 
 use crate::engines::Resources;
@@ -23,6 +23,8 @@ pub struct SatOptions {
     pub robust: Option<u8>,
     /// The most states to try where that takes a bounded search. The default is 6.
     pub states: Option<usize>,
+    /// Reads formulas as Spot does, for which `GFa` is `G F a`.
+    pub spot_syntax: bool,
     /// The SAT solver.
     pub solver: Solver,
     /// When to give up.
@@ -98,7 +100,7 @@ pub struct CompareReport {
 /// ```
 pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
     let mut reader = Reader::default();
-    let formula = reader.read(formula)?;
+    let formula = reader.read(formula, options)?;
     check_level(options.robust)?;
     let answer = match options.robust {
         Some(level) => reader.decide_robustly(&formula, level, options)?,
@@ -108,7 +110,7 @@ pub fn sat(formula: &Formula, options: &SatOptions) -> Result<SatReport> {
         Ok(model) => (Some(model.is_some()), None, model),
         Err(reason) => (None, Some(reason), None),
     };
-    Ok(SatReport { warnings: Vec::new(), satisfiable, reason, model })
+    Ok(SatReport { warnings: reader.warnings, satisfiable, reason, model })
 }
 
 /// Decides whether each of two CTL formulas, or of two LTL formulas, implies the other.
@@ -128,7 +130,7 @@ pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Resul
         ));
     }
     let mut reader = Reader::default();
-    let (first, second) = (reader.read(first)?, reader.read(second)?);
+    let (first, second) = (reader.read(first, options)?, reader.read(second, options)?);
     let answers = [
         reader.decide(&first.but_not(&second), options)?,
         reader.decide(&second.but_not(&first), options)?,
@@ -145,7 +147,8 @@ pub fn compare(first: &Formula, second: &Formula, options: &SatOptions) -> Resul
         .into_iter()
         .zip(answers)
         .filter_map(|(holds, answer)| Some(Witness { holds, structure: answer.ok()?? }));
-    Ok(CompareReport { warnings: Vec::new(), relation, witnesses: witnesses.collect(), reason })
+    let warnings = reader.warnings;
+    Ok(CompareReport { warnings, relation, witnesses: witnesses.collect(), reason })
 }
 
 /// A checked model, or none; or the reason why that is not known.
@@ -155,11 +158,14 @@ type Answer = std::result::Result<Option<Structure>, String>;
 #[derive(Default)]
 struct Reader {
     atoms: IndexSet<String>,
+    warnings: Vec<Warning>,
 }
 
 impl Reader {
-    fn read(&mut self, formula: &Formula) -> Result<Dag<usize>> {
-        Ok(named_formula(&formula.0)?.map(|name| self.atoms.insert_full(name.clone()).0))
+    fn read(&mut self, formula: &Formula, options: &SatOptions) -> Result<Dag<usize>> {
+        let (named, remarks) = read_unbound(&formula.0, options.spot_syntax)?;
+        self.warnings.extend(remarks.into_iter().map(Warning::from));
+        Ok(named.map(|name| self.atoms.insert_full(name.clone()).0))
     }
 
     fn named(&self, model: &Labelled) -> Structure {

@@ -17,6 +17,69 @@ fn is_satisfiable(text: &str) -> bool {
     kripkit::sat(&Formula::new(text), &SatOptions::default()).unwrap().satisfiable.unwrap()
 }
 
+#[test]
+fn a_name_that_looks_glued_stays_a_name_with_a_warning() {
+    let read = |text: &str| {
+        let report = kripkit::sat(&Formula::new(text), &SatOptions::default()).unwrap();
+        assert_eq!(report.satisfiable, Some(true), "{text}");
+        report.warnings.iter().map(|own| format!("{}: {}", own.code, own.message)).join("\n")
+    };
+    for (text, spaced) in [
+        ("Fq & G !q", "`F q`"),
+        ("AXlit", "`AX lit`"),
+        ("GFup", "`GF up`"),
+        ("Ob & !b", "`O b`"),
+        ("aUb & G !b", "`a U b`"),
+        ("Xu & X !u & Gv", "(likewise `Gv`)"),
+    ] {
+        assert!(read(text).starts_with("glued-operator") && read(text).contains(spaced), "{text}");
+    }
+    for text in ["\"Fq\" & G !q", "F1 & Open & Alarm", "GF(a)", "always & not & (release U next)"] {
+        assert_eq!(read(text), "");
+    }
+    let output = Folder::with(&[]).run("compare 'F q' Fq --json");
+    assert!(
+        output.json()["warnings"][0]["message"].as_str().unwrap().starts_with("second formula")
+    );
+}
+
+#[test]
+fn spot_syntax_has_its_own_words_and_precedence() {
+    let mut options = SatOptions::default();
+    options.spot_syntax = true;
+    let compared = |first: &str, second: &str| {
+        kripkit::compare(&Formula::new(first), &Formula::new(second), &options)
+    };
+    for (short, long) in [
+        ("GFa -> XXb", "(G(F(a))) -> (X(X(b)))"),
+        ("a U b U c", "a U (b U c)"),
+        ("a W b R c M a", "a W (b V (c M a))"),
+        ("a -> b <-> c", "a -> (b <-> c)"),
+        ("a <-> b -> c", "a <-> (b -> c)"),
+        ("a | b xor c & a", "a \\/ (b ^ (c /\\ a))"),
+        ("a + b * c", "a | (b & c)"),
+        ("a=0Ub=1", "(!a) U b"),
+        ("(a)UGb", "a U (G b)"),
+        ("aUb | F1 | Ya | AGa", r#""aUb" | "F1" | "Ya" | "AGa""#),
+        ("FALSE | Ftrue", "1"),
+        ("X[2]a & X[!]b & ()[]c", "XXa & Xb & XGc"),
+        ("F[1:2]a & G[2..]b", "(Xa | XXa) & XXGb"),
+        ("a /* x /* y */ z */ --> b", "!a | b"),
+    ] {
+        assert_eq!(compared(short, long).unwrap().relation, Relation::Equivalent, "{short}");
+    }
+    for text in
+        ["a S b", "Y a", "a U", "F[2]a", "{a;b}", "a # b", "a /* b", "\"a", "n < 3", "(a", ""]
+    {
+        assert!(compared(text, "a").expect_err(text).position().is_some());
+    }
+    let folder = Folder::with(&[("f", "Fup & G!up\n")]);
+    assert_eq!(
+        ["sat --file f", "sat --file f --syntax spot"].map(|line| folder.run(line).status),
+        [0, 1]
+    );
+}
+
 proptest! {
     #![proptest_config(seeded(1200))]
 

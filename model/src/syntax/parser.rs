@@ -16,7 +16,7 @@ use crate::source::{Source, Span};
 use crate::value::Value;
 
 /// A level takes some kilobytes of stack. Chains such as `a -> (b -> c)` take two for each link.
-const MAX_NESTING: usize = 500_000;
+pub(super) const MAX_NESTING: usize = 500_000;
 
 /// Parses `span` as one formula, outside an SMV file. `has_next` says whether `next(..)` can be
 /// part of an atom.

@@ -2,9 +2,20 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgAction, Args};
 
 use super::SolverChoice;
+use crate::cli::values::one_of;
+
+const SYNTAXES: &[(&str, bool)] = &[("nusmv", false), ("spot", true)];
+
+#[derive(Args)]
+pub(in crate::cli) struct SyntaxChoice {
+    /// Whose syntax the formulas have. For Spot, `GFa` is `G F a` and not a name
+    #[arg(long = "syntax", value_name = "SYNTAX", default_value = SYNTAXES[0].0)]
+    #[arg(value_parser = one_of(SYNTAXES), action = ArgAction::Set)]
+    pub is_spot: bool,
+}
 
 #[derive(Args)]
 pub(in crate::cli) struct Sat {
@@ -24,6 +35,8 @@ pub(in crate::cli) struct Sat {
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
+    pub syntax: SyntaxChoice,
+    #[command(flatten)]
     pub solver: SolverChoice,
 }
 
@@ -33,6 +46,8 @@ pub(in crate::cli) struct Compare {
     pub first: String,
     /// Another of the same logic
     pub second: String,
+    #[command(flatten)]
+    pub syntax: SyntaxChoice,
     #[command(flatten)]
     pub solver: SolverChoice,
 }
