@@ -43,6 +43,9 @@ fn smv_syntax() {
     smv_refuses("VAR x : 0..3; SPEC x < @1.5", "no real numbers");
     smv_refuses("VAR x : array @integer of boolean;", "arrays over all integers");
     smv_refuses("VAR x : real; SPEC @sin(x) < 1", "`sin` is not supported");
+    smv_refuses("VAR n : 0..3; SPEC pow(2, @n) < 9", "a whole constant");
+    smv_refuses("VAR n : 0..3; SPEC pow(n, @-1) < 9", "no negative powers");
+    smv_refuses("VAR n : 0..3; SPEC n < @pow(2, 32)", "does not fit");
     smv_refuses("VAR x : real; SPEC @x mod 2 < 1", "reals");
     smv_refuses("VAR x : real; SPEC x < @1e99999", "not a number");
     smv_refuses("VAR x : integer; ASSIGN init(x) := @0.5;", "found a real");

@@ -1,9 +1,9 @@
 //! The SMV language. The verdicts here are also NuSMV 2.7's, except where a test says otherwise.
 
 use itertools::Itertools;
-use kripkit::InfoOptions;
+use kripkit::{ExportFormat, InfoOptions};
 
-use crate::support::{check, column, smv, verdicts, warning};
+use crate::support::{check, column, converted, smv, verdicts, warning};
 
 #[track_caller]
 fn expect(expected: &str, body: &str) {
@@ -255,4 +255,66 @@ fn unusual_things_that_nusmv_accepts() {
         "VAR x : boolean; y : boolean; ASSIGN next(x) := next(y); y := x; SPEC EX x & EX !x",
     );
     expect("h", "VAR x : 1..1; y : 0..x; SPEC y < 2 MODULE unused VAR e : {a, a};");
+}
+
+#[test]
+fn a_module_may_have_the_name_of_a_type() {
+    for name in ["Integer", "real", "word", "array", "bool", "max", "process", "xor"] {
+        expect(
+            "hf",
+            &format!(
+                "VAR a : {name}; INVARSPEC a.n <= 1 INVARSPEC a.n = 0 MODULE {name} VAR n : 0..1;"
+            ),
+        );
+    }
+}
+
+/// NuSMV refuses these names.
+#[test]
+fn words_are_names_wherever_their_place_tells() {
+    let functions = ["max", "min", "abs", "count", "signed", "toint", "READ", "next", "init"];
+    for name in
+        functions.into_iter().chain(["process", "of", "word", "in", "mod", "xor", "IN", "MAX"])
+    {
+        let counter = smv(&format!(
+            "VAR {name} : max(0, 0)..3; ASSIGN init({name}) := 0;
+             next({name}) := case {name} in {{3}} : 0; {name} mod 2 = 0 : max({name}, 1); TRUE : 3; esac;
+             INVARSPEC {name} != 2 SPEC AG {name} < 3"
+        ));
+        let symbol = smv(&format!(
+            "VAR s : {{{name}, other}}; ASSIGN s := {name}; SPEC s = other INVARSPEC s = {name}"
+        ));
+        let assigned = smv(&format!(
+            "VAR {name} : boolean; ASSIGN {name} := TRUE; SPEC !{name} INVARSPEC {name}"
+        ));
+        for model in [counter, symbol, assigned] {
+            assert_eq!(verdicts(&check(&model)), "fh", "{name}");
+            assert_eq!(
+                verdicts(&check(&converted(&model, ExportFormat::Smv, |_| {}))),
+                "fh",
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_power_is_a_product() {
+    expect(
+        "hhhf",
+        "VAR n : -3..3; w : word[3]; m : 0..pow(2, 3); DEFINE k := 3;
+         INVARSPEC pow(n, k) = n * n * n & pow(n, 1) = n & pow(n, 0) = 1
+         INVARSPEC pow(w, 2) = w * w INVARSPEC m <= 8 INVARSPEC pow(n, 2) < 9",
+    );
+}
+
+#[test]
+#[ignore = "needs an SMT solver"]
+fn powers_of_unbounded_numbers_are_exact() {
+    expect(
+        "hhf",
+        "VAR r : real; n : integer; ASSIGN init(r) := 0.5; next(r) := r + 1;
+         INVARSPEC pow(n, 2) >= 0 INVARSPEC pow(2.0, -2) = 0.25 & pow(2, 40) = 1099511627776
+         INVARSPEC pow(r, 3) < 15",
+    );
 }

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::syntax::{Expression, ExpressionId};
+use crate::syntax::{Expression, ExpressionId, as_written};
 use crate::system::Variable;
 use crate::term::VariableId;
 use crate::value::{Domain, Value};
@@ -171,6 +171,14 @@ impl Elaborator<'_> {
         if !names.table.contains_key(&name) && names.table.contains_key(name.trim_matches('"')) {
             // Outside SMV, quotes are not part of the name.
             name = name.trim_matches('"').to_owned();
+        }
+        if !names.table.contains_key(&name)
+            && let Some((component, own)) = name.split_once('.')
+            && let quoted = format!("{component}.{}", as_written(own))
+            && names.table.contains_key(&quoted)
+        {
+            // A product of models puts quotes around the names that NuSMV reserves.
+            name = quoted;
         }
         let process = names
             .processes

@@ -206,7 +206,18 @@ impl Elaborator<'_> {
         operands: [ExpressionId; 2],
         scope: &Scope,
     ) -> Result<Scalar> {
-        let [left, right] = self.numbers(id, operands, scope)?;
+        let numbers = self.numbers(id, operands, scope)?;
+        self.calculate(id, operation, numbers, scope)
+    }
+
+    /// Arithmetic on two numbers of one type.
+    pub(super) fn calculate(
+        &mut self,
+        id: ExpressionId,
+        operation: Operation,
+        [left, right]: [Scalar; 2],
+        scope: &Scope,
+    ) -> Result<Scalar> {
         let operation = match (operation, left.kind) {
             (Operation::Divide, Type::Real) => Operation::Ratio,
             (Operation::Remainder, Type::Real) => {

@@ -1,4 +1,4 @@
-//! What nuXmv adds to expressions: exact numbers, `floor` and uninterpreted functions.
+//! What nuXmv adds to expressions: exact numbers, `floor`, `pow` and uninterpreted functions.
 
 use std::sync::Arc;
 
@@ -7,7 +7,12 @@ use crate::diagnostic::Result;
 use crate::number::{self, MAX_DIGITS, MAX_EXPONENT};
 use crate::syntax::{ExpressionId, INEXACT, not_finite};
 use crate::system::Hazard;
+use crate::term::Operation;
 use crate::value::{Domain, Value};
+use crate::word::Word;
+
+/// A power is written out factor by factor.
+const MAX_POWER: u64 = 1024;
 
 impl Elaborator<'_> {
     pub(super) fn exact(
@@ -33,6 +38,57 @@ impl Elaborator<'_> {
         Ok(Scalar { kind, ..self.constant(Value::exact(number)) })
     }
 
+    /// `pow`, as a product.
+    fn power(
+        &mut self,
+        id: ExpressionId,
+        base: ExpressionId,
+        exponent: ExpressionId,
+        scope: &Scope,
+    ) -> Result<Scalar> {
+        let (mut value, times) = (
+            self.number(base, scope)?,
+            self.without_stand_ins(|elaborator| elaborator.number(exponent, scope))?,
+        );
+        if times.kind == Type::Real {
+            value = self.convert(value, Type::Real, base, scope)?;
+        }
+        let count = self.known_integer(Scalar { kind: Type::Integer, ..times });
+        let Some(count) = count.filter(|count| count.unsigned_abs() <= MAX_POWER) else {
+            let message =
+                format!("the exponent has to be a whole constant, at most {MAX_POWER} in size");
+            return Err(scope.error(exponent, message).hint("list the powers in a `case`"));
+        };
+        if count < 0 && value.kind != Type::Real {
+            let error = scope.error(exponent, format!("{} has no negative powers", value.kind));
+            return Err(error.hint("divide by the positive power, or use a `real`"));
+        }
+        let constant = self.known_integer(value).filter(|_| value.kind == Type::Integer);
+        let fits = |base: i64| {
+            base.checked_pow(count as u32).is_some_and(|power| i32::try_from(power).is_ok())
+        };
+        if !self.system.terms.is_exact && !constant.is_none_or(fits) {
+            return Err(scope.error(id, "this power does not fit in 32 bits").hint("use a word"));
+        }
+        let one = match value.kind {
+            Type::Word(shape) => self.constant(Value::Word(Word::wrapping(shape, 1))).term,
+            _ => self.system.terms.integer(1),
+        };
+        let mut product = None;
+        for _ in 0..count.unsigned_abs() {
+            let multiplied =
+                |product| self.calculate(id, Operation::Multiply, [product, value], scope);
+            product = Some(product.map_or(Ok(value), multiplied)?);
+        }
+        let one = Scalar::single(one, value.kind);
+        match product {
+            Some(product) if count < 0 => {
+                self.calculate(id, Operation::Divide, [one, product], scope)
+            }
+            _ => Ok(product.unwrap_or(one)),
+        }
+    }
+
     pub(super) fn invoke(
         &mut self,
         id: ExpressionId,
@@ -51,6 +107,9 @@ impl Elaborator<'_> {
                 let value = self.single(only, scope)?;
                 let real = self.convert(value, Type::Real, only, scope)?;
                 return Ok(Scalar::single(self.system.terms.floor(real.term), Type::Integer));
+            }
+            (_, &[base, exponent]) if written == "pow" => {
+                return self.power(id, base, exponent, scope);
             }
             _ if INEXACT.contains(&written.as_str()) => {
                 let error = scope.error(function, format!("`{written}` is not supported"));

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::program::{
     Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
 };
@@ -9,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::elaborate::Document;
 use crate::property::{Extreme, Kind};
 use crate::source::{Source, Span};
-use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind, swallowed};
+use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind, is_function, swallowed};
 use crate::system::Role;
 use crate::value::Value;
 
@@ -17,8 +19,7 @@ use crate::value::Value;
 const MAX_DIMENSIONS: usize = 64;
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)> {
-    let mut reader =
-        Reader { parser: Parser::new(source, source.whole(), Dialect::Smv)?, items: Vec::new() };
+    let mut reader = Reader::new(source)?;
     let is_used = |keyword: &str| {
         source.text.split(|letter: char| !letter.is_alphanumeric()).any(|word| word == keyword)
     };
@@ -34,12 +35,20 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)
 
 pub(super) struct Reader<'a> {
     pub parser: Parser<'a>,
-    pub items: Vec<Item>,
+    items: Vec<Item>,
+    /// The names of all modules in the file, which take precedence over those of types.
+    module_names: FxHashSet<&'a str>,
 }
 
 type End<'a> = fn(&mut Parser<'a>) -> Result<ExpressionId>;
 
 impl<'a> Reader<'a> {
+    pub fn new(source: &'a Arc<Source>) -> Result<Self> {
+        let parser = Parser::new(source, source.whole(), Dialect::Smv)?;
+        let module_names = parser.cursor.words_after("MODULE").collect();
+        Ok(Self { parser, items: Vec::new(), module_names })
+    }
+
     pub fn eat(&mut self, text: &str) -> bool {
         self.parser.cursor.eat(text)
     }
@@ -148,7 +157,7 @@ impl<'a> Reader<'a> {
     fn variable(&mut self, role: Role) -> Result<Item> {
         let name = self.target()?;
         self.after_target(name, ":")?;
-        let is_process = self.eat("process");
+        let is_process = !self.at_module_type() && self.eat("process");
         let span = self.parser.cursor.span();
         if !is_process && !self.at_module_type() {
             return Ok(Item::Variable { name, role, declared: self.declared_type()? });
@@ -181,9 +190,13 @@ impl<'a> Reader<'a> {
 
     fn at_module_type(&self) -> bool {
         let cursor = &self.parser.cursor;
+        let word = cursor.text();
+        let starts_type = is_function(word)
+            || ["integer", "real", "Integer", "Real", "array", "word", "Word", "pow"]
+                .contains(&word);
         cursor.at_name()
             && matches!(cursor.text_ahead(1), "(" | ";")
-            && !matches!(cursor.text(), "integer" | "real" | "Integer" | "Real")
+            && (!starts_type || self.module_names.contains(word))
     }
 
     fn declared_type(&mut self) -> Result<TypeSyntax> {
@@ -314,6 +327,7 @@ impl<'a> Reader<'a> {
 
     fn assignment(&mut self) -> Result<Item> {
         let moment = match self.parser.cursor.text() {
+            _ if self.parser.cursor.text_ahead(1) != "(" => Moment::Always,
             "init" => Moment::Initial,
             "next" => Moment::Next,
             _ => Moment::Always,

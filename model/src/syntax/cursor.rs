@@ -35,19 +35,29 @@ pub(crate) const SECTION_KEYWORDS: [&str; 23] = [
     "CONSTRAINT",
 ];
 
-const OTHER_KEYWORDS: [&str; 44] = [
-    "process", "array", "of", "boolean", "word", "Word", "case", "esac", "init", "self", "mod",
-    "union", "in", "xor", "xnor", "TRUE", "FALSE", "NAME", "IN", "MIN", "MAX", "EX", "AX", "EF",
-    "AF", "EG", "AG", "E", "A", "F", "G", "X", "Y", "Z", "O", "H", "U", "V", "S", "T", "EBF",
-    "ABF", "EBG", "ABG",
+/// The other words that cannot be names in an SMV file.
+const KEYWORDS: [&str; 30] = [
+    "boolean", "case", "esac", "self", "TRUE", "FALSE", "NAME", "EX", "AX", "EF", "AF", "EG", "AG",
+    "E", "A", "F", "G", "X", "Y", "Z", "O", "H", "U", "V", "S", "T", "EBF", "ABF", "EBG", "ABG",
 ];
+
+/// NuSMV reserves these and its functions too, but where they stand tells them from names.
+const CONTEXTUAL_KEYWORDS: [&str; 15] = [
+    "process", "array", "of", "word", "Word", "init", "mod", "union", "in", "xor", "xnor", "IN",
+    "MIN", "MAX", "BU",
+];
+
+fn is_keyword(word: &str) -> bool {
+    KEYWORDS.contains(&word) || SECTION_KEYWORDS.contains(&word)
+}
+
+pub(crate) fn is_function(word: &str) -> bool {
+    FUNCTIONS.iter().any(|(_, name, _)| *name == word)
+}
 
 /// Whether NuSMV refuses `word` as a name.
 pub(crate) fn is_reserved(word: &str) -> bool {
-    OTHER_KEYWORDS.contains(&word)
-        || SECTION_KEYWORDS.contains(&word)
-        || word == "BU"
-        || FUNCTIONS.iter().any(|(_, name, _)| *name == word)
+    is_keyword(word) || CONTEXTUAL_KEYWORDS.contains(&word) || is_function(word)
 }
 
 #[derive(Clone, Copy)]
@@ -155,10 +165,24 @@ impl<'a> Cursor<'a> {
         if self.eat(text) { Ok(()) } else { Err(self.unexpected(&format!("`{text}`"))) }
     }
 
+    /// The token after each `word` in the whole text.
+    pub(crate) fn words_after(&self, word: &str) -> impl Iterator<Item = &'a str> {
+        let text = |token: &Token| &self.source.text[token.span.range()];
+        self.tokens
+            .windows(2)
+            .filter(move |pair| text(&pair[0]) == word)
+            .map(move |pair| text(&pair[1]))
+    }
+
+    /// Whether `word` comes next, with a bracket after it.
+    pub(crate) fn at_call(&self, word: &str) -> bool {
+        self.text() == word && self.text_ahead(1) == "("
+    }
+
     /// Whether the next token can be a name here.
     pub(crate) fn at_name(&self) -> bool {
         match self.kind() {
-            TokenKind::Name => self.dialect.declares(self.text()) || !is_reserved(self.text()),
+            TokenKind::Name => self.dialect.declares(self.text()) || !is_keyword(self.text()),
             kind => kind == TokenKind::Quoted,
         }
     }

@@ -13,7 +13,7 @@ mod tree;
 mod window;
 mod words;
 
-pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS};
+pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS, is_function};
 pub use lexer::TokenKind;
 pub(crate) use lexer::swallowed;
 pub(crate) use parser::{Parser, parse_formula};

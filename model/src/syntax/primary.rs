@@ -9,8 +9,8 @@ use crate::value::Value;
 use crate::word::Word;
 
 /// nuXmv's functions whose results are not rational.
-pub(crate) const INEXACT: [&str; 10] =
-    ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "pow", "sqrt"];
+pub(crate) const INEXACT: [&str; 9] =
+    ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "sqrt"];
 
 /// More than modules and arrays can be deep. Resolving a name takes the square of this.
 const MAX_SELECTORS: usize = 1100;
@@ -46,7 +46,11 @@ impl Parser<'_> {
     /// Whether a bracket after this expression would hold its arguments.
     fn is_called(&self, callee: ExpressionId) -> bool {
         match &self.tree[callee] {
-            Expression::Name(name) if &**name == "floor" || INEXACT.contains(&&**name) => true,
+            Expression::Name(name)
+                if ["floor", "pow"].contains(&&**name) || INEXACT.contains(&&**name) =>
+            {
+                true
+            }
             Expression::Name(name) | Expression::Field(_, name) => {
                 self.has_functions
                     || self.cursor.text() == "(" && self.cursor.dialect.declares(name)
@@ -139,7 +143,7 @@ impl Parser<'_> {
             self.cursor.advance();
             return self.list(")").map(Expression::Fireable);
         }
-        if self.cursor.at_name() || word == "self" {
+        if self.cursor.at_name() && !self.cursor.at_call("init") || word == "self" {
             return Ok(Expression::Name(self.cursor.advance().into()));
         }
         if word == "case" {
@@ -178,7 +182,7 @@ impl Parser<'_> {
             if self.cursor.eat("esac") {
                 return Ok(Expression::Case(branches));
             }
-            if self.at_section() || matches!(self.cursor.text(), ";" | "init") {
+            if self.at_section() || self.cursor.text() == ";" || self.cursor.at_call("init") {
                 return Err(self.cursor.unexpected("`esac`"));
             }
         }

@@ -7,7 +7,7 @@ use crate::elaborate::Document;
 use crate::smv::parser::Reader;
 use crate::smv::program::ElementSyntax;
 use crate::source::{Source, Span};
-use crate::syntax::{Dialect, ExpressionId, Parser, TokenKind};
+use crate::syntax::{ExpressionId, Parser, TokenKind};
 
 const KEYWORDS: [&str; 5] = ["MAP", "HISTORY", "PROPHECY", "STUTTER", "INVARIANT"];
 
@@ -41,8 +41,7 @@ pub(super) enum Moment {
 }
 
 pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Entry>)> {
-    let parser = Parser::new(source, source.whole(), Dialect::Smv)?;
-    let (mut reader, mut entries) = (Reader { parser, items: Vec::new() }, Vec::new());
+    let (mut reader, mut entries) = (Reader::new(source)?, Vec::new());
     while reader.parser.cursor.kind() != TokenKind::End {
         entries.push(entry(&mut reader)?);
         reader.expect(";")?;
