@@ -57,6 +57,47 @@ fn smv_syntax() {
 }
 
 #[test]
+fn habits_from_other_languages_get_the_smv_for_them() {
+    for (body, hint) in [
+        ("ASSIGN init(a) := @false;", "written `FALSE`"),
+        ("INIT a = @True", "written `TRUE`"),
+        ("ASSIGN next(n) := case a : 1; @default : 0; esac;", "`TRUE : value;`"),
+        ("@init(a) := TRUE;", "put `ASSIGN` before"),
+        ("DEFINE d := a; @next(a) := d;", "put `ASSIGN` before"),
+        ("INIT a; @next(a) := b;", "put `ASSIGN` before"),
+        ("TRANS next(a) @:= b;", "under `ASSIGN`"),
+        ("a @:= b;", "`ASSIGN` or `DEFINE`"),
+        ("ASSIGN init(a) := b @next(a) := b;", "is `;` missing"),
+        ("m : @int;", "a range such as"),
+        ("IVAR m : @int;", "a range such as"),
+        ("m : array 0..1 of @uint8;", "a range such as"),
+        ("m : @float;", "`real`"),
+        ("@// the state", "starts with `--`"),
+        ("INIT a /@/ at first", "starts with `--`"),
+        ("@/* the state */", "starts with `--`"),
+        ("ASSIGN next(n) := if @a then 1 else 0;", "there is no `if`"),
+        ("ASSIGN if @(a) next(n) := 1;", "there is no `if`"),
+        ("INIT a @and b", "write `&` for `and`"),
+        ("INIT (a @OR b)", "write `|` for `OR`"),
+        ("INIT not @a", "write `!` for `not`"),
+        ("LTLSPEC always @(a)", "write `G` for `always`"),
+        ("INIT a =@> b", "write `->` for `=>`"),
+        ("INIT n <@> 1", "write `!=` for `<>`"),
+        ("LTLSPEC @Fa", "`F a`"),
+        ("INVARSPEC @0 <= n <= 3", "write `0 <= n & n <= 3`"),
+        ("INVARSPEC !@st = done", "write `!(st = done)`"),
+        ("INVARSPEC a & !@n < 2", "write `!(n < 2)`"),
+        ("INVARSPEC !@st in {done}", "write `!(st in {done})`"),
+    ] {
+        smv_refuses(
+            &format!("VAR a : boolean; b : boolean; n : 0..3; st : {{idle, done}};\n{body}"),
+            hint,
+        );
+    }
+    refuses("m.kripke", "s: \"n = 1\" -> s\nltl @!n = 1", "write `!(n = 1)`");
+}
+
+#[test]
 fn smv_names_and_modules() {
     smv_refuses("VAR ready : boolean; SPEC AG @raedy", "did you mean `ready`?");
     smv_refuses("VAR p : boolean; SPEC @p->p", "put spaces around");

@@ -61,7 +61,7 @@ pub(crate) struct Elaborator<'a> {
     /// The first 0 or 1 that stood for a Boolean.
     old_constant: Option<Location>,
     /// The first other mix of Booleans and numbers: an error, unless the file is in the old dialect.
-    old_mixture: Option<Diagnostic>,
+    old_mixture: Option<types::Mismatch>,
     /// What has been read since this was last cleared.
     mentions: Mentions,
     /// Definitions being evaluated, outermost first.
@@ -95,8 +95,8 @@ impl<'a> Elaborator<'a> {
     /// Settles which dialect was read.
     pub fn finish(self) -> Result<Option<Remark>> {
         self.system.names.old_dialect |= self.old_constant.is_some();
-        if let Some(error) = self.old_mixture.filter(|_| !self.system.names.old_dialect) {
-            return Err(error);
+        if let Some(mixture) = self.old_mixture.filter(|_| !self.system.names.old_dialect) {
+            return Err(mixture.error());
         }
         Ok(self.old_constant.map(|place| Remark {
             code: "old-dialect",

@@ -8,7 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::syntax::{Expression, ExpressionId, as_written};
+use crate::syntax::{Expression, ExpressionId, as_written, name_hint};
 use crate::system::Variable;
 use crate::term::VariableId;
 use crate::value::{Domain, Value};
@@ -209,6 +209,10 @@ impl Elaborator<'_> {
         let local = names.table.keys().filter_map(|name| name.strip_prefix(&prefix));
         let error = scope.error(id, format!("unknown name `{written}`"));
         let error = error.hint("declare it, or see `kripkit info` for the names of the model");
+        let is_declared = |name: &str| names.table.contains_key(&qualified(&scope.path, name));
+        if let Some(hint) = name_hint(&written, is_declared) {
+            return error.hint(hint);
+        }
         if written.contains('-') && !written.contains(' ') {
             return error.hint("`-` can be part of a name; put spaces around a minus or `->`");
         }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Elaborator, Scope};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::syntax::ExpressionId;
 use crate::term::{Sort, Term, TermId};
 use crate::value::{Domain, Value};
@@ -117,6 +117,35 @@ impl Array {
     }
 }
 
+/// An expression of the wrong type.
+pub(super) struct Mismatch {
+    found: Type,
+    wanted: Type,
+    id: ExpressionId,
+    scope: Scope,
+}
+
+impl Mismatch {
+    pub(super) fn error(&self) -> Diagnostic {
+        let Self { found, wanted, id, ref scope } = *self;
+        let hint = match (found, wanted) {
+            (Type::Word(_), Type::Word(_)) => {
+                "convert with `resize`, `extend`, `signed` or `unsigned`"
+            }
+            (Type::Integer, Type::Word(_)) => "write a word constant, such as `0ud8_5`",
+            (Type::Boolean, Type::Word(_)) => "convert with `word1`",
+            (Type::Boolean | Type::Word(_), Type::Integer) => "convert with `toint`",
+            (Type::Real, Type::Integer) => "convert with `floor`",
+            (_, Type::Boolean) => "compare it with a value, using `=` or `!=`",
+            _ => "check the declared types",
+        };
+        let has_boolean = [found, wanted].contains(&Type::Boolean);
+        let grouping = has_boolean.then(|| scope.document.tree.grouping_hint(id)).flatten();
+        let error = scope.error(id, format!("expected {wanted}, found {found}"));
+        error.hint(grouping.unwrap_or_else(|| hint.to_owned()))
+    }
+}
+
 impl Elaborator<'_> {
     /// `value` as a `wanted`, where NuSMV or its older dialect allows that.
     pub fn convert(
@@ -126,20 +155,7 @@ impl Elaborator<'_> {
         id: ExpressionId,
         scope: &Scope,
     ) -> Result<Scalar> {
-        let mismatch = || {
-            let hint = match (value.kind, wanted) {
-                (Type::Word(_), Type::Word(_)) => {
-                    "convert with `resize`, `extend`, `signed` or `unsigned`"
-                }
-                (Type::Integer, Type::Word(_)) => "write a word constant, such as `0ud8_5`",
-                (Type::Boolean, Type::Word(_)) => "convert with `word1`",
-                (Type::Boolean | Type::Word(_), Type::Integer) => "convert with `toint`",
-                (Type::Real, Type::Integer) => "convert with `floor`",
-                (_, Type::Boolean) => "compare it with a value, using `=` or `!=`",
-                _ => "check the declared types",
-            };
-            scope.error(id, format!("expected {wanted}, found {}", value.kind)).hint(hint)
-        };
+        let mismatch = || Mismatch { found: value.kind, wanted, id, scope: scope.clone() };
         let is_bit = matches!(self.system.terms.sort(value.term), Sort::Integer(0..=1, 0..=1));
         let term = match (value.kind, wanted) {
             _ if value.kind == wanted => return Ok(value),
@@ -165,7 +181,7 @@ impl Elaborator<'_> {
                 self.old_mixture.get_or_insert_with(mismatch);
                 self.boolean_to_integer(value.term)
             }
-            _ => return Err(mismatch()),
+            _ => return Err(mismatch().error()),
         };
         Ok(Scalar { term, kind: wanted, ..value })
     }

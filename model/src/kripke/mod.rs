@@ -71,6 +71,9 @@ impl Kripke {
                 let name = label_name(&tree, atom);
                 self.labels.get_index_of(&name).ok_or_else(|| {
                     let error = source.error(tree.span(atom), format!("unknown atom `{name}`"));
+                    if let Some(hint) = tree.grouping_hint(atom) {
+                        return error.hint(hint);
+                    }
                     let error = error
                         .hint("an atom that labels no state must be listed on an `atoms` line");
                     error.suggest(&name, self.labels.keys().map(String::as_str))

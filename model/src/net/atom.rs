@@ -284,9 +284,11 @@ impl Binder<'_> {
                     term(summand, checked(own.checked_mul(times))?)
                 })
             }
-            _ => Err(self
-                .error(id, "this is no number of tokens")
-                .hint("use places, integers, `+`, `-` and `*` by a constant")),
+            _ => {
+                let usual = || "use places, integers, `+`, `-` and `*` by a constant".to_owned();
+                let hint = self.tree.grouping_hint(id).unwrap_or_else(usual);
+                Err(self.error(id, "this is no number of tokens").hint(hint))
+            }
         }
     }
 

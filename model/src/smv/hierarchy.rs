@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::parser::timed_type;
+use super::parser::unknown_type;
 use super::program::{Instance, Item, Module};
 use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
@@ -130,12 +130,9 @@ impl Expander<'_, '_> {
 
     fn find(&self, name: &str, span: Span, arguments: usize) -> Result<usize> {
         let Some(&index) = self.by_name.get(name) else {
-            let unknown = || {
-                let error = Diagnostic::new(format!("unknown module or type `{name}`"));
-                let known = self.by_name.keys().copied().chain(["boolean", "integer", "real"]);
-                error.hint(format!("declare it with `MODULE {name}`")).suggest(name, known)
-            };
-            return Err(timed_type(name).unwrap_or_else(unknown).at(self.document.source.at(span)));
+            let modules = || self.by_name.keys().copied();
+            let error = unknown_type(name, modules()).suggest(name, modules());
+            return Err(error.at(self.document.source.at(span)));
         };
         let parameters = &self.modules[index].parameters;
         if parameters.len() != arguments {

@@ -11,7 +11,9 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::elaborate::Document;
 use crate::property::{Extreme, Kind};
 use crate::source::{Source, Span};
-use crate::syntax::{Dialect, Expression, ExpressionId, Parser, TokenKind, is_function, swallowed};
+use crate::syntax::{
+    Dialect, Expression, ExpressionId, MISSING_ASSIGN, Parser, TokenKind, is_function, swallowed,
+};
 use crate::system::Role;
 use crate::value::Value;
 
@@ -92,6 +94,7 @@ impl<'a> Reader<'a> {
 
     fn section(&mut self) -> Result<()> {
         if !self.parser.at_section() {
+            self.refuse_assignment()?;
             let error = self.parser.cursor.unexpected("a section such as VAR or ASSIGN");
             return Err(error.suggest(self.parser.cursor.text(), crate::syntax::SECTION_KEYWORDS));
         }
@@ -135,8 +138,24 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Fails if `init(x) :=` or `next(x) :=` comes next, outside ASSIGN.
+    fn refuse_assignment(&self) -> Result<()> {
+        let cursor = &self.parser.cursor;
+        if !cursor.at_call("init") && !cursor.at_call("next") {
+            return Ok(());
+        }
+        let mut rest = (2..).map(|ahead| cursor.text_ahead(ahead));
+        match rest.find(|word| [":=", ";", ""].contains(word)) {
+            Some(":=") => Err(self
+                .error(cursor.span(), "this assignment is not under ASSIGN")
+                .hint(MISSING_ASSIGN)),
+            _ => Ok(()),
+        }
+    }
+
     /// A name with its fields and subscripts.
     fn target(&mut self) -> Result<ExpressionId> {
+        self.refuse_assignment()?;
         let cursor = &self.parser.cursor;
         if !cursor.at_name() && cursor.text() != "self" {
             return Err(cursor.unexpected("a name"));
@@ -184,8 +203,11 @@ impl<'a> Reader<'a> {
     }
 
     fn not_a_type(&self, span: Span, name: &str, hint: &str) -> Diagnostic {
-        let error = Diagnostic::new(format!("`{name}` cannot be used as a type here")).hint(hint);
-        timed_type(name).unwrap_or(error).at(self.parser.cursor.source.at(span))
+        let error = match self.module_names.contains(name) {
+            true => Diagnostic::new(format!("`{name}` cannot be used as a type here")).hint(hint),
+            false => unknown_type(name, []),
+        };
+        error.at(self.parser.cursor.source.at(span))
     }
 
     fn at_module_type(&self) -> bool {
@@ -361,6 +383,7 @@ impl<'a> Reader<'a> {
         if self.eat(";") || self.parser.at_section() {
             return Ok(());
         }
+        self.refuse_assignment()?;
         let error = self.parser.cursor.unexpected("an operator or a new section");
         Err(match self.parser.cursor.text() {
             word if word.len() > 2 => error.suggest(word, crate::syntax::SECTION_KEYWORDS),
@@ -435,7 +458,23 @@ fn timed() -> Diagnostic {
         .hint("model time with an `integer` or a `real`")
 }
 
-/// The error for nuXmv's type of clocks.
-pub(super) fn timed_type(name: &str) -> Option<Diagnostic> {
-    matches!(name, "clock" | "Clock").then(timed)
+/// The error for a type that is neither built in nor one of these modules.
+pub(super) fn unknown_type<'a>(
+    name: &str,
+    modules: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    let error = Diagnostic::new(format!("unknown module or type `{name}`"));
+    match name.to_lowercase().trim_end_matches(|last: char| last.is_ascii_digit()) {
+        "clock" => timed(),
+        "int" | "uint" | "nat" | "natural" | "long" | "short" | "byte" | "number" => {
+            error.hint("write a range such as `0..255`, or `integer` for a number without bounds")
+        }
+        "float" | "double" => error.hint("the type of numbers with fractions is `real`"),
+        "bool" | "bit" => error.hint("did you mean `boolean`?"),
+        "enum" | "string" => error.hint("list the values, as in `{idle, busy}`"),
+        _ => {
+            let known = modules.into_iter().chain(["boolean", "integer", "real"]);
+            error.hint(format!("declare it with `MODULE {name}`")).suggest(name, known)
+        }
+    }
 }

@@ -47,7 +47,7 @@ const CONTEXTUAL_KEYWORDS: [&str; 15] = [
     "MIN", "MAX", "BU",
 ];
 
-fn is_keyword(word: &str) -> bool {
+pub(super) fn is_keyword(word: &str) -> bool {
     KEYWORDS.contains(&word) || SECTION_KEYWORDS.contains(&word)
 }
 
@@ -114,6 +114,13 @@ impl<'a> Cursor<'a> {
             Token { kind: TokenKind::Symbol(spelling), .. } => spelling,
             token => &self.source.text[token.span.range()],
         }
+    }
+
+    /// The last token taken, as it is written.
+    pub(crate) fn previous(&self) -> &'a str {
+        self.position
+            .checked_sub(1)
+            .map_or("", |last| &self.source.text[self.tokens[last].span.range()])
     }
 
     pub fn span(&self) -> Span {
@@ -206,34 +213,5 @@ impl<'a> Cursor<'a> {
         };
         let message = format!("expected {expected}, found {}", found.replace("\\\"", "\""));
         self.source.error(self.span(), message).hint(self.hint(expected))
-    }
-
-    fn hint(&self, expected: &str) -> String {
-        let previous = &self.source.text[self.tokens[self.position.saturating_sub(1)].span.range()];
-        let operators = |word: &str| word.chars().all(|letter| "AEXFG".contains(letter));
-        match self.text() {
-            "#" => "run the file through `cpp` first, or start comments with `--`".to_owned(),
-            "–" | "—" => {
-                "a word processor puts this dash for `-` and for `--`; write the one that is meant"
-                    .to_owned()
-            }
-            "R" | "W" if !self.dialect.is_lenient() => {
-                "in an SMV file release is `V`, and `p W q` is `q V (p | q)`".to_owned()
-            }
-            "&" | "|" | "=" if previous == self.text() => format!("write a single `{previous}`"),
-            "=" if expected == "`:=`" => "assignments and definitions use `:=`".to_owned(),
-            word if self.kind() == TokenKind::Name
-                && is_reserved(word)
-                && (expected == "a name" || self.text_ahead(1) == ":") =>
-            {
-                format!("`{word}` is a reserved word; choose another name")
-            }
-            _ if previous.len() > 1 && operators(previous) && !is_reserved(previous) => {
-                format!("`{previous}` is a name; put spaces between temporal operators")
-            }
-            _ if self.kind() == TokenKind::Stray => "remove or replace this character".to_owned(),
-            _ if self.position == 0 => format!("start with {expected}"),
-            _ => format!("is {expected} missing after `{previous}`?"),
-        }
     }
 }

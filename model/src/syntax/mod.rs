@@ -1,6 +1,7 @@
 //! Expressions and formulas as text, in NuSMV's syntax.
 
 mod cursor;
+mod hints;
 mod lexer;
 mod parser;
 mod prefix;
@@ -14,6 +15,7 @@ mod window;
 mod words;
 
 pub(crate) use cursor::{Cursor, Dialect, SECTION_KEYWORDS, is_function};
+pub(crate) use hints::{MISSING_ASSIGN, name_hint};
 pub use lexer::TokenKind;
 pub(crate) use lexer::swallowed;
 pub(crate) use parser::{Parser, parse_formula};

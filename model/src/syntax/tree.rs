@@ -272,6 +272,10 @@ impl Tree {
         self.entry(id).unquantified > 1
     }
 
+    pub(super) fn ids_from(&self, first: ExpressionId) -> impl Iterator<Item = ExpressionId> {
+        (first.0..self.nodes.len() as u32).map(ExpressionId)
+    }
+
     pub(crate) fn has_knowledge(&self) -> bool {
         self.nodes.iter().any(|entry| matches!(entry.expression, Expression::Knows(..)))
     }
