@@ -60,6 +60,11 @@ impl Error {
         self.diagnostic.location.as_ref().map(|place| (place.line(), place.column()))
     }
 
+    /// Further errors in the same input, which do not follow from this one.
+    pub fn others(&self) -> impl Iterator<Item = Error> {
+        self.diagnostic.others.iter().cloned().map(Self::from)
+    }
+
     /// Whether nothing is known to be wrong with the input, and a limit ended the work.
     pub fn is_limit(&self) -> bool {
         self.stop.is_some()

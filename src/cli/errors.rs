@@ -1,6 +1,7 @@
 //! Errors as text for people and as JSON.
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use itertools::Itertools;
 use serde_json::{Value, json};
 
 use crate::Error;
@@ -9,6 +10,11 @@ pub(super) fn text(error: &Error) -> String {
     if error.is_limit() {
         return format!("unknown: {}", error.message());
     }
+    let others = error.others().map(|other| rendered(&other));
+    std::iter::once(rendered(error)).chain(others).join("\n\n")
+}
+
+fn rendered(error: &Error) -> String {
     let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
     if let Some(place) = &error.diagnostic.location {
         // Only the first line of a long expression is marked.
@@ -29,5 +35,9 @@ pub(super) fn text(error: &Error) -> String {
 
 pub(super) fn json(error: &Error) -> Value {
     let (line, column) = error.position().unzip();
-    json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() })
+    let mut object = json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() });
+    if error.others().next().is_some() {
+        object["others"] = error.others().map(|other| json(&other)).collect();
+    }
+    object
 }

@@ -243,6 +243,59 @@ fn the_binary_marks_the_source_line_and_exits_with_2() {
     }
 }
 
+/// Each `@` marks one of the errors, and there are no others.
+#[track_caller]
+fn refuses_all(name: &str, marked: &str) {
+    let error = Model::parse(name, marked.replace('@', ""), &Limits::default()).expect_err(marked);
+    let mut found: Vec<_> =
+        error.others().chain([error.clone()]).map(|own| own.position().unwrap()).collect();
+    found.sort_unstable();
+    let lines = marked.lines().zip(1..);
+    let wanted = lines.flat_map(|(line, number)| {
+        line.match_indices('@').enumerate().map(move |(marks, found)| (number, found.0 + 1 - marks))
+    });
+    assert_eq!(found, wanted.collect::<Vec<_>>(), "{marked}");
+}
+
+#[test]
+fn independent_errors_come_together_and_their_echoes_do_not() {
+    for body in [
+        "VAR a : boolean; ASSIGN next(a) := @b & @c; init(a) := @d; SPEC AG (@e -> AF @f)",
+        "VAR a : boolean; DEFINE d := @b; e := d & d; ASSIGN next(a) := e; INIT d",
+        "VAR x : m; y : m; INIT @z MODULE m INIT @z",
+        "VAR n : 0..3; b : boolean; INIT @n INVAR @b + 1 = 2 TRANS @b < 2",
+        "VAR a : @int; b : @float;",
+        "VAR a : @3..1; b : 0..@k; INIT a = b",
+        "VAR a : boolean; @a : 0..1; DEFINE d := a; @d := a;",
+        "VAR a : boolean @b : boolean; c : 0..@;\nASSIGN next(a) @= b; next(b) @= a;\nSPEC AG (a\n@SPEC a &@",
+        "VAR a : boolean;\n@init(a) := TRUE; next(a) := !a;\nSPEC a @a",
+        "VAR s : {@INIT, RUN}; t : 0..1; @SPEC : boolean;",
+        "VAR n : 0..3; ASSIGN next(n) := case n = 0 @1; n = 1 : 2; esac; init(n) := @;",
+        "VAR n : 0..3; ASSIGN next(n) := n = 0 @: 1; n = 1 : 2; esac;",
+    ] {
+        refuses_all("m.smv", &format!("MODULE main\n{body}"));
+    }
+    refuses_all("m.kripke", "a: p -> @b @c\nfair @q\nltl @r U @s\nctl AG @t");
+    refuses_all("m.kripke", "a @p -> a\nb: -> b\nc @-> a");
+}
+
+#[test]
+fn the_binary_shows_all_errors_up_to_a_limit() {
+    let many: String = (0..50).map(|number| format!("INIT u{number}\n")).collect();
+    let folder = Folder::with(&[
+        ("m.smv", "MODULE main VAR a : boolean;"),
+        ("many.smv", &format!("MODULE main {many}")),
+    ]);
+    let line = "check m.smv --ltl 'G one' --ctl 'AG (' --invariant two";
+    assert_eq!(folder.run(line).err.matches("error: ").count(), 3);
+    let error = &folder.run(&format!("{line} --json")).json()["error"];
+    assert_eq!(
+        [&error["file"], &error["others"][0]["file"], &error["others"][1]["file"]],
+        ["--ltl", "--ctl", "--invariant"]
+    );
+    assert_eq!(folder.run("check many.smv").err.matches("error: ").count(), 20);
+}
+
 const SEEDS: [(&str, &str); 5] = [
     ("m.smv", include_str!("../../examples/mutex.smv")),
     ("m.smv", include_str!("../../examples/queue.smv")),

@@ -6,6 +6,7 @@ mod names;
 mod operators;
 mod parts;
 mod properties;
+mod recovery;
 mod types;
 mod unbounded;
 
@@ -60,8 +61,8 @@ pub(crate) struct Elaborator<'a> {
     pub system: &'a mut TransitionSystem,
     /// The first 0 or 1 that stood for a Boolean.
     old_constant: Option<Location>,
-    /// The first other mix of Booleans and numbers: an error, unless the file is in the old dialect.
-    old_mixture: Option<types::Mismatch>,
+    /// The first other mixes of Booleans and numbers: errors, unless the file is in the old dialect.
+    old_mixtures: Vec<types::Mismatch>,
     /// What has been read since this was last cleared.
     mentions: Mentions,
     /// Definitions being evaluated, outermost first.
@@ -77,7 +78,7 @@ impl<'a> Elaborator<'a> {
         Self {
             system,
             old_constant: None,
-            old_mixture: None,
+            old_mixtures: Vec::new(),
             mentions: [None; 2],
             open: Vec::new(),
             subscripts: FxHashMap::default(),
@@ -95,9 +96,7 @@ impl<'a> Elaborator<'a> {
     /// Settles which dialect was read.
     pub fn finish(self) -> Result<Option<Remark>> {
         self.system.names.old_dialect |= self.old_constant.is_some();
-        if let Some(mixture) = self.old_mixture.filter(|_| !self.system.names.old_dialect) {
-            return Err(mixture.error());
-        }
+        self.refuse_mixtures()?;
         Ok(self.old_constant.map(|place| Remark {
             code: "old-dialect",
             message: format!("{place}: 0 and 1 are read as FALSE and TRUE, as before NuSMV 2.5.1"),

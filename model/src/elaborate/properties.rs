@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Document, Elaborator, Scope};
-use crate::diagnostic::{Remark, Result};
+use crate::diagnostic::{Errors, Remark, Result};
 use crate::formula::Formula;
 use crate::property::{Goal, Kind, Property, PropertyText, classify};
 use crate::syntax::{ExpressionId, to_formula};
@@ -94,6 +94,29 @@ impl Elaborator<'_> {
         })?;
         Ok((kind, formula))
     }
+
+    fn property(
+        &mut self,
+        written: &PropertyText,
+        root: ExpressionId,
+        scope: &Scope,
+    ) -> Result<Property<TermId>> {
+        let tree = &scope.document.tree;
+        if tree.has_knowledge() {
+            return written.bind((tree, root), &mut |atom| {
+                let term = self.condition_as_written(atom, scope)?;
+                self.restrict(term, Sight::State, "a formula with `K`", atom, scope)
+            });
+        }
+        let (kind, formula) = self.formula(root, written.kind, true, scope)?;
+        Ok(Property {
+            name: written.name.clone(),
+            parts: self.parts(root, scope),
+            opened: self.opened(root, scope),
+            remarks: tree.remarks.clone(),
+            ..Property::new(kind, tree.text(root), Goal::Formula(formula))
+        })
+    }
 }
 
 impl TransitionSystem {
@@ -102,33 +125,18 @@ impl TransitionSystem {
         &mut self,
         texts: &[PropertyText],
     ) -> Result<(Vec<Property<TermId>>, Option<Remark>)> {
-        let parsed = self.parse_all(texts)?;
+        let parsed = self.parse_all(texts);
         let mut elaborator = Elaborator::new(self);
-        let mut properties = Vec::new();
-        for (written, (scope, root)) in texts.iter().zip(&parsed) {
-            let tree = &scope.document.tree;
-            if tree.has_knowledge() {
-                properties.push(written.bind((tree, *root), &mut |atom| {
-                    let term = elaborator.condition_as_written(atom, scope)?;
-                    elaborator.restrict(term, Sight::State, "a formula with `K`", atom, scope)
-                })?);
-                continue;
-            }
-            let (kind, formula) = elaborator.formula(*root, written.kind, true, scope)?;
-            let text = tree.text(*root);
-            let (name, parts) = (written.name.clone(), elaborator.parts(*root, scope));
-            properties.push(Property {
-                name,
-                parts,
-                remarks: tree.remarks.clone(),
-                opened: elaborator.opened(*root, scope),
-                ..Property::new(kind, text, Goal::Formula(formula))
-            });
-        }
+        let properties = Errors::gather(texts.iter().zip(&parsed).map(|(written, parsed)| {
+            let (scope, root) = parsed.as_ref().map_err(Clone::clone)?;
+            let property = elaborator.property(written, *root, scope);
+            elaborator.with_unknown_names(property, &[*root], scope)
+        }));
+        let properties = elaborator.with_mixtures(properties)?;
         Ok((properties, elaborator.finish()?))
     }
 
-    fn parse_all(&self, texts: &[PropertyText]) -> Result<Vec<(Scope, ExpressionId)>> {
+    fn parse_all(&self, texts: &[PropertyText]) -> Vec<Result<(Scope, ExpressionId)>> {
         let declared = self.names.components();
         let parse = |written: &PropertyText| {
             let (tree, root) = written.parse(&|word| declared.contains(word), true)?;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Elaborator, Scope};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::syntax::ExpressionId;
 use crate::term::{Sort, Term, TermId};
 use crate::value::{Domain, Value};
@@ -172,18 +172,24 @@ impl Elaborator<'_> {
                 if self.has_constant_leaf(value.term) {
                     self.old_constant.get_or_insert_with(|| scope.location(id));
                 } else {
-                    self.old_mixture.get_or_insert_with(mismatch);
+                    self.defer(mismatch);
                 }
                 let (zero, one) = (self.system.terms.integer(0), self.system.terms.integer(1));
                 self.recode(value.term, [zero, one], [TermId::FALSE, TermId::TRUE])
             }
             (Type::Boolean, Type::Integer | Type::Mixed) => {
-                self.old_mixture.get_or_insert_with(mismatch);
+                self.defer(mismatch);
                 self.boolean_to_integer(value.term)
             }
             _ => return Err(mismatch().error()),
         };
         Ok(Scalar { term, kind: wanted, ..value })
+    }
+
+    fn defer(&mut self, mixture: impl FnOnce() -> Mismatch) {
+        if self.old_mixtures.len() < Errors::MOST_FAILURES {
+            self.old_mixtures.push(mixture());
+        }
     }
 
     pub(super) fn boolean_to_integer(&mut self, term: TermId) -> TermId {

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Condition, DeadEnds, Kripke};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Errors, Result};
 use crate::property::{Goal, Kind, PropertyText};
 use crate::source::{Location, Source, Span};
 
@@ -64,15 +64,12 @@ impl Draft<'_> {
                     .suggest(&name.text, numbers.keys().copied())
             })
         };
-        let mut kripke = Kripke::default();
+        let (mut kripke, mut errors) = (Kripke::default(), Errors::default());
         for (state, own) in self.states.iter().zip(0..) {
             kripke.states.push(state.name.text.to_string());
-            label(&mut kripke, own, &state.labels, source)?;
-            let edges: Vec<_> = state
-                .edges
-                .iter()
-                .map(|(target, action)| Ok((number(target)?, action)))
-                .collect::<Result<_>>()?;
+            errors.note(label(&mut kripke, own, &state.labels, source))?;
+            let edges = state.edges.iter().map(|(target, action)| Ok((number(target)?, action)));
+            let edges = errors.note(Errors::gather(edges))?.unwrap_or_default();
             let (targets, actions): (Vec<u32>, Vec<_>) =
                 edges.into_iter().unique().map(|(target, action)| (target, action.clone())).unzip();
             kripke.successors.push(targets);
@@ -83,17 +80,13 @@ impl Draft<'_> {
         }
         kripke.initial = match self.initial.is_empty() {
             true => (0..self.states.len() as u32).collect(),
-            false => self
-                .initial
-                .iter()
-                .map(number)
-                .collect::<Result<Vec<_>>>()?
-                .into_iter()
-                .unique()
-                .collect(),
+            false => {
+                let listed = errors.note(Errors::gather(self.initial.iter().map(number)))?;
+                listed.into_iter().flatten().unique().collect()
+            }
         };
-        self.resolve_formulas(&mut kripke, source)?;
-        Ok(kripke)
+        errors.note(self.resolve_formulas(&mut kripke, source))?;
+        errors.finish().map(|()| kripke)
     }
 
     fn resolve_formulas(&self, kripke: &mut Kripke, source: &Arc<Source>) -> Result<()> {
@@ -107,25 +100,25 @@ impl Draft<'_> {
                 DeadEnds::ALL.into_iter().find(|mode| mode.name() == text).ok_or_else(unknown)?,
             );
         }
-        kripke.justice =
-            self.justice.iter().map(|place| condition(kripke, place)).collect::<Result<_>>()?;
+        let mut errors = Errors::default();
+        let justice = Errors::gather(self.justice.iter().map(|place| condition(kripke, place)));
+        kripke.justice = errors.note(justice)?.unwrap_or_default();
         let pair = |[first, second]: &[Location; 2]| {
             Ok([condition(kripke, first)?, condition(kripke, second)?])
         };
-        kripke.compassion = self.compassion.iter().map(pair).collect::<Result<_>>()?;
+        let compassion = Errors::gather(self.compassion.iter().map(pair));
+        kripke.compassion = errors.note(compassion)?.unwrap_or_default();
         let mut names = FxHashSet::default();
         if let Some(repeated) = self
             .properties
             .iter()
             .find(|property| property.name.as_ref().is_some_and(|name| !names.insert(name)))
         {
-            return Err(repeated
-                .formula
-                .error("an earlier property has the same name")
-                .hint("rename one of them"));
+            let error = repeated.formula.error("an earlier property has the same name");
+            errors.note::<()>(Err(error.hint("rename one of them")))?;
         }
-        kripke.properties = kripke.bind(&self.properties)?;
-        Ok(())
+        kripke.properties = errors.note(kripke.bind(&self.properties))?.unwrap_or_default();
+        errors.finish()
     }
 }
 

@@ -24,7 +24,7 @@ pub use structure::{DeadEnds, Structure};
 pub use text::read_text;
 pub use write::plain_name;
 
-use crate::diagnostic::Result;
+use crate::diagnostic::{Errors, Result};
 use crate::formula::{Connective, Formula};
 use crate::graph::{Adjacency, bit_set};
 use crate::property::{Property, PropertyText, label_name, name_parts};
@@ -80,7 +80,7 @@ impl Kripke {
                 })
             })
         };
-        texts.iter().map(bind_one).collect()
+        Errors::gather(texts.iter().map(bind_one))
     }
 
     pub fn label_name(&self, label: usize) -> &str {

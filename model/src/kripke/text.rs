@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Kripke;
 use super::draft::{Draft, Name, StateDraft};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::property::PropertyText;
 use crate::source::{Location, Source};
 
@@ -12,14 +12,15 @@ pub(super) const KEYWORDS: [&str; 8] =
     ["init", "atoms", "fair", "compassion", "dead-ends", "ctl", "ltl", "invariant"];
 
 pub fn read_text(source: &Arc<Source>) -> Result<Kripke> {
-    let mut draft = Draft::default();
+    let (mut draft, mut errors) = (Draft::default(), Errors::default());
     for text in source.text.lines() {
         let text =
             text[..outside_quotes(text, |character| character == '#').unwrap_or(text.len())].trim();
         if !text.is_empty() {
-            Line { source, rest: text }.read(&mut draft)?;
+            errors.note(Line { source, rest: text }.read(&mut draft))?;
         }
     }
+    errors.finish()?;
     draft.resolve(source)
 }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Arcs, Net};
 use crate::deep;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::property::{Goal, Kind, Property, PropertyText, label_name, name_parts};
 use crate::source::Source;
 use crate::syntax::{Expression, ExpressionId, Operator, Tree, not_finite, parse_formula};
@@ -121,8 +121,8 @@ impl Net {
             .flat_map(name_parts)
             .chain(["deadlock", "fireable"])
             .collect();
-        let (mut atoms, mut atom_texts, mut properties) = (IndexSet::new(), Vec::new(), Vec::new());
-        for written in texts {
+        let (mut atoms, mut atom_texts) = (IndexSet::new(), Vec::new());
+        let properties = Errors::gather(texts.iter().map(|written| {
             let source = &written.formula.source;
             let (tree, root) = match &written.contest {
                 Some(parsed) => parsed.clone(),
@@ -140,15 +140,15 @@ impl Net {
                 atom_texts.extend(is_new.then(|| tree.text(id)));
                 position
             };
-            properties.push(if written.kind == Some(Kind::Bound) {
+            Ok(if written.kind == Some(Kind::Bound) {
                 let sum = Atom::Compare(binder.sum(&[(root, 1)], 0)?, Relation::AtMost);
                 let goal = Goal::Maximum(number(sum, root));
                 let (name, remarks) = (written.name.clone(), tree.remarks.clone());
                 Property { name, remarks, ..Property::new(Kind::Bound, tree.text(root), goal) }
             } else {
                 written.bind((&tree, root), &mut |id| Ok(number(binder.atom(id)?, id)))?
-            });
-        }
+            })
+        }))?;
         Ok((properties, atoms.into_iter().zip(atom_texts).collect()))
     }
 }

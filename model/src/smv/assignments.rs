@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::declarations::Running;
 use super::hierarchy::Expansion;
 use super::program::{Item, Moment};
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::elaborate::{Binding, Elaborator, Meaning, Scalar, Scope, Sight};
 use crate::source::Location;
 use crate::syntax::ExpressionId;
@@ -29,40 +29,12 @@ pub(super) fn assign_all(
     running: &Running,
 ) -> Result<()> {
     let mut assignments = Assignments::new();
-    for &(item, instance) in &expansion.items {
-        if let &Item::Assignment { moment, target, value } = item {
-            let (scope, owner) = (&expansion.scopes[instance], expansion.instances[instance].owner);
-            let (targets, values) =
-                (variables(elaborator, target, scope)?, elaborator.meaning(value, scope)?);
-            elaborator.zip(
-                &targets,
-                &values,
-                value,
-                scope,
-                &mut |elaborator, [assignee, chosen]| {
-                    let Term::Variable(variable) = elaborator.system.terms[assignee.term] else {
-                        return Ok(chosen);
-                    };
-                    let set = checked_value(
-                        elaborator,
-                        moment,
-                        (variable, assignee),
-                        chosen,
-                        value,
-                        scope,
-                    )?;
-                    let assigned = Assigned { moment, owner, set, place: scope.location(target) };
-                    record(
-                        elaborator.system,
-                        assignments.entry(variable).or_default(),
-                        variable,
-                        assigned,
-                    )?;
-                    Ok(chosen)
-                },
-            )?;
-        }
-    }
+    Errors::gather(expansion.items.iter().map(|&(item, instance)| {
+        let &Item::Assignment { moment, target, value } = item else { return Ok(()) };
+        let (scope, owner) = (&expansion.scopes[instance], expansion.instances[instance].owner);
+        let outcome = assign(elaborator, &mut assignments, (moment, owner), [target, value], scope);
+        elaborator.with_unknown_names(outcome, &[value], scope)
+    }))?;
     let system = &mut *elaborator.system;
     for (id, all) in &assignments {
         let variable = &mut system.variables[id.index()];
@@ -83,6 +55,27 @@ pub(super) fn assign_all(
         }
     }
     refuse_cycles(system, &assignments, running)
+}
+
+fn assign(
+    elaborator: &mut Elaborator<'_>,
+    assignments: &mut Assignments,
+    (moment, owner): (Moment, usize),
+    [target, value]: [ExpressionId; 2],
+    scope: &Scope,
+) -> Result<()> {
+    let (targets, values) =
+        (variables(elaborator, target, scope)?, elaborator.meaning(value, scope)?);
+    elaborator.zip(&targets, &values, value, scope, &mut |elaborator, [assignee, chosen]| {
+        let Term::Variable(variable) = elaborator.system.terms[assignee.term] else {
+            return Ok(chosen);
+        };
+        let set = checked_value(elaborator, moment, (variable, assignee), chosen, value, scope)?;
+        let assigned = Assigned { moment, owner, set, place: scope.location(target) };
+        record(elaborator.system, assignments.entry(variable).or_default(), variable, assigned)?;
+        Ok(chosen)
+    })?;
+    Ok(())
 }
 
 fn variables(

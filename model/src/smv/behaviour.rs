@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::hierarchy::Expansion;
 use super::program::{Item, Section, Specification};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Errors, Result};
 use crate::elaborate::{Binding, Elaborator, Scope, Sight, qualified};
 use crate::property::{Extreme, Goal, Kind, Property};
 use crate::syntax::ExpressionId;
@@ -13,48 +13,59 @@ use crate::term::TermId;
 
 pub(super) fn add_all(elaborator: &mut Elaborator<'_>, expansion: &Expansion<'_>) -> Result<()> {
     let mut property_names = FxHashSet::default();
-    for (item, scope) in expansion.scoped() {
-        match *item {
-            // An unused definition is checked for names and types all the same.
-            Item::Define { name, .. } => {
-                if let Some(full) = elaborator.spelled(name, scope)? {
-                    elaborator.lookup(&full, name, scope)?;
-                }
-            }
-            Item::Constraint(section, id) => {
-                let added = constraint(elaborator, section, id, scope)?;
-                let system = &mut *elaborator.system;
-                match section {
-                    Section::Initial => system.initial.push(added),
-                    Section::Invariant => system.invariants.push(added),
-                    Section::Transition => system.transitions.push(added),
-                    Section::Justice => system.justice.push(added),
-                }
-            }
-            Item::Compassion(pair) => {
-                let [first, second] =
-                    pair.map(|id| constraint(elaborator, Section::Justice, id, scope));
-                elaborator.system.compassion.push([first?, second?]);
-            }
-            Item::Property { kind, name, ref body, context } => {
-                let home = context
-                    .map_or(Ok(scope.clone()), |context| instance(elaborator, context, scope))?;
-                let mut property = property(elaborator, kind, body, &home)?;
-                if let Some(id) = name {
-                    let full = qualified(&scope.path, &scope.document.tree.text(id));
-                    if !property_names.insert(full.clone()) {
-                        return Err(scope
-                            .error(id, format!("two properties are named `{full}`"))
-                            .hint("rename one of them"));
-                    }
-                    property.name = Some(full);
-                }
-                elaborator.system.properties.push(property);
-            }
-            _ => {}
-        }
-    }
+    Errors::gather(expansion.scoped().map(|(item, scope)| {
+        let outcome = add(elaborator, item, scope, &mut property_names);
+        elaborator.with_unknown_names(outcome, item.expressions(), scope)
+    }))?;
     elaborator.system.properties.sort_by_key(Property::written_kind);
+    Ok(())
+}
+
+fn add(
+    elaborator: &mut Elaborator<'_>,
+    item: &Item,
+    scope: &Scope,
+    property_names: &mut FxHashSet<String>,
+) -> Result<()> {
+    match *item {
+        // An unused definition is checked for names and types all the same.
+        Item::Define { name, .. } => {
+            if let Some(full) = elaborator.spelled(name, scope)? {
+                elaborator.lookup(&full, name, scope)?;
+            }
+        }
+        Item::Constraint(section, id) => {
+            let added = constraint(elaborator, section, id, scope)?;
+            let system = &mut *elaborator.system;
+            match section {
+                Section::Initial => system.initial.push(added),
+                Section::Invariant => system.invariants.push(added),
+                Section::Transition => system.transitions.push(added),
+                Section::Justice => system.justice.push(added),
+            }
+        }
+        Item::Compassion(pair) => {
+            let [first, second] =
+                pair.map(|id| constraint(elaborator, Section::Justice, id, scope));
+            elaborator.system.compassion.push([first?, second?]);
+        }
+        Item::Property { kind, name, ref body, context } => {
+            let home = context
+                .map_or(Ok(scope.clone()), |context| instance(elaborator, context, scope))?;
+            let mut property = property(elaborator, kind, body, &home)?;
+            if let Some(id) = name {
+                let full = qualified(&scope.path, &scope.document.tree.text(id));
+                if !property_names.insert(full.clone()) {
+                    return Err(scope
+                        .error(id, format!("two properties are named `{full}`"))
+                        .hint("rename one of them"));
+                }
+                property.name = Some(full);
+            }
+            elaborator.system.properties.push(property);
+        }
+        _ => {}
+    }
     Ok(())
 }
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::PROCESS_SELECTOR;
 use super::hierarchy::{Expansion, enter};
 use super::program::{Dimension, ElementSyntax, Item, TypeSyntax};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Errors, Result};
 use crate::elaborate::{
     Array, Binding, Elaborator, Meaning, Scalar, Scope, Type, checked_width, qualified,
 };
@@ -28,7 +28,7 @@ pub(super) fn declare_all(
     elaborator: &mut Elaborator<'_>,
     expansion: &Expansion<'_>,
 ) -> Result<Running> {
-    let (mut waiting, mut functions) = (Vec::new(), Vec::new());
+    let (mut waiting, mut functions, mut errors) = (Vec::new(), Vec::new(), Errors::default());
     for (item, _) in expansion.scoped() {
         let (system, elements) = (&mut *elaborator.system, item.elements());
         system.terms.is_exact |= matches!(item, Item::Function { .. });
@@ -54,36 +54,35 @@ pub(super) fn declare_all(
             }
             Item::Define { name, value } => {
                 let full = declared_name(elaborator, *name, scope)?;
-                enter(
-                    &mut elaborator.system.names,
-                    full,
-                    Binding::lazy(*value, scope, false),
-                    &scope.location(*name),
-                )?;
+                let (binding, place) = (Binding::lazy(*value, scope, false), scope.location(*name));
+                errors.note(enter(&mut elaborator.system.names, full, binding, &place))?;
             }
             _ => {}
         }
     }
     // A type may ask for the `sizeof` a variable that is declared further down.
     while !waiting.is_empty() {
-        let (count, mut first_error, mut later) = (waiting.len(), None, Vec::new());
+        let (count, mut failures, mut later) = (waiting.len(), Vec::new(), Vec::new());
         for (name, role, declared, scope) in waiting {
             match evaluate_type(elaborator, declared, scope) {
                 Ok((dimensions, domain)) => {
                     let full = declared_name(elaborator, name, scope)?;
-                    declare(elaborator, full, &dimensions, &domain, role, &scope.location(name))?;
+                    let place = scope.location(name);
+                    errors.note(declare(elaborator, full, &dimensions, &domain, role, &place))?;
                 }
                 Err(error) => {
-                    first_error.get_or_insert(error);
+                    failures.push(Err::<(), _>(error));
                     later.push((name, role, declared, scope));
                 }
             }
         }
-        if let Some(error) = first_error.filter(|_| later.len() == count) {
-            return Err(error);
+        if later.len() == count {
+            errors.note(Errors::gather(failures))?;
+            break;
         }
         waiting = later;
     }
+    errors.finish()?;
     for (name, arguments, result, scope) in functions {
         let mut domain = |element: &ElementSyntax| evaluate_element(elaborator, element, scope);
         let arguments = arguments.iter().map(&mut domain).collect::<Result<_>>()?;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::parser::unknown_type;
 use super::program::{Instance, Item, Module};
 use crate::deep;
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::elaborate::{Binding, Document, Names, Scope, qualified};
 use crate::source::{Location, Span};
 
@@ -56,13 +56,14 @@ pub(super) fn expand<'a>(
         return Err(error.hint("declare them as variables"));
     }
     let expansion = Expansion { instances: Vec::new(), scopes: Vec::new(), items: Vec::new() };
-    let mut expander = Expander { document, modules, by_name, names, open: Vec::new(), expansion };
+    let (open, errors) = (Vec::new(), Errors::default());
+    let mut expander = Expander { document, modules, by_name, names, open, expansion, errors };
     if expander.size(main, &mut vec![None; modules.len()]) > MAX_ITEMS {
         return Err(expander.too_far(modules[main].span));
     }
     expander.add_instance(Instance { path: "".into(), module: main, parent: None, owner: 0 });
     expander.paste(main, 0, modules[main].span)?;
-    Ok(expander.expansion)
+    expander.errors.finish().map(|()| expander.expansion)
 }
 
 pub(super) fn enter(
@@ -90,6 +91,7 @@ struct Expander<'a, 'b> {
     /// The modules being expanded.
     open: Vec<usize>,
     expansion: Expansion<'a>,
+    errors: Errors,
 }
 
 impl Expander<'_, '_> {
@@ -164,7 +166,8 @@ impl Expander<'_, '_> {
         self.open.push(module);
         for item in items {
             self.expansion.items.push((item, instance));
-            deep(|| self.item(item, instance))?;
+            let outcome = deep(|| self.item(item, instance));
+            self.errors.note(outcome)?;
         }
         self.open.pop();
         Ok(())

@@ -8,6 +8,7 @@ pub mod mapping;
 mod modular;
 mod parser;
 mod program;
+mod recovery;
 mod write;
 
 use std::sync::Arc;
@@ -17,7 +18,7 @@ pub use modular::{Modular, Part};
 pub use program::{Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax};
 pub use write::write;
 
-use crate::diagnostic::{Remark, Result};
+use crate::diagnostic::{Errors, Remark, Result};
 use crate::elaborate::Elaborator;
 use crate::source::Source;
 use crate::system::TransitionSystem;
@@ -33,8 +34,11 @@ pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
     let mut elaborator = Elaborator::new(&mut system);
     let expansion = hierarchy::expand(&document, &modules, &mut elaborator.system.names)?;
     let running = declarations::declare_all(&mut elaborator, &expansion)?;
-    assignments::assign_all(&mut elaborator, &expansion, &running)?;
-    behaviour::add_all(&mut elaborator, &expansion)?;
+    let outcomes = [
+        assignments::assign_all(&mut elaborator, &expansion, &running),
+        behaviour::add_all(&mut elaborator, &expansion),
+    ];
+    elaborator.with_mixtures(Errors::gather(outcomes))?;
     let mut remarks = document.tree.remarks.clone();
     remarks.extend(elaborator.finish()?);
     let instances = expansion.instances;

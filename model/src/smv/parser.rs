@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::program::{
     Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
 };
-use crate::diagnostic::{Diagnostic, Result};
+use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::elaborate::Document;
 use crate::property::{Extreme, Kind};
 use crate::source::{Source, Span};
@@ -27,19 +27,25 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)
     };
     reader.parser.has_functions = source.text.contains("FUN") && is_used("FUN");
     reader.time_domain()?;
-    let mut modules = vec![reader.module()?];
-    while reader.parser.cursor.kind() != TokenKind::End {
-        modules.push(reader.module()?);
+    let mut modules = Vec::new();
+    while modules.is_empty() || reader.parser.cursor.kind() != TokenKind::End {
+        let module = reader.module();
+        let Some(module) = reader.errors.note(module)? else { break };
+        modules.push(module);
     }
+    reader.errors.finish()?;
     reader.parser.tree.remarks = reader.parser.cursor.remarks;
     Ok((Arc::new(Document { source: Arc::clone(source), tree: reader.parser.tree }), modules))
 }
 
 pub(super) struct Reader<'a> {
     pub parser: Parser<'a>,
-    items: Vec<Item>,
+    pub(super) items: Vec<Item>,
     /// The names of all modules in the file, which take precedence over those of types.
     module_names: FxHashSet<&'a str>,
+    pub(super) errors: Errors,
+    /// Whether the entry being read has begun as those of its section do.
+    pub(super) is_on_track: bool,
 }
 
 type End<'a> = fn(&mut Parser<'a>) -> Result<ExpressionId>;
@@ -48,7 +54,13 @@ impl<'a> Reader<'a> {
     pub fn new(source: &'a Arc<Source>) -> Result<Self> {
         let parser = Parser::new(source, source.whole(), Dialect::Smv)?;
         let module_names = parser.cursor.words_after("MODULE").collect();
-        Ok(Self { parser, items: Vec::new(), module_names })
+        Ok(Self {
+            parser,
+            items: Vec::new(),
+            module_names,
+            errors: Errors::default(),
+            is_on_track: false,
+        })
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
@@ -87,7 +99,7 @@ impl<'a> Reader<'a> {
             self.expect(")")?;
         }
         while self.parser.cursor.kind() != TokenKind::End && self.parser.cursor.text() != "MODULE" {
-            self.section()?;
+            self.recovering_section(Self::section)?;
         }
         Ok(Module { name, span, parameters, items: std::mem::take(&mut self.items) })
     }
@@ -129,15 +141,6 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn entries(&mut self, entry: impl Fn(&mut Self) -> Result<Item>) -> Result<()> {
-        while !self.parser.at_section() {
-            let item = entry(self)?;
-            self.items.push(item);
-            self.expect(";")?;
-        }
-        Ok(())
-    }
-
     /// Fails if `init(x) :=` or `next(x) :=` comes next, outside ASSIGN.
     fn refuse_assignment(&self) -> Result<()> {
         let cursor = &self.parser.cursor;
@@ -170,7 +173,9 @@ impl<'a> Reader<'a> {
                 error.suggest(name, crate::syntax::SECTION_KEYWORDS)
             }
             _ => error,
-        })
+        })?;
+        self.is_on_track = true;
+        Ok(())
     }
 
     fn variable(&mut self, role: Role) -> Result<Item> {
@@ -357,6 +362,7 @@ impl<'a> Reader<'a> {
         let target = if moment == Moment::Always {
             self.target()?
         } else {
+            self.is_on_track = true;
             self.parser.cursor.advance();
             self.expect("(")?;
             let target = self.target()?;

@@ -76,6 +76,19 @@ pub enum Item {
 }
 
 impl Item {
+    /// What it defines, constrains or claims, as far as that is read in its own instance.
+    pub(super) fn expressions(&self) -> &[ExpressionId] {
+        match self {
+            Item::Define { value: only, .. }
+            | Item::Constraint(_, only)
+            | Item::Property { body: Specification::Formula(only), context: None, .. } => {
+                std::slice::from_ref(only)
+            }
+            Item::Compassion(pair) => pair,
+            _ => &[],
+        }
+    }
+
     /// The types that it mentions.
     pub(super) fn elements(&self) -> Vec<&ElementSyntax> {
         match self {

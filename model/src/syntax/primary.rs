@@ -192,6 +192,7 @@ impl Parser<'_> {
     pub(crate) fn at_section(&self) -> bool {
         self.cursor.kind() == TokenKind::End
             || super::SECTION_KEYWORDS.contains(&self.cursor.text())
+                && self.cursor.text_ahead(1) != ":"
     }
 }
 

@@ -4,7 +4,7 @@ use std::hash::Hash;
 
 use super::tree::{Expression, ExpressionId, Tree};
 use crate::deep;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Errors, Result};
 use crate::formula::{Formula, FormulaBuilder, Node, NodeId};
 use crate::value::Value;
 
@@ -16,8 +16,10 @@ pub(crate) fn to_formula<A: Clone + Eq + Hash>(
     split: bool,
     atom: &mut dyn FnMut(ExpressionId) -> Result<A>,
 ) -> Result<Formula<A>> {
-    let mut conversion = Conversion { tree, split, atom, builder: FormulaBuilder::default() };
+    let (builder, errors) = (FormulaBuilder::default(), Errors::default());
+    let mut conversion = Conversion { tree, split, atom, builder, errors };
     let root = conversion.node(root)?;
+    conversion.errors.finish()?;
     Ok(conversion.builder.finish(root))
 }
 
@@ -26,6 +28,7 @@ struct Conversion<'a, A> {
     split: bool,
     atom: &'a mut dyn FnMut(ExpressionId) -> Result<A>,
     builder: FormulaBuilder<A>,
+    errors: Errors,
 }
 
 impl<A: Clone + Eq + Hash> Conversion<'_, A> {
@@ -47,7 +50,7 @@ impl<A: Clone + Eq + Hash> Conversion<'_, A> {
                 Expression::Path(quantifier, operand) => {
                     Node::Path(quantifier, self.node(operand)?)
                 }
-                _ => Node::Atom((self.atom)(id)?),
+                _ => self.errors.note((self.atom)(id))?.map_or(Node::Constant(false), Node::Atom),
             };
             Ok(self.builder.add(node))
         })

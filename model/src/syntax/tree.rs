@@ -207,7 +207,7 @@ struct Entry {
 
 impl Expression {
     /// The operands of a connective or a temporal operator.
-    pub(super) fn subformulas(&self) -> impl Iterator<Item = ExpressionId> + use<> {
+    pub(crate) fn subformulas(&self) -> impl Iterator<Item = ExpressionId> + use<> {
         let operands = match *self {
             Expression::Not(only)
             | Expression::Unary(_, _, only)

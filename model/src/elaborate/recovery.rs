@@ -1,0 +1,54 @@
+//! Finds further errors once there is one.
+
+use super::{Elaborator, Scope};
+use crate::diagnostic::{Errors, Result};
+use crate::syntax::{Expression, ExpressionId};
+
+impl Elaborator<'_> {
+    /// Work on an expression stops at its first error. This adds those of the names after it.
+    pub(crate) fn with_unknown_names<T>(
+        &mut self,
+        result: Result<T>,
+        roots: &[ExpressionId],
+        scope: &Scope,
+    ) -> Result<T> {
+        let Err(error) = result else { return result };
+        let (tree, mut pending, mut names) = (&scope.document.tree, roots.to_vec(), Vec::new());
+        while let Some(id) = pending.pop() {
+            match tree[id] {
+                Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
+                    names.push(id)
+                }
+                Expression::Bits(first, second, third)
+                | Expression::Conditional(first, second, third) => {
+                    pending.extend([first, second, third])
+                }
+                Expression::Negate(operand) => pending.push(operand),
+                Expression::Infix(_, left, right) => pending.extend([left, right]),
+                Expression::Case(ref branches) => {
+                    pending.extend(branches.iter().flat_map(|&(guard, value)| [guard, value]));
+                }
+                Expression::Set(ref members)
+                | Expression::Array(ref members)
+                | Expression::Call(_, ref members)
+                | Expression::Invoke(_, ref members) => pending.extend(members),
+                ref other => pending.extend(other.subformulas()),
+            }
+        }
+        let further = names.into_iter().rev().map(|name| self.meaning(name, scope));
+        Err(error.and(Errors::gather(further).err()))
+    }
+
+    /// Adds to an error the mixes of Booleans and numbers, which otherwise wait for the end.
+    pub(crate) fn with_mixtures<T>(&self, result: Result<T>) -> Result<T> {
+        result.map_err(|error| error.and(self.refuse_mixtures().err()))
+    }
+
+    pub(super) fn refuse_mixtures(&self) -> Result<()> {
+        if self.system.names.old_dialect || self.old_constant.is_some() {
+            return Ok(());
+        }
+        Errors::gather(self.old_mixtures.iter().map(|mixture| Err::<(), _>(mixture.error())))
+            .map(drop)
+    }
+}
