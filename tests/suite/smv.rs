@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use kripkit::{ExportFormat, InfoOptions};
 
-use crate::support::{check, column, converted, smv, verdicts, warning};
+use crate::support::{Folder, check, column, converted, smv, verdicts, warning};
 
 #[track_caller]
 fn expect(expected: &str, body: &str) {
@@ -317,4 +317,72 @@ fn powers_of_unbounded_numbers_are_exact() {
          INVARSPEC pow(n, 2) >= 0 INVARSPEC pow(2.0, -2) = 0.25 & pow(2, 40) = 1099511627776
          INVARSPEC pow(r, 3) < 15",
     );
+}
+
+/// The warnings with that code, one on each line.
+fn warnings(code: &str, body: &str) -> String {
+    let declarations = "VAR n : 1..4; door : {shut, ajar}; pump : {off, on}; DEFINE top := 9;";
+    let report = kripkit::info(&smv(&format!("{declarations}\n{body}")), &InfoOptions::default());
+    let all = report.unwrap().warnings;
+    all.iter().filter(|own| own.code == code).map(|own| &own.message).join("\n")
+}
+
+#[test]
+fn a_comparison_that_its_types_decide_gets_one_warning() {
+    for (body, said) in [
+        (
+            "INVARSPEC door != on",
+            "3:11: `door != on` is always true: `door` has the type {shut, ajar}",
+        ),
+        ("SPEC AG (0 = n -> AF pump = on)", "`0 = n` is always false"),
+        ("LTLSPEC G n < 10", "always true"),
+        ("LTLSPEC G (n > 4 -> F pump = on)", "always false"),
+        ("INVARSPEC door != pump", "no value in common"),
+        ("INVARSPEC door in {shut, off}", "3:26: this member never matches"),
+        ("TRANS next(door) != off", "always true"),
+        ("DEFINE bad := 7 <= n; INVARSPEC !bad SPEC EF bad", "always false"),
+        ("VAR a : m(door); b : m(door); MODULE m(x) INVAR x != on", "always true"),
+        ("INIT 1 INVARSPEC 2 <= n <= 3", "do not chain"),
+    ] {
+        let found = warnings("constant-comparison", body);
+        assert!(found.contains(said) && found.lines().count() == 1, "{body}: {found}");
+    }
+    for body in [
+        "INVARSPEC 1 <= n & n <= 4 & n + 1 != 5 & n < 3",
+        "INVARSPEC n < top",
+        "ASSIGN next(n) := case n > 4 : 1; TRUE : n; esac;",
+        "VAR a : m(door); b : m(pump); MODULE m(x) INVAR x != on",
+        "VAR a : m(0); MODULE m(id) INVAR id != 1",
+    ] {
+        assert_eq!(warnings("constant-comparison", body), "", "{body}");
+    }
+    assert!(
+        warnings("constant-comparison", &"INVAR n != 0 ".repeat(8))
+            .ends_with("(and 3 more like it)")
+    );
+}
+
+#[test]
+fn a_warning_about_a_property_comes_only_when_it_is_checked() {
+    let folder =
+        Folder::with(&[("m.smv", "MODULE main VAR n : 0..3; INVARSPEC n != 7 INVARSPEC n != 1")]);
+    let is_warned = |options: &str| {
+        folder.run(&format!("check m.smv {options}")).err.contains("constant-comparison")
+    };
+    let options = ["", "--property 1", "--ltl 'F n = 1'", "--ltl 'G n != 5'"];
+    assert_eq!(options.map(is_warned), [true, false, false, true]);
+}
+
+#[test]
+fn a_branch_after_true_gets_a_warning() {
+    let found = |branches: &str| {
+        warnings("unreachable-branch", &format!("ASSIGN next(n) := case {branches} esac;"))
+    };
+    assert!(
+        found("TRUE : 1; n = 1 : 2; n = 2 : 3;")
+            .starts_with("test.smv:3:34: this branch is never taken")
+    );
+    assert_eq!(found("n = 1 : 2; 1 : 1; 1 : 3;").lines().count(), 1);
+    assert_eq!(found("n = 1 : 2; TRUE : 1;"), "");
+    assert_eq!(found("top = 9 : 2; TRUE : 1;"), "");
 }

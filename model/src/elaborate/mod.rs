@@ -2,6 +2,7 @@
 
 mod arrays;
 mod functions;
+mod lints;
 mod names;
 mod operators;
 mod parts;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use lints::Lints;
 pub(crate) use names::{Binding, Names, qualified};
 pub(crate) use operators::checked_width;
 pub(crate) use properties::Sight;
@@ -69,6 +71,10 @@ pub(crate) struct Elaborator<'a> {
     open: Vec<String>,
     /// Subscripts are needed both to spell a name and to pick an element.
     subscripts: FxHashMap<(usize, ExpressionId, Arc<str>, bool), Scalar>,
+    /// Present while warnings about the model's text are wanted.
+    pub model_lints: Option<Lints>,
+    /// Present while a property is read.
+    property_lints: Option<Lints>,
     /// If present, names mean these, and not what the table says.
     pub stand_ins: Option<FxHashMap<String, Meaning>>,
 }
@@ -82,6 +88,8 @@ impl<'a> Elaborator<'a> {
             mentions: [None; 2],
             open: Vec::new(),
             subscripts: FxHashMap::default(),
+            model_lints: None,
+            property_lints: None,
             stand_ins: None,
         }
     }
@@ -130,7 +138,10 @@ impl<'a> Elaborator<'a> {
                 Expression::Call(function, ref arguments) => {
                     return self.call(id, function, arguments, scope);
                 }
-                Expression::Case(ref branches) => return self.case(id, branches, None, scope),
+                Expression::Case(ref branches) => {
+                    self.lint_branches(branches, scope);
+                    return self.case(id, branches, None, scope);
+                }
                 Expression::Conditional(condition, then, otherwise) => {
                     return self.case(id, &[(condition, then)], Some(otherwise), scope);
                 }

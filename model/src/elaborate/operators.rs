@@ -113,6 +113,7 @@ impl Elaborator<'_> {
                 return Ok(Scalar::single(term, Type::Word(Shape::unsigned(width))));
             }
         };
+        self.lint_comparison(id, scope);
         let inverted = matches!(
             operator,
             Operator::NotEqual | Operator::GreaterOrEqual | Operator::LessOrEqual

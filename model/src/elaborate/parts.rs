@@ -23,9 +23,12 @@ impl Elaborator<'_> {
     }
 
     fn opened_up_to(&mut self, room: usize, root: ExpressionId, scope: &Scope) -> Option<Parts> {
+        // This text has been read before, and has had its warnings.
+        let lints = self.model_lints.take();
         let mut opener = Opener { elaborator: self, builder: FormulaBuilder::default(), room };
-        let root = opener.formula(root, scope, true).ok()?;
-        Some(opener.builder.finish(root))
+        let parts = opener.formula(root, scope, true).map(|root| opener.builder.finish(root));
+        self.model_lints = lints;
+        parts.ok()
     }
 }
 

@@ -103,17 +103,22 @@ impl Elaborator<'_> {
     ) -> Result<Property<TermId>> {
         let tree = &scope.document.tree;
         if tree.has_knowledge() {
-            return written.bind((tree, root), &mut |atom| {
-                let term = self.condition_as_written(atom, scope)?;
-                self.restrict(term, Sight::State, "a formula with `K`", atom, scope)
-            });
+            let (mut property, remarks) = self.linting(|elaborator| {
+                written.bind((tree, root), &mut |atom| {
+                    let term = elaborator.condition_as_written(atom, scope)?;
+                    elaborator.restrict(term, Sight::State, "a formula with `K`", atom, scope)
+                })
+            })?;
+            property.remarks.extend(remarks);
+            return Ok(property);
         }
-        let (kind, formula) = self.formula(root, written.kind, true, scope)?;
+        let ((kind, formula), remarks) =
+            self.linting(|elaborator| elaborator.formula(root, written.kind, true, scope))?;
         Ok(Property {
             name: written.name.clone(),
             parts: self.parts(root, scope),
             opened: self.opened(root, scope),
-            remarks: tree.remarks.clone(),
+            remarks: [tree.remarks.clone(), remarks].concat(),
             ..Property::new(kind, tree.text(root), Goal::Formula(formula))
         })
     }

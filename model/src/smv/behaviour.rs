@@ -108,10 +108,15 @@ fn property(
     body: &Specification,
     scope: &Scope,
 ) -> Result<Property<TermId>> {
-    let (tree, mut logic) = (&scope.document.tree, kind);
-    let mut formula = |id: ExpressionId| {
-        elaborator.formula(id, Some(kind), false, scope).map(|(_, formula)| formula)
+    let (tree, mut logic, mut remarks) = (&scope.document.tree, kind, Vec::new());
+    let mut read = |id: ExpressionId, wanted: Option<Kind>| {
+        let (found, own) = elaborator
+            .linting(|elaborator| elaborator.formula(id, wanted, wanted.is_none(), scope))?;
+        remarks.extend(own);
+        Ok(found)
     };
+    let mut formula =
+        |id: ExpressionId| -> Result<_> { read(id, Some(kind)).map(|(_, formula)| formula) };
     let (mut text, goal) = match *body {
         Specification::Formula(id) => (tree.text(id), Goal::Formula(formula(id)?)),
         Specification::Delay(extreme, from, to) => {
@@ -126,7 +131,7 @@ fn property(
         }
         Specification::Psl(ref text, Ok(id)) => {
             let formula;
-            (logic, formula) = elaborator.formula(id, None, true, scope)?;
+            (logic, formula) = read(id, None)?;
             (text.clone(), Goal::Formula(formula))
         }
     };
@@ -139,5 +144,11 @@ fn property(
         }
         Specification::Delay(..) | Specification::Psl(_, Err(_)) => (None, None),
     };
-    Ok(Property { is_psl: kind == Kind::Psl, parts, opened, ..Property::new(logic, text, goal) })
+    Ok(Property {
+        is_psl: kind == Kind::Psl,
+        parts,
+        opened,
+        remarks,
+        ..Property::new(logic, text, goal)
+    })
 }

@@ -19,7 +19,7 @@ pub use program::{Instance, Item, Module, ModuleTree, Moment, Section, Specifica
 pub use write::write;
 
 use crate::diagnostic::{Errors, Remark, Result};
-use crate::elaborate::Elaborator;
+use crate::elaborate::{Elaborator, Lints};
 use crate::source::Source;
 use crate::system::TransitionSystem;
 
@@ -32,6 +32,7 @@ pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
     let (document, modules) = parser::parse(source)?;
     let mut system = TransitionSystem::default();
     let mut elaborator = Elaborator::new(&mut system);
+    elaborator.model_lints = Some(Lints::default());
     let expansion = hierarchy::expand(&document, &modules, &mut elaborator.system.names)?;
     let running = declarations::declare_all(&mut elaborator, &expansion)?;
     let outcomes = [
@@ -40,6 +41,7 @@ pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
     ];
     elaborator.with_mixtures(Errors::gather(outcomes))?;
     let mut remarks = document.tree.remarks.clone();
+    remarks.extend(elaborator.model_lints.take().into_iter().flat_map(Lints::remarks));
     remarks.extend(elaborator.finish()?);
     let instances = expansion.instances;
     system.modules = Some(Arc::new(ModuleTree { document, modules, instances }));
