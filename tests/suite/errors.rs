@@ -68,6 +68,8 @@ fn habits_from_other_languages_get_the_smv_for_them() {
         ("TRANS next(a) @:= b;", "under `ASSIGN`"),
         ("a @:= b;", "`ASSIGN` or `DEFINE`"),
         ("ASSIGN init(a) := b @next(a) := b;", "is `;` missing"),
+        ("c : boolean @release : boolean;", "is `;` missing"),
+        ("once @boolean;", "is `:` missing"),
         ("m : @int;", "a range such as"),
         ("IVAR m : @int;", "a range such as"),
         ("m : array 0..1 of @uint8;", "a range such as"),
@@ -262,6 +264,7 @@ fn independent_errors_come_together_and_their_echoes_do_not() {
     for body in [
         "VAR a : boolean; ASSIGN next(a) := @b & @c; init(a) := @d; SPEC AG (@e -> AF @f)",
         "VAR a : boolean; DEFINE d := @b; e := d & d; ASSIGN next(a) := e; INIT d",
+        "DEFINE a := b; b := c; c := @a; d := @d; INIT b",
         "VAR x : m; y : m; INIT @z MODULE m INIT @z",
         "VAR n : 0..3; b : boolean; INIT @n INVAR @b + 1 = 2 TRANS @b < 2",
         "VAR a : @int; b : @float;",

@@ -217,6 +217,9 @@ fn an_operator_may_be_glued_to_a_declared_name_in_any_model() {
         assert!(checked(&system, "Fc").unwrap_err().message().contains("`Fc`"));
     }
     prints(&model("m.pnml", net), &[("EFdeadlock", "EF deadlock")]);
+    let (folder, line) =
+        (Folder::with(&[("m.kripke", "s: b -> s")]), "--ctl 'K[Gb] AFb' --agent Gb=b");
+    assert_eq!(folder.run(&format!("check m.kripke {line}")).status, 0);
     let system = smv("VAR c-1 : m; n : 0..3; MODULE m VAR b : boolean;");
     prints(&system, &[("Fc-1.b | Gn>1", "F c-1.b | G (n > 1)")]);
 }

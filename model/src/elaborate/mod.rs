@@ -69,6 +69,8 @@ pub(crate) struct Elaborator<'a> {
     mentions: Mentions,
     /// Definitions being evaluated, outermost first.
     open: Vec<String>,
+    /// The error for each definition that has been found to be circular.
+    circles: FxHashMap<String, Diagnostic>,
     /// Subscripts are needed both to spell a name and to pick an element.
     subscripts: FxHashMap<(usize, ExpressionId, Arc<str>, bool), Scalar>,
     /// Present while warnings about the model's text are wanted.
@@ -87,6 +89,7 @@ impl<'a> Elaborator<'a> {
             old_mixtures: Vec::new(),
             mentions: [None; 2],
             open: Vec::new(),
+            circles: FxHashMap::default(),
             subscripts: FxHashMap::default(),
             model_lints: None,
             property_lints: None,

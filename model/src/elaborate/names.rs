@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
@@ -279,11 +280,17 @@ impl Elaborator<'_> {
         meaning.map(Some)
     }
 
-    fn circular(&self, name: &str, id: ExpressionId, scope: &Scope) -> Diagnostic {
+    /// A circle has one error, wherever it is entered.
+    fn circular(&mut self, name: &str, id: ExpressionId, scope: &Scope) -> Diagnostic {
+        if let Some(known) = self.circles.get(name) {
+            return known.clone();
+        }
         let chain = self.open.iter().map(|open| open.trim_end_matches(" (as a name)"));
-        let mut chain: Vec<&str> = chain.skip_while(|&open| open != name).take(20).collect();
-        chain.push(name);
+        let members: Vec<&str> = chain.skip_while(|&open| open != name).collect();
+        let shown = members.iter().take(20).chain([&name]).format(" -> ");
         let error = scope.error(id, format!("`{name}` is defined in terms of itself"));
-        error.hint(format!("break the circle {}", chain.join(" -> ")))
+        let error = error.hint(format!("break the circle {shown}"));
+        self.circles.extend(members.iter().map(|&member| (member.to_owned(), error.clone())));
+        error
     }
 }

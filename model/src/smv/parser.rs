@@ -144,7 +144,7 @@ impl<'a> Reader<'a> {
     /// Fails if `init(x) :=` or `next(x) :=` comes next, outside ASSIGN.
     fn refuse_assignment(&self) -> Result<()> {
         let cursor = &self.parser.cursor;
-        if !cursor.at_call("init") && !cursor.at_call("next") {
+        if !cursor.at_call("init") && !cursor.at_call("next") || cursor.previous() == "(" {
             return Ok(());
         }
         let mut rest = (2..).map(|ahead| cursor.text_ahead(ahead));

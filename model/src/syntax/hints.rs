@@ -33,7 +33,10 @@ impl Cursor<'_> {
     /// For an error at the next token.
     pub(super) fn hint(&self, expected: &str) -> String {
         let (previous, word) = (self.previous(), self.text());
-        let foreign = self.foreign_sign().or_else(|| self.foreign_word());
+        // A word where an entry starts is a name, such as `release` after a missing semicolon.
+        let is_entry = [":", ":="].contains(&self.text_ahead(1)) && expected == "`;`"
+            || expected == "`:`" && previous != "if" && self.text_ahead(1) == ";";
+        let foreign = self.foreign_sign().or_else(|| self.foreign_word().filter(|_| !is_entry));
         match word {
             _ if let Some(hint) = foreign => hint,
             "#" => "run the file through `cpp` first, or start comments with `--`".to_owned(),

@@ -117,8 +117,7 @@ pub(crate) fn tokenize(
             offset = comment.range().end;
             continue;
         }
-        let is_field = tokens.last().is_some_and(|last| last.kind == TokenKind::Symbol("."));
-        if !is_field && let Some(count) = glued(rest, dialect) {
+        if let Some(count) = glued(rest, dialect).filter(|_| !needs_name(source, &tokens)) {
             for letter in rest[..count].chars().filter_map(operator_letter) {
                 let span = Span::new(offset, offset + 1);
                 tokens.push(Token { kind: TokenKind::Symbol(letter), span });
@@ -192,6 +191,12 @@ fn name(text: &str, dialect: Dialect<'_>) -> usize {
     ends.push(longest);
     let found = ends.iter().rev().find(|&&end| declared(&text[..end]));
     *found.unwrap_or(&ends[0])
+}
+
+/// Whether a field or an agent comes after these tokens.
+fn needs_name(source: &Source, tokens: &[Token]) -> bool {
+    let mut earlier = tokens.iter().rev().map(|token| &source.text[token.span.range()]);
+    matches!([earlier.next(), earlier.next()], [Some("."), _] | [Some("["), Some("K")])
 }
 
 /// If `text` starts with an undeclared name that is operators and then a declared one, such as
