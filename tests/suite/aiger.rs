@@ -174,6 +174,16 @@ fn outputs_are_properties_only_without_bad_states() {
 }
 
 #[test]
+fn beside_justice_an_output_is_only_a_signal() {
+    let folder = Folder::with(&[("m.aag", "aag 1 0 1 1 0 0 0 1\n2 3\n2\n1\n0\no0 blink\n")]);
+    assert_eq!(folder.run("check m.aag --witness w").status, 0);
+    assert_eq!(folder.read("w"), "0\nj0\n.\n");
+    assert_eq!(folder.run("check m.aag --ltl 'G F blink'").status, 0);
+    assert_eq!(folder.run("export m.aag --to aiger -o copy.aag").status, 0);
+    assert_eq!(verdicts(&check(&model("copy.aag", &folder.read("copy.aag")))), "h");
+}
+
+#[test]
 fn symbols_name_values_and_can_be_used_in_formulas() {
     let folder = Folder::with(&[(
         "m.aag",

@@ -181,9 +181,9 @@ impl Conversion<'_> {
     fn properties(&mut self) -> Result<()> {
         let file = self.file;
         let (outputs, bad) = (self.named('o', &file.outputs)?, self.named('b', &file.bad)?);
-        for (position, (term, name)) in
-            if bad.is_empty() { outputs } else { bad }.into_iter().enumerate()
-        {
+        // Only a file from before version 1.9 has no other way to state a property.
+        let bad = if bad.is_empty() && file.justice.is_empty() { outputs } else { bad };
+        for (position, (term, name)) in bad.into_iter().enumerate() {
             let goal = Goal::Formula(Formula::atom(self.system.terms.not(term)));
             let property = Property::new(Kind::Invariant, format!("!{name}"), goal);
             let (name, parts) =
