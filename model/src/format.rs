@@ -3,6 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::diagnostic::{Remark, Result};
 use crate::kripke::{self, Kripke, Sample};
 use crate::net::{self, Net};
@@ -72,9 +74,7 @@ impl Format {
             let mut lines = lines.filter(|line| !line.starts_with('#'));
             match lines.clone().next()? {
                 first if first.starts_with('$') || is_regulation(first) => Some(Format::Aeon),
-                _ if lines.clone().all(|line| line.contains(',') && !line.contains(':')) => {
-                    Some(Format::Bnet)
-                }
+                _ if network::looks_like_bnet(text) => Some(Format::Bnet),
                 _ => lines
                     .any(|line| line.contains(':') && line.contains("->"))
                     .then_some(Format::Kripke),
@@ -86,6 +86,16 @@ impl Format {
 fn is_regulation(line: &str) -> bool {
     let line = line.split('#').next().unwrap_or_default();
     !line.contains(':') && ["->", "-|", "-?"].iter().any(|arrow| line.contains(arrow))
+}
+
+/// Whether each line has the same number of one of the usual separators.
+fn is_table(text: &str) -> bool {
+    let rows = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
+    rows.clone().nth(1).is_some()
+        && [',', ';', '\t'].into_iter().any(|separator| {
+            let mut counts = rows.clone().map(|row| row.trim().matches(separator).count());
+            counts.all_equal_value().is_ok_and(|count| count > 0)
+        })
 }
 
 fn starts_as_mcheck(text: &str) -> bool {
@@ -125,6 +135,9 @@ pub fn read(
     let format =
         given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
     let format = format.ok_or_else(|| {
+        if is_table(&source.text) {
+            return network::table_error(&source, Span::default());
+        }
         let names = Format::ALL.map(|entry| entry.1).join(", ");
         let error = source.error(Span::default(), "this is not in a format that kripkit reads");
         error.hint(format!("--format takes {names}"))

@@ -50,3 +50,26 @@ fn a_trace_shows_labels_and_actions() {
     let table = "    step    0     1                2\n    state   idle  asked            served\n    labels  -     n # 1,req,safe?  grant\n    action  -     ok               -\n";
     assert!(output.out.contains(table), "{}", output.out);
 }
+
+#[test]
+fn a_table_is_not_taken_for_a_boolean_network() {
+    for (name, text) in [
+        ("log.csv", "door,lamp\n0,0\n1,0\n"),
+        ("log.csv", "door,lamp\nTRUE,FALSE\nFALSE,TRUE\n"),
+        ("log.csv", "door;lamp;fan\n0;1;1\n"),
+        ("log.txt", "door,lamp\nopen,off\nshut,on\n"),
+        ("log.txt", "time,R&D\n0.5,1\n"),
+        ("log.bnet", "door,lamp\n0,1\n1,0\n"),
+    ] {
+        let output = Folder::with(&[(name, text)]).run(&format!("info {name}"));
+        assert!(output.status == 2 && output.err.contains("a table of samples"), "{output:?}");
+    }
+    for (name, text) in [
+        ("net.csv", "Targets, Factors\na, b\nb, a\n"),
+        ("net.txt", "a, !b\nb, a\n"),
+        ("net.bnet", "a, b\nb, a\ninf, 1\n"),
+    ] {
+        let output = Folder::with(&[(name, text)]).run(&format!("check {name} --ctl 'EX TRUE'"));
+        assert_eq!(output.status, 0, "{output:?}");
+    }
+}

@@ -203,3 +203,29 @@ fn an_export_knows_that_a_network_has_no_dead_ends() {
         Folder::with(&[("n.bnet", BNET)]).run("export n.bnet --to tptp --ltl 'F fixed_point' -k 2");
     assert_eq!((output.status, &*output.err), (0, ""));
 }
+
+/// A target with a function of pairs `x0 & y0`, which is hard in the alphabet's order.
+fn wide(pairs: usize, last_sign: &str, function: impl Fn(String) -> String) -> Folder {
+    let sign = |pair: usize| if pair + 1 == pairs { last_sign } else { "->" };
+    let regulations =
+        (0..pairs).map(|own| format!("x{own} -> z\ny{own} {} z\n", sign(own))).join("");
+    let sum = (0..pairs).map(|own| format!("(x{own} & y{own})")).join(" | ");
+    Folder::with(&[("m.aeon", &format!("{regulations}$z: {}\n", function(sum)))])
+}
+
+#[test]
+fn a_function_of_sixty_regulators_is_held_to_its_regulations() {
+    let output = wide(30, "->", |sum| sum).run("info m.aeon");
+    assert_eq!((output.status, output.err.as_str()), (0, ""));
+    assert_eq!(wide(30, "->", |sum| format!("k & ({sum})")).run("info m.aeon").status, 0);
+    let output = wide(30, "-|", |sum| sum).run("info m.aeon");
+    assert!(output.err.contains("contradicts the regulation `y29 -| z`"), "{output:?}");
+}
+
+#[test]
+fn a_function_that_is_too_large_to_compare_is_used_as_written() {
+    let all = ["x", "y"].iter().flat_map(|name| (0..24).map(move |own| format!("{name}{own}")));
+    let all = all.format(" & ").to_string();
+    let output = wide(24, "->", |sum| format!("({all}) | {sum}")).run("info m.aeon");
+    assert!(output.status == 0 && output.err.contains("used as written"), "{output:?}");
+}

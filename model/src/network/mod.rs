@@ -2,6 +2,7 @@
 //!
 //! Each row in the table of an unknown function is a frozen variable.
 
+mod bnet;
 mod read;
 mod regulation;
 
@@ -11,6 +12,7 @@ use biodivine_lib_param_bn::{BinaryOp, BooleanNetwork, FnUpdate};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use bnet::{looks_like_bnet, table_error};
 pub(crate) use read::read;
 
 use crate::deep;

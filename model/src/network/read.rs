@@ -7,6 +7,7 @@ use biodivine_lib_param_bn::{BooleanNetwork, Regulation};
 use itertools::Itertools;
 
 use super::Builder;
+use super::bnet::refuse_table;
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::format::Format;
 use crate::source::{Source, Span};
@@ -28,6 +29,7 @@ pub(crate) fn read(
             Format::Sbml => from_sbml(source, &mut remarks)?,
             // Its regulations are only what its functions mention.
             Format::Bnet => {
+                refuse_table(source)?;
                 from_lines(source, BooleanNetwork::try_from_bnet)?.remove_static_constraints()
             }
             _ => from_lines(source, |text| BooleanNetwork::try_from(text))?,
@@ -37,12 +39,23 @@ pub(crate) fn read(
             return Err(at_start(Diagnostic::new("this network has no variables")));
         }
         let mut builder = Builder::new(&network).map_err(at_start)?;
+        let mut plans = (0..network.num_vars()).map(|target| builder.plan(target)).collect_vec();
+        let mut unchecked = Vec::new();
         for regulation in network.as_graph().regulations() {
             let place = || source.at(line_of(source, &network, regulation));
-            let (text, term) = (
-                builder.regulation_text(regulation),
-                builder.respects(regulation).map_err(|error| error.at(place()))?,
-            );
+            let (text, plan) =
+                (builder.regulation_text(regulation), &mut plans[regulation.target.to_index()]);
+            let Some(term) = builder.respects(regulation, plan) else {
+                if plan.has_unknowns() {
+                    let message = format!(
+                        "`{text}` restricts unknown functions, and there are too many cases to work out how"
+                    );
+                    let hint = "`-??` declares a regulation, and says nothing of it";
+                    return Err(place().error(message).hint(hint));
+                }
+                unchecked.push(network.get_variable_name(regulation.target));
+                continue;
+            };
             let message = format!("the update function contradicts the regulation `{text}`");
             match term {
                 TermId::TRUE => {}
@@ -57,6 +70,12 @@ pub(crate) fn read(
                 _ => builder.system.initial.push(Constraint { term, origin: Origin::Named(text) }),
             }
         }
+        remarks.extend(unchecked.into_iter().unique().map(|target| Remark {
+            code: "regulation",
+            message: format!(
+                "the function of `{target}` is used as written, but is too large to compare with all its regulations"
+            ),
+        }));
         Ok((builder.finish(), remarks))
     })
 }

@@ -1,0 +1,43 @@
+//! Tells `.bnet` from a table of two columns, which has the same commas.
+
+use std::sync::Arc;
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::{Source, Span};
+
+fn rows(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let lines = text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
+    lines.filter(|line| !line.is_empty())
+}
+
+/// The first value that stands where a network has the name of a variable.
+fn value_as_target(text: &str) -> Option<&str> {
+    let mut targets = rows(text).filter_map(|row| Some(row.split_once(',')?.0.trim()));
+    targets.find(|target| {
+        target.starts_with(|first: char| !first.is_alphabetic()) && target.parse::<f64>().is_ok()
+            || ["true", "false"].iter().any(|value| target.eq_ignore_ascii_case(value))
+    })
+}
+
+/// Pairs of names alone may be anything, so it takes the header or an operator.
+pub(crate) fn looks_like_bnet(text: &str) -> bool {
+    let is_telling = |row: &str| {
+        row.split_once(',').is_some_and(|(target, function)| {
+            target.trim().eq_ignore_ascii_case("targets") || function.contains(['!', '&', '|', '^'])
+        })
+    };
+    rows(text).all(|row| row.contains(',') && !row.contains(':'))
+        && rows(text).any(is_telling)
+        && value_as_target(text).is_none()
+}
+
+pub(crate) fn table_error(source: &Arc<Source>, span: Span) -> Diagnostic {
+    source.error(span, "this looks like a table of samples, which is no model").hint(
+        "write its rows as the states of a .kripke file; a Boolean network starts with the line `targets, factors`",
+    )
+}
+
+pub(super) fn refuse_table(source: &Arc<Source>) -> Result<()> {
+    value_as_target(&source.text)
+        .map_or(Ok(()), |cell| Err(table_error(source, source.span_of(cell))))
+}
