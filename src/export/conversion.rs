@@ -100,8 +100,8 @@ fn write_aiger(
         let Some(formula) = formula else { continue };
         let symbol = name.cloned().unwrap_or_else(|| format!("property{index}"));
         comments.push(format!("{symbol}: {} {}", property.kind.name(), property.text));
-        if property.kind == Kind::Invariant {
-            let bad = bad_signal(subject, formula, &mut monitor);
+        if let Some(invariant) = as_invariant(subject, property.kind, formula) {
+            let bad = bad_signal(subject, &invariant, &mut monitor);
             monitor.netlist.bad.push((bad, symbol));
         } else {
             let justice = monitor.justice(&subject.violation(circuit, property.kind, formula));
@@ -126,6 +126,21 @@ fn write_aiger(
     within_limits(&options.limits, output, |output| {
         monitor.netlist.write(options.format == ExportFormat::Aiger, &comments, output)
     })
+}
+
+/// More tools read bad states than justice. `AG` is one where every state starts a fair run.
+fn as_invariant(
+    subject: &Subject<'_>,
+    kind: Kind,
+    formula: &Formula<usize>,
+) -> Option<Formula<usize>> {
+    match kind {
+        Kind::Invariant => Some(formula.clone()),
+        Kind::Ctl if subject.semantics().is_total() && !subject.system().has_fairness() => {
+            formula.always_node().map(|condition| formula.below(condition))
+        }
+        _ => None,
+    }
 }
 
 fn bad_signal(subject: &Subject<'_>, invariant: &Formula<usize>, monitor: &mut Monitor) -> Signal {

@@ -71,7 +71,7 @@ impl<'a> Header<'a> {
             comments(source).find_map(|line| line.strip_prefix(name)?.strip_prefix(": "))
         };
         let header = || {
-            let (kind, formula) = [Kind::Ltl, Kind::Invariant]
+            let (kind, formula) = [Kind::Ltl, Kind::Invariant, Kind::Ctl]
                 .into_iter()
                 .find_map(|kind| Some((kind, field(kind.name())?)))?;
             let dead_ends =

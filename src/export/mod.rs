@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use kripkit_encodings::clauses::one_line;
-use kripkit_model::property::Property;
+use kripkit_model::property::{Kind, Property};
 use serde::Serialize;
 
 pub(crate) use dimacs::Header;
@@ -204,6 +204,14 @@ pub fn export(
     }
     if options.skip_unsupported || subject.properties.len() == 1 {
         keep_expressible(&mut subject, options, search::obstacle)?;
+    }
+    // Where there is a choice, CTL gives way to a property that was written as a search.
+    let is_ctl = |property: &Property<usize>| property.kind == Kind::Ctl;
+    let others = subject.properties.iter().filter(|entry| !is_ctl(&entry.1)).count();
+    if options.skip_unsupported && others == 1 {
+        keep_expressible(&mut subject, options, |_, property| {
+            is_ctl(property).then(|| "an instance has one property, and this one is CTL".to_owned())
+        })?;
     }
     if subject.properties.len() != 1 {
         return Err(Error::usage(

@@ -5,7 +5,7 @@ use std::io::Write;
 use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::instance::{Instance, Runs};
 use kripkit_encodings::smtlib::write_search;
-use kripkit_model::formula::Formula;
+use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId};
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::term::TermId;
@@ -35,6 +35,12 @@ pub(super) fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Opt
         (Goal::Formula(_), Kind::Ltl | Kind::Invariant) => {
             subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
         }
+        (Goal::Formula(formula), Kind::Ctl) if formula.is_linear() => {
+            subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
+        }
+        (_, Kind::Ctl) => {
+            Some("this format takes LTL and invariants, not CTL that has no LTL form".to_owned())
+        }
         (_, kind) => Some(format!(
             "this format takes LTL and invariants, not {}",
             kind.name().to_uppercase()
@@ -55,13 +61,26 @@ pub(super) fn unencoded_dead_ends(
                 || structure.run_to(|state| structure.is_dead_end(state)).is_none()
         }
         (None, mode) if subject.net().is_some() => {
-            mode == DeadEnds::Repeat || property.kind == Kind::Ltl
+            // `AG` of a condition cannot tell a deadlock that stops from one that repeats.
+            let is_safety = property.formulas().all(|formula| formula.always_node().is_some());
+            mode == DeadEnds::Repeat || property.kind == Kind::Ltl || is_safety
         }
         (None, _) => subject.system().is_total(),
     };
     (!is_encoded && property.kind != Kind::Invariant).then(|| {
         format!("this format cannot say `--dead-ends {}` of this model", subject.dead_ends.name())
     })
+}
+
+fn without_quantifiers(formula: &Formula<TermId>) -> Formula<TermId> {
+    let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
+    for node in formula.nodes() {
+        copies.push(match *node {
+            Node::Path(_, operand) => copies[operand.index()],
+            _ => builder.add(node.map(|&atom| atom, |operand| copies[operand.index()])),
+        });
+    }
+    builder.finish(copies[formula.root().index()])
 }
 
 impl<'a> Search<'a> {
@@ -94,7 +113,11 @@ impl<'a> Search<'a> {
     /// The property in LTL, over the system's terms.
     pub fn linear_formula(&self) -> Formula<TermId> {
         let formula = self.formula.map(|&atom| self.subject.symbolic().atoms[atom]);
-        if self.property.kind == Kind::Invariant { formula.globally() } else { formula }
+        match self.property.kind {
+            Kind::Invariant => formula.globally(),
+            Kind::Ctl => without_quantifiers(&formula),
+            _ => formula,
+        }
     }
 
     pub fn violation(&self) -> Violation {

@@ -23,7 +23,7 @@ pub struct SuiteInstance {
     pub index: usize,
     /// The name of its property.
     pub name: Option<String>,
-    /// `ltl` or `invariant`.
+    /// `ltl`, `invariant` or `ctl`.
     pub kind: &'static str,
     /// The property.
     pub formula: String,

@@ -128,7 +128,7 @@ fn what_a_format_cannot_express_is_refused_by_name() {
     for (line, reason) in [
         (
             "m.smv --to aiger",
-            "property 0, `EF (n = 3)`: this format takes LTL and invariants, not CTL",
+            "property 0, `EF (n = 3)`: this format takes LTL and invariants, not CTL that has no LTL form",
         ),
         ("m.smv --to kripke", "no COMPUTE"),
         ("m.smv --to smv --dead-ends repeat", "--dead-ends repeat"),

@@ -1,12 +1,13 @@
 //! Exported instances, against listing every run.
 
-use kripkit::{ExportFormat, Formula};
+use itertools::Itertools;
+use kripkit::{ExportFormat, ExportOptions, Formula};
 use proptest::prelude::*;
 
 use crate::oracle::formula::Tree;
 use crate::oracle::graph::Graph;
-use crate::oracle::linear;
-use crate::support::{Folder, exported, model, random, seeded};
+use crate::oracle::{branching, linear};
+use crate::support::{Folder, check, converted, exported, model, random, seeded, verdict_of};
 
 /// The true literals of a model of a DIMACS text, if it has one.
 pub fn solve(dimacs: &[u8]) -> Option<Vec<isize>> {
@@ -37,6 +38,58 @@ proptest! {
         let expected = has_counterexample(&graph, &formula, bound);
         prop_assert_eq!([solve(text.as_bytes()).is_some(), text.contains("c status: satisfiable")], [expected; 2]);
     }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn ctl_is_exported_only_with_its_verdict(graph in random::fair_graph(3), formula in random::universal_ctl()) {
+        let graph = graph.with_repeats();
+        let (system, text) = (model("random.smv", &graph.smv(false)), Formula::ctl(&formula.to_string()));
+        let (mut options, mut instance) = (ExportOptions::default(), Vec::new());
+        (options.formulas, options.bound) = (vec![text.clone()], Some(14));
+        if let Err(error) = kripkit::export(&system, &options, &mut instance) {
+            prop_assert!(error.to_string().contains("no LTL form"), "{}", error);
+            return Ok(());
+        }
+        let holds = branching::holds(&graph, &formula, 0);
+        prop_assert_eq!(solve(&instance).is_none(), holds);
+        let circuit = converted(&system, ExportFormat::Aiger, |options| options.formulas = vec![text]);
+        prop_assert_eq!(check(&circuit).properties[0].verdict, verdict_of(holds));
+    }
+}
+
+#[test]
+fn ctl_that_is_also_ltl_gives_the_same_search_in_every_format() {
+    let folder = Folder::with(&[("m.smv", COUNTER)]);
+    for format in ["dimacs", "smtlib", "tptp"] {
+        let body = |property: &str| {
+            let output = folder.run(&format!("export m.smv --to {format} --bound 4 {property}"));
+            assert_eq!(output.status, 0, "{output:?}");
+            output
+                .out
+                .lines()
+                .filter(|line| !line.starts_with(['%', ';']) && !line.starts_with("c "))
+                .join("\n")
+        };
+        assert_eq!(body("--ctl 'AG (n = 3 -> AF n = 4)'"), body("--ltl 'G (n = 3 -> F n = 4)'"));
+    }
+    for formula in ["AF AG n = 9", "AG n < 3 | AG n > 2"] {
+        assert_eq!(folder.run(&format!("export m.smv --to dimacs --ctl '{formula}'")).status, 2);
+    }
+}
+
+#[test]
+fn a_solution_to_exported_ctl_replays() {
+    let folder = Folder::with(&[("m.smv", &format!("{COUNTER} SPEC !EF n = 4"))]);
+    folder.run("export m.smv --to dimacs --bound 3 --property 0 -o m.cnf");
+    assert!(folder.read("m.cnf").contains("c ctl: "));
+    folder.write("answer", solve(folder.read("m.cnf").as_bytes()).unwrap().iter().join(" "));
+    assert_eq!(folder.run("replay m.smv answer --instance m.cnf").status, 0);
+    assert!(
+        folder.run("export m.smv --to dimacs --skip-unsupported").out.contains("c invariant: ")
+    );
 }
 
 const COUNTER: &str = "MODULE main IVAR up : boolean; VAR n : 2..9; ASSIGN init(n) := 2; next(n) := up ? min(n + 1, 9) : n; INVARSPEC n < 5";
