@@ -119,6 +119,10 @@ impl<'a> Element<'a> {
         self.entry.attributes.iter().find(|entry| entry.0 == name).map(|entry| entry.1.trim())
     }
 
+    pub(crate) fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.entry.attributes.iter().map(|(name, value)| (name.as_str(), value.trim()))
+    }
+
     pub fn required(self, attribute: &str) -> Result<&'a str> {
         self.attribute(attribute)
             .ok_or_else(|| self.error(format!("this <{}> has no `{attribute}`", self.name())))
@@ -129,6 +133,16 @@ impl<'a> Element<'a> {
             .children
             .iter()
             .map(move |&child| Element { entry: &self.document.entries[child], ..self })
+    }
+
+    /// This element and all within it, in the document's order.
+    pub(crate) fn descendants(self) -> impl Iterator<Item = Element<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let element = pending.pop()?;
+            pending.extend(element.children().rev());
+            Some(element)
+        })
     }
 
     pub fn child(self, name: &str) -> Option<Element<'a>> {

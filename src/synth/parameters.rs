@@ -214,6 +214,10 @@ fn in_net(
             return Err(refusal(name, "is a number of tokens", "start its range at 0 or more"));
         }
         Some(place) => {
+            if let Some(capacity) = net.capacities[place].filter(|most| most < values.end()) {
+                let fault = format!("is a place with a capacity of {capacity}");
+                return Err(refusal(name, &fault, "end its range there or before"));
+            }
             net.initial[place] = *values.end();
             Seat::Place(place)
         }

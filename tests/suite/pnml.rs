@@ -15,6 +15,81 @@ fn pages_references_labels_and_editors_forms_are_read() {
     assert!(output.status == 0 && output.err.contains("no use for <rate>"), "{output:?}");
 }
 
+fn holds(nodes: &str, formula: &str) {
+    let folder = Folder::with(&[("m.pnml", &format!("<pnml><net>{nodes}</net></pnml>"))]);
+    let output = folder.run(&format!("check m.pnml --ctl '{formula}'"));
+    assert_eq!(output.status, 0, "{output:?}");
+}
+
+fn step(name: &str, from: &str, to: &str, labels: &str) -> String {
+    format!(
+        "<transition id='{name}'>{labels}</transition><arc source='{from}' target='{name}'/><arc source='{name}' target='{to}'/>"
+    )
+}
+
+#[test]
+fn a_subprocess_takes_the_place_of_its_transition() {
+    const MARK: &str = "<toolspecific tool='WoPeD'><subprocess>true</subprocess></toolspecific>";
+    let page = |id: &str, places: &[&str], steps: String| {
+        let places: String = places.iter().map(|own| format!("<place id='{own}'/>")).collect();
+        format!("<page id='{id}'><net>{places}{steps}</net></page>")
+    };
+    let pay = page(
+        "pay",
+        &["billed", "sent", "owed"],
+        step("cash", "billed", "sent", "") + &step("dodge", "billed", "owed", ""),
+    );
+    let serve = step("bill", "order", "billed", "") + &step("pay", "billed", "sent", MARK) + &pay;
+    let nodes = [
+        page("serve", &["order", "billed", "sent"], serve),
+        "<place id='order' initialMarking='1'/><place id='sent'/><place id='filed'/>".to_owned(),
+        step("serve", "order", "sent", MARK),
+        step("file", "sent", "filed", MARK),
+        page("file", &["sent", "filed"], String::new()),
+    ];
+    holds(&nodes.concat(), "AX billed & EF filed & EF AG owed & !AF sent");
+}
+
+#[test]
+fn priorities_are_those_of_pipe_and_of_prom() {
+    let pipe = |timed: bool, priority: u8| {
+        format!(
+            "<timed><value>{timed}</value></timed><priority><value>{priority}</value></priority>"
+        )
+    };
+    let prom = |priority: u8| {
+        format!(
+            "<toolspecific tool='StochasticPetriNet'><property key='priority'>{priority}</property></toolspecific>"
+        )
+    };
+    let alike = "<toolspecific tool='other'><priority>1</priority></toolspecific>".to_owned();
+    let (first, either) = ("AX left & !fireable(second)", "EX left & EX right");
+    for (labels, formula) in [
+        ([pipe(false, 3), pipe(false, 2)], first),
+        ([pipe(false, 1), pipe(true, 5)], first),
+        ([pipe(true, 1), pipe(true, 5)], either),
+        ([prom(1), prom(0)], first),
+        ([alike.clone(), alike], either),
+    ] {
+        let places = "<place id='start' initialMarking='1'/><place id='left'/><place id='right'/>";
+        let steps = step("first", "start", "left", &labels[0])
+            + &step("second", "start", "right", &labels[1]);
+        holds(&format!("{places}{steps}"), formula);
+    }
+}
+
+#[test]
+fn what_restricts_nothing_is_no_reason_to_refuse() {
+    let nodes = "<place id='a' initialMarking='Default,1,Red,0' capacity='0'/>
+        <place id='b'><initialMarking><value/></initialMarking></place>
+        <transition id='t' guard='true'><writeVariable>x</writeVariable>
+        <delay><interval closure='closed-open'><cn>0</cn><ci>infty</ci></interval></delay></transition>
+        <arc source='t' target='b'/>
+        <arc source='b' target='t'><inscription><value/></inscription><type value='inhibitor'/></arc>
+        <finalmarkings><marking><place idref='b'><text>1</text></place></marking></finalmarkings>";
+    holds(nodes, "a & AX AG b = 1");
+}
+
 #[test]
 fn a_bad_net_is_refused_at_its_line() {
     for (line, reason) in [
@@ -28,12 +103,62 @@ fn a_bad_net_is_refused_at_its_line() {
             "<place id='q'><initialMarking><text>99999999999</text></initialMarking></place>",
             "not a number of tokens",
         ),
-        ("<place id='q'><capacity><value>3</value></capacity></place>", "capacities"),
+        ("<place id='q' initialMarking='4' capacity='3'/>", "its capacity is 3"),
+        ("<place id='q' initialMarking='Default,1,Red,2'/>", "coloured nets"),
+        (
+            "<place id='q'><toolspecific tool='x'><capacity>2</capacity></toolspecific></place>",
+            "the capacity `2`",
+        ),
+        ("<transition id='u' guard='(amount &gt; 5)'/>", "the guard `(amount > 5)`"),
+        ("<transition id='u'><guard><gt/></guard></transition>", "the guard"),
+        (
+            "<transition id='u'><toolspecific tool='x'><guard>ok</guard></toolspecific></transition>",
+            "the guard `ok`",
+        ),
+        (
+            "<transition id='u'><delay><interval><cn>2</cn><cn>3</cn></interval></delay></transition>",
+            "firing interval",
+        ),
+        (
+            "<transition id='u'><delay><interval closure='open'><cn>0</cn><cn>3</cn></interval></delay></transition>",
+            "firing interval",
+        ),
+        (
+            "<transition id='u'><toolspecific tool='StochasticPetriNet' distributionType='DETERMINISTIC'/></transition>",
+            "`DETERMINISTIC`",
+        ),
+        ("<transition id='u'><type><text>XOR</text></type></transition>", "of the type `XOR`"),
+        ("<transition id='u' priority='high'/>", "not a priority"),
+        ("<transition id='u' type='immediate'/>", "way to give priorities"),
+        (
+            "<transition id='u'><toolspecific tool='x'><priority>2</priority></toolspecific></transition>",
+            "way to give priorities",
+        ),
+        (
+            "<toolspecific tool='x'><priority higher='t' lower='u'/></toolspecific>",
+            "a priority outside",
+        ),
+        ("<arc source='p' target='t' inhibitor='true'/>", "`inhibitor` arc"),
+        (
+            "<arc source='p' target='t'><toolspecific tool='x'><type>reset</type></toolspecific></arc>",
+            "`reset` arc",
+        ),
+        ("<group><transition id='u'/></group>", "<group> is not supported"),
+        ("<page id='s'><net/></page>", "no transition `s`"),
+        (
+            "<arc source='p' target='t'/><page id='t'><net><transition id='u'/></net></page>",
+            "lacks `p`",
+        ),
+        (
+            "<arc source='p' target='t' weight='2'/><page id='t'><net><transition id='u'/></net></page>",
+            "of weight 1",
+        ),
+        ("<page id='t'><net><place id='p'/><transition id='u'/></net></page>", "used twice"),
         ("<place id='q'><hlinitialMarking/></place>", "coloured nets"),
         ("<declaration/>", "coloured nets"),
         ("<arc source='p' target='p'/>", "a place and a transition"),
         ("<arc source='p' target='tt'/>", "no node `tt`"),
-        ("<arc source='p' target='t'><type value='reset'/></arc>", "`reset` arc"),
+        ("<arc source='p' target='t'><type value='transport'/></arc>", "`transport` arc"),
         ("<arc source='t' target='p' type='inhibitor'/>", "`inhibitor` arc"),
         (
             "<arc source='p' target='t'><inscription><text>0</text></inscription></arc>",

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
+
 use super::{Atom, NO_TRANSITION, Net, Relation, Sum};
 use crate::system::{Constraint, Origin, Role, TransitionSystem};
 use crate::term::{Operation, TermId, Terms};
@@ -51,7 +53,9 @@ impl Net {
         let chosen: Vec<TermId> = symbols.into_iter().map(choose).collect();
         let (mut enabled, mut changes) =
             (Vec::new(), vec![BTreeMap::<i64, Vec<TermId>>::new(); self.places.len()]);
+        let mut resets = vec![Vec::new(); self.places.len()];
         for (transition, &is_chosen) in self.transitions.values().zip(&chosen) {
+            transition.resets.iter().for_each(|&place| resets[place].push(is_chosen));
             let mut tests = Vec::new();
             for (arcs, is_lower) in [(&transition.needs, true), (&transition.inhibitors, false)] {
                 for &(place, weight) in arcs {
@@ -68,10 +72,17 @@ impl Net {
                 changes[place].entry(change).or_default().push(is_chosen)
             });
         }
-        for (place, changes) in changes.into_iter().enumerate() {
-            let mut next = counts[place];
+        self.heed_priorities(terms, &mut enabled);
+        for (place, (changes, resets)) in changes.into_iter().zip(resets).enumerate() {
+            let kept = if resets.is_empty() {
+                counts[place]
+            } else {
+                let (is_reset, zero) = (terms.any(resets), terms.integer(0));
+                terms.if_then_else(is_reset, zero, counts[place])
+            };
+            let mut next = kept;
             for (change, causes) in changes {
-                let changed = saturated(terms, counts[place], change, capacities[place]);
+                let changed = saturated(terms, kept, change, capacities[place]);
                 let applies = terms.any(causes);
                 next = terms.if_then_else(applies, changed, next);
             }
@@ -99,6 +110,21 @@ impl Net {
         system.stuck = repeats.then_some(is_dead);
         system.finish();
         (system, atoms)
+    }
+
+    /// From the terms for having concession to those for being enabled.
+    fn heed_priorities(&self, terms: &mut Terms, enabled: &mut [TermId]) {
+        let mut levels = BTreeMap::<usize, Vec<usize>>::new();
+        for (index, transition) in self.transitions.values().enumerate() {
+            levels.entry(transition.rank).or_default().push(index);
+        }
+        let mut is_free = TermId::TRUE;
+        for (higher, level) in levels.values().tuple_windows() {
+            let is_taken = terms.any(higher.iter().map(|&transition| enabled[transition]));
+            let is_left = terms.not(is_taken);
+            is_free = terms.and(is_free, is_left);
+            level.iter().for_each(|&own| enabled[own] = terms.and(enabled[own], is_free));
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Signs that a net is unbounded, after Karp and Miller: a run to a marking that covers an earlier one.
 
 use itertools::Itertools;
-use kripkit_model::net::{Arcs, Net};
+use kripkit_model::net::{Arcs, Net, Transition};
 
 use super::NetMoves;
 use crate::engines::states::Graph;
@@ -37,11 +37,23 @@ impl Pump {
             .map(|place| (place, after[place] - before[place]))
             .filter(|gain| gain.1 != 0)
             .collect();
-        let mut inhibitors =
-            cycle.iter().flat_map(|&transition| &net.transitions[transition].inhibitors);
-        let is_pump = !gains.is_empty()
-            && gains.iter().all(|gain| gain.1 > 0)
-            && inhibitors.all(|&(place, _)| after[place] == before[place]);
+        if gains.is_empty() || gains.iter().any(|gain| gain.1 < 0) {
+            return None;
+        }
+        // Each round has to go as the first did, with the gains on top of every marking.
+        let is_steady = |place: usize| after[place] == before[place];
+        let mut marking = before.clone();
+        let is_pump = cycle.iter().map(|&fired| &net.transitions[fired]).all(|transition| {
+            let stays_disabled = |superior: &Transition| {
+                superior.needs.iter().any(|arc| marking[arc.0] < arc.1 && is_steady(arc.0))
+                    || superior.inhibitors.iter().any(|arc| marking[arc.0] >= arc.1)
+            };
+            let repeats = transition.inhibitors.iter().all(|arc| is_steady(arc.0))
+                && transition.resets.iter().all(|&place| is_steady(place))
+                && transition.superiors().iter().all(stays_disabled);
+            transition.fire(&mut marking);
+            repeats
+        });
         is_pump.then(|| Self { prefix: prefix.to_vec(), cycle: cycle.to_vec(), gains })
     }
 }

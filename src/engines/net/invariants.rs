@@ -32,7 +32,9 @@ fn search(net: &Net, resources: &Resources, groups: &mut Vec<Vec<usize>>) -> Res
     ];
     let changes = net.transitions.values().flat_map(|transition| &transition.effect);
     let crowded = changes.clone().filter(|arc| arc.1.abs() > 1).map(|arc| arc.0);
+    let emptied = net.transitions.values().flat_map(|transition| &transition.resets).copied();
     crowded
+        .chain(emptied)
         .chain((0..members.len()).filter(|&place| net.initial[place] > 1))
         .for_each(|place| solver.add(&[!members[place]]));
     for transition in net.transitions.values() {

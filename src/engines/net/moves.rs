@@ -40,8 +40,15 @@ struct Rule {
     guard: Vec<Test>,
     /// Each counter that grows has room for it.
     room: Vec<(Test, usize)>,
-    /// Words, and what is added to them.
-    changes: Vec<(usize, u64)>,
+    changes: Vec<Change>,
+}
+
+/// The bits of a word that no reset arc clears, and what is then added.
+#[derive(Clone, Copy)]
+struct Change {
+    word: usize,
+    kept: u64,
+    added: u64,
 }
 
 /// A field that transitions wait on. Its rows of `waiting` start at `first`, one for each value up
@@ -62,6 +69,7 @@ pub(crate) struct NetMoves<'a> {
     /// How often each place was marked in a random walk.
     frequencies: Vec<usize>,
     rules: Vec<Rule>,
+    has_priorities: bool,
     /// For each word, the bits of its triggers, and the trigger at each bit.
     triggers: Vec<(u64, [Trigger; 64])>,
     /// Words and triggers where a value of 0 means a token.
@@ -161,6 +169,7 @@ impl<'a> NetMoves<'a> {
             groups,
             frequencies,
             rules,
+            has_priorities: net.has_priorities(),
             triggers,
             at_zero,
             waiting: waiting.into_iter().collect(),
@@ -168,8 +177,25 @@ impl<'a> NetMoves<'a> {
     }
 
     #[inline]
-    pub fn is_enabled(&self, state: &[u64], transition: usize) -> bool {
+    fn has_concession(&self, state: &[u64], transition: usize) -> bool {
         self.rules[transition].guard.iter().all(|test| test.passes(state))
+    }
+
+    /// The rank of the transitions that are enabled.
+    fn best_rank(&self, state: &[u64]) -> usize {
+        let mut best = usize::MAX;
+        let _ = self.each_with_concession(state, |transition| {
+            best = best.min(self.net.transitions[transition].rank);
+            if best == 0 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+        best
+    }
+
+    #[inline]
+    pub fn is_enabled(&self, state: &[u64], transition: usize) -> bool {
+        self.has_concession(state, transition)
+            && (!self.has_priorities
+                || self.net.transitions[transition].rank == self.best_rank(state))
     }
 
     #[inline]
@@ -178,11 +204,26 @@ impl<'a> NetMoves<'a> {
         state: &[u64],
         mut visit: impl FnMut(usize) -> ControlFlow<Break>,
     ) -> ControlFlow<Break> {
+        let best = self.has_priorities.then(|| self.best_rank(state));
+        self.each_with_concession(state, |transition| match best {
+            Some(best) if self.net.transitions[transition].rank != best => {
+                ControlFlow::Continue(())
+            }
+            _ => visit(transition),
+        })
+    }
+
+    #[inline]
+    fn each_with_concession<Break>(
+        &self,
+        state: &[u64],
+        mut visit: impl FnMut(usize) -> ControlFlow<Break>,
+    ) -> ControlFlow<Break> {
         let mut look_at = |row: usize| {
             let candidates =
                 self.waiting.successors(row).iter().map(|&transition| transition as usize);
             candidates
-                .filter(|&transition| self.is_enabled(state, transition))
+                .filter(|&transition| self.has_concession(state, transition))
                 .try_for_each(&mut visit)
         };
         look_at(0)?;
@@ -218,9 +259,9 @@ impl<'a> NetMoves<'a> {
             return Err(Halt::Overflow(place));
         }
         state.iter().for_each(|&word| targets.push(word));
-        rule.changes
-            .iter()
-            .for_each(|&(word, change)| targets[start + word] = state[word].wrapping_add(change));
+        for &Change { word, kept, added } in &rule.changes {
+            targets[start + word] = (state[word] & kept).wrapping_add(added);
+        }
         Ok(())
     }
 
@@ -241,7 +282,7 @@ impl<'a> NetMoves<'a> {
     pub fn satisfying(&self, states: &[u64], atom: &Atom, offset: i128) -> u64 {
         let markings = || states.chunks_exact(self.words());
         let pushed = |bits: u64, holds: bool| bits << 1 | u64::from(holds);
-        let Atom::Fireable(listed) = atom else {
+        let (Atom::Fireable(listed), false) = (atom, self.has_priorities) else {
             return markings().map(|state| self.satisfies(state, atom, offset)).rfold(0, pushed);
         };
         let mut lacking = u64::MAX >> (64 - markings().len());
@@ -302,19 +343,29 @@ impl Rule {
                 None => rule.guard.push(test),
             }
         }
+        for &place in &transition.resets {
+            rule.change_of(layout.slots[place].word).kept &= !layout.slots[place].mask;
+        }
         for &(place, change) in &transition.effect {
             let slot = layout.slots[place];
-            if change > 0 && slot.code.is_none() {
-                rule.room
-                    .extend(between(place, 0, slot.capacity() - change).map(|test| (test, place)));
-            }
-            let added = (change as u64).wrapping_mul(slot.unit());
-            match rule.changes.iter_mut().find(|entry| entry.0 == slot.word) {
-                Some(entry) => entry.1 = entry.1.wrapping_add(added),
-                None => rule.changes.push((slot.word, added)),
-            }
+            let room = match transition.resets.contains(&place) {
+                _ if change < 0 || slot.code.is_some() => None,
+                true => (change > slot.capacity()).then_some(NEVER),
+                false => between(place, 0, slot.capacity() - change),
+            };
+            rule.room.extend(room.map(|test| (test, place)));
+            let entry = rule.change_of(slot.word);
+            entry.added = entry.added.wrapping_add((change as u64).wrapping_mul(slot.unit()));
         }
         rule
+    }
+
+    fn change_of(&mut self, word: usize) -> &mut Change {
+        let position = self.changes.iter().position(|own| own.word == word).unwrap_or_else(|| {
+            self.changes.push(Change { word, kept: u64::MAX, added: 0 });
+            self.changes.len() - 1
+        });
+        &mut self.changes[position]
     }
 }
 

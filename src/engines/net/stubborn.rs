@@ -12,7 +12,11 @@ enum Use {
     Fears,
     Lowers,
     Raises,
+    /// It also counts as lowering the place.
+    Resets,
 }
+
+const USES: usize = Use::Resets as usize + 1;
 
 pub(crate) struct Stubborn {
     /// The transitions for each place and each use of it.
@@ -28,21 +32,28 @@ pub(crate) struct Stubborn {
 }
 
 fn list(place: usize, kind: Use) -> usize {
-    4 * place + kind as usize
+    USES * place + kind as usize
 }
 
 impl Stubborn {
     /// A set that leaves out an enabled transition has none that can change one of the `atoms`.
     pub fn new(net: &Net, atoms: &[&Atom]) -> Self {
-        let mut lists = vec![Vec::new(); 4 * net.places.len()];
+        let mut lists = vec![Vec::new(); USES * net.places.len()];
         for (index, transition) in net.transitions.values().enumerate() {
             transition.needs.iter().for_each(|arc| lists[list(arc.0, Use::Needs)].push(index));
             transition.inhibitors.iter().for_each(|arc| lists[list(arc.0, Use::Fears)].push(index));
+            for &place in &transition.resets {
+                [Use::Lowers, Use::Resets]
+                    .map(|kind| list(place, kind))
+                    .iter()
+                    .for_each(|&own| lists[own].push(index));
+            }
             for &(place, change) in &transition.effect {
                 lists[list(place, if change < 0 { Use::Lowers } else { Use::Raises })].push(index);
             }
         }
-        let mut is_visible = vec![false; net.transitions.len()];
+        // Under priorities a transition can disable one with which it shares no place.
+        let mut is_visible = vec![net.has_priorities(); net.transitions.len()];
         for atom in atoms {
             match atom {
                 Atom::Deadlock => is_visible.fill(true),
@@ -51,6 +62,9 @@ impl Stubborn {
                         .iter_mut()
                         .zip(net.transitions.values())
                         .for_each(|(own, transition)| *own |= sum.change(&transition.effect) != 0);
+                    let resetters =
+                        sum.places.iter().flat_map(|term| &lists[list(term.0, Use::Resets)]);
+                    resetters.for_each(|&transition| is_visible[transition] = true);
                 }
                 Atom::Fireable(listed) => {
                     let arcs = listed.iter().flat_map(|&index| {
@@ -132,6 +146,11 @@ impl Stubborn {
                         .iter()
                         .map(|arc| list(arc.0, if arc.1 < 0 { Use::Needs } else { Use::Fears })),
                 );
+                // Emptying a place commutes with no other change to it.
+                wanted.extend(transition.effect.iter().map(|arc| list(arc.0, Use::Resets)));
+                for &place in &transition.resets {
+                    wanted.extend([Use::Needs, Use::Raises].map(|kind| list(place, kind)));
+                }
             } else {
                 // Whatever can remove one of its obstacles.
                 let tokens = |place: usize| moves.layout.slots[place].tokens(state);
