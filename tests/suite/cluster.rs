@@ -28,7 +28,7 @@ fn write_hosts(folder: &Folder, count: usize) -> Vec<String> {
 }
 
 /// Threads stand in for processes.
-fn on_each<T: Send>(count: usize, work: impl Fn(Cluster) -> T + Sync) -> Vec<T> {
+pub fn on_each<T: Send>(count: usize, work: impl Fn(Cluster) -> T + Sync) -> Vec<T> {
     let (folder, work) = (Folder::with(&[]), &work);
     write_hosts(&folder, count);
     let clusters = (0..count).map(|own| Cluster::load(folder.path().join("hosts"), own).unwrap());

@@ -33,6 +33,7 @@ mod limits;
 mod manners;
 mod mcheck;
 mod messy;
+mod net_extensions;
 mod nets;
 mod networks;
 mod outside;

@@ -56,7 +56,7 @@ pub fn net(initial: &str, transitions: &[&str]) -> String {
 }
 
 /// Transitions that fire once each and touch nothing else. They make far too many markings to list.
-fn noise() -> String {
+pub fn noise() -> String {
     let part = |index| {
         format!(
             "<place id='z{index}'><initialMarking><text>1</text></initialMarking></place><transition id='u{index}'/><arc source='z{index}' target='u{index}'/>"
@@ -65,7 +65,7 @@ fn noise() -> String {
     (0..40).map(part).join("")
 }
 
-fn count(model: &Model) -> Option<usize> {
+pub fn count(model: &Model) -> Option<usize> {
     let mut options = InfoOptions::default();
     options.count = true;
     kripkit::info(model, &options).unwrap().states.map(|states| states.parse().unwrap())
