@@ -5,7 +5,8 @@ use itertools::Itertools;
 use kripkit_model::decisions::{Decision, Placed};
 use kripkit_model::diagnostic::{Diagnostic, Result};
 use kripkit_model::kripke::Kripke;
-use kripkit_model::net::Parameter;
+use kripkit_model::net::{Net, Parameter};
+use kripkit_model::property::PropertyText;
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Value;
 
@@ -33,6 +34,16 @@ fn unknown<'a>(
     place.error(format!("the model has no {what} `{name}`")).suggest(name, known)
 }
 
+fn tokens(net: &Net, index: usize, (text, place): &Placed) -> Result<Settlement> {
+    let most = net.capacities[index].unwrap_or(i32::MAX.into());
+    match text.parse() {
+        Ok(count) if (0..=most).contains(&count) => Ok((Slot::Place(index), count)),
+        _ => Err(place
+            .error(format!("the place `{}` cannot start with {text} tokens", net.places[index]))
+            .hint(format!("give it a whole number from 0 to {most}"))),
+    }
+}
+
 impl Binding {
     pub fn new(model: &Model, decisions: &[Decision]) -> Result<Self> {
         let mut binding = Self::default();
@@ -46,7 +57,10 @@ impl Binding {
             for [name, value] in &decision.set {
                 let settlement = match &model.body {
                     Body::System(system) => binding.frozen(system, name, value)?,
-                    Body::Net(_) => binding.parameter(name, value)?,
+                    Body::Net(net) => match net.place(&name.0) {
+                        Some(place) => tokens(net, place, value)?,
+                        None => binding.parameter(name, value)?,
+                    },
                     Body::Kripke(_) => {
                         return Err(name
                             .1
@@ -74,6 +88,39 @@ impl Binding {
             binding.settlements.push(own.into_iter().map(|entry| entry.0).collect());
         }
         Ok(binding)
+    }
+
+    /// The places that a set of decisions marks, each with its tokens.
+    pub fn tokens(&self, set: &[usize]) -> impl Iterator<Item = (usize, i64)> {
+        set.iter().flat_map(|&decision| &self.settlements[decision]).filter_map(|own| match *own {
+            (Slot::Place(place), count) => Some((place, count)),
+            _ => None,
+        })
+    }
+
+    pub fn sets_places(&self) -> bool {
+        self.settlements.iter().flatten().any(|own| matches!(own.0, Slot::Place(_)))
+    }
+
+    /// Refuses a name in `set` that is no place, and that none of the properties mentions.
+    pub fn refuse_idle_parameters(
+        &self,
+        net: &Net,
+        decisions: &[Decision],
+        properties: impl Iterator<Item = PropertyText>,
+    ) -> Result<()> {
+        let bound = properties.filter_map(|text| net.bind(&[text], &self.parameters).ok());
+        let atoms = bound.flat_map(|(_, atoms)| atoms).collect_vec();
+        let used = atoms.iter().flat_map(|atom| atom.0.parameters());
+        let used = used.map(|index| self.parameters[index].name.as_str()).collect_vec();
+        let mut names = decisions.iter().flat_map(|decision| &decision.set).map(|[name, _]| name);
+        match names.find(|name| net.place(&name.0).is_none() && !used.contains(&name.0.as_str())) {
+            Some((name, place)) => Err(place
+                .error(format!("`{name}` is neither a place nor a parameter of the property"))
+                .hint("`set` gives a place its initial tokens, or a name in the property its value")
+                .suggest(name, net.places.iter().map(String::as_str).chain(used))),
+            None => Ok(()),
+        }
     }
 
     fn frozen(

@@ -7,14 +7,14 @@ use itertools::Itertools;
 
 use super::Findings;
 use super::cheapest::Cheapest;
-use super::judge::{Judge, Lesson};
+use super::judge::{Lesson, Oracle};
 use super::rules::{Rules, Set};
 use crate::engines::Resources;
 use crate::limits::Stop;
 use crate::partial::Truth;
 
 pub(super) fn search(
-    judge: &mut dyn Judge,
+    judge: &mut dyn Oracle,
     rules: &Rules,
     all: bool,
     resources: &Resources,

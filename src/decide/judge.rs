@@ -18,14 +18,18 @@ use crate::subject::Subject;
 /// A sufficient set takes, or leaves, at least one of these decisions.
 pub(super) type Lesson = Vec<(usize, bool)>;
 
-pub(super) trait Judge {
+/// What a search asks.
+pub(super) trait Oracle {
     /// `False` means that no superset can be true either.
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop>;
 
     /// `None` for a sufficient set, and else a lesson that it does not meet. `others` are the
     /// remaining decisions, with those first that a lesson should rather name.
     fn lesson(&mut self, set: &[usize], others: &[usize]) -> Result<Option<Lesson>, Stop>;
+}
 
+/// An oracle on one state space.
+pub(super) trait Judge: Oracle {
     /// For a sufficient set: the states of each subformula, and an initial state.
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop>;
 
@@ -66,7 +70,7 @@ pub(super) fn new<'a>(
             Slot::Parameter(variable) => {
                 Some((slot, binding.values.get_index_of(&values[variable])? as i64))
             }
-            Slot::Label { .. } => None,
+            Slot::Label { .. } | Slot::Place(_) => None,
         });
         designs.entry(own.collect()).or_insert((state as u32, true)).1 &=
             labels[formula.root().index()][state];
@@ -94,7 +98,7 @@ impl ByLabels<'_> {
     }
 }
 
-impl Judge for ByLabels<'_> {
+impl Oracle for ByLabels<'_> {
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop> {
         let settled = self.settled(set);
         self.partial.truth(&settled)
@@ -114,7 +118,9 @@ impl Judge for ByLabels<'_> {
         })?;
         Ok(Some(needed.into_iter().map(|index| (index, true)).collect()))
     }
+}
 
+impl Judge for ByLabels<'_> {
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop> {
         let settled = self.settled(set);
         Ok((self.partial.proof(&settled)?, self.start))
@@ -153,7 +159,7 @@ impl ByDesigns<'_> {
     }
 }
 
-impl Judge for ByDesigns<'_> {
+impl Oracle for ByDesigns<'_> {
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop> {
         self.checks += 1;
         Ok(match self.remaining(set).map(|(_, &(_, holds))| holds).all_equal_value() {
@@ -186,7 +192,9 @@ impl Judge for ByDesigns<'_> {
         let cause = minimise(set, |part| Ok(self.truth(part)? == Truth::False))?;
         Ok(Some(cause.into_iter().map(|index| (index, false)).collect()))
     }
+}
 
+impl Judge for ByDesigns<'_> {
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop> {
         Ok((self.labels.clone(), self.remaining(set).next().map_or(0, |(_, &(state, _))| state)))
     }

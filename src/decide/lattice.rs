@@ -8,7 +8,7 @@ use kripkit_model::decisions::Cost;
 use rustc_hash::FxHashSet;
 
 use super::Findings;
-use super::judge::Judge;
+use super::judge::Oracle;
 use super::rules::{Rules, Set, includes};
 use crate::limits::{Limits, Stop};
 use crate::minimise::minimise;
@@ -16,7 +16,7 @@ use crate::partial::Truth;
 
 /// Says whether it came to an end within `patience` sets.
 pub(super) fn search(
-    judge: &mut dyn Judge,
+    judge: &mut dyn Oracle,
     rules: &Rules,
     all: bool,
     patience: usize,

@@ -3,9 +3,11 @@
 
 mod binding;
 mod cheapest;
+mod explored;
 mod guided;
 mod judge;
 mod lattice;
+mod markings;
 mod report;
 mod rules;
 mod witness;
@@ -14,7 +16,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use kripkit_model::decisions::{self, Cost};
+use kripkit_model::decisions::{self, Cost, Decision};
 use kripkit_model::diagnostic::Diagnostic;
 use kripkit_model::property::{Goal, Kind};
 use kripkit_model::source::{Source, Span};
@@ -22,24 +24,19 @@ use kripkit_model::source::{Source, Span};
 pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
 
 use crate::engines::Resources;
-use crate::engines::ctl::CtlChecker;
-use crate::evidence::{Claim, replay};
-use crate::explain::describe_dead_end;
 use crate::files::read_file;
 use crate::limits::Stop;
 use crate::partial::Truth;
-use crate::space::Space;
 use crate::subject::Subject;
-use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Status, Trace, Warning};
+use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Status, Warning};
 use binding::Binding;
-use judge::Judge;
+use explored::{Explored, Obstacle};
+use judge::Oracle;
+use markings::ByMarkings;
 use rules::{Rules, Set};
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
 const LATTICE_PATIENCE: usize = 300;
-
-/// Dozens of free parameters would otherwise be listed for ever. This stands for about 2 GB.
-const SYSTEM_EFFORT: usize = 1 << 33;
 
 /// Design decisions with their costs, and perhaps the property that they have to meet.
 #[derive(Clone, Debug)]
@@ -109,7 +106,7 @@ pub fn decide(
         options.dead_ends.map(DeadEnds::internal),
         &options.limits,
     )?;
-    let (Goal::Formula(formula), Kind::Ctl) =
+    let (Goal::Formula(_), Kind::Ctl) =
         (&subject.properties[0].1.goal, subject.properties[0].1.kind)
     else {
         return Err(written
@@ -120,106 +117,172 @@ pub fn decide(
     if let Some(reason) = subject.undecided_fairness() {
         return Err(Error::usage(reason, "fairness has to be decided in the model"));
     }
-    let rules = Rules::new(&decisions.list, &binding, budget, options.max_decisions);
-    let mut report = DecideReport::open(
+    if let Some(net) = subject.net() {
+        // The file's own property accounts for its names, even when another takes its place.
+        let properties = decisions.property.iter().chain([&property.0]).cloned();
+        binding.refuse_idle_parameters(net, &decisions.list, properties)?;
+    }
+    let report = DecideReport::open(
         [subject.warnings.clone(), binding.warnings.clone()].concat(),
         options.dead_ends,
     );
-    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let mut space = Space::new(&subject, true, &resources);
-    let effort = if subject.is_system() { SYSTEM_EFFORT } else { usize::MAX };
-    let outcome = space.explore(effort, &options.limits).and_then(|is_complete| {
-        report.warnings.extend(space.unbounded());
-        is_complete.then(|| space.structure()).transpose()
-    });
-    let checker = match outcome {
-        Ok(Some(structure)) => CtlChecker::new(&structure, subject.dead_ends),
-        Ok(None) if subject.is_system() => {
-            return Ok(report.unknown(
-                "there are too many states, over all values of the parameters, to list".to_owned(),
-            ));
-        }
-        Ok(None) => return Ok(report.unknown("the net is unbounded".to_owned())),
-        Err(stop) => return Ok(report.unknown(stop.to_string())),
+    let problem = Problem {
+        decisions: &decisions.list,
+        rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
+        binding,
+        options,
+        resources: Resources { solver: options.solver, limits: options.limits.clone() },
     };
-    report.warnings.extend(
-        space
-            .dead_end()
-            .and_then(|path| space.run(&path, None, None).ok())
-            .map(|run| Warning { code: "dead-end", message: describe_dead_end(&subject, run) }),
-    );
-    if checker.fair_initial().is_clear() {
-        return Ok(report.unknown(
-            "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why"
-                .to_owned(),
-        ));
+    match problem.binding.sets_places() {
+        true => problem.on_each_marking(&subject, report),
+        false => problem.on_one_space(&subject, report),
     }
-    let unlimited = Limits::default();
-    let new_judge = |limits| judge::new(&subject, &space, &checker, formula, &binding, limits);
-    let mut findings = Findings::default();
-    let outcome = new_judge(&options.limits).and_then(|mut judge| {
-        let outcome = search(&mut *judge, &rules, options, &resources, &mut findings);
-        report.checked = judge.checks();
-        outcome?;
-        report.undecided =
-            if findings.sufficient.is_empty() { judge.unsettled()? } else { Vec::new() };
-        Ok(())
-    });
-    let named = |set: &Set| DecisionSet {
-        decisions: rules
-            .ordered(set)
-            .into_iter()
-            .map(|index| decisions.list[index].name.clone())
-            .collect(),
-        cost: rules.cost(set).to_string(),
-    };
-    report.explored = findings.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
-    let Some(best) = findings.sufficient.first() else {
-        if let Err(stop) = outcome {
-            return Ok(report.unknown(stop.to_string()));
-        }
-        (report.status, report.reason) =
-            (Status::None, Some(why_not(&findings.fatal.iter().map(named).collect_vec(), options)));
-        return Ok(report);
-    };
-    // A judge that has kept nothing from the search confirms the answer, even if time is up.
-    let mut judge = new_judge(&unlimited)?;
-    if !rules.allows(best) || judge.truth(best)? != Truth::True {
-        return Err(Error::fault("the decisions did not pass their check"));
-    }
-    let (labels, start) = judge.proof(best)?;
-    let (path, loop_start) = witness::path(&checker, formula, &labels, start);
-    let run = space.run(&path, loop_start, None)?;
-    replay(&*subject.semantics(), &run, Claim::Possible)
-        .map_err(|reason| Error::fault(&format!("the witness did not replay, since {reason}")))?;
-    let DecisionSet { decisions, cost } = named(best);
-    (report.status, report.decisions, report.cost, report.trace) =
-        (Status::Optimal, decisions, Some(cost), Some(Trace::new(&subject, run)));
-    report.sets =
-        if options.all { findings.sufficient.iter().map(named).collect() } else { Vec::new() };
-    report.warnings.extend(outcome.err().map(|stop| Warning {
-        code: "incomplete",
-        message: format!("there may be more sets: {stop}"),
-    }));
-    Ok(report)
 }
 
-fn search(
-    judge: &mut dyn Judge,
-    rules: &Rules,
-    options: &DecideOptions,
-    resources: &Resources,
-    findings: &mut Findings,
-) -> std::result::Result<(), Stop> {
-    let patience = match options.engine {
-        Decider::Auto => LATTICE_PATIENCE,
-        Decider::Lattice => usize::MAX,
-        Decider::Sat => 0,
-    };
-    if lattice::search(judge, rules, options.all, patience, &resources.limits, findings)? {
-        return Ok(());
+struct Problem<'a> {
+    decisions: &'a [Decision],
+    binding: Binding,
+    rules: Rules,
+    options: &'a DecideOptions,
+    resources: Resources,
+}
+
+impl Problem<'_> {
+    fn on_one_space(
+        &self,
+        subject: &Subject<'_>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let explored = match Explored::new(subject, &self.resources) {
+            Ok(explored) => explored,
+            Err(Obstacle::Limit(stop)) => return Ok(report.unknown(stop.to_string())),
+            Err(Obstacle::TooMany) => {
+                let reason =
+                    "there are too many states, over all values of the parameters, to list";
+                return Ok(report.unknown(reason.to_owned()));
+            }
+            Err(Obstacle::Unbounded(warning)) => {
+                report.warnings.push(warning);
+                return Ok(report.unknown("the net is unbounded".to_owned()));
+            }
+        };
+        report.warnings.extend(explored.dead_end());
+        if !explored.has_fair_run() {
+            return Ok(report.unknown(
+                "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why"
+                    .to_owned(),
+            ));
+        }
+        let mut findings = Findings::default();
+        let outcome = explored.judge(&self.binding, &self.options.limits).and_then(|mut judge| {
+            let outcome = self.search(&mut *judge, &mut findings);
+            report.checked = judge.checks();
+            outcome?;
+            report.undecided =
+                if findings.sufficient.is_empty() { judge.unsettled()? } else { Vec::new() };
+            Ok(())
+        });
+        if let Some(best) = findings.sufficient.first() {
+            report.trace = Some(explored.confirm(&self.binding, best)?);
+        }
+        self.conclude(&findings, outcome, report)
     }
-    guided::search(judge, rules, options.all, resources, findings)
+
+    fn on_each_marking(
+        &self,
+        subject: &Subject<'_>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let (mut oracle, mut findings) =
+            (ByMarkings::new(subject, &self.binding, &self.resources), Findings::default());
+        let outcome = self.search(&mut oracle, &mut findings);
+        report.checked = oracle.checks;
+        let best = findings.sufficient.first();
+        let unbounded = oracle.unbounded.into_iter().filter(|own| self.rules.allows(&own.0));
+        if let Some((set, warning)) = unbounded.min_by_key(|own| self.rules.cost(&own.0)) {
+            let names = |set: &Set| format!("{{{}}}", self.named(set).decisions.join(", "));
+            let reason = format!("the net is unbounded under the decisions {}", names(&set));
+            report.warnings.push(warning);
+            match best {
+                None => return Ok(report.unknown(reason)),
+                Some(best) if self.rules.cost(&set) < self.rules.cost(best) => {
+                    let best = names(best);
+                    return Ok(
+                        report.unknown(format!("{best} suffices, but {reason}, which cost less"))
+                    );
+                }
+                Some(_) => report.warnings.push(incomplete(&reason)),
+            }
+        }
+        if let Some(best) = best {
+            let resources = Resources { solver: self.options.solver, limits: Limits::default() };
+            markings::under(subject, &self.binding, best, |marked| {
+                let explored = Explored::new(marked, &resources)
+                    .map_err(|_| Error::fault("the markings were not found again"))?;
+                report.warnings.extend(explored.dead_end());
+                explored.confirm(&self.binding, best).map(|trace| report.trace = Some(trace))
+            })?;
+        }
+        self.conclude(&findings, outcome, report)
+    }
+
+    fn search(
+        &self,
+        oracle: &mut dyn Oracle,
+        findings: &mut Findings,
+    ) -> std::result::Result<(), Stop> {
+        let Self { rules, options, resources, .. } = self;
+        let patience = match options.engine {
+            Decider::Auto => LATTICE_PATIENCE,
+            Decider::Lattice => usize::MAX,
+            Decider::Sat => 0,
+        };
+        if lattice::search(oracle, rules, options.all, patience, &resources.limits, findings)? {
+            return Ok(());
+        }
+        guided::search(oracle, rules, options.all, resources, findings)
+    }
+
+    fn named(&self, set: &Set) -> DecisionSet {
+        let ordered = self.rules.ordered(set).into_iter();
+        DecisionSet {
+            decisions: ordered.map(|index| self.decisions[index].name.clone()).collect(),
+            cost: self.rules.cost(set).to_string(),
+        }
+    }
+
+    fn conclude(
+        &self,
+        findings: &Findings,
+        outcome: std::result::Result<(), Stop>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let named = |set: &Set| self.named(set);
+        report.explored =
+            findings.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
+        let Some(best) = findings.sufficient.first() else {
+            if let Err(stop) = outcome {
+                return Ok(report.unknown(stop.to_string()));
+            }
+            let reason = why_not(&findings.fatal.iter().map(named).collect_vec(), self.options);
+            (report.status, report.reason) = (Status::None, Some(reason));
+            return Ok(report);
+        };
+        if !self.rules.allows(best) {
+            return Err(Error::fault("the decisions cannot be taken together"));
+        }
+        let DecisionSet { decisions, cost } = named(best);
+        (report.status, report.decisions, report.cost) = (Status::Optimal, decisions, Some(cost));
+        if self.options.all {
+            report.sets = findings.sufficient.iter().map(named).collect();
+        }
+        report.warnings.extend(outcome.err().map(|stop| incomplete(&stop.to_string())));
+        Ok(report)
+    }
+}
+
+fn incomplete(reason: &str) -> Warning {
+    Warning { code: "incomplete", message: format!("there may be more sets: {reason}") }
 }
 
 fn why_not(fatal: &[DecisionSet], options: &DecideOptions) -> String {

@@ -30,8 +30,13 @@ pub(crate) enum Truth {
 /// Something that is undecided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Slot {
-    Label { label: usize, state: u32 },
+    Label {
+        label: usize,
+        state: u32,
+    },
     Parameter(usize),
+    /// The tokens that a net's place starts with.
+    Place(usize),
 }
 
 /// A value for it; a label's is 0 or 1.

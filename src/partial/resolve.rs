@@ -141,6 +141,7 @@ impl Partial<'_> {
                         .parameters
                         .insert(self.subject.parameters[index].name.clone(), value),
                 ),
+                Slot::Place(_) => unreachable!("only a decision sets a marking"),
                 Slot::Label { label, state } => {
                     completion.labels.extend(self.subject.kripke().map(|kripke| DecidedLabel {
                         state: kripke.states[state as usize].clone(),

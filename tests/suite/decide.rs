@@ -188,7 +188,7 @@ proptest! {
         // Each parameter has to be set somewhere to be one.
         terms.offers.push(Offer { tenths: 9, settles: vec![(0, true), (1, false)], requires: None, excludes: None });
         let (markings, graph) = (net.markings(8).unwrap(), net.graph(8).unwrap().with_repeats());
-        let text = formula.to_string().replace('p', "(n0 >= low)").replace('q', "(n1 + low < 2 * high)");
+        let text = format!("({formula}) & (q -> TRUE)").replace('p', "(n0 >= low)").replace('q', "(n1 + low < 2 * high)");
         let suffices = |settled: &[(usize, bool)]| {
             let [low, high] = [0, 1].map(|slot| settled.iter().find(|entry| entry.0 == slot).map(|entry| 1 + i64::from(entry.1)));
             let sets = [low.map(|low| graph.set(|state| markings[state][0] >= low)), low.zip(high).map(|(low, high)| graph.set(|state| markings[state][1] + low < 2 * high))];
@@ -197,6 +197,77 @@ proptest! {
         };
         let line = |settles: &[(usize, bool)]| format!("set = {{ {} }}", settles.iter().map(|&(slot, value)| format!("{} = {}", ["low", "high"][slot], 1 + usize::from(value))).join(", "));
         terms.agree(&model("random.pnml", &net.pnml("")), &text, 2, line, suffices)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn on_nets_whose_places_are_set(net in random::small_net(), formula in random::ctl(), mut terms in terms()) {
+        terms.offers.push(Offer { tenths: 3, settles: vec![(2, true)], requires: None, excludes: None });
+        let started = |first: Option<i64>, second: Option<i64>| {
+            let mut net = net.clone();
+            (net.initial[0], net.initial[1]) = (first.unwrap_or(net.initial[0]), second.unwrap_or(net.initial[1]));
+            Some((net.markings(20)?, net.graph(20)?.with_repeats()))
+        };
+        let choices = [None, Some(0), Some(1)];
+        if itertools::iproduct!(choices, choices).any(|(first, second)| started(first, second).is_none()) {
+            return Ok(());
+        }
+        let text = format!("({formula}) & (q -> TRUE)").replace('p', "n0").replace('q', "(n2 > low)");
+        let suffices = |settled: &[(usize, bool)]| {
+            let [first, second, low] = [0, 1, 2].map(|slot| settled.iter().find(|entry| entry.0 == slot).map(|entry| i64::from(entry.1)));
+            let (markings, graph) = started(first, second).unwrap();
+            let atoms = [graph.set(|state| markings[state][0] > 0), graph.set(|state| low.is_some_and(|low| markings[state][2] > low))];
+            let open = [0, graph.set(|_| low.is_none())];
+            crate::oracle::partial::Partial { graph: Graph { atoms, ..graph }, open }.value(&formula) == Some(true)
+        };
+        let line = |settles: &[(usize, bool)]| format!("set = {{ {} }}", settles.iter().map(|&(slot, value)| format!("{} = {}", ["n0", "n1", "low"][slot], u8::from(value))).join(", "));
+        terms.agree(&model("random.pnml", &net.pnml("")), &text, 3, line, suffices)?;
+    }
+}
+
+fn on_a_ferry(property: &str, settings: &[&str], options: &str) -> crate::support::Output {
+    let net =
+        crate::nets::net("cars*3", &["board: cars berths -> aboard", "breed: pump -> pump cars"]);
+    let net = net.replace("<place id='berths'>", "<place id='berths' capacity='5'>");
+    let table = |(cost, setting)| {
+        format!("[[decision]]\nname = 'd{cost}'\ncost = {cost}\nset = {{ {setting} }}\n")
+    };
+    let decisions = format!("ctl = '{property}'\n{}", (1..).zip(settings).map(table).join(""));
+    Folder::with(&[("m.pnml", &net), ("d.toml", &decisions)])
+        .run(&format!("decide m.pnml --decisions d.toml {options}"))
+}
+
+#[test]
+fn a_name_that_is_set_is_a_place_or_a_parameter() {
+    let report = on_a_ferry("AF aboard = 3", &["berths = 2", "berths = 4"], "--json").json();
+    assert!(
+        report["cost"] == 2 && report["trace"]["steps"][0]["state"]["berths"] == "4",
+        "{report}"
+    );
+    for (setting, reason) in [
+        ("births = 2", "did you mean `berths`?"),
+        ("laod = 2", "did you mean `load`?"),
+        ("berths = 6", "from 0 to 5"),
+        ("cars = -1", "cannot start with -1"),
+    ] {
+        let output = on_a_ferry("AG aboard <= load", &["load = 1", setting], "");
+        assert!(
+            output.status == 2 && output.err.contains(reason) && output.err.contains("d.toml:9"),
+            "{output:?}"
+        );
+    }
+    assert_eq!(on_a_ferry("AG aboard <= load", &["load = 1"], "--ctl 'AG cars = 3'").status, 0);
+}
+
+#[test]
+fn no_set_is_called_cheapest_while_a_cheaper_one_is_unbounded() {
+    for engine in ["--engine lattice", "--engine sat"] {
+        let output = on_a_ferry("EF aboard", &["pump = 1", "berths = 1"], engine);
+        assert!(output.status == 3 && output.out.contains("{d2} suffices"), "{output:?}");
+        assert_eq!(on_a_ferry("EF aboard", &["berths = 1", "pump = 1"], engine).status, 0);
     }
 }
 
