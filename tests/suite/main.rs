@@ -10,6 +10,7 @@ mod bmc;
 mod case_studies;
 mod cluster;
 mod command_line;
+mod compatibility;
 mod composition;
 mod conversion;
 mod ctl;
