@@ -2,6 +2,7 @@
 //! no decision of a set names keeps the tokens that the file gives it.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::explored::{Explored, Obstacle};
@@ -11,7 +12,7 @@ use crate::Warning;
 use crate::engines::Resources;
 use crate::limits::Stop;
 use crate::model::Body;
-use crate::partial::Truth;
+use crate::partial::{Settlement, Truth};
 use crate::subject::Subject;
 
 /// Gives `work` the subject as it starts under a set of decisions.
@@ -34,6 +35,8 @@ pub(super) struct ByMarkings<'a> {
     subject: &'a Subject<'a>,
     binding: &'a Binding,
     resources: &'a Resources,
+    /// Sets that settle the same things need one search between them.
+    known: FxHashMap<Vec<Settlement>, Truth>,
     pub checks: usize,
     /// Sets of which nothing is known, each with the reason.
     pub unbounded: Vec<(Set, Warning)>,
@@ -41,7 +44,14 @@ pub(super) struct ByMarkings<'a> {
 
 impl<'a> ByMarkings<'a> {
     pub fn new(subject: &'a Subject<'a>, binding: &'a Binding, resources: &'a Resources) -> Self {
-        Self { subject, binding, resources, checks: 0, unbounded: Vec::new() }
+        Self {
+            subject,
+            binding,
+            resources,
+            known: FxHashMap::default(),
+            checks: 0,
+            unbounded: Vec::new(),
+        }
     }
 
     /// Puts a question to the judge of the set's marking, unless that has no fair run or no bound.
@@ -50,7 +60,7 @@ impl<'a> ByMarkings<'a> {
         set: &[usize],
         question: impl FnOnce(&mut dyn Judge) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        let Self { subject, binding, resources, checks, unbounded } = self;
+        let Self { subject, binding, resources, checks, unbounded, .. } = self;
         under(subject, binding, set, |marked| {
             match Explored::new(marked, resources) {
                 Ok(explored) if explored.has_fair_run() => {
@@ -81,7 +91,14 @@ impl<'a> ByMarkings<'a> {
 
 impl Oracle for ByMarkings<'_> {
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop> {
-        Ok(match self.ask(set, |judge| judge.truth(set))? {
+        let settled = set.iter().flat_map(|&decision| &self.binding.settlements[decision]);
+        let settled = settled.copied().sorted().collect_vec();
+        let truth = match self.known.get(&settled) {
+            Some(&truth) => Some(truth),
+            None => self.ask(set, |judge| judge.truth(set))?,
+        };
+        self.known.extend(truth.map(|truth| (settled, truth)));
+        Ok(match truth {
             Some(Truth::True) => Truth::True,
             Some(Truth::False) if self.further(set).next().is_none() => Truth::False,
             _ => Truth::Unknown,

@@ -86,7 +86,9 @@ pub(crate) trait Labelling {
             states = match distance >= window.first {
                 true => self.connected(Connective::Or, &states, &goal)?,
                 // A path that stops before the window never gets to it.
-                false => self.connected(Connective::And, &states, &self.complement(self.stops()))?,
+                false => {
+                    self.connected(Connective::And, &states, &self.complement(self.stops()))?
+                }
             };
         }
         Ok(if is_negated { self.complement(&states) } else { states })

@@ -265,7 +265,8 @@ impl<'a, B: Branching> Explainer<'a, B> {
             let (goal, before) = if distance >= until.window.first {
                 (until.goal.clone(), until.before.clone())
             } else {
-                let moving = model.connected(Connective::And, &until.before, &not(model.stops()))?;
+                let moving =
+                    model.connected(Connective::And, &until.before, &not(model.stops()))?;
                 (model.constant(false), moving)
             };
             let onwards = stages

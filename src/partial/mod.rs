@@ -28,7 +28,7 @@ pub(crate) enum Truth {
 }
 
 /// Something that is undecided.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) enum Slot {
     Label {
         label: usize,

@@ -65,7 +65,9 @@ fn an_undecided_label_makes_only_its_own_properties_unknown() {
 
 #[test]
 fn bounded_operators_see_where_a_path_stops() {
-    let properties = ["EBF 1..1 p", "EBF 2..3 p", "ABF 2..2 p", "E[p BU 2..2 p]", "ABG 2..4 !p", "EBG 0..4 p"];
-    let text = format!("init a\ndead-ends stop\na: p -> b\nb: p ->\nctl {}", properties.join("\nctl "));
+    let properties =
+        ["EBF 1..1 p", "EBF 2..3 p", "ABF 2..2 p", "E[p BU 2..2 p]", "ABG 2..4 !p", "EBG 0..4 p"];
+    let text =
+        format!("init a\ndead-ends stop\na: p -> b\nb: p ->\nctl {}", properties.join("\nctl "));
     assert_eq!(verdicts(&check(&model("m.kripke", &text))), "hfffhh");
 }

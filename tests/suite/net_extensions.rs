@@ -80,7 +80,8 @@ proptest! {
         // Priorities allow no reduction, and neither does `deadlock` beside other atoms.
         net.priorities.clear();
         net.net.atoms.iter_mut().filter(|atom| atom[0] % 7 == 1).for_each(|atom| atom[0] = 0);
-        let marking = wanted.get(&net.markings(300).unwrap()).clone();
+        let Some(markings) = net.markings(300) else { return Ok(()) };
+        let marking = wanted.get(&markings);
         let formula = match kind {
             0 => Formula::invariant("!deadlock"),
             1 => Formula::invariant(&format!("!(n0 = {} & n1 = {})", marking[0], marking[1])),

@@ -26,8 +26,9 @@ pub fn states(graph: &Graph, formula: &Tree, fair: u32, stops: u32) -> u32 {
         graph.states().fold(goal & fair, |found, _| found | before & some_next(found))
     };
     let until = |every: bool, before: u32, goal: u32| match window {
-        Some((first, last)) => graph
-            .set(|state| bounded(graph, [fair, stops], vec![state], (first, last), (before, goal), every)),
+        Some((first, last)) => graph.set(|state| {
+            bounded(graph, [fair, stops], vec![state], (first, last), (before, goal), every)
+        }),
         None if every => !(exists_until(!goal, !before & !goal) | graph.fair_states(all & !goal)),
         None => exists_until(before, goal),
     };
@@ -66,8 +67,9 @@ fn bounded(
         });
     }
     let onwards = graph.successors[path[path.len() - 1]].iter().filter(|&&next| has(fair, next));
-    let mut outcomes = onwards
-        .map(|&next| bounded(graph, [fair, stops], [&path[..], &[next]].concat(), window, sets, every));
+    let mut outcomes = onwards.map(|&next| {
+        bounded(graph, [fair, stops], [&path[..], &[next]].concat(), window, sets, every)
+    });
     if every { outcomes.all(|outcome| outcome) } else { outcomes.any(|outcome| outcome) }
 }
 
