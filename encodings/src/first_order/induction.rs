@@ -161,6 +161,8 @@ impl<'a> Induction<'a> {
     }
 
     /// A script that is a proof if each of its answers is `unsat`. The last is the inductive step.
+    ///
+    /// Each question starts afresh, since a solver need not take several unless it is told to.
     pub fn certificate(
         relations: &Relations,
         monitor: &'a Monitor,
@@ -169,17 +171,17 @@ impl<'a> Induction<'a> {
     ) -> String {
         let mut script = Script::new(relations);
         let mut induction = Self::new(monitor, goal, &mut script);
+        let (mut unrolled, mut questions) = (String::new(), Vec::new());
         for step in 0..=depth {
             let [counterexample, longer] = induction.extend(&mut script);
             let (comment, question) = match step < depth {
                 true => (format!("no counterexample ends at step {step}"), counterexample),
                 false => ("no shortest counterexample is longer".to_owned(), longer),
             };
-            script.command(format_args!(
-                "; {comment}\n(check-sat-assuming ({}))",
-                question.join(" ")
-            ));
+            unrolled += &script.take();
+            questions
+                .push(format!("{unrolled}; {comment}\n(assert {})\n(check-sat)\n", all(question)));
         }
-        script.take()
+        questions.join("(reset)\n")
     }
 }
