@@ -6,6 +6,7 @@ pub mod aiger;
 pub mod circuit;
 pub mod decisions;
 pub mod decode;
+pub mod definitions;
 pub mod diagnostic;
 mod elaborate;
 pub mod format;
