@@ -1,7 +1,7 @@
 //! Files: inputs that may be compressed, and outputs that are either whole or untouched.
 
 use std::fs::{self, OpenOptions};
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -16,26 +16,47 @@ use crate::{Error, Limits, Result};
 /// The name of standard input and, after `-o`, of standard output.
 pub(crate) const STANDARD_STREAM: &str = "-";
 const BUFFER_BYTES: usize = 1 << 16;
+const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
-/// Temporary files and folders that are being filled.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+/// Temporary files and folders that are being filled. `None` once the process is about to end.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// For when the work is abandoned, and cannot tidy up after itself.
+/// For when the work is abandoned, and cannot tidy up after itself. No more are made after this.
 pub(crate) fn remove_unfinished() {
-    for path in unfinished().drain(..) {
+    for path in unfinished().take().into_iter().flatten() {
         drop(fs::remove_file(&path).or_else(|_| fs::remove_dir_all(&path)));
     }
 }
 
-fn while_filling<T>(path: &Path, fill: impl FnOnce() -> T) -> T {
-    unfinished().push(path.to_owned());
-    let result = fill();
-    unfinished().retain(|other| other != path);
-    result
+/// Keeps a path among the unfinished until it is dropped.
+struct Registration(PathBuf);
+
+impl Drop for Registration {
+    fn drop(&mut self) {
+        unfinished().iter_mut().for_each(|paths| paths.retain(|other| *other != self.0));
+    }
+}
+
+/// Makes a temporary file or folder, which [`remove_unfinished`] knows of from its first moment.
+fn temporary<T: AsRef<Path>>(
+    make: impl FnOnce() -> io::Result<T>,
+) -> io::Result<(Registration, T)> {
+    let mut paths = unfinished();
+    let paths = paths.as_mut().ok_or(io::ErrorKind::Interrupted)?;
+    let made = make()?;
+    paths.push(made.as_ref().to_owned());
+    Ok((Registration(made.as_ref().to_owned()), made))
+}
+
+fn temporary_beside(target: &Path) -> io::Result<(Registration, tempfile::NamedTempFile)> {
+    // Opening it ourselves gives the usual permissions, not those of a private temporary file.
+    temporary(|| {
+        tempfile::Builder::new().make_in(beside(target), |name| fs::File::create_new(name))
+    })
 }
 
 /// It stops at the limit, since a device or a pipe may have no end.
@@ -80,10 +101,22 @@ fn decompress(bytes: &[u8]) -> io::Result<Vec<u8>> {
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
     let bytes = read_plain(path).map_err(|error| Error::io("read", path, &error))?;
-    if !bytes.starts_with(&[0x1f, 0x8b]) {
+    if !bytes.starts_with(&GZIP_MAGIC) {
         return Ok(bytes);
     }
     decompress(&bytes).map_err(|error| Error::io("decompress", path, &error))
+}
+
+/// The contents of a regular file as they come, decompressed if they have to be.
+pub(crate) fn open(path: &Path) -> io::Result<Box<dyn Read>> {
+    let mut file = BufReader::new(fs::File::open(path)?);
+    let is_compressed = file.fill_buf()?.starts_with(&GZIP_MAGIC);
+    Ok(if is_compressed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) })
+}
+
+pub(crate) fn read_start(path: &Path, most: usize) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path)?.take(most as u64).read_to_end(&mut bytes).map(|_| bytes)
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<Arc<Source>> {
@@ -123,13 +156,8 @@ fn beside(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-/// Writes beside `path` and renames, unless `path` is a device or a pipe. `inputs` are never replaced.
-pub(crate) fn write_whole<T>(
-    path: &Path,
-    inputs: &[&Path],
-    write: impl FnOnce(&mut dyn Write) -> Result<T>,
-) -> Result<T> {
-    let failed = |error: io::Error| Error::io("write", path, &error);
+/// The file that writing to `path` would replace, unless that is one of the `inputs`.
+fn target_of(path: &Path, inputs: &[&Path]) -> Result<PathBuf> {
     if path == STANDARD_STREAM {
         return Err(Error::usage("standard output is taken by the results", "name a file"));
     }
@@ -140,14 +168,39 @@ pub(crate) fn write_whole<T>(
             "write the output elsewhere",
         ));
     }
+    Ok(target)
+}
+
+/// Fails as [`write_whole`] would, and for a file that is write-protected. It changes nothing.
+pub(crate) fn check_writable(path: &Path, inputs: &[&Path]) -> Result<()> {
+    let target = target_of(path, inputs)?;
+    let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let outcome = match fs::metadata(path) {
+        _ if is_folder => Err(io::ErrorKind::IsADirectory.into()),
+        // Opening a pipe would wait for its reader, and closing it would end that.
+        Ok(metadata) if !metadata.is_file() => Ok(()),
+        Ok(_) => OpenOptions::new().write(true).open(path).and(temporary_beside(&target).map(drop)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            temporary_beside(&target).map(drop)
+        }
+        Err(error) => Err(error),
+    };
+    outcome.map_err(|error| Error::io("write", path, &error))
+}
+
+/// Writes beside `path` and renames, unless `path` is a device or a pipe. `inputs` are never replaced.
+pub(crate) fn write_whole<T>(
+    path: &Path,
+    inputs: &[&Path],
+    write: impl FnOnce(&mut dyn Write) -> Result<T>,
+) -> Result<T> {
+    let failed = |error: io::Error| Error::io("write", path, &error);
+    let target = target_of(path, inputs)?;
     if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         return fill(OpenOptions::new().write(true).open(path).map_err(failed)?, path, write);
     }
-    // Opening it ourselves gives the usual permissions, not those of a private temporary file.
-    let temporary = tempfile::Builder::new()
-        .make_in(beside(&target), |name| fs::File::create_new(name))
-        .map_err(failed)?;
-    let result = while_filling(temporary.path(), || fill(temporary.as_file(), path, write))?;
+    let (_registration, temporary) = temporary_beside(&target).map_err(failed)?;
+    let result = fill(temporary.as_file(), path, write)?;
     temporary.persist(&target).map_err(|error| failed(error.error))?;
     Ok(result)
 }
@@ -168,8 +221,9 @@ pub(crate) fn write_folder<T>(path: &Path, write: impl FnOnce(&Path) -> Result<T
         ));
     }
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let temporary = tempfile::Builder::new().tempdir_in(beside(&target)).map_err(failed)?;
-    let result = while_filling(temporary.path(), || write(temporary.path()))?;
+    let (_registration, temporary) =
+        temporary(|| tempfile::Builder::new().tempdir_in(beside(&target))).map_err(failed)?;
+    let result = write(temporary.path())?;
     if !target.exists() {
         return fs::rename(temporary.path(), &target).map(|()| result).map_err(failed);
     }

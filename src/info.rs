@@ -56,6 +56,14 @@ pub struct VariableInfo {
     pub domain: String,
 }
 
+/// A DEFINE, or an element of one that is an array.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct DefineInfo {
+    pub name: String,
+    #[serde(rename = "type")]
+    pub type_name: String,
+}
+
 /// What [`info`] found.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -66,6 +74,8 @@ pub struct InfoReport {
     pub format: &'static str,
     /// In order of declaration.
     pub variables: Vec<VariableInfo>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) defines: Vec<DefineInfo>,
     /// The number of fairness constraints, compassion included.
     pub fairness: usize,
     /// In order of index.
@@ -130,11 +140,15 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
             variables.collect()
         }
     };
+    let defines = if subject.is_system() { subject.system().defines() } else { Vec::new() };
+    let defines =
+        defines.into_iter().map(|own| DefineInfo { type_name: own.type_name(), name: own.name });
     let (warnings, format) = (subject.warnings.clone(), model.format.name());
     let mut report = InfoReport {
         warnings,
         format,
         variables,
+        defines: defines.collect(),
         fairness: subject.fairness_counts().iter().sum(),
         properties: properties.collect(),
         states: None,

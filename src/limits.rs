@@ -3,13 +3,19 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::turns::{STACK_BYTES, Seat, Turns, Worker};
 
 /// Asking the system for the memory in use is too slow to do more often.
 const MEMORY_POLL_MILLISECONDS: u64 = 20;
+/// How long results may take to be written after the deadline, and after an interruption.
+const OVERTIME: Duration = Duration::from_millis(750);
+const OVERTIME_IF_INTERRUPTED: Duration = Duration::from_secs(3);
+/// Where address space is short, a worker's stack takes one in this many parts of it.
+const STACK_PARTS: usize = 64;
+const LEAST_STACK_BYTES: usize = 2 << 20;
 
 /// Limits on a whole run. Clones share one clock, so pass the same limits to every call.
 ///
@@ -18,6 +24,7 @@ const MEMORY_POLL_MILLISECONDS: u64 = 20;
 pub struct Limits {
     deadline: Option<Instant>,
     memory: Option<usize>,
+    address_space: Option<usize>,
     threads: usize,
     shared: Arc<Shared>,
     /// The work is no longer wanted once one of these is set.
@@ -31,7 +38,9 @@ struct Shared {
     created: Instant,
     next_memory_poll: AtomicU64,
     out_of_memory: AtomicBool,
-    is_interrupted: AtomicBool,
+    /// The system has refused memory or a thread, which no later poll takes back.
+    is_exhausted: AtomicBool,
+    interrupted_at: OnceLock<Instant>,
     activity: Mutex<String>,
 }
 
@@ -65,13 +74,15 @@ impl Default for Limits {
             created: Instant::now(),
             next_memory_poll: AtomicU64::new(0),
             out_of_memory: AtomicBool::new(false),
-            is_interrupted: AtomicBool::new(false),
+            is_exhausted: AtomicBool::new(false),
+            interrupted_at: OnceLock::new(),
             activity: Mutex::default(),
         };
         let threads = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         Self {
             deadline: None,
             memory: None,
+            address_space: None,
             threads,
             shared: Arc::new(shared),
             cancellations: Vec::new(),
@@ -99,6 +110,11 @@ impl Limits {
         Self { threads: threads.get(), ..self }
     }
 
+    /// Stops, under a limit on memory, once the process has mapped this many bytes, used or not.
+    pub(crate) fn with_address_space(self, bytes: usize) -> Self {
+        Self { address_space: Some(bytes), ..self }
+    }
+
     pub(crate) fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }
@@ -107,9 +123,31 @@ impl Limits {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
-    /// Ends all work under these limits. Says whether that had been done already.
-    pub(crate) fn interrupt(&self) -> bool {
-        self.shared.is_interrupted.swap(true, Ordering::Relaxed)
+    /// Ends all work under these limits. Gives the time since that was first done.
+    pub(crate) fn interrupt(&self) -> Duration {
+        self.shared.interrupted_at.get_or_init(Instant::now).elapsed()
+    }
+
+    /// Ends all work under these limits, for lack of memory.
+    pub(crate) fn exhaust(&self) {
+        self.shared.is_exhausted.store(true, Ordering::Relaxed);
+    }
+
+    /// Fails once even the writing of results has to stop.
+    pub(crate) fn check_overtime(&self) -> Result<(), Stop> {
+        if self.deadline.is_some_and(|deadline| deadline.elapsed() >= OVERTIME) {
+            return Err(Stop::Time);
+        }
+        match self.shared.interrupted_at.get() {
+            Some(time) if time.elapsed() >= OVERTIME_IF_INTERRUPTED => Err(Stop::Interrupted),
+            _ => Ok(()),
+        }
+    }
+
+    /// The size for a thread's stack, which is `wanted` unless address space is short.
+    pub(crate) fn stack_bytes(&self, wanted: usize) -> usize {
+        let share = |bytes: usize| (bytes / STACK_PARTS).max(LEAST_STACK_BYTES);
+        self.address_space.map_or(wanted, share).min(wanted)
     }
 
     pub(crate) fn memory(&self) -> Option<usize> {
@@ -122,8 +160,11 @@ impl Limits {
 
     /// Among workers that take turns, this is also where others get theirs.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.shared.is_interrupted.load(Ordering::Relaxed) {
+        if self.shared.interrupted_at.get().is_some() {
             return Err(Stop::Interrupted);
+        }
+        if self.shared.is_exhausted.load(Ordering::Relaxed) {
+            return Err(Stop::Memory);
         }
         if self.cancellations.iter().any(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Stop::Cancelled);
@@ -145,8 +186,11 @@ impl Limits {
         let clock = (now - shared.created).as_millis() as u64;
         if clock >= shared.next_memory_poll.load(Ordering::Relaxed) {
             shared.next_memory_poll.store(clock + MEMORY_POLL_MILLISECONDS, Ordering::Relaxed);
-            let used = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
-            shared.out_of_memory.store(used > limit, Ordering::Relaxed);
+            let is_over = memory_stats::memory_stats().is_some_and(|usage| {
+                usage.physical_mem > limit
+                    || self.address_space.is_some_and(|most| usage.virtual_mem > most)
+            });
+            shared.out_of_memory.store(is_over, Ordering::Relaxed);
         }
         if shared.out_of_memory.load(Ordering::Relaxed) { Err(Stop::Memory) } else { Ok(()) }
     }
@@ -189,10 +233,11 @@ impl Limits {
                         seat: Some((Arc::clone(&seat), Duration::MAX)),
                         ..self.clone()
                     };
-                    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-                    thread
-                        .spawn_scoped(scope, move || seat.during(|| work(&limits)))
-                        .expect("a thread can be started");
+                    let thread =
+                        std::thread::Builder::new().stack_size(self.stack_bytes(STACK_BYTES));
+                    if thread.spawn_scoped(scope, move || seat.during(|| work(&limits))).is_err() {
+                        self.exhaust();
+                    }
                 }
             })
         });
@@ -236,7 +281,9 @@ impl Limits {
             outcome.inspect_err(|_| next.store(count, Ordering::Relaxed))
         };
         std::thread::scope(|scope| {
-            let helpers: Vec<_> = (1..self.threads.min(count)).map(|_| scope.spawn(work)).collect();
+            // The tasks are all done however few threads the system grants.
+            let start = |_| std::thread::Builder::new().spawn_scoped(scope, work).ok();
+            let helpers: Vec<_> = (1..self.threads.min(count)).map_while(start).collect();
             let join = |helper: std::thread::ScopedJoinHandle<'_, _>| {
                 helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             };

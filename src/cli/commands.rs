@@ -8,17 +8,19 @@ use itertools::Itertools;
 use kripkit_model::format::Format;
 
 use super::arguments::{self, Command, Hosts, Models, Properties, Runs};
-use super::checking::{refuse_idle_patterns, write_waves};
+use super::evidence::write_waves;
 use super::formulas::{infer_summary, learn_summary};
 use super::output::Outcome;
+use super::presentation::Patterns;
 use super::reference;
 use super::supervisor::Partial;
 use crate::files::{has_extension, within_limits, write_text};
 use crate::learn::{learn_observed, load_models};
 use crate::page::{decide_page, formula_page};
+use crate::trace::Cutoff;
 use crate::{
     Cluster, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions,
-    Limits, Model, ReplayOptions, Result, Sample, Selection, SimulateOptions, Structure,
+    Limits, Model, ReplayOptions, Replayed, Result, Sample, Selection, SimulateOptions, Structure,
 };
 
 pub(super) struct Context<'a> {
@@ -26,6 +28,7 @@ pub(super) struct Context<'a> {
     /// Those of the subcommand.
     pub matches: &'a ArgMatches,
     pub partial: Partial,
+    pub cutoff: Cutoff,
     pub json: bool,
     pub format: Option<Format>,
     pub smt_solver: Option<String>,
@@ -60,13 +63,8 @@ impl Context<'_> {
             Command::Schema => {
                 self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?
             }
-            Command::Replay { mut models, instance } => {
-                let result = models.paths.pop().filter(|_| !models.paths.is_empty());
-                let result = result.ok_or_else(|| {
-                    Error::usage("there is no result to replay", "name it after the model")
-                })?;
-                let options = ReplayOptions { instance, smt_solver, limits };
-                Outcome::Replay(crate::replay(&self.load_all(&models)?, result, &options)?)
+            Command::Replay { models, instance, runs } => {
+                self.replay(models, &ReplayOptions { instance, smt_solver, limits }, &runs)?
             }
         })
     }
@@ -110,14 +108,37 @@ impl Context<'_> {
     }
 
     fn simulate(&self, models: &Models, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
-        let (model, inputs) =
-            (self.load_all(models)?, models.paths.iter().map(PathBuf::as_path).collect_vec());
-        refuse_idle_patterns(&model, &runs.show)?;
+        let model = self.load_all(models)?;
+        let presentation = self.presentation(&model, &runs.items(), Patterns::OfModel)?;
         let mut report = crate::simulate(&model, options)?;
+        self.partial.finish();
+        report.trace.iter_mut().for_each(|trace| presentation.apply(trace, None));
         let named = report.trace.iter().map(|trace| ("run".to_owned(), trace)).collect_vec();
-        let warning = write_waves(runs.vcd.as_deref(), &inputs, &named)?;
-        report.warnings.extend(warning);
+        report.warnings.extend(write_waves(runs.vcd.as_deref(), &named)?);
         Ok(Outcome::Simulate(report))
+    }
+
+    /// The last of the `files` is the result.
+    fn replay(&self, mut files: Models, options: &ReplayOptions, runs: &Runs) -> Result<Outcome> {
+        let result = files.paths.pop().filter(|_| !files.paths.is_empty());
+        let result = result.ok_or_else(|| {
+            Error::usage("there is no result to replay", "name it after the model")
+        })?;
+        let model = self.load_all(&files)?;
+        let presentation = self.presentation(&model, &runs.items(), Patterns::OfModel)?;
+        let mut report = crate::replay(&model, result, options)?;
+        self.partial.finish();
+        let mut named = Vec::new();
+        for Replayed { index, formula, trace, .. } in &mut report.traces {
+            let Some(trace) = trace else { continue };
+            presentation.apply(trace, formula.as_deref());
+            named.push((
+                index.map_or("run".to_owned(), |index| format!("property{index}")),
+                &*trace,
+            ));
+        }
+        report.warnings.extend(write_waves(runs.vcd.as_deref(), &named)?);
+        Ok(Outcome::Replay(report))
     }
 
     /// Prints one of the program's own texts.
@@ -209,11 +230,13 @@ impl Context<'_> {
         };
         let decisions = Decisions::load(&arguments.decisions)?;
         let model = self.load(&arguments.model)?;
-        let report = crate::decide(&model, &decisions, &options)?;
+        let presentation = self.presentation(&model, &[], Patterns::OfModel)?;
+        let mut report = crate::decide(&model, &decisions, &options)?;
+        report.trace.iter_mut().for_each(|trace| presentation.apply(trace, None));
         self.write_page(
             arguments.report.as_deref(),
             &[&arguments.model, &arguments.decisions],
-            || decide_page(&model, &report),
+            || decide_page(&model, &report, &self.limits),
         )?;
         Ok(Outcome::Decide(report))
     }

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::text::{counted, indented};
+use crate::trace::Show;
 use crate::{Completion, DecideReport, OpenLabel, PropertyResult, Status};
 
 /// The first few entries; the JSON has them all.
@@ -85,7 +86,7 @@ pub(super) fn decide(report: &DecideReport, quiet: bool) -> String {
             "optimal, after {}. A run under the cheapest decisions:\n",
             counted(report.checked, "check")
         );
-        text += &indented(&trace.to_string());
+        text += &indented(&trace.table(&Show::Variables).to_string());
     }
     text
 }

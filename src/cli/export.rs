@@ -10,9 +10,19 @@ use crate::files::{STANDARD_STREAM, fill, has_extension, write_whole};
 use crate::options::DEFAULT_BOUND;
 use crate::{Error, ExportFormat, ExportOptions, Formula, GenerateOptions, Result, Sample};
 
+impl arguments::Export {
+    pub(super) fn is_suite(&self) -> bool {
+        let is_folder =
+            |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(is_separator);
+        let has_several = self.bound.as_ref().is_some_and(|bounds| bounds.0.len() > 1);
+        self.size.is_none() && (has_several || self.output.as_deref().is_some_and(is_folder))
+    }
+}
+
 impl Context<'_> {
     pub(super) fn export(&self, mut arguments: arguments::Export) -> Result<Outcome> {
         arguments.output.take_if(|path| path == STANDARD_STREAM);
+        let is_suite = arguments.is_suite();
         let (path, bounds) = (arguments.output.as_deref(), arguments.bound.unwrap_or_default().0);
         let is_named = |extension: &str| path.is_some_and(|path| has_extension(path, extension));
         let options = ExportOptions {
@@ -35,9 +45,7 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        let is_folder =
-            |path: &Path| path.is_dir() || path.to_string_lossy().ends_with(is_separator);
-        if arguments.size.is_none() && (bounds.len() > 1 || path.is_some_and(is_folder)) {
+        if is_suite {
             let folder =
                 path.ok_or_else(|| Error::usage("several bounds need a folder", "add -o FOLDER"))?;
             let bounds = if bounds.is_empty() { vec![DEFAULT_BOUND] } else { bounds };

@@ -5,28 +5,36 @@ mod checking;
 mod colour;
 mod commands;
 mod decisions;
+mod destinations;
 mod errors;
+mod evidence;
 mod export;
 mod formulas;
 mod memory;
 mod output;
 mod pairs;
+mod presentation;
 mod progress;
 mod reference;
 mod satisfying;
+mod signals;
+mod streams;
 mod supervisor;
 mod synthesis;
 mod text;
 mod values;
 mod verdicts;
 
+use std::mem::ManuallyDrop;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Common};
+use destinations::Destinations;
 use output::{Outcome, Printer};
 
+use crate::trace::Cutoff;
 use crate::{Error, Limits};
 
 /// Runs the program on the process's arguments.
@@ -38,28 +46,31 @@ pub fn main() -> ExitCode {
         Ok(parsed) => parsed,
         Err(error) => return refuse(&error),
     };
-    let (limits, mut printer) = (limits(&common), Printer::new(&common).for_command(&command));
+    let (limits, destinations) = (limits(&common), Destinations::of(&command));
+    let (cutoff, earlier_files) = (Cutoff::new(&limits), destinations.existing());
+    let mut printer = Printer::new(&common).for_command(&command, earlier_files, &cutoff);
     let (own_limits, json, smt_solver) = (limits.clone(), common.json, common.smt_solver);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = commands::Context {
             limits: own_limits,
             matches: matches.subcommand().map_or(&matches, |entry| entry.1),
             partial,
+            cutoff,
             json,
             format: common.format,
             smt_solver,
         };
-        context.run(command).unwrap_or_else(Outcome::Error)
+        destinations.check().and_then(|()| context.run(command)).unwrap_or_else(Outcome::Error)
     });
     crate::files::remove_unfinished();
-    printer.print(&outcome)
+    // Freeing the steps of a long trace one by one would only delay the exit.
+    printer.print(&ManuallyDrop::new(outcome))
 }
 
 fn limits(common: &Common) -> Limits {
     let limits = Limits::default();
     let limits = common.timeout.into_iter().fold(limits, Limits::with_timeout);
-    let limits =
-        common.memory.or_else(memory::usual_limit).into_iter().fold(limits, Limits::with_memory);
+    let limits = memory::confine(limits, common.memory);
     common.threads.into_iter().fold(limits, Limits::with_threads)
 }
 

@@ -10,19 +10,25 @@ use serde_json::json;
 
 use super::arguments::{Check, Command, Common, Refines};
 use super::text::{self, Layout};
-use super::{colour, errors, verdicts};
+use super::{colour, errors, streams, verdicts};
 use crate::limits::Stop;
 use crate::schema::Versioned;
+use crate::trace::Cutoff;
 use crate::{
     AdaptReport, CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport,
-    InfoReport, LearnReport, RefinesReport, Relation, ReplayReport, SatReport, SimulateReport,
-    Status, SuiteReport, SynthReport, Verdict, Warning,
+    InfoReport, LearnReport, PropertyResult, RefinesReport, Relation, ReplayReport, SatReport,
+    SimulateReport, Status, SuiteReport, SynthReport, Verdict, Warning,
 };
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;
 const BAD_INPUT: u8 = 2;
 const UNKNOWN: u8 = 3;
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// The only warnings that `--quiet` hides. None of them is about a pass that may be vacuous, or
+/// about input that was ignored or may have been misread.
+const MINOR_WARNINGS: [&str; 4] = ["dead-ends-unchecked", "no-witness", "old-dialect", "renamed"];
 
 pub(super) enum Outcome {
     Check(CheckReport),
@@ -58,6 +64,8 @@ impl Outcome {
             for result in
                 report.properties.iter_mut().filter(|result| result.verdict == Verdict::Unknown)
             {
+                // An engine whose own share of the time ran out would have had another turn.
+                result.reason.take_if(|reason| *reason == Stop::Time.to_string());
                 result.reason.get_or_insert_with(|| stop.to_string());
             }
         }
@@ -131,7 +139,8 @@ impl Outcome {
         }
     }
 
-    fn write_json(&self, output: &mut dyn Write) -> io::Result<()> {
+    /// `further` warnings go with a limit that was reached before there was any report.
+    fn write_json(&self, further: &[Warning], output: &mut impl Write) -> io::Result<()> {
         match self {
             Outcome::Check(report) => write_object(output, report),
             Outcome::Learn(report) => write_object(output, report),
@@ -149,7 +158,8 @@ impl Outcome {
             Outcome::Simulate(report) => write_object(output, report),
             Outcome::Replay(report) => write_object(output, report),
             Outcome::Error(error) if error.is_limit() => {
-                let warnings = [Warning { code: "limit", message: error.message().to_owned() }];
+                let limit = Warning { code: "limit", message: error.message().to_owned() };
+                let warnings = [&[limit], further].concat();
                 write_object(
                     output,
                     &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "verdict": "unknown", "adaptable": null, "properties": [], "formulas": [], "decisions": [] }),
@@ -170,7 +180,7 @@ fn status_of(verdict: Verdict) -> u8 {
     }
 }
 
-fn write_object(output: &mut dyn Write, report: &impl Serialize) -> io::Result<()> {
+fn write_object(output: &mut impl Write, report: &impl Serialize) -> io::Result<()> {
     serde_json::to_writer(&mut *output, &Versioned::new(report))?;
     writeln!(output)
 }
@@ -182,6 +192,9 @@ pub(super) struct Printer {
     waits: bool,
     /// The indices of the properties whose verdicts have been printed.
     shown: FxHashSet<usize>,
+    /// The outputs that were there before the command ran.
+    earlier_files: Vec<PathBuf>,
+    cutoff: Option<Cutoff>,
 }
 
 impl Printer {
@@ -191,18 +204,26 @@ impl Printer {
             layout: Layout { quiet: common.quiet, ..Layout::default() },
             waits: false,
             shown: FxHashSet::default(),
+            earlier_files: Vec::new(),
+            cutoff: None,
         }
     }
 
-    pub fn for_command(mut self, command: &Command) -> Self {
+    pub fn for_command(
+        mut self,
+        command: &Command,
+        earlier_files: Vec<PathBuf>,
+        cutoff: &Cutoff,
+    ) -> Self {
+        (self.earlier_files, self.cutoff) = (earlier_files, Some(cutoff.clone()));
         match command {
             Command::Check(Check { evidence, .. }) => {
                 (self.layout.show, self.waits) =
                     (evidence.runs.shown(), evidence.vacuity || evidence.explain)
             }
-            Command::Simulate { runs, .. } | Command::Refines(Refines { runs, .. }) => {
-                self.layout.show = runs.shown()
-            }
+            Command::Simulate { runs, .. }
+            | Command::Replay { runs, .. }
+            | Command::Refines(Refines { runs, .. }) => self.layout.show = runs.shown(),
             _ => {}
         }
         self
@@ -212,48 +233,66 @@ impl Printer {
         !self.layout.quiet && io::stderr().is_terminal()
     }
 
-    /// The text for verdicts that are known and have not been printed. They then count as printed.
-    pub fn news(&mut self, partial: &Outcome) -> String {
-        let (Outcome::Check(report), false) = (partial, self.json) else { return String::new() };
+    /// The results that are known and have not been printed. They then count as printed.
+    pub fn news(&mut self, partial: &Outcome) -> Vec<PropertyResult> {
+        let (Outcome::Check(report), false) = (partial, self.json) else { return Vec::new() };
         let settled = report.properties.iter().filter(|result| result.verdict != Verdict::Unknown);
         let new = settled.filter(|result| {
             !(self.waits && result.verdict == Verdict::Holds) && self.shown.insert(result.index)
         });
-        colour::for_stream(
-            &new.map(|result| verdicts::verdict(result, &self.layout)).collect::<String>(),
-            &io::stdout(),
-        )
+        new.cloned().collect()
+    }
+
+    pub fn print_news(&self, news: &[PropertyResult]) {
+        // If this cannot be written, neither can the rest, and that is reported.
+        news.iter()
+            .for_each(|result| drop(streams::print(verdicts::verdict(result, &self.layout))));
+    }
+
+    fn warn(&self, warning: &Warning) {
+        let text = text::warning(warning);
+        match self.layout.quiet {
+            true if MINOR_WARNINGS.contains(&warning.code) => {}
+            // Its further lines are a trace.
+            true if warning.code == "dead-end" => note(text.lines().next().unwrap_or_default()),
+            _ => note(&text),
+        }
     }
 
     pub fn print(&self, outcome: &Outcome) -> ExitCode {
-        let mut notes: Vec<String> = Vec::new();
-        if !self.layout.quiet && !self.json {
-            notes.extend(outcome.warnings().iter().map(text::warning));
+        let is_stopped = matches!(outcome, Outcome::Error(error) if error.is_limit());
+        let stale = self.earlier_files.iter().filter(|_| is_stopped).map(|path| Warning {
+            code: "stale-output",
+            message: format!("{} was not written, and is still the earlier file", path.display()),
+        });
+        let stale: Vec<Warning> = stale.collect();
+        if !self.json {
+            outcome.warnings().iter().chain(&stale).for_each(|warning| self.warn(warning));
         }
         if let Outcome::Error(error) = outcome {
-            notes.push(errors::text(error));
+            note(&errors::text(error));
         }
-        // With standard error closed there is nowhere to complain.
-        notes.iter().for_each(|note| {
-            drop(writeln!(io::stderr(), "{}", colour::for_stream(note, &io::stderr())))
-        });
-        let mut output = BufWriter::new(io::stdout());
-        let written = match self.json {
-            true => outcome.write_json(&mut output),
-            false => output.write_all(
-                colour::for_stream(
-                    &text::outcome(outcome, &self.layout, &self.shown),
-                    &io::stdout(),
-                )
-                .as_bytes(),
-            ),
+        let written = if self.json {
+            let mut output = BufWriter::with_capacity(BUFFER_BYTES, io::stdout());
+            outcome.write_json(&stale, &mut output).and_then(|()| output.flush())
+        } else {
+            streams::print(text::outcome(outcome, &self.layout, &self.shown))
         };
-        match written.and_then(|()| output.flush()) {
+        if let Some(stop) = self.cutoff.as_ref().and_then(Cutoff::reached) {
+            let message = format!("a trace was not written in full, because {stop}");
+            self.warn(&Warning { code: "truncated", message });
+        }
+        match written {
             Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                drop(writeln!(io::stderr(), "error: cannot write the results: {error}"));
+                note(&format!("error: cannot write the results: {error}"));
                 ExitCode::from(BAD_INPUT)
             }
             _ => ExitCode::from(outcome.status()),
         }
     }
+}
+
+fn note(text: &str) {
+    // With standard error closed there is nowhere to complain.
+    drop(writeln!(io::stderr(), "{}", colour::for_stream(text, &io::stderr())));
 }

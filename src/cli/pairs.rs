@@ -1,13 +1,15 @@
 //! The commands that take two models, `refines` and `adapt`, and their results as text.
 
-use std::path::{Path, PathBuf};
+use std::fmt;
 
 use itertools::Itertools;
 
 use super::arguments;
-use super::checking::{named_runs, refuse_idle_patterns, write_waves};
 use super::commands::{Context, write_structure};
+use super::evidence::{named_runs, write_waves};
 use super::output::Outcome;
+use super::presentation::Patterns;
+use super::streams::nested;
 use super::text::{Layout, counted, indented};
 use super::verdicts::{table, verdict};
 use crate::adapt::{Intervention, Refuted};
@@ -21,10 +23,9 @@ impl Context<'_> {
     pub(super) fn refines(&self, arguments: arguments::Refines) -> Result<Outcome> {
         let paths = [&arguments.implementation, &arguments.specification];
         let (implementation, specification) = (self.load(paths[0])?, self.load(paths[1])?);
-        // A mapping may add variables to show.
-        if arguments.map.is_none() {
-            refuse_idle_patterns(&implementation, &arguments.runs.show)?;
-        }
+        let patterns = if arguments.map.is_some() { Patterns::Open } else { Patterns::OfModel };
+        let presentation =
+            self.presentation(&implementation, &arguments.runs.items(), patterns)?.of_whole();
         let options = RefinesOptions {
             observe: arguments.observe,
             mapping: arguments.map.as_ref().map(Mapping::load).transpose()?,
@@ -34,11 +35,12 @@ impl Context<'_> {
         };
         let mut report = crate::refines(&implementation, &specification, &options)?;
         self.partial.finish();
-        let inputs: Vec<&Path> =
-            paths.into_iter().chain(&arguments.map).map(PathBuf::as_path).collect();
+        let observed = report.observed.join(" ");
+        report.trace.iter_mut().for_each(|trace| presentation.apply(trace, Some(&observed)));
+        report.conditions.iter_mut().for_each(|result| presentation.apply_to_result(result));
         let own = report.trace.iter().map(|trace| ("run".to_owned(), trace));
         let runs = own.chain(report.conditions.iter().flat_map(named_runs)).collect_vec();
-        let warning = write_waves(arguments.runs.vcd.as_deref(), &inputs, &runs)?;
+        let warning = write_waves(arguments.runs.vcd.as_deref(), &runs)?;
         report.warnings.extend(warning);
         Ok(Outcome::Refines(report))
     }
@@ -56,7 +58,11 @@ impl Context<'_> {
     }
 }
 
-pub(super) fn refines(report: &RefinesReport, layout: &Layout) -> String {
+pub(super) fn refines(
+    formatter: &mut fmt::Formatter<'_>,
+    report: &RefinesReport,
+    layout: &Layout,
+) -> fmt::Result {
     let seen = match &report.observed[..] {
         [] => String::new(),
         names => format!(
@@ -72,13 +78,13 @@ pub(super) fn refines(report: &RefinesReport, layout: &Layout) -> String {
         (Verdict::Fails, None) => "the mapping is wrong, though another may be right".to_owned(),
         (_, None) => "the mapping is neither proved nor refuted".to_owned(),
     };
-    let conditions: String =
-        report.conditions.iter().map(|result| verdict(result, layout)).collect();
+    let conditions = report.conditions.iter().map(|result| verdict(result, layout)).format("");
     let run = report.trace.iter().filter(|_| !layout.quiet).map(|trace| table(trace, &layout.show));
-    format!(
+    write!(
+        formatter,
         "{conditions}{}: {summary}\n{}",
         report.verdict.word(),
-        indented(&run.collect::<String>())
+        nested(run.format(""))
     )
 }
 

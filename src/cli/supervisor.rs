@@ -1,14 +1,14 @@
 //! Runs a command on a thread of its own, so that limits hold even where the work cannot stop.
 
-use std::io::{self, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
 use super::output::{Outcome, Printer};
 use super::progress::Progress;
-use crate::{Error, Limits};
+use super::{memory, signals};
+use crate::limits::Stop;
+use crate::{Error, Limits, Result};
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long the work has to wind up after a limit is reached.
@@ -17,34 +17,76 @@ const GRACE: Duration = Duration::from_millis(500);
 /// shows its progress.
 const LONG_RUN: Duration = Duration::from_secs(1);
 const STACK_BYTES: usize = 16 << 20;
-/// As a shell reports a process that SIGINT has ended.
-const INTERRUPTED: i32 = 130;
+
+/// Writes the files that belong to an outcome, and may add warnings to it.
+type Completion = Box<dyn FnOnce(&mut Outcome) -> Result<()> + Send>;
 
 /// What to report if the work has to be abandoned.
 #[derive(Clone, Default)]
-pub(super) struct Partial(Arc<(Mutex<Option<Outcome>>, AtomicBool)>);
+pub(super) struct Partial(Arc<Mutex<State>>);
 
-impl Partial {
-    pub fn update<T>(&self, change: impl FnOnce(&mut Option<Outcome>) -> T) -> T {
-        change(&mut self.0.0.lock().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    /// Says that only files are left to write, which is not to be abandoned.
-    pub fn finish(&self) {
-        self.0.1.store(true, Ordering::Relaxed);
-    }
+#[derive(Default)]
+struct State {
+    known: Option<Outcome>,
+    completion: Option<Completion>,
+    /// Only files are left to write, which is not to be abandoned.
+    is_finishing: bool,
+    is_abandoned: bool,
 }
 
-/// The first Ctrl-C is a limit like any other, and the second ends the process.
-fn catch_interrupts(limits: &Limits) {
-    let limits = limits.clone();
-    // Where it cannot be caught, Ctrl-C just keeps its usual effect.
-    drop(ctrlc::set_handler(move || {
-        if limits.interrupt() {
-            crate::files::remove_unfinished();
-            std::process::exit(INTERRUPTED);
+impl Partial {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The state, unless a thread that was refused memory has stopped while it held it.
+    fn state_unless_stuck(&self) -> Option<MutexGuard<'_, State>> {
+        let started = Instant::now();
+        loop {
+            match self.0.try_lock() {
+                Ok(state) => return Some(state),
+                Err(TryLockError::Poisoned(poisoned)) => return Some(poisoned.into_inner()),
+                Err(_) if memory::is_exhausted() && started.elapsed() > POLL => return None,
+                Err(_) => std::thread::sleep(Duration::from_millis(1)),
+            }
         }
-    }));
+    }
+
+    pub fn update<T>(&self, change: impl FnOnce(&mut Option<Outcome>) -> T) -> T {
+        change(&mut self.state().known)
+    }
+
+    /// Leaves something to be done with what is known, should the work be abandoned.
+    pub fn on_abandonment(
+        &self,
+        complete: impl FnOnce(&mut Outcome) -> Result<()> + Send + 'static,
+    ) {
+        self.state().completion = Some(Box::new(complete));
+    }
+
+    /// Says that only files are left to write. Work that has been abandoned goes no further, so
+    /// that no file tells more than was printed.
+    pub fn finish(&self) {
+        self.state().is_finishing = true;
+        while self.state().is_abandoned {
+            std::thread::park();
+        }
+    }
+
+    /// What is known, unless the work is about to end by itself.
+    fn abandon(&self, stop: Stop) -> Option<Outcome> {
+        let Some(mut state) = self.state_unless_stuck() else {
+            return Some(Outcome::Error(stop.into()));
+        };
+        if state.is_finishing && !memory::is_exhausted() {
+            return None;
+        }
+        state.is_abandoned = true;
+        let Some(known) = state.known.take() else { return Some(Outcome::Error(stop.into())) };
+        let mut outcome = known.cut_short(stop);
+        let completed = state.completion.take().map_or(Ok(()), |complete| complete(&mut outcome));
+        Some(completed.map_or_else(Outcome::Error, |()| outcome))
+    }
 }
 
 pub(super) fn supervise(
@@ -54,9 +96,10 @@ pub(super) fn supervise(
 ) -> Outcome {
     let (partial, (sender, receiver)) = (Partial::default(), mpsc::channel());
     let shared = partial.clone();
+    signals::catch(limits);
     // The result is of no use once the supervisor has given up on it.
     let worker = std::thread::Builder::new()
-        .stack_size(STACK_BYTES)
+        .stack_size(limits.stack_bytes(STACK_BYTES))
         .spawn(move || drop(sender.send(work(shared))));
     if let Err(error) = worker {
         return Outcome::Error(Error::usage(
@@ -64,7 +107,6 @@ pub(super) fn supervise(
             "check the limits on this process",
         ));
     }
-    catch_interrupts(limits);
     let (started, mut over_since, mut progress) = (Instant::now(), None, None);
     loop {
         match receiver.recv_timeout(POLL) {
@@ -74,12 +116,14 @@ pub(super) fn supervise(
             }
             Err(RecvTimeoutError::Timeout) => {}
         }
+        if memory::is_exhausted() {
+            limits.exhaust();
+        }
         match limits.check() {
-            _ if partial.0.1.load(Ordering::Relaxed) => {}
             Err(stop) if over_since.get_or_insert_with(Instant::now).elapsed() >= GRACE => {
-                return partial
-                    .update(Option::take)
-                    .map_or(Outcome::Error(stop.into()), |known| known.cut_short(stop));
+                if let Some(outcome) = partial.abandon(stop) {
+                    return outcome;
+                }
             }
             Err(_) => {}
             Ok(()) => over_since = None,
@@ -88,18 +132,19 @@ pub(super) fn supervise(
             continue;
         }
         let (news, settled) = partial
-            .update(|known| known.as_ref().map(|known| (printer.news(known), known.settled())))
+            .state_unless_stuck()
+            .and_then(|state| {
+                state.known.as_ref().map(|known| (printer.news(known), known.settled()))
+            })
             .unwrap_or_default();
-        // If this cannot be written, neither can the rest, and that is reported.
-        let print = || drop(io::stdout().write_all(news.as_bytes()));
         if printer.shows_progress() {
             let progress = progress.get_or_insert_with(Progress::new);
             if !news.is_empty() {
-                progress.around(print);
+                progress.around(|| printer.print_news(&news));
             }
             progress.show(started.elapsed(), settled, limits);
         } else {
-            print();
+            printer.print_news(&news);
         }
     }
 }

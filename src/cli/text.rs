@@ -1,10 +1,13 @@
 //! Results and warnings as text for people.
 
+use std::fmt::{self, Display};
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::formulas;
 use super::output::Outcome;
+use super::streams::nested;
 use crate::trace::Show;
 use crate::{InfoReport, ReplayReport, Warning};
 
@@ -16,9 +19,7 @@ pub(super) struct Layout {
 }
 
 pub(super) fn indented(text: &str) -> String {
-    text.lines()
-        .map(|line| if line.is_empty() { "\n".to_owned() } else { format!("    {line}\n") })
-        .collect()
+    nested(text).to_string()
 }
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
@@ -31,25 +32,33 @@ pub(super) fn warning(warning: &Warning) -> String {
 }
 
 /// The properties with the indices `shown` are left out.
-pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usize>) -> String {
-    let quiet = layout.quiet;
+pub(super) fn outcome(
+    outcome: &Outcome,
+    layout: &Layout,
+    shown: &FxHashSet<usize>,
+) -> impl Display {
+    fmt::from_fn(move |formatter| match outcome {
+        Outcome::Check(report) => super::verdicts::check(formatter, report, layout, shown),
+        Outcome::Refines(report) => super::pairs::refines(formatter, report, layout),
+        Outcome::Simulate(report) => {
+            report.trace.iter().try_for_each(|trace| trace.table(&layout.show).fmt(formatter))
+        }
+        Outcome::Replay(report) => replay(formatter, report, layout),
+        other => formatter.write_str(&short_outcome(other, layout.quiet)),
+    })
+}
+
+/// The text of an outcome that has no long traces, and so need not be streamed.
+fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
     match outcome {
-        Outcome::Check(report) => super::verdicts::check(report, layout, shown),
         Outcome::Learn(report) => formulas::learn(report, quiet),
         Outcome::Infer(report) => formulas::infer(report, quiet),
         Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
         Outcome::Compare(report) => formulas::compare(report, quiet),
-        Outcome::Refines(report) => super::pairs::refines(report, layout),
         Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),
         Outcome::Synth(report) => super::synthesis::synth(report, quiet),
         Outcome::Info(report, _) => info(report),
-        Outcome::Simulate(report) => report
-            .trace
-            .as_ref()
-            .map(|trace| trace.table(&layout.show).to_string())
-            .unwrap_or_default(),
         Outcome::Decide(report) => super::decisions::decide(report, quiet),
-        Outcome::Replay(report) => replay(report, quiet),
         Outcome::Export(report, Some(path)) if !quiet => {
             let sizes = [
                 (report.variables, "variable"),
@@ -71,9 +80,7 @@ pub(super) fn outcome(outcome: &Outcome, layout: &Layout, shown: &FxHashSet<usiz
             format!("wrote {instances} and manifest.json to {}\n", folder.display())
         }
         Outcome::Generate(Some(path)) if !quiet => format!("wrote {}\n", path.display()),
-        Outcome::Export(..) | Outcome::Suite(..) | Outcome::Generate(_) | Outcome::Error(_) => {
-            String::new()
-        }
+        _ => String::new(),
     }
 }
 
@@ -100,8 +107,13 @@ fn info(report: &InfoReport) -> String {
         .properties
         .iter()
         .map(|each| property_line(each.index, each.kind, each.name.as_deref(), &each.formula));
+    let defines = report.defines.iter().map(|own| format!("{} : {}", own.name, own.type_name));
+    let defines = match report.defines.len() {
+        0 => String::new(),
+        count => format!("defines: {count}\n{}", nested(defines.format("\n"))),
+    };
     format!(
-        "format: {}\n{}: {}\n{}fairness constraints: {}\nproperties: {}\n{}{}",
+        "format: {}\n{}: {}\n{}{defines}fairness constraints: {}\nproperties: {}\n{}{}",
         report.format,
         if report.variables.iter().any(|variable| variable.role == "label") {
             "atoms"
@@ -121,19 +133,24 @@ fn info(report: &InfoReport) -> String {
     )
 }
 
-fn replay(report: &ReplayReport, quiet: bool) -> String {
-    let mut text = String::new();
+fn replay(
+    formatter: &mut fmt::Formatter<'_>,
+    report: &ReplayReport,
+    layout: &Layout,
+) -> fmt::Result {
     for entry in &report.traces {
         let subject = entry.index.zip(entry.formula.as_ref());
         let subject = subject.map_or("the run".to_owned(), |(index, formula)| {
             format!("the counterexample to [{index}] {formula}")
         });
-        text += &format!("{}: {subject}\n", if entry.real { "real" } else { "not real" });
-        let details = entry
-            .reason
-            .clone()
-            .or_else(|| entry.trace.as_ref().filter(|_| !quiet).map(ToString::to_string));
-        text += &indented(&details.unwrap_or_default());
+        writeln!(formatter, "{}: {subject}", if entry.real { "real" } else { "not real" })?;
+        match (&entry.reason, &entry.trace) {
+            (Some(reason), _) => nested(reason).fmt(formatter)?,
+            (None, Some(trace)) if !layout.quiet => {
+                nested(trace.table(&layout.show)).fmt(formatter)?
+            }
+            (None, _) => {}
+        }
     }
-    text
+    Ok(())
 }

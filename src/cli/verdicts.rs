@@ -1,35 +1,51 @@
 //! The results of `check` as text.
 
+use std::fmt::{self, Display};
+
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::text::{Layout, counted, indented, property_line};
+use super::streams::{nested, trimmed};
+use super::text::{Layout, counted, property_line};
 use crate::explain::Evidence;
 use crate::trace::Show;
 use crate::{CheckReport, PropertyResult, Trace, Vacuity};
 
-pub(super) fn verdict(result: &PropertyResult, layout: &Layout) -> String {
+pub(super) fn verdict(result: &PropertyResult, layout: &Layout) -> impl Display {
+    let details = fmt::from_fn(move |formatter| {
+        if !layout.quiet || result.level().is_some() {
+            result
+                .preface()
+                .into_iter()
+                .try_for_each(|sentence| writeln!(formatter, "{sentence}"))?;
+        }
+        if let Some(found) = &result.vacuity {
+            formatter.write_str(&vacuity(found, layout.quiet))?;
+        }
+        if layout.quiet { Ok(()) } else { evidence_with_knowledge(formatter, result, &layout.show) }
+    });
     let line = property_line(result.index, result.kind, result.name.as_deref(), &result.formula);
     let value = result.value.as_ref().map(|value| format!(" is {value}")).unwrap_or_default();
-    let vacuity =
-        result.vacuity.as_ref().map(|found| vacuity(found, layout.quiet)).unwrap_or_default();
-    let evidence =
-        if layout.quiet { String::new() } else { evidence_with_knowledge(result, &layout.show) };
-    let preface =
-        result.preface().into_iter().filter(|_| !layout.quiet || result.level().is_some());
-    let details = preface.map(|sentence| sentence + "\n").chain([vacuity, evidence]).join("");
-    format!("{:8}{line}{value}\n{}", result.verdict.word(), indented(&details))
+    let details = nested(details);
+    fmt::from_fn(move |formatter| {
+        write!(formatter, "{:8}{line}{value}\n{details}", result.verdict.word())
+    })
 }
 
 /// The properties with the indices `shown` are left out.
-pub(super) fn check(report: &CheckReport, layout: &Layout, shown: &FxHashSet<usize>) -> String {
+pub(super) fn check(
+    formatter: &mut fmt::Formatter<'_>,
+    report: &CheckReport,
+    layout: &Layout,
+    shown: &FxHashSet<usize>,
+) -> fmt::Result {
     let rest = report.properties.iter().filter(|result| !shown.contains(&result.index));
-    let text: String = rest.map(|result| verdict(result, layout)).collect();
+    let ending = if rest.clone().next().is_none() { "" } else { "\n" };
+    let text = rest.map(|result| verdict(result, layout)).format("");
     if report.properties.len() < 2 || layout.quiet {
-        return text;
+        return text.fmt(formatter);
     }
-    let ending = if text.is_empty() { "" } else { "\n" };
-    format!("{}{ending}\n{}\n", text.trim_end(), report.summary())
+    write!(formatter, "{}{ending}\n{}\n", trimmed(text), report.summary())
 }
 
 fn vacuity(vacuity: &Vacuity, quiet: bool) -> String {
@@ -37,59 +53,71 @@ fn vacuity(vacuity: &Vacuity, quiet: bool) -> String {
     sentences.map(|sentence| sentence + "\n").collect()
 }
 
-pub(super) fn table(trace: &Trace, show: &Show) -> String {
-    let hidden = trace.column_count() - trace.shown(show).len();
-    let note = (hidden > 0)
-        .then(|| format!("{} not shown; see `--show all`.\n", counted(hidden, "variable")));
-    format!("{}{}", trace.table(show), note.unwrap_or_default())
+pub(super) fn table(trace: &Trace, show: &Show) -> impl Display {
+    fmt::from_fn(move |formatter| {
+        trace.table(show).fmt(formatter)?;
+        let hidden = trace.select(&Show::All).beyond(&trace.select(show), "");
+        hidden.map_or(Ok(()), |hidden| writeln!(formatter, "{hidden} not shown; see `--show all`."))
+    })
 }
 
-fn tree(evidence: &Evidence, show: &Show) -> String {
-    let path = evidence.path.as_ref().map(|path| path.table(show).to_string()).unwrap_or_default();
-    let reasons: String = evidence.because.iter().map(|reason| tree(reason, show)).collect();
-    let more = if evidence.is_cut { "And so on.\n" } else { "" };
-    format!(
-        "{}, `{}` {}\n{}",
-        evidence.place(),
-        evidence.formula,
-        evidence.predicate(),
-        indented(&(path + &reasons + more))
-    )
-}
-
-fn evidence_with_knowledge(result: &PropertyResult, show: &Show) -> String {
-    let own = evidence(result, show);
-    let insights = result.knowledge.iter().map(|insight| {
-        format!(
-            "{}\n{}",
-            insight.sentence(),
-            insight.alike.iter().map(|run| table(run, show)).format("")
-        )
+fn tree(formatter: &mut fmt::Formatter<'_>, evidence: &Evidence, show: &Show) -> fmt::Result {
+    let below = fmt::from_fn(|formatter| {
+        evidence.path.iter().try_for_each(|path| path.table(show).fmt(formatter))?;
+        evidence.because.iter().try_for_each(|reason| tree(formatter, reason, show))?;
+        formatter.write_str(if evidence.is_cut { "And so on.\n" } else { "" })
     });
-    match insights.format("").to_string() {
-        insights if insights.is_empty() => own,
-        insights => format!("{}\n{insights}\n", own.trim_end()),
+    let (place, predicate) = (evidence.place(), evidence.predicate());
+    write!(formatter, "{place}, `{}` {predicate}\n{}", evidence.formula, nested(below))
+}
+
+fn evidence_with_knowledge(
+    formatter: &mut fmt::Formatter<'_>,
+    result: &PropertyResult,
+    show: &Show,
+) -> fmt::Result {
+    let own = fmt::from_fn(|formatter| evidence(formatter, result, show));
+    if result.knowledge.is_empty() {
+        return own.fmt(formatter);
+    }
+    writeln!(formatter, "{}", trimmed(own))?;
+    for insight in &result.knowledge {
+        let runs = insight.alike.iter().map(|run| table(run, show));
+        write!(formatter, "{}\n{}", insight.sentence(), runs.format(""))?;
+    }
+    writeln!(formatter)
+}
+
+fn evidence(
+    formatter: &mut fmt::Formatter<'_>,
+    result: &PropertyResult,
+    show: &Show,
+) -> fmt::Result {
+    match result {
+        _ if !result.undecided.is_empty() => {
+            formatter.write_str(&super::decisions::undecided(result))
+        }
+        PropertyResult { trace: Some(trace), .. } => {
+            let is_shortest = result.shortest == Some(true) && result.initial_state.is_none();
+            let article = if is_shortest { "A shortest" } else { "A" };
+            let noun = if result.level().is_some() { "run" } else { "counterexample" };
+            let size = counted(trace.step_count(), "state");
+            write!(formatter, "{article} {noun}, of {size}:\n{}", table(trace, show))?;
+            result.blame_sentence().iter().try_for_each(|blame| writeln!(formatter, "{blame}"))?;
+            writeln!(formatter)
+        }
+        PropertyResult { witness: Some(witness), .. } => {
+            writeln!(formatter, "It is met, for example, by this run:\n{}", table(witness, show))
+        }
+        PropertyResult { evidence: Some(evidence), .. } => {
+            tree(formatter, evidence, show).and_then(|()| writeln!(formatter))
+        }
+        _ => formatter.write_str(&reason(result)),
     }
 }
 
-fn evidence(result: &PropertyResult, show: &Show) -> String {
+fn reason(result: &PropertyResult) -> String {
     match (result, &result.reason) {
-        _ if !result.undecided.is_empty() => super::decisions::undecided(result),
-        (PropertyResult { trace: Some(trace), .. }, _) => {
-            let is_shortest = result.shortest == Some(true) && result.initial_state.is_none();
-            let (article, size) = (
-                if is_shortest { "A shortest" } else { "A" },
-                counted(trace.step_count(), "state"),
-            );
-            let noun = if result.level().is_some() { "run" } else { "counterexample" };
-            let lines =
-                [format!("{article} {noun}, of {size}:"), table(trace, show).trim_end().to_owned()];
-            lines.into_iter().chain(result.blame_sentence()).join("\n") + "\n\n"
-        }
-        (PropertyResult { witness: Some(witness), .. }, _) => {
-            format!("It is met, for example, by this run:\n{}\n", table(witness, show))
-        }
-        (PropertyResult { evidence: Some(evidence), .. }, _) => tree(evidence, show) + "\n",
         (_, reason) if let Some(place) = result.place_of_failure() => {
             [&place].into_iter().chain(reason).join("; ")
         }

@@ -7,7 +7,7 @@ use super::timeline::timeline;
 use super::{page, paragraph, text};
 use crate::explain::Evidence;
 use crate::trace::Show;
-use crate::{CheckReport, Model, PropertyResult, Vacuity};
+use crate::{CheckReport, Limits, Model, PropertyResult, Vacuity};
 
 fn badge(result: &PropertyResult) -> String {
     let word = result.verdict.word();
@@ -77,8 +77,13 @@ fn details(result: &PropertyResult, show: &Show, graph: Option<&StateGraph>) -> 
         .collect()
 }
 
-pub(crate) fn check_page(model: &Model, report: &CheckReport, show: &Show) -> String {
-    let graph = model.series.is_empty().then(|| StateGraph::of(model)).flatten();
+pub(crate) fn check_page(
+    model: &Model,
+    report: &CheckReport,
+    show: &Show,
+    limits: &Limits,
+) -> String {
+    let graph = model.series.is_empty().then(|| StateGraph::of(model, limits)).flatten();
     let (mut rows, mut sections) = (String::new(), String::new());
     for result in &report.properties {
         let (index, details, badge) =

@@ -8,7 +8,7 @@ use super::timeline::timeline;
 use super::{page, paragraph, text};
 use crate::partial::Truth;
 use crate::trace::Show;
-use crate::{DecideReport, DecisionSet, Model};
+use crate::{DecideReport, DecisionSet, Limits, Model};
 
 fn is_below(part: &DecisionSet, whole: &DecisionSet) -> bool {
     part.decisions.len() < whole.decisions.len()
@@ -41,7 +41,7 @@ fn lattice(report: &DecideReport, sets: &[&(DecisionSet, Truth)]) -> Option<Stri
         .to_svg("The sets of decisions that were checked")
 }
 
-pub(crate) fn decide_page(model: &Model, report: &DecideReport) -> String {
+pub(crate) fn decide_page(model: &Model, report: &DecideReport, limits: &Limits) -> String {
     let best =
         report.cost.iter().map(|cost| (cost, &report.decisions)).filter(|_| report.sets.is_empty());
     let row = |(cost, names): (&String, &Vec<String>)| {
@@ -77,7 +77,7 @@ pub(crate) fn decide_page(model: &Model, report: &DecideReport) -> String {
     if let Some(trace) = &report.trace {
         body += &format!(
             "<section><h2>A run under those decisions</h2>{}</section>",
-            timeline(trace, &Show::All, None, StateGraph::of(model).as_ref())
+            timeline(trace, &Show::Variables, None, StateGraph::of(model, limits).as_ref())
         );
     }
     page("decide", &model.name, &report.warnings, &body)

@@ -32,7 +32,9 @@ function makeSteppable(run) {
       state.classList.toggle("current", state.dataset.state === headings[step].dataset.state);
     }
     const place = loop !== null && step >= loop ? ", in the loop" : "";
-    all(run, "output")[0].textContent = `step ${step} of 0 to ${last}${place}`;
+    // A long run has gaps, so a column's position need not be its step.
+    const [number, lastNumber] = [step, last].map((column) => headings[column].textContent);
+    all(run, "output")[0].textContent = `step ${number} of 0 to ${lastNumber}${place}`;
     // The names stay at the left edge, so the step has to show to the right of them.
     const [frame, names] = [all(run, ".scroll")[0], all(run, "th")[0]];
     const own = headings[step].getBoundingClientRect();

@@ -7,7 +7,7 @@ use super::drawing::{Drawing, MOST_NODES, Node};
 use crate::engines::Resources;
 use crate::space::{GLANCE, Space};
 use crate::subject::Subject;
-use crate::trace::State;
+use crate::trace::{Show, State};
 use crate::{Limits, Model, Solver, Trace};
 
 /// A state with more variables than this has no room in a box.
@@ -23,17 +23,14 @@ fn lines(subject: &Subject<'_>, trace: &Trace, state: &State) -> Vec<String> {
     if subject.kripke().is_none() {
         return state.entries().map(|(name, value)| format!("{name} = {value}")).collect();
     }
-    trace
-        .rows(&[0])
-        .into_iter()
-        .map(|mut row| row.cells.remove(0).0)
-        .filter(|line| line != "-")
-        .collect()
+    let rows = trace.rows(&trace.select(&Show::All), &[]);
+    rows.iter().map(|row| row.values.at(0).to_string()).filter(|line| line != "-").collect()
 }
 
 impl StateGraph {
-    pub fn of(model: &Model) -> Option<Self> {
-        let resources = Resources { solver: Solver::default(), limits: Limits::default() };
+    pub fn of(model: &Model, limits: &Limits) -> Option<Self> {
+        limits.check().ok()?;
+        let resources = Resources { solver: Solver::default(), limits: limits.clone() };
         let subject = Subject::new(model, &[], None, &resources.limits).ok()?;
         let mut space = Space::new(&subject, true, &resources);
         // Fairness on inputs makes several copies of a state, which are drawn as one.

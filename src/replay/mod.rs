@@ -3,24 +3,29 @@
 mod assignment;
 mod solution;
 
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use kripkit_encodings::first_order::Relations;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind};
-use kripkit_model::source::Span;
+use kripkit_model::source::{Source, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::engines::first_order::{Setting, Totality, totality};
 use crate::evidence::{self, Claim};
-use crate::files::read_text;
+use crate::files::{open, read_text};
 use crate::model::Body;
 use crate::smt::SmtSolver;
 use crate::subject::Subject;
 use crate::trace::WrittenTrace;
-use crate::{DeadEnds, Formula, Limits, Model, Result, Trace, Warning};
+use crate::{DeadEnds, Error, Formula, Limits, Model, Result, Trace, Warning};
 
 const LONGEST_LOOK: std::time::Duration = std::time::Duration::from_secs(10);
+/// A result of more bytes than this is read as it comes, and its errors quote no line.
+const LARGE_FILE: u64 = 1 << 24;
+const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`; a SAT solver's answer needs --instance";
 
 /// How to run [`replay`].
 #[derive(Clone, Debug, Default)]
@@ -85,6 +90,37 @@ struct StoredProperty {
     trace: Option<WrittenTrace>,
 }
 
+impl Stored {
+    fn read(path: &Path) -> Result<(Arc<Source>, Self)> {
+        if !path.metadata().is_ok_and(|about| about.is_file() && about.len() > LARGE_FILE) {
+            let source = read_text(path)?;
+            let stored = serde_json::from_str(&source.text);
+            return Ok((
+                Arc::clone(&source),
+                stored.map_err(|error| source.json_error(&error).hint(HINT))?,
+            ));
+        }
+        let failed = |error: std::io::Error| Error::io("read", path, &error);
+        let stored = serde_json::from_reader(BufReader::new(open(path).map_err(failed)?));
+        let source = Source::new(&path.display().to_string(), String::new());
+        Ok((source, stored.map_err(|error| failed(error.into()))?))
+    }
+
+    /// Takes out the traces that are not whole runs, and says of each why it cannot be judged.
+    fn take_incomplete(&mut self) -> Vec<String> {
+        let own = self
+            .properties
+            .iter_mut()
+            .map(|own| (format!("the trace of property {}", own.index), &mut own.trace));
+        let take = |(name, trace): (String, &mut Option<WrittenTrace>)| {
+            let flaw = trace.as_ref()?.incompleteness()?;
+            *trace = None;
+            Some(format!("{name} cannot be replayed, because it {flaw}"))
+        };
+        own.chain([("the trace".to_owned(), &mut self.trace)]).filter_map(take).collect()
+    }
+}
+
 /// Replays every trace in a file that `check`, `decide` or `simulate` wrote as JSON or, with
 /// [`ReplayOptions::instance`], the run in a SAT solver's answer.
 pub fn replay(
@@ -92,17 +128,15 @@ pub fn replay(
     result: impl AsRef<Path>,
     options: &ReplayOptions,
 ) -> Result<ReplayReport> {
-    const HINT: &str = "give it the output of `kripkit check --json` or `kripkit simulate --json`; a SAT solver's answer needs --instance";
-    let source = read_text(result.as_ref())?;
     if let Some(instance) = &options.instance {
-        return solution::replay(model, &source, instance, options);
+        return solution::replay(model, &read_text(result.as_ref())?, instance, options);
     }
-    let stored: Stored =
-        serde_json::from_str(&source.text).map_err(|error| source.json_error(&error).hint(HINT))?;
+    let (source, mut stored) = Stored::read(result.as_ref())?;
     if stored.schema != 1 {
         let error = source.error(Span::default(), format!("unknown schema {}", stored.schema));
         return Err(error.hint("this version of kripkit reads schema 1").into());
     }
+    let incomplete = stored.take_incomplete();
     let parameter = |(name, low, high): &(String, i32, i32)| Parameter {
         name: name.clone(),
         values: (*low).into()..=(*high).into(),
@@ -170,6 +204,12 @@ pub fn replay(
             ..judge(subject, trace, claim)
         });
     }
+    if traces.is_empty() && !incomplete.is_empty() {
+        let hint = "only a run with every variable and every step can be judged";
+        return Err(Error::usage(incomplete.join("; "), hint));
+    }
+    warnings
+        .extend(incomplete.into_iter().map(|message| Warning { code: "not-replayed", message }));
     if traces.is_empty() {
         return Err(source
             .error(Span::default(), "this result has no trace")

@@ -3,52 +3,80 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use kripkit_model::net::NO_TRANSITION;
 use kripkit_model::value::Value;
 use unicode_width::UnicodeWidthStr;
 
 use super::Trace;
-use super::table::write_wrapped;
+use super::rows::{Origin, Show, excerpts};
+use super::table::{LEFT_OUT, write_cut_off, write_wrapped};
+
+/// Without `--show`, a longer run has only the steps within the radius of a landmark.
+const MANY_STEPS: usize = 200;
+const RADIUS: usize = 10;
 
 impl Trace {
     pub(super) fn write_firings(
         &self,
         formatter: &mut fmt::Formatter<'_>,
-        shown: &[usize],
+        show: &Show,
     ) -> fmt::Result {
-        let (steps, places) = (&self.run.steps, self.columns.len() - 1);
-        let fired = |step: usize| match steps[step][places].to_string() {
+        let (steps, places) = (self.step_count(), self.columns.len() - 1);
+        let most = if matches!(show, Show::Relevant) { MANY_STEPS } else { usize::MAX };
+        let stretches = excerpts(steps, most, &self.landmarks(), RADIUS);
+        let mut shown = self.select(show);
+        shown.variables.retain(|&position| position < places);
+        let (rows, transitions) = (self.rows(&shown, &stretches), &self.compact.waveforms[places]);
+        let name = |transition: &Value| match transition.to_string() {
             name if name == NO_TRANSITION => "(deadlock)".to_owned(),
             name => name,
         };
-        let cause = |step: usize| step.checked_sub(1).map_or("(start)".to_owned(), fired);
-        let width = (0..steps.len()).map(|step| cause(step).width()).max().unwrap_or(0);
-        for (step, marking) in steps.iter().enumerate() {
-            let before = |place: usize| {
-                step.checked_sub(1).map_or(&Value::Integer(0), |earlier| &steps[earlier][place])
-            };
-            let changed = shown
-                .iter()
-                .copied()
-                .filter(|&place| place < places && marking[place] != *before(place));
-            let entries: Vec<String> = changed
-                .map(|place| format!("{} = {}", self.columns[place].name, marking[place]))
-                .collect();
-            let (digits, padding) =
-                ((steps.len() - 1).to_string().len(), " ".repeat(width - cause(step).width()));
-            let heading = format!("{step:>digits$}  {}{padding} ", cause(step));
-            write_wrapped(formatter, &heading, &" ".repeat(heading.width()), &entries)?;
+        let causes = transitions.changes().iter().filter(|change| change.0 + 1 < steps);
+        let width = causes.map(|change| name(&change.1).width()).fold("(start)".len(), usize::max);
+        let (digits, mut meter) = ((steps - 1).to_string().len(), self.meter());
+        let mut cursors = rows.iter().map(|row| row.values.cursor()).collect_vec();
+        let with_starts = |stretch: std::ops::Range<usize>| {
+            stretch.clone().map(move |step| (step, step == stretch.start))
+        };
+        for (step, is_fresh) in stretches.into_iter().flat_map(with_starts) {
+            if let Err(stop) = meter.add(rows.len()) {
+                write_cut_off(formatter, stop)?;
+                break;
+            }
+            if is_fresh && step > 0 {
+                writeln!(formatter, "{LEFT_OUT}")?;
+            }
+            // At the start and after a gap, the whole marking is given, without its empty places.
+            let entries = rows.iter().zip(&mut cursors).filter_map(|(row, cursor)| {
+                let changed = cursor.advance(step);
+                let value = if is_fresh { row.values.at(step) } else { changed? };
+                let is_empty =
+                    matches!((row.origin, value), (Origin::Variable(_), Value::Integer(0)));
+                (!is_fresh || !is_empty).then(|| match row.origin {
+                    Origin::Definition(_) => format!("({}) = {value}", row.name),
+                    Origin::Variable(_) | Origin::Note => format!("{} = {value}", row.name),
+                })
+            });
+            let cause = step
+                .checked_sub(1)
+                .map_or("(start)".to_owned(), |before| name(transitions.at(before)));
+            let heading = format!("{step:>digits$}  {cause}{} ", " ".repeat(width - cause.width()));
+            write_wrapped(
+                formatter,
+                &heading,
+                &" ".repeat(heading.width()),
+                &entries.collect_vec(),
+            )?;
         }
-        match self.run.loop_start {
-            Some(_) if steps[steps.len() - 1][places].to_string() == NO_TRANSITION => {
+        match (self.loop_start(), transitions.at(steps - 1)) {
+            (Some(_), last) if last.to_string() == NO_TRANSITION => {
                 writeln!(formatter, "Nothing can fire, and this marking repeats for ever.")
             }
-            Some(start) => writeln!(
-                formatter,
-                "Then {} leads back to step {start}, for ever.",
-                fired(steps.len() - 1)
-            ),
-            None => Ok(()),
+            (Some(start), last) => {
+                writeln!(formatter, "Then {last} leads back to step {start}, for ever.")
+            }
+            (None, _) => Ok(()),
         }
     }
 }

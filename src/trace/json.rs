@@ -1,20 +1,20 @@
-//! Traces as JSON, written and read back.
+//! Traces as JSON.
 
+use std::cell::Cell;
 use std::fmt;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::value::Value;
-use serde::ser::SerializeMap;
-use serde::{Deserialize, Serialize, Serializer};
+use serde::ser::{SerializeMap, SerializeSeq};
+use serde::{Serialize, Serializer};
 
-use super::{Column, Trace, columns};
-use crate::run::Run;
-use crate::subject::Subject;
+use super::waveform::CompactRun;
+use super::{Column, Show, Trace};
 
 /// Booleans are JSON Booleans, and every other value is a string.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "a value in a trace is `true`, `false` or a string")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
 pub(crate) enum WrittenValue {
     Boolean(bool),
     Text(String),
@@ -39,7 +39,7 @@ impl fmt::Display for WrittenValue {
 }
 
 /// Some variables with their values.
-#[derive(Clone, PartialEq, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Debug, Default, Serialize)]
 pub(crate) struct State(IndexMap<String, WrittenValue>);
 
 impl State {
@@ -73,92 +73,91 @@ impl fmt::Display for State {
     }
 }
 
-#[derive(Serialize, Deserialize)]
-struct WrittenStep {
-    state: State,
-    #[serde(default)]
-    inputs: State,
-}
+/// Names with their values at the current step. One without a value is left out.
+#[derive(Default)]
+struct Entries<'a>(Vec<(&'a str, Option<WrittenValue>)>);
 
-#[derive(Deserialize)]
-pub(crate) struct WrittenTrace {
-    steps: Vec<WrittenStep>,
-    #[serde(rename = "loop")]
-    loop_start: Option<usize>,
-    continuation: Option<Box<WrittenTrace>>,
-}
-
-impl WrittenTrace {
-    /// The run in the model's own values, or why it does not fit the model.
-    pub fn to_run(&self, subject: &Subject<'_>) -> Result<Run, String> {
-        let columns = columns(subject);
-        let read_step = |(position, step): (usize, &WrittenStep)| {
-            let read_value = |(index, column): (usize, &Column)| {
-                let (name, part) =
-                    (&column.name, if column.is_input { &step.inputs } else { &step.state });
-                let text = part
-                    .0
-                    .get(name)
-                    .ok_or_else(|| format!("step {position} has no value for `{name}`"))?
-                    .to_string();
-                let value = match subject.net() {
-                    _ if subject.is_system() => {
-                        subject.system().variables[index].domain.parse(&text)
-                    }
-                    Some(_) if !column.is_input => text
-                        .parse()
-                        .ok()
-                        .filter(|tokens| (0..1 << 62).contains(tokens))
-                        .map(Value::Integer),
-                    _ => Some(Value::Symbol(text.as_str().into())),
-                };
-                value.ok_or_else(|| {
-                    format!("at step {position}, `{text}` is not a value of `{name}`")
-                })
-            };
-            let values: Vec<Value> =
-                columns.iter().enumerate().map(read_value).collect::<Result<_, _>>()?;
-            if step.state.0.len() + step.inputs.0.len() > columns.len() {
-                return Err(format!(
-                    "step {position} has values for variables that the model lacks"
-                ));
-            }
-            Ok(values)
-        };
-        Ok(Run {
-            steps: self.steps.iter().enumerate().map(read_step).collect::<Result<_, _>>()?,
-            loop_start: self.loop_start,
-            continuation: self
-                .continuation
-                .as_ref()
-                .map(|rest| rest.to_run(subject).map(Box::new))
-                .transpose()?,
-        })
+impl Entries<'_> {
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
     }
 }
 
-/// Writes one step at a time, since a long trace of a large model has millions of values.
-struct RunView<'a>(&'a [Column], &'a Run);
+impl Serialize for Entries<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer
+            .collect_map(self.0.iter().filter_map(|(name, value)| Some((name, value.as_ref()?))))
+    }
+}
 
-struct StepsView<'a>(&'a [Column], &'a [Vec<Value>]);
+#[derive(Default, Serialize)]
+struct Step<'a> {
+    state: Entries<'a>,
+    inputs: Entries<'a>,
+    #[serde(skip_serializing_if = "Entries::is_empty")]
+    defines: Entries<'a>,
+}
+
+impl<'a> Step<'a> {
+    fn part(&mut self, column: &Column) -> &mut Vec<(&'a str, Option<WrittenValue>)> {
+        if column.is_input { &mut self.inputs.0 } else { &mut self.state.0 }
+    }
+}
+
+/// A trace's own run, or one that continues it.
+struct RunView<'a>(&'a Trace, &'a CompactRun);
+
+/// With whether a limit cut the steps off.
+struct StepsView<'a>(&'a RunView<'a>, Cell<bool>);
 
 impl Serialize for StepsView<'_> {
+    /// One step is kept and updated, so a value is formatted only when it changes.
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let step = |values: &Vec<Value>| WrittenStep {
-            state: State::of(self.0, values, false),
-            inputs: State::of(self.0, values, true),
-        };
-        serializer.collect_seq(self.1.iter().map(step))
+        let (&RunView(trace, run), mut current) = (self.0, Step::default());
+        let mut variables = Vec::new();
+        for (column, waveform) in trace.columns.iter().zip(&run.waveforms) {
+            variables.push((column, current.part(column).len(), waveform.cursor()));
+            current.part(column).push((&column.name, None));
+        }
+        let positions = trace.select(&Show::All).definitions;
+        let mut evaluation = trace.evaluation(&positions, run);
+        current.defines.0.extend(trace.definition_names(&positions).map(|name| (name, None)));
+        let (mut steps, mut meter) = (serializer.serialize_seq(None)?, trace.meter());
+        for step in 0..run.step_count {
+            if meter.add(variables.len() + positions.len()).is_err() {
+                self.1.set(true);
+                break;
+            }
+            for (column, slot, cursor) in &mut variables {
+                if let Some(value) = cursor.advance(step) {
+                    current.part(column)[*slot].1 = Some(WrittenValue::of(value));
+                }
+            }
+            let values = evaluation.as_mut().and_then(|own| own.advance(step));
+            for (entry, value) in current.defines.0.iter_mut().zip(values.unwrap_or_default()) {
+                entry.1 = value.as_ref().map(WrittenValue::of);
+            }
+            steps.serialize_element(&current)?;
+        }
+        steps.end()
     }
 }
 
 impl Serialize for RunView<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let (RunView(columns, run), mut map) = (self, serializer.serialize_map(None)?);
-        map.serialize_entry("steps", &StepsView(columns, &run.steps))?;
-        map.serialize_entry("loop", &run.loop_start)?;
-        if let Some(rest) = &run.continuation {
-            map.serialize_entry("continuation", &RunView(columns, rest))?;
+        let (&RunView(trace, run), mut map) = (self, serializer.serialize_map(None)?);
+        let steps = StepsView(self, Cell::new(false));
+        map.serialize_entry("steps", &steps)?;
+        // The steps that were written are only a prefix then, which neither loops nor goes on.
+        let is_truncated = steps.1.get();
+        map.serialize_entry("loop", &run.loop_start.filter(|_| !is_truncated))?;
+        if is_truncated {
+            map.serialize_entry("truncated", &true)?;
+        } else if let Some(rest) = &run.continuation {
+            map.serialize_entry("continuation", &RunView(trace, rest))?;
+        }
+        if trace.is_partial {
+            map.serialize_entry("partial", &true)?;
         }
         map.end()
     }
@@ -166,14 +165,6 @@ impl Serialize for RunView<'_> {
 
 impl Serialize for Trace {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        #[derive(Serialize)]
-        struct Whole<'a> {
-            #[serde(flatten)]
-            run: RunView<'a>,
-            #[serde(skip_serializing_if = "std::ops::Not::not")]
-            partial: bool,
-        }
-        Whole { run: RunView(&self.columns, &self.run), partial: self.is_partial }
-            .serialize(serializer)
+        RunView(self, &self.compact).serialize(serializer)
     }
 }

@@ -1,10 +1,17 @@
 //! Runs as they are reported: in the model's own names and values.
 
+mod cutoff;
+mod definitions;
 mod firings;
 mod json;
+mod rows;
 mod runs;
+mod stored;
 mod table;
+#[cfg(test)]
+mod tests;
 mod vcd;
+mod waveform;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -15,15 +22,21 @@ use kripkit_model::net::NO_TRANSITION;
 use kripkit_model::system::Role;
 use kripkit_model::value::Value;
 
-pub(crate) use json::{State, WrittenTrace, WrittenValue};
+pub(crate) use cutoff::Cutoff;
+pub(crate) use definitions::Definitions;
+pub(crate) use json::{State, WrittenValue};
+pub(crate) use rows::{Selection, Show, excerpts, matches};
 pub(crate) use runs::{circuit_run, kripke_run, net_run, net_step, packed};
-pub(crate) use table::{Show, matches};
+pub(crate) use stored::WrittenTrace;
 pub(crate) use vcd::write_vcd;
 
 use crate::evidence::KripkeSemantics;
 use crate::explain::Timeline;
 use crate::run::Run;
 use crate::subject::Subject;
+use cutoff::Meter;
+use definitions::Evaluation;
+use waveform::{CompactRun, Waveform};
 
 #[derive(Clone, Debug)]
 struct Column {
@@ -31,13 +44,20 @@ struct Column {
     is_input: bool,
 }
 
+type Note = (&'static str, Waveform<Value>);
+
 /// A run of a model. It prints as a table, and serialises as `--json` does.
 #[derive(Clone, Debug)]
 pub struct Trace {
     columns: Arc<[Column]>,
+    /// For explaining it. Everything that is written comes from `compact`.
     pub(crate) run: Arc<Run>,
-    /// Further rows for the table, each with a name and a text for every step.
-    notes: Vec<(&'static str, Vec<String>)>,
+    compact: Arc<CompactRun>,
+    /// Further rows for the table, each with its name.
+    notes: Arc<[Note]>,
+    definitions: Option<Arc<Definitions>>,
+    relevant_definitions: Vec<usize>,
+    cutoff: Option<Cutoff>,
     is_of_net: bool,
     is_partial: bool,
     /// The positions of the variables that matter to a property, where not all do.
@@ -63,8 +83,12 @@ impl Trace {
             .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
         Self {
             columns: columns(subject),
+            compact: CompactRun::of(&run).into(),
             run: run.into(),
-            notes,
+            notes: notes.into(),
+            definitions: None,
+            relevant_definitions: Vec::new(),
+            cutoff: None,
             is_of_net,
             is_partial: false,
             relevant: None,
@@ -88,28 +112,68 @@ impl Trace {
 
     /// The number of steps, which is at least one.
     pub fn step_count(&self) -> usize {
-        self.run.steps.len()
+        self.compact.step_count
     }
 
     /// The step that follows the last one, if the run loops for ever.
     pub fn loop_start(&self) -> Option<usize> {
-        self.run.loop_start
+        self.compact.loop_start
     }
 
     /// The value of a variable or an input at a step, as NuSMV writes it.
     pub fn value(&self, step: usize, name: &str) -> Option<String> {
         let position = self.columns.iter().position(|column| column.name == name)?;
-        Some(self.run.steps.get(step)?[position].to_string())
+        (step < self.step_count()).then(|| self.compact.waveforms[position].at(step).to_string())
     }
 
-    pub(crate) fn column_count(&self) -> usize {
-        self.columns.len()
+    /// Has it show `definitions` too, and stop being written at the `cutoff`. `formula` is the
+    /// property that it is about.
+    pub(crate) fn present_with(
+        &mut self,
+        definitions: Option<&Arc<Definitions>>,
+        formula: Option<&str>,
+        cutoff: &Cutoff,
+    ) {
+        self.relevant_definitions =
+            definitions.map(|own| own.relevant(formula)).unwrap_or_default();
+        (self.definitions, self.cutoff) = (definitions.cloned(), Some(cutoff.clone()));
+    }
+
+    pub(crate) fn partial_note(&self) -> Option<&'static str> {
+        self.is_partial.then_some(
+            "This run is partial: it has only the variables that the property depends on.",
+        )
+    }
+
+    pub(crate) fn meter(&self) -> Meter<'_> {
+        Meter::new(self.cutoff.as_ref())
+    }
+
+    /// The values of the variables, in the order of their declaration.
+    pub(crate) fn waveforms(&self) -> &[Waveform<Value>] {
+        &self.compact.waveforms
+    }
+
+    fn evaluation<'a>(
+        &'a self,
+        positions: &'a [usize],
+        run: &'a CompactRun,
+    ) -> Option<Evaluation<'a>> {
+        let definitions = self.definitions.as_ref().filter(|_| !positions.is_empty())?;
+        Some(definitions.along(positions, &self.columns, run))
+    }
+
+    fn definition_names<'a>(&'a self, positions: &'a [usize]) -> impl Iterator<Item = &'a str> {
+        self.definitions
+            .iter()
+            .flat_map(|own| positions.iter().map(|&position| &*own.names[position]))
     }
 
     /// Like [`Self::state`], with only the variables that matter.
     pub(crate) fn relevant_state(&self, step: usize) -> State {
         let shown: BTreeSet<&str> = self
-            .shown(&Show::Relevant)
+            .select(&Show::Relevant)
+            .variables
             .into_iter()
             .map(|position| &*self.columns[position].name)
             .collect();
@@ -118,7 +182,7 @@ impl Trace {
 
     /// The state at a step, without the inputs or the empty places.
     pub(crate) fn state(&self, step: usize) -> State {
-        self.state_of(&self.run.steps[step])
+        self.state_of(&self.compact.values_at(step))
     }
 
     /// Likewise for values that need not be of this run.
@@ -145,11 +209,7 @@ fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
         .collect()
 }
 
-fn labels_and_actions(
-    kripke: &Kripke,
-    subject: &Subject<'_>,
-    run: &Run,
-) -> Vec<(&'static str, Vec<String>)> {
+fn labels_and_actions(kripke: &Kripke, subject: &Subject<'_>, run: &Run) -> Vec<Note> {
     let semantics = KripkeSemantics::new(kripke, subject.dead_ends);
     let path: Vec<u32> = run.steps.iter().filter_map(|step| semantics.number(step).ok()).collect();
     let labels = |state: &u32| {
@@ -172,8 +232,12 @@ fn labels_and_actions(
             .as_deref()
             .map(str::to_owned)
     };
-    let actions = path.iter().enumerate().map(|entry| action(entry).unwrap_or_default()).collect();
-    let rows: [(&str, Vec<String>); 2] =
-        [("labels", path.iter().map(labels).collect()), ("action", actions)];
-    rows.into_iter().filter(|(_, texts)| texts.iter().any(|text| !text.is_empty())).collect()
+    let cell = |text: String| Value::Symbol(if text.is_empty() { "-".into() } else { text.into() });
+    let actions = path.iter().enumerate().map(|entry| action(entry).unwrap_or_default());
+    let rows: [Note; 2] = [
+        ("labels", path.iter().map(labels).map(cell).collect()),
+        ("action", actions.map(cell).collect()),
+    ];
+    let blank = cell(String::new());
+    rows.into_iter().filter(|row| row.1.changes().iter().any(|change| change.1 != blank)).collect()
 }

@@ -4,11 +4,13 @@
 use std::fmt;
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
-use wildmatch::WildMatch;
 
 use super::Trace;
+use super::rows::{Row, Show, excerpts};
+use crate::limits::Stop;
 
 const LINE_WIDTH: usize = 100;
 const GAP: usize = 2;
@@ -18,173 +20,188 @@ const FEW_ROWS: usize = 8;
 const FEW_STEPS: usize = 16;
 /// A table that is folded into more parts than this loses those that tell least.
 const FEW_BLOCKS: usize = 5;
+/// With more columns than this, only those within the radius of a landmark are laid out.
+const MANY_COLUMNS: usize = 1000;
+const RADIUS: usize = 3;
 
-/// Which variables get a row.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Show {
-    #[default]
-    Relevant,
-    All,
-    /// Those with marks, and those that match.
-    Matching(Vec<String>),
+pub(super) const LEFT_OUT: &str = "Steps are left out here; see `--show all`.";
+
+pub(super) fn write_cut_off(formatter: &mut fmt::Formatter<'_>, stop: Stop) -> fmt::Result {
+    writeln!(formatter, "The remaining steps are left out, because {stop}.")
 }
 
-/// Whether a name, or the instance or the array that it is part of, fits a pattern with `*` and `?`.
-pub(crate) fn matches(pattern: &str, name: &str) -> bool {
-    ["", ".*", "[*"].iter().any(|rest| WildMatch::new(&format!("{pattern}{rest}")).matches(name))
+struct Table<'a> {
+    rows: Vec<Row<'a>>,
+    /// The first step of each column, and then the number of steps.
+    starts: Vec<usize>,
+    loop_start: Option<usize>,
+    name_width: usize,
 }
 
-pub(crate) struct Row {
-    pub name: String,
-    /// For each step: the value, and whether it is marked.
-    pub cells: Vec<(String, bool)>,
-    /// The position of its variable.
-    pub column: Option<usize>,
+/// One part of a folded table.
+struct Block {
+    columns: Range<usize>,
+    /// For each column: its heading, and a cell for each row.
+    cells: Vec<Vec<String>>,
 }
 
-impl Row {
-    fn cell(&self, position: usize, block: &Range<usize>) -> String {
-        let (text, is_marked) = &self.cells[position];
-        match (position > block.start && *text == self.cells[position - 1].0, is_marked) {
+impl<'a> Table<'a> {
+    fn new(trace: &Trace, rows: Vec<Row<'a>>) -> Self {
+        let steps = trace.step_count();
+        let mut starts = FixedBitSet::with_capacity(steps + 1);
+        starts.insert_range(..if steps <= FEW_STEPS { steps } else { 1 });
+        starts.extend(trace.loop_start().into_iter().chain([steps]));
+        for row in &rows {
+            starts.extend(row.values.changes().iter().map(|change| change.0));
+            starts.extend(row.marks.changes().iter().map(|change| change.0));
+        }
+        let name_width = rows.iter().map(|row| row.name.width()).fold("step".len(), usize::max);
+        Self { rows, starts: starts.ones().collect(), loop_start: trace.loop_start(), name_width }
+    }
+
+    fn column_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The columns of the first and the last step, of the loop's start, and of the first and last marks.
+    fn landmarks(&self, trace: &Trace) -> Vec<usize> {
+        let column = |step: usize| self.starts.partition_point(|&start| start <= step) - 1;
+        trace.landmarks().into_iter().map(column).collect()
+    }
+
+    fn heading(&self, column: usize) -> String {
+        let (first, end) = (self.starts[column], self.starts[column + 1]);
+        let opening = if self.loop_start == Some(first) { "[" } else { "" };
+        let is_closing = self.loop_start.is_some() && column + 1 == self.column_count();
+        let rest = if end > first + 1 { format!("-{}", end - 1) } else { String::new() };
+        format!("{opening}{first}{rest}{}", if is_closing { "]" } else { "" })
+    }
+
+    fn is_unchanged(&self, row: &Row<'_>, column: usize) -> bool {
+        column > 0 && row.values.at(self.starts[column]) == row.values.at(self.starts[column - 1])
+    }
+
+    fn cell(&self, row: &Row<'_>, column: usize, opens_block: bool) -> String {
+        let step = self.starts[column];
+        match (!opens_block && self.is_unchanged(row, column), row.marks.at(step)) {
             (true, true) => "*".to_owned(),
             (true, false) => ".".to_owned(),
-            (false, true) => format!("{text}*"),
-            (false, false) => text.clone(),
+            (false, true) => format!("{}*", row.values.at(step)),
+            (false, false) => row.values.at(step).to_string(),
         }
     }
 
-    fn matters_in(&self, block: &Range<usize>) -> bool {
-        self.cells[block.clone()].iter().any(|cell| cell.1)
-            || !self.cells[block.start.saturating_sub(1)..block.end]
-                .iter()
-                .map(|cell| &cell.0)
-                .all_equal()
+    fn matters_in(&self, row: &Row<'_>, block: &Block) -> bool {
+        block.columns.clone().any(|column| {
+            *row.marks.at(self.starts[column]) || column > 0 && !self.is_unchanged(row, column)
+        })
     }
+
+    /// As many of the `columns` as fit on a line, and at least one.
+    fn first_block(&self, columns: Range<usize>) -> Block {
+        let (mut cells, mut used) = (Vec::new(), self.name_width);
+        for column in columns.clone() {
+            let own = self.rows.iter().map(|row| self.cell(row, column, column == columns.start));
+            let own = [self.heading(column)].into_iter().chain(own).collect_vec();
+            used += widest(&own) + GAP;
+            if used > LINE_WIDTH && !cells.is_empty() {
+                break;
+            }
+            cells.push(own);
+        }
+        Block { columns: columns.start..columns.start + cells.len(), cells }
+    }
+
+    fn folded(&self, mut columns: Range<usize>) -> impl Iterator<Item = Block> {
+        std::iter::from_fn(move || {
+            let block = (!columns.is_empty()).then(|| self.first_block(columns.clone()))?;
+            columns.start = block.columns.end;
+            Some(block)
+        })
+    }
+
+    /// Of many blocks, only those with a landmark.
+    fn telling_blocks(&self, landmarks: &[usize]) -> Vec<Block> {
+        let stretches = excerpts(self.column_count(), MANY_COLUMNS, landmarks, RADIUS);
+        let mut blocks = stretches.into_iter().flat_map(|own| self.folded(own)).collect_vec();
+        if blocks.len() > FEW_BLOCKS {
+            blocks.retain(|block| landmarks.iter().any(|column| block.columns.contains(column)));
+        }
+        blocks
+    }
+
+    fn write_block(
+        &self,
+        formatter: &mut fmt::Formatter<'_>,
+        block: &Block,
+        has_every_row: bool,
+    ) -> fmt::Result {
+        let widths = block.cells.iter().map(|cells| widest(cells)).collect_vec();
+        let rows = self.rows.iter().zip(1..);
+        let rows = rows.filter(|(row, _)| has_every_row || self.matters_in(row, block));
+        for (name, line) in
+            [("step", 0)].into_iter().chain(rows.map(|(row, line)| (&*row.name, line)))
+        {
+            let cells = block.cells.iter().map(|cells| &*cells[line]).zip(widths.iter().copied());
+            let mut text = String::new();
+            for (cell, width) in [(name, self.name_width)].into_iter().chain(cells) {
+                text.push_str(cell);
+                text.extend(std::iter::repeat_n(' ', width + GAP - cell.width()));
+            }
+            writeln!(formatter, "{}", text.trim_end())?;
+        }
+        Ok(())
+    }
+}
+
+fn widest(cells: &[String]) -> usize {
+    cells.iter().map(|cell| cell.width()).max().unwrap_or(0)
 }
 
 impl Trace {
-    /// The positions of the variables to show.
-    pub(crate) fn shown(&self, show: &Show) -> Vec<usize> {
-        let all = 0..self.columns.len();
-        match (show, &self.relevant) {
-            (Show::Relevant, Some(relevant)) => relevant.clone(),
-            (Show::Relevant | Show::All, _) => all.collect(),
-            (Show::Matching(patterns), _) => {
-                let matching = all.filter(|&position| {
-                    patterns.iter().any(|pattern| matches(pattern, &self.columns[position].name))
-                });
-                matching.chain(self.marks.iter().map(|mark| mark.1)).sorted().dedup().collect()
-            }
-        }
-    }
-
-    /// State variables, then notes, then inputs.
-    pub(crate) fn rows(&self, shown: &[usize]) -> Vec<Row> {
-        let row = |&position: &usize| {
-            let (column, steps) = (&self.columns[position], self.run.steps.iter().enumerate());
-            Row {
-                name: format!("{}{}", column.name, if column.is_input { " (input)" } else { "" }),
-                cells: steps
-                    .map(|(step, values)| {
-                        (values[position].to_string(), self.marks.contains(&(step, position)))
-                    })
-                    .collect(),
-                column: Some(position),
-            }
-        };
-        let variables = |inputs: bool| {
-            shown
-                .iter()
-                .filter(move |&&position| self.columns[position].is_input == inputs)
-                .map(row)
-        };
-        let cell =
-            |text: &String| (if text.is_empty() { "-".to_owned() } else { text.clone() }, false);
-        let notes = self.notes.iter().map(|(name, texts)| Row {
-            name: (*name).to_owned(),
-            cells: texts.iter().map(cell).collect(),
-            column: None,
-        });
-        variables(false).chain(notes).chain(variables(true)).collect()
-    }
-
-    /// Leaves in each row a cell for each column, and gives the row of their headings.
-    fn condense(&self, rows: &mut [Row]) -> Row {
-        let (start, steps) = (self.run.loop_start, self.step_count());
-        let is_like_the_last =
-            |step: usize| rows.iter().all(|row| row.cells[step] == row.cells[step - 1]);
-        let opens = |&step: &usize| {
-            steps <= FEW_STEPS || step == 0 || start == Some(step) || !is_like_the_last(step)
-        };
-        let firsts = (0..steps).filter(opens).collect_vec();
-        rows.iter_mut().for_each(|row| {
-            row.cells = firsts.iter().map(|&step| std::mem::take(&mut row.cells[step])).collect()
-        });
-        let heading = |(first, end): (usize, usize)| {
-            let (opening, closing) = (
-                if start == Some(first) { "[" } else { "" },
-                if start.is_some() && end == steps { "]" } else { "" },
-            );
-            let rest = if end > first + 1 { format!("-{}", end - 1) } else { String::new() };
-            (format!("{opening}{first}{rest}{closing}"), false)
-        };
-        Row {
-            name: "step".to_owned(),
-            cells: firsts.into_iter().chain([steps]).tuple_windows().map(heading).collect(),
-            column: None,
-        }
-    }
-
     pub(crate) fn table<'a>(&'a self, show: &'a Show) -> impl fmt::Display + 'a {
-        fmt::from_fn(move |formatter| match self.is_of_net {
-            true => self.write_firings(formatter, &self.shown(show)),
-            false => self.write_table(formatter, show),
+        fmt::from_fn(move |formatter| {
+            match self.is_of_net {
+                true => self.write_firings(formatter, show)?,
+                false => self.write_table(formatter, show)?,
+            }
+            self.partial_note().map_or(Ok(()), |note| writeln!(formatter, "{note}"))
         })
     }
 
     fn write_table(&self, formatter: &mut fmt::Formatter<'_>, show: &Show) -> fmt::Result {
-        let (steps, mut rows) = (self.step_count(), self.rows(&self.shown(show)));
-        let crowded = rows.len() > FEW_ROWS;
-        let constant: Vec<Row> =
-            rows.extract_if(.., |row| crowded && !row.matters_in(&(0..steps))).collect();
-        let heading = self.condense(&mut rows);
-        rows.insert(0, heading);
-        let name_width = rows.iter().map(|row| row.name.width()).max().unwrap_or(0);
-        let mut blocks = folded(&rows, LINE_WIDTH.saturating_sub(name_width));
-        if matches!(show, Show::Relevant) {
-            keep_telling(&mut blocks, &rows);
-        }
-        let mut reached = 0;
-        for (start, widths) in blocks {
-            let (block, is_fresh) = (start..start + widths.len(), start == 0 || start > reached);
-            if start > reached {
-                writeln!(formatter, "\nSteps are left out here; see `--show all`.")?;
-            }
+        let (steps, every_step) = (self.step_count(), 0..self.step_count());
+        let mut rows = self.rows(&self.select(show), &[every_step]);
+        let is_crowded = rows.len() > FEW_ROWS;
+        let is_idle = |row: &mut Row<'_>| {
+            is_crowded && row.values.is_constant() && row.marks.is_constant() && !row.marks.at(0)
+        };
+        let constants = rows.extract_if(.., is_idle);
+        let constants =
+            constants.map(|row| format!("{} = {}", row.name, row.values.at(0))).collect_vec();
+        let table = Table::new(self, rows);
+        let blocks: Box<dyn Iterator<Item = Block>> = match show {
+            Show::Relevant => Box::new(table.telling_blocks(&table.landmarks(self)).into_iter()),
+            _ => Box::new(table.folded(0..table.column_count())),
+        };
+        let (mut reached, mut meter) = (0, self.meter());
+        for block in blocks {
+            let start = block.columns.start;
             formatter.write_str(if start > 0 { "\n" } else { "" })?;
-            for row in rows.iter().filter(|row| is_fresh || !crowded || row.matters_in(&block)) {
-                let cells =
-                    block.clone().map(|step| row.cell(step, &block)).zip(widths.iter().copied());
-                let padded = |(text, width): (String, usize)| {
-                    format!("{text}{}", " ".repeat(width + GAP - text.width()))
-                };
-                let line: String =
-                    [(row.name.clone(), name_width)].into_iter().chain(cells).map(padded).collect();
-                writeln!(formatter, "{}", line.trim_end())?;
+            if let Err(stop) = meter.add(block.columns.len() * (table.rows.len() + 1)) {
+                write_cut_off(formatter, stop)?;
+                break;
             }
-            reached = block.end;
+            if start > reached {
+                writeln!(formatter, "{LEFT_OUT}\n")?;
+            }
+            table.write_block(formatter, &block, start == 0 || start > reached || !is_crowded)?;
+            reached = block.columns.end;
         }
-        if !constant.is_empty() {
-            write_wrapped(
-                formatter,
-                "Throughout:",
-                " ",
-                &constant
-                    .iter()
-                    .map(|row| format!("{} = {}", row.name, row.cells[0].0))
-                    .collect_vec(),
-            )?;
+        if !constants.is_empty() {
+            write_wrapped(formatter, "Throughout:", " ", &constants)?;
         }
-        match self.run.loop_start {
+        match self.loop_start() {
             Some(start) if start + 1 == steps => {
                 writeln!(formatter, "Step {start} repeats for ever.")
             }
@@ -198,48 +215,6 @@ impl fmt::Display for Trace {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.table(&Show::All).fmt(formatter)
     }
-}
-
-/// The first column of a part of a folded table, and the widths of its columns.
-type Block = (usize, Vec<usize>);
-
-fn folded(rows: &[Row], room: usize) -> Vec<Block> {
-    let (mut blocks, mut start, columns) = (Vec::new(), 0, rows[0].cells.len());
-    while start < columns {
-        let widths = fitting_widths(rows, start..columns, room);
-        let end = start + widths.len();
-        blocks.push((std::mem::replace(&mut start, end), widths));
-    }
-    blocks
-}
-
-/// Of many blocks, keeps the first, the last, the loop's start, and the first and last with marks.
-fn keep_telling(blocks: &mut Vec<Block>, rows: &[Row]) {
-    if blocks.len() > FEW_BLOCKS {
-        let columns = 0..rows[0].cells.len();
-        let mut marked =
-            columns.clone().filter(|&column| rows.iter().any(|row| row.cells[column].1));
-        let loop_start = rows[0].cells.iter().position(|cell| cell.0.starts_with('['));
-        let telling =
-            [Some(0), Some(columns.end - 1), loop_start, marked.next(), marked.next_back()];
-        blocks.retain(|(start, widths)| {
-            telling.iter().flatten().any(|column| (*start..start + widths.len()).contains(column))
-        });
-    }
-}
-
-/// The widths of as many of `steps` as fit in `room`, and at least one.
-fn fitting_widths(rows: &[Row], steps: Range<usize>, room: usize) -> Vec<usize> {
-    let (mut widths, mut used) = (Vec::new(), 0);
-    for step in steps.clone() {
-        let width = rows.iter().map(|row| row.cell(step, &steps).width()).max().unwrap_or(0);
-        used += width + GAP;
-        if used > room && !widths.is_empty() {
-            break;
-        }
-        widths.push(width);
-    }
-    widths
 }
 
 /// A list after a heading. Its further lines start with `indent`.

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
+use crate::cli::commands::split_atoms;
 use crate::cli::values::{agent, bound, one_of, parameter};
 use crate::trace::Show;
 use crate::{DeadEnds, Engine};
@@ -102,7 +103,7 @@ const ENGINES: &[(&str, Engine)] = &[
     ("abstract", Engine::Abstract),
 ];
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Evidence")]
 pub(in crate::cli) struct Evidence {
     /// Also give a witness for each property that holds
@@ -124,10 +125,10 @@ pub(in crate::cli) struct Evidence {
     pub certificate: Option<PathBuf>,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(in crate::cli) struct Runs {
-    /// The variables to show: `all`, or names with * and ?, between commas [default: those that matter]
-    #[arg(long, value_name = "PATTERN", value_delimiter = ',')]
+    /// What to show: `all`, or names with * and ? and expressions, between commas [default: what matters]
+    #[arg(long, value_name = "LIST")]
     pub show: Vec<String>,
     /// Write the runs for a waveform viewer
     #[arg(long, value_name = "FILE")]
@@ -135,8 +136,12 @@ pub(in crate::cli) struct Runs {
 }
 
 impl Runs {
+    pub fn items(&self) -> Vec<String> {
+        split_atoms(&self.show).iter().map(|item| item.trim().to_owned()).collect()
+    }
+
     pub fn shown(&self) -> Show {
-        match &self.show[..] {
+        match &self.items()[..] {
             [] => Show::Relevant,
             patterns if patterns.iter().any(|pattern| pattern == "all") => Show::All,
             patterns => Show::Matching(patterns.to_vec()),

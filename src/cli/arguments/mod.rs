@@ -59,7 +59,7 @@ pub(super) struct Common {
     /// For infinite models: z3, cvc5, or the path of one [default: $KRIPKIT_SMT_SOLVER, or either]
     #[arg(long, global = true, value_name = "PROGRAM")]
     pub smt_solver: Option<String>,
-    /// Print results only: no traces, warnings or progress
+    /// Print no traces, progress or minor warnings
     #[arg(long, short, global = true)]
     pub quiet: bool,
 }
@@ -107,7 +107,7 @@ pub(super) enum Command {
     /// Write a seeded model, formula or sample of any size
     #[command(after_help = "Example: kripkit generate ring --size 8 --seed 1 -o ring.smv")]
     Generate(Generate),
-    /// List a model's variables and properties
+    /// List a model's variables, DEFINEs and properties
     #[command(
         after_help = "Example: kripkit info mutex.smv --count",
         mut_arg("hosts", |hosts| hosts.requires("count"))
@@ -148,6 +148,8 @@ pub(super) enum Command {
         /// The exported DIMACS file that the solver was given
         #[arg(long, value_name = "FILE")]
         instance: Option<PathBuf>,
+        #[command(flatten)]
+        runs: Runs,
     },
     /// Print completions for a shell
     #[command(
