@@ -68,6 +68,18 @@ def test_other_variables_are_a_click_away(report):
     expect(row).to_be_visible()
 
 
+def test_a_long_run_opens_at_its_violation(report, tmp_path):
+    model = tmp_path / "clock.smv"
+    model.write_text(
+        "MODULE main VAR t : 0..5000; ASSIGN init(t) := 0; next(t) := min(t + 1, 5000);"
+        " INVARSPEC t < 5000"
+    )
+    run = report(["check", model]).locator(".run")
+    expect(run.locator("output")).to_have_text("step 5000 of 0 to 5000")
+    expect(run.locator(".cause.current")).to_have_text("5000")
+    expect(run.locator("th.gap")).to_have_text("4850")
+
+
 def test_a_node_of_a_formula_shows_its_states(report):
     page = report(COMMANDS["learn"])
     page.get_by_role("button", name="q holds in").last.focus()

@@ -1,5 +1,9 @@
 //! Exit statuses, JSON, limits and the look of a trace.
 
+mod defines;
+mod long_traces;
+mod outputs;
+
 use serde_json::json;
 
 use crate::support::Folder;

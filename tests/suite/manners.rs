@@ -101,6 +101,50 @@ fn an_interrupted_run_still_writes_its_page() {
 }
 
 #[test]
+fn sigterm_and_sighup_are_like_ctrl_c() {
+    for signal in [Signal::TERM, Signal::HUP] {
+        let folder = Folder::with(&[("m.smv", HARD)]);
+        let mut command = command(&folder, "check m.smv --timeout 600 --vcd run.vcd");
+        let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        assert!(lines.next().unwrap().unwrap().starts_with("fails"));
+        kill_process(Pid::from_child(&child), signal).unwrap();
+        assert!(lines.any(|line| line.unwrap().contains("interrupted")));
+        assert_eq!(child.wait().unwrap().code(), Some(1));
+        assert!(folder.read("run.vcd").contains("property1"));
+    }
+}
+
+#[test]
+fn sigterm_leaves_no_temporary_file() {
+    let folder = Folder::with(&[]);
+    let mut command = command(&folder, "generate structure --size 9000000 --degree 9 -o large.gz");
+    let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+    let files = || std::fs::read_dir(folder.path()).unwrap().count();
+    while files() == 0 {
+        std::thread::yield_now();
+    }
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+    assert_eq!((child.wait().unwrap().code(), files()), (Some(3), 0));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cap_from_ulimit_is_a_memory_limit() {
+    let text = "MODULE main VAR a : word[30000]; b : word[30000]; INVARSPEC a * b != a + b";
+    let folder = Folder::with(&[("m.smv", text)]);
+    for cap in ["-v 200000", "-d 100000"] {
+        let script = format!("ulimit {cap} && exec \"$0\" check m.smv --memory 8G --json");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script, env!("CARGO_BIN_EXE_kripkit")]).current_dir(folder.path());
+        let output = shell.output().unwrap();
+        let is_said =
+            String::from_utf8_lossy(&output.stdout).contains("the memory limit was reached");
+        assert!(output.status.code() == Some(3) && is_said, "{cap}: {output:?}");
+    }
+}
+
+#[test]
 fn a_closed_pipe_is_no_panic() {
     let folder = Folder::with(&[("m.smv", "MODULE main VAR a : word[64]; INVARSPEC a = 0ud64_0")]);
     for line in [
