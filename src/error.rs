@@ -18,6 +18,14 @@ pub struct Error {
     pub(crate) stop: Option<Stop>,
     /// For an error about a whole file.
     file: Option<String>,
+    pub(crate) run: Option<Box<RunToError>>,
+}
+
+/// The run of a model that reaches an error in it, ready to print.
+#[derive(Clone, Debug)]
+pub(crate) struct RunToError {
+    pub text: String,
+    pub json: serde_json::Value,
 }
 
 impl Error {
@@ -73,7 +81,7 @@ impl Error {
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {
-        Self { diagnostic, stop: None, file: None }
+        Self { diagnostic, stop: None, file: None, run: None }
     }
 }
 

@@ -1,45 +1,15 @@
-//! What comes before a question to an SMT solver: the model's own checks, whether it is total, and
+//! What comes before a question to an SMT solver: whether the model is total, and
 //! whether a property is in CTL-live.
 
-use kripkit_encodings::first_order::{Relations, Time, all};
 use kripkit_model::formula::PositiveForm;
 use kripkit_model::property::{Kind, Property};
 
-use crate::engines::first_order::{Setting, Totality};
+use crate::Trace;
+use crate::engines::first_order::Totality;
 use crate::explain::Parts;
 use crate::run::Run;
 use crate::smt::Halt;
 use crate::subject::Subject;
-use crate::{Result, Trace};
-
-/// Makes the checks that a finite model passes when it is read. The inner error says why they are open.
-pub(crate) fn discharge(setting: &Setting<'_>) -> Result<std::result::Result<(), Halt>> {
-    let mut system = setting.relations.system.clone();
-    let obligations = if system.is_infinite() { system.obligations() } else { Vec::new() };
-    if obligations.is_empty() {
-        return Ok(Ok(()));
-    }
-    setting.limits.announce("checking ranges and cases".to_owned());
-    let (relations, times) = (&Relations::of(system), [Time::Now, Time::Next]);
-    let first_violated = || {
-        let mut session = Setting { relations, ..setting.clone() }.start()?;
-        times.into_iter().for_each(|time| session.script.declare(time));
-        session.script.assert(all(times.map(|time| relations.in_domains(time))));
-        for &obligation in &obligations {
-            let violation = relations.expression(obligation.violation, Time::Now);
-            if let Some(steps) = session.find(&violation, |session| session.steps(&times))? {
-                return Ok(Some((obligation, steps)));
-            }
-        }
-        Ok(None)
-    };
-    match first_violated() {
-        Ok(Some((obligation, steps))) => {
-            Err(relations.system.clone().explain(obligation, &steps[0], &steps[1]).into())
-        }
-        outcome => Ok(outcome.map(drop)),
-    }
-}
 
 /// Why the model may have dead ends, if it may.
 pub(crate) fn doubt(

@@ -29,6 +29,7 @@ mod learn;
 mod limits;
 mod minimise;
 mod model;
+mod obligations;
 mod observation;
 mod options;
 mod page;

@@ -3,18 +3,17 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use kripkit_model::circuit::FreeVariables;
 use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
-use kripkit_model::system::{Obligation, Product, TransitionSystem, Variable};
+use kripkit_model::system::{Product, TransitionSystem, Variable};
 use kripkit_model::value::Domain;
 
 use crate::cluster::digest;
 use crate::error::{Error, Result, Warning};
 use crate::files::read_file;
 use crate::limits::Limits;
-use crate::solver::{GateSolver, Solver};
+use crate::obligations::{OpenObligations, discharge};
 
 /// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, MCheck's,
 /// or a Boolean network.
@@ -24,6 +23,7 @@ pub struct Model {
     pub(crate) format: Format,
     pub(crate) body: Body,
     pub(crate) warnings: Vec<Warning>,
+    pub(crate) open_obligations: Option<Arc<OpenObligations>>,
     pub(crate) product: Option<Arc<Product>>,
     /// For a file that asks its properties of several models: each of those, with its own.
     pub(crate) series: Vec<Model>,
@@ -72,10 +72,11 @@ impl Model {
         contents: Contents,
         limits: &Limits,
     ) -> Result<Self> {
+        let mut open_obligations = None;
         let body = match contents {
             Contents::System(mut system) => {
                 let obligations = system.obligations();
-                discharge(&mut system, &obligations, limits)?;
+                open_obligations = discharge(&mut system, &obligations, limits)?;
                 Body::System(system)
             }
             Contents::Kripke(kripke) => Body::Kripke(kripke),
@@ -92,7 +93,8 @@ impl Model {
                 ));
             }
         };
-        Ok(Self::of(name, format, body))
+        let warnings = open_obligations.iter().map(|open| open.warning.clone()).collect();
+        Ok(Self { warnings, open_obligations, ..Self::of(name, format, body) })
     }
 
     /// As one model, a series is its last structure.
@@ -127,7 +129,17 @@ impl Model {
 
     pub(crate) fn of(name: &str, format: Format, body: Body) -> Self {
         let (name, warnings, series) = (name.to_owned(), Vec::new(), Vec::new());
-        Self { name, format, body, warnings, product: None, series, first_index: 0, digest: 0 }
+        Self {
+            name,
+            format,
+            body,
+            warnings,
+            open_obligations: None,
+            product: None,
+            series,
+            first_index: 0,
+            digest: 0,
+        }
     }
 
     pub(crate) fn of_kripke(name: &str, kripke: Kripke) -> Self {
@@ -150,28 +162,4 @@ impl Model {
             ))
         })
     }
-}
-
-/// Fails with the first obligation that some values violate. Those of an infinite model wait for an
-/// SMT solver.
-pub(crate) fn discharge(
-    system: &mut TransitionSystem,
-    obligations: &[Obligation],
-    limits: &Limits,
-) -> Result<()> {
-    if obligations.is_empty() || system.is_infinite() {
-        return Ok(());
-    }
-    limits.announce("checking ranges and cases".to_owned());
-    let free =
-        FreeVariables::lower(system, obligations.iter().map(|obligation| obligation.violation));
-    let mut solver = GateSolver::new(Solver::default().start(limits));
-    for (&obligation, &violation) in obligations.iter().zip(&free.signals) {
-        if solver.solve(&free.gates, &[violation])? {
-            let values = free.gates.simulate(|leaf| solver.value(free.gates.leaves()[leaf]));
-            let [now, next] = free.decode(system, &values);
-            return Err(system.explain(obligation, &now, &next).into());
-        }
-    }
-    Ok(())
 }

@@ -14,7 +14,6 @@ use crate::engines::first_order::Setting;
 use crate::engines::stepper::Stepper;
 use crate::engines::stimulus::Stimulus;
 use crate::evidence::{Claim, replay};
-use crate::first_order::discharge;
 use crate::limits::Stop;
 use crate::run::Run;
 use crate::smt::SmtSolver;
@@ -63,7 +62,8 @@ pub struct SimulateReport {
 /// # Ok::<(), kripkit::Error>(())
 /// ```
 pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
-    let subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
+    let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
+    subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);
     let run = match (subject.kripke(), subject.net()) {
         (Some(kripke), _) => Some(walk(kripke, options, random)?),
@@ -74,7 +74,6 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
                 &Relations::of(subject.system().clone()),
             );
             let setting = Setting { relations, solver, limits: options.limits.clone() };
-            discharge(&setting)??;
             setting.random_run(options.steps, random)?
         }
         _ => drive(&subject, options, random)?,

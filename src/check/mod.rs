@@ -100,7 +100,21 @@ pub(crate) fn check_observed(
         subject.environment = Some(subject.condition("--environment", text, &options.limits)?);
     }
     subject.select(options.property.as_deref())?;
-    check_subject(subject, options, observer)
+    if !first_order::needs_finite_model(options.engine) && options.cluster.is_none() {
+        subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
+    }
+    // The processes of a cluster have to stay in step, so they do nothing else.
+    let open =
+        if options.cluster.is_some() { Vec::new() } else { subject.open_obligations.clone() };
+    let (mut report, settled) = crate::obligations::beside(&open, &options.limits, |limits| {
+        check_subject(
+            subject,
+            &CheckOptions { limits: limits.clone(), ..options.clone() },
+            observer,
+        )
+    })?;
+    report.warnings.retain(|warning| !settled.contains(warning));
+    Ok(report)
 }
 
 fn check_series(

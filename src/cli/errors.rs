@@ -30,7 +30,10 @@ fn rendered(error: &Error) -> String {
                 .annotation(marked),
         );
     }
-    Renderer::plain().render(&[group.elements(error.hint().map(|hint| Level::HELP.message(hint)))])
+    let group = group.elements(error.hint().map(|hint| Level::HELP.message(hint)));
+    let run =
+        error.run.iter().map(|run| format!("\n{}", super::text::indented(&run.text).trim_end()));
+    Renderer::plain().render(&[group]) + &run.collect::<String>()
 }
 
 pub(super) fn json(error: &Error) -> Value {
@@ -38,6 +41,9 @@ pub(super) fn json(error: &Error) -> Value {
     let mut object = json!({ "message": error.message(), "file": error.file(), "line": line, "column": column, "hint": error.hint() });
     if error.others().next().is_some() {
         object["others"] = error.others().map(|other| json(&other)).collect();
+    }
+    if let Some(run) = &error.run {
+        object["trace"] = run.json.clone();
     }
     object
 }

@@ -197,6 +197,9 @@ pub fn export(
 ) -> Result<ExportReport> {
     let mut subject = options.subject(model)?;
     if options.format == ExportFormat::Owl || options.encoding == Some(Encoding::CtlLive) {
+        if options.format != ExportFormat::Owl {
+            subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
+        }
         return provers::write(&subject, options, output);
     }
     if !options.format.is_search() {

@@ -10,7 +10,7 @@ use super::search::unencoded_dead_ends;
 use super::{ExportFormat, ExportOptions, ExportReport, provenance, write_comments};
 use crate::engines::first_order::{Setting, totality};
 use crate::files::within_limits;
-use crate::first_order::{discharge, doubt, live_form};
+use crate::first_order::{doubt, live_form};
 use crate::smt::SmtSolver;
 use crate::subject::Subject;
 use crate::{Error, Result};
@@ -83,11 +83,9 @@ fn for_provers(
         other => return Ok(Err(other.err().unwrap_or("it says something else in CTL".to_owned()))),
     };
     let (relations, atoms) = (&Relations::of(subject.system().clone()), &subject.symbolic().atoms);
-    let has_checks = subject.is_infinite() && !subject.system().clone().obligations().is_empty();
-    if has_checks || !subject.system().is_total() {
+    if !subject.system().is_total() {
         let solver = &SmtSolver::locate(options.smt_solver.as_deref())?;
         let setting = Setting { relations, solver, limits: options.limits.clone() };
-        discharge(&setting)??;
         require_total(subject, &setting)?;
     }
     if options.format == ExportFormat::Tptp {

@@ -7,7 +7,7 @@ use kripkit_model::system::{Constraint, Origin, TransitionSystem};
 use kripkit_model::term::TermId;
 
 use super::{RefinesOptions, RefinesReport};
-use crate::model::discharge;
+use crate::obligations::discharge;
 use crate::observation::{Observation, names_matching};
 use crate::subject::Subject;
 use crate::{CheckOptions, CheckReport, Model, Result, Verdict};
@@ -28,11 +28,12 @@ pub(super) fn check(
         mapping.apply(implementation, &specification, &observed)?;
     system.properties = lemmas.iter().chain([&start]).chain(&conditions).cloned().collect();
     let obligations = system.obligations();
-    discharge(&mut system, &obligations, limits)?;
+    let open = discharge(&mut system, &obligations, limits)?;
     let (observed, warnings) =
         (observed.into_iter().chain(visible).unique().collect(), [own, other].concat());
     let mut report = RefinesReport::open("mapping", observed, ignores_fairness, warnings);
     report.warnings.extend(remark.map(Into::into));
+    report.warnings.extend(open.map(|open| open.warning.clone()));
 
     let mut at_rest = system.clone();
     at_rest.transitions.push(constraint(TermId::FALSE));

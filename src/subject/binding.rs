@@ -1,7 +1,7 @@
 //! Ties formulas to a model, which makes a subject, and derives subjects with other properties.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
@@ -14,7 +14,8 @@ use kripkit_model::property::{Goal, Kind, Property, PropertyText};
 use super::{Subject, Symbolic};
 use crate::error::{Error, Result, Warning};
 use crate::limits::Limits;
-use crate::model::{Body, Model, discharge};
+use crate::model::{Body, Model};
+use crate::obligations::{OpenObligations, discharge, discharge_by_smt};
 
 impl<'a> Subject<'a> {
     /// `formulas`, if there are any, replace the model's own properties.
@@ -62,7 +63,7 @@ impl<'a> Subject<'a> {
                 "give a structure a line `dead-ends MODE`; a net's repeat",
             ));
         }
-        let mut net_atoms = Vec::new();
+        let (mut net_atoms, mut open) = (Vec::new(), None);
         let texts: Vec<PropertyText> = formulas.iter().map(|formula| formula.0.clone()).collect();
         let (mut warnings, mut given) = (model.warnings.clone(), None);
         let (properties, usual) = match &model.body {
@@ -101,10 +102,9 @@ impl<'a> Subject<'a> {
                 if !texts.is_empty() {
                     let system = system.to_mut();
                     let (properties, remark) = system.bind(&texts)?;
-                    let obligations =
-                        system.obligations_of(properties.iter().flat_map(Property::atoms).copied());
-                    discharge(system, &obligations, limits)?;
                     system.properties = properties;
+                    let obligations = system.obligations_of_properties();
+                    open = discharge(system, &obligations, limits)?;
                     warnings.extend(
                         remark
                             .filter(|remark| warnings.iter().all(|known| known.code != remark.code))
@@ -124,7 +124,25 @@ impl<'a> Subject<'a> {
         let bare = Self::bare(model, dead_ends.unwrap_or(usual), given);
         let mut subject = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
         subject.replace_properties((model.first_index..).zip(properties).collect());
+        subject.open_obligations.extend(model.open_obligations.clone());
+        subject.leave_open(open);
         Ok(subject)
+    }
+
+    fn leave_open(&mut self, obligations: Option<Arc<OpenObligations>>) {
+        self.warnings.extend(obligations.iter().map(|open| open.warning.clone()));
+        self.open_obligations.extend(obligations);
+    }
+
+    /// Makes the checks that a finite model passes when it is read.
+    pub fn discharge_by_smt(&mut self, smt_solver: Option<&str>, limits: &Limits) -> Result<()> {
+        if let Some(Symbolic { system, .. }) =
+            self.given.as_mut().filter(|own| own.system.is_infinite())
+        {
+            let open = discharge_by_smt(system.to_mut(), smt_solver, limits)?;
+            self.leave_open(open);
+        }
+        Ok(())
     }
 
     /// The warnings about a property's text come and go with it.
@@ -144,6 +162,7 @@ impl<'a> Subject<'a> {
             dead_ends,
             properties: Vec::new(),
             warnings: Vec::new(),
+            open_obligations: Vec::new(),
             net_atoms: Vec::new(),
             parameters: Vec::new(),
             counters: None,
@@ -166,12 +185,13 @@ impl<'a> Subject<'a> {
     ) -> Result<Formula<usize>> {
         let written = crate::Formula::written(option, None, text).0;
         let texts = std::slice::from_ref(&written);
+        let mut open = None;
         let property = match (&self.model.body, &mut self.given) {
             (_, Some(Symbolic { system, atoms })) => {
                 let (system, first) = (system.to_mut(), atoms.len());
                 let property = system.bind(texts)?.0.remove(0);
                 let obligations = system.obligations_of(property.atoms().copied());
-                discharge(system, &obligations, limits)?;
+                open = discharge(system, &obligations, limits)?;
                 atoms.extend(property.atoms());
                 property.map(|term| {
                     first + atoms[first..].iter().position(|own| own == term).unwrap_or_default()
@@ -187,6 +207,7 @@ impl<'a> Subject<'a> {
             (Body::System(_), None) => unreachable!("a system is symbolic"),
         };
         self.warnings.extend(property.remarks.iter().cloned().map(Warning::from));
+        self.leave_open(open);
         let refused = |reason: String| {
             written.formula.error(reason).hint("say which states, by their variables or labels")
         };

@@ -4,7 +4,7 @@ mod binding;
 mod forms;
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
 use kripkit_model::circuit::Circuit;
@@ -18,6 +18,7 @@ use kripkit_model::term::TermId;
 use crate::error::Warning;
 use crate::evidence::{KripkeSemantics, NetSemantics, Semantics, SystemSemantics};
 use crate::model::{Body, Model};
+use crate::obligations::OpenObligations;
 use crate::observation::Observation;
 
 pub(crate) struct Subject<'a> {
@@ -27,6 +28,8 @@ pub(crate) struct Subject<'a> {
     /// structure also a label, and for a net a position in `net_atoms`.
     pub properties: Vec<(usize, Property<usize>)>,
     pub warnings: Vec<Warning>,
+    /// Each has its warning among those.
+    pub open_obligations: Vec<Arc<OpenObligations>>,
     pub net_atoms: Vec<NamedAtom>,
     pub parameters: Vec<Parameter>,
     /// A net has a symbolic form only with these: the most tokens in each place, and whether a dead

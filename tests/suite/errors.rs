@@ -154,9 +154,9 @@ fn smv_assignments() {
 }
 
 #[test]
-fn smv_checks_give_an_offending_value_even_if_it_is_unreachable() {
+fn smv_checks_give_an_offending_value() {
     smv_refuses(
-        "VAR n : 0..3; INVAR n < 3 ASSIGN next(n) := @n + 1;",
+        "VAR n : 0..3; INVAR n > 0 ASSIGN next(n) := @n + 1;",
         "`n` cannot take the value 4 when n = 3",
     );
     smv_refuses(
@@ -164,7 +164,7 @@ fn smv_checks_give_an_offending_value_even_if_it_is_unreachable() {
         "cannot take the value c when f = c",
     );
     smv_refuses("VAR n : 0..3; ASSIGN init(n) := @2..5;", "cannot take the value 5");
-    smv_refuses("VAR n : 0..3; INVAR n > 0 SPEC @6 / n < 9", "divides by zero when n = 0");
+    smv_refuses("VAR n : 0..3; INVAR n < 2 SPEC @6 / n < 9", "divides by zero when n = 0");
     smv_refuses(
         "VAR a : array 0..2 of boolean; i : 0..3; DEFINE d := @a[i]; TRANS next(d)",
         "the index 3 is outside 0..2 when next(i) = 3",

@@ -55,3 +55,4 @@ mod synth;
 mod tptp;
 mod traps;
 mod undecided;
+mod undefined;

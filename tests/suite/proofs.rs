@@ -91,7 +91,10 @@ fn a_loop_that_the_rest_of_the_model_cannot_close_still_refutes() {
         let report = check_by(engine, &system, |_| {});
         assert_eq!(verdicts(&report), "ff");
         assert!(
-            report.properties[0].trace.is_none()
+            report.properties[0]
+                .trace
+                .as_ref()
+                .is_some_and(|trace| trace.is_partial() && trace.value(0, "clock").is_none())
                 && report.properties[0].reason.as_ref().unwrap().contains("too long to repeat")
         );
         assert!(column(&report.properties[1], "on").ends_with("FALSE"));

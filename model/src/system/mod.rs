@@ -2,15 +2,19 @@
 
 mod composition;
 mod cycles;
+mod guards;
+mod hazard;
 mod obligation;
 mod pause;
 mod plan;
+mod undefined;
 
 use std::sync::Arc;
 
 pub use composition::{Component, Composition, Product};
 pub(crate) use cycles::cyclic_variables;
-pub use obligation::{Hazard, Obligation, Site};
+pub use hazard::{Hazard, Site};
+pub use obligation::{Obligation, Phase, Place};
 pub use plan::Plan;
 
 use crate::aiger::AigerLayout;

@@ -1,212 +1,133 @@
-//! The checks on a model that need a solver.
+//! The checks on a model that need a solver: that no run evaluates an undefined expression.
 //!
-//! As in NuSMV they range over the declared domains, reachable or not, and a guard excuses what
-//! it guards: `x != 0 -> 6 / x > 0` is fine.
+//! A guard excuses what it guards, as in `x != 0 -> 6 / x > 0`.
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{Constraint, TransitionSystem};
 use crate::deep;
-use crate::diagnostic::Diagnostic;
-use crate::source::Location;
-use crate::term::{Evaluator, Operation, Sort, Term, TermId, Terms, VariableId};
-use crate::value::{Domain, Value};
+use crate::property::Goal;
+use crate::term::{Operation, Sort, Term, TermId, Terms, VariableId};
 
-/// What may go wrong at a place in the text.
-#[derive(Clone, Debug)]
-pub enum Hazard {
-    UncoveredCase,
-    DivisionByZero,
-    /// The terms are kept to show the offending value.
-    Shift {
-        distance: TermId,
-        width: u32,
-    },
-    Index {
-        index: TermId,
-        low: i64,
-        high: i64,
-    },
-    Assignment {
-        variable: VariableId,
-    },
-    Argument(Domain),
-}
-
-#[derive(Clone, Debug)]
-pub struct Site {
-    pub location: Location,
-    pub hazard: Hazard,
-}
-
-/// The model is in error if any values, now and next, make `violation` true.
+/// The model is in error if a run makes `violation` true at a step where `place` is evaluated.
 #[derive(Clone, Copy, Debug)]
 pub struct Obligation {
     pub violation: TermId,
-    root: TermId,
+    pub place: Place,
+    pub(super) root: TermId,
 }
 
-type Faults = FxHashMap<TermId, TermId>;
+/// When an assignment or a constraint applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Initial,
+    Invariant,
+    Transition,
+}
+
+impl Phase {
+    pub(super) const ALL: [Phase; 3] = [Phase::Initial, Phase::Invariant, Phase::Transition];
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    Assignment(Phase, VariableId),
+    /// All constraints of a phase, since one may guard another.
+    Constraints(Phase),
+    /// A condition that is read at every step.
+    Condition,
+    /// An atom of the temporal property at this position, which may not read it at every step.
+    Property(usize),
+}
+
+pub(super) type Faults = FxHashMap<TermId, TermId>;
 
 impl TransitionSystem {
     /// What the behaviour and the properties have to pass.
     pub fn obligations(&mut self) -> Vec<Obligation> {
-        let term = |constraint: &Constraint| constraint.term;
-        let assigned =
-            self.variables.iter().flat_map(|each| [each.initial, each.next, each.always]);
-        let mut roots: Vec<TermId> = assigned.flatten().collect();
-        for section in [&self.initial, &self.invariants, &self.transitions] {
-            roots.push(self.terms.all(section.iter().map(term)));
+        let mut roots = Vec::new();
+        for variable in (0..self.variables.len() as u32).map(VariableId) {
+            for phase in Phase::ALL {
+                let set = *self.assignment(phase, variable);
+                roots.extend(set.map(|set| (Place::Assignment(phase, variable), set)));
+            }
         }
-        roots.extend(self.justice.iter().chain(self.compassion.iter().flatten()).map(term));
-        roots.extend(self.properties.iter().flat_map(|property| property.atoms()));
-        self.obligations_of(roots)
+        for phase in Phase::ALL {
+            let terms = Vec::from_iter(self.constraints(phase).iter().map(|each| each.term));
+            roots.push((Place::Constraints(phase), self.terms.all(terms)));
+        }
+        let fairness = self.justice.iter().chain(self.compassion.iter().flatten());
+        roots.extend(fairness.map(|constraint| (Place::Condition, constraint.term)));
+        [self.obligations_at(roots), self.obligations_of_properties()].concat()
     }
 
+    /// For conditions that are read at every step.
     pub fn obligations_of(&mut self, roots: impl IntoIterator<Item = TermId>) -> Vec<Obligation> {
+        self.obligations_at(roots.into_iter().map(|root| (Place::Condition, root)))
+    }
+
+    pub fn obligations_of_properties(&mut self) -> Vec<Obligation> {
+        let (mut found, faults) = (Vec::new(), &mut Faults::default());
+        for position in 0..self.properties.len() {
+            let property = &self.properties[position];
+            match &property.goal {
+                _ if !property.atoms().any(|&atom| self.terms.facts(atom).has_checks) => {}
+                Goal::Formula(formula) if !formula.is_propositional() => {
+                    let violations = super::guards::violations(&mut self.terms, formula, faults);
+                    found.extend(violations.into_iter().map(|(root, violation)| Obligation {
+                        violation,
+                        place: Place::Property(position),
+                        root,
+                    }));
+                }
+                _ => found.extend(self.obligations_of(Vec::from_iter(property.atoms().copied()))),
+            }
+        }
+        found
+    }
+
+    fn obligations_at(
+        &mut self,
+        roots: impl IntoIterator<Item = (Place, TermId)>,
+    ) -> Vec<Obligation> {
         let faults = &mut Faults::default();
-        let all = roots
-            .into_iter()
-            .unique()
-            .map(|root| Obligation { violation: fault(&mut self.terms, root, faults), root });
+        let all = roots.into_iter().map(|(place, root)| Obligation {
+            violation: fault(&mut self.terms, root, faults),
+            place,
+            root,
+        });
         all.filter(|obligation| obligation.violation != TermId::FALSE).collect()
     }
 
-    /// The error, given values that violate the obligation.
-    pub fn explain(&mut self, obligation: Obligation, now: &[Value], next: &[Value]) -> Diagnostic {
-        let faults = &mut Faults::default();
-        fault(&mut self.terms, obligation.root, faults);
-        let mut evaluator = Evaluator::new(&self.terms, now, next);
-        let mut culprit = obligation.root;
-        loop {
-            let operands = match self.terms[culprit] {
-                Term::IfThenElse(condition, then, otherwise) => {
-                    vec![condition, if evaluator.holds(condition) { then } else { otherwise }]
-                }
-                Term::Checked { violation, site, .. }
-                    if self.is_guard(site) && evaluator.holds(violation) =>
-                {
-                    // The value is a stand-in here, so its own faults do not count.
-                    vec![violation]
-                }
-                ref term => term.operands().collect(),
-            };
-            let faulty =
-                |operand: &TermId| faults.get(operand).is_some_and(|&fault| evaluator.holds(fault));
-            match operands.into_iter().find(faulty) {
-                Some(operand) => culprit = operand,
-                None => break,
-            }
+    /// When an obligation applies.
+    pub fn phase_of(&self, obligation: Obligation) -> Phase {
+        match obligation.place {
+            Place::Assignment(phase, _) | Place::Constraints(phase) => phase,
+            _ if self.is_about_steps(obligation.violation) => Phase::Transition,
+            Place::Condition | Place::Property(_) => Phase::Invariant,
         }
-        let Term::Checked { value, violation, site } = self.terms[culprit] else {
-            return Diagnostic::new("an expression can be undefined");
-        };
-        self.describe(&self.sites[site as usize], value, violation, &mut evaluator)
     }
 
-    fn is_guard(&self, site: u32) -> bool {
-        !matches!(self.sites[site as usize].hazard, Hazard::Assignment { .. })
+    pub(super) fn assignment(&mut self, phase: Phase, variable: VariableId) -> &mut Option<TermId> {
+        let variable = &mut self.variables[variable.index()];
+        match phase {
+            Phase::Initial => &mut variable.initial,
+            Phase::Invariant => &mut variable.always,
+            Phase::Transition => &mut variable.next,
+        }
     }
 
-    fn describe(
-        &self,
-        site: &Site,
-        value: TermId,
-        violation: TermId,
-        evaluator: &mut Evaluator<'_>,
-    ) -> Diagnostic {
-        let (problem, hint) = match site.hazard {
-            Hazard::UncoveredCase => (
-                "no branch of this `case` applies".to_owned(),
-                "add a last branch `TRUE : ...;`".to_owned(),
-            ),
-            Hazard::DivisionByZero => (
-                "this divides by zero".to_owned(),
-                "guard it, as in `d != 0 ? n / d : 0`".to_owned(),
-            ),
-            Hazard::Argument(ref domain) => (
-                format!("this argument is outside {domain}"),
-                "guard the call, or widen the function's type".to_owned(),
-            ),
-            Hazard::Shift { width, .. } => (
-                format!("this shifts by {}", self.subject(site, violation, evaluator)),
-                format!("a word of {width} bits can be shifted by 0 to {width}"),
-            ),
-            Hazard::Index { low, high, .. } => (
-                format!(
-                    "the index {} is outside {low}..{high}",
-                    self.subject(site, violation, evaluator)
-                ),
-                "guard the access, or narrow the index's type".to_owned(),
-            ),
-            Hazard::Assignment { variable } => {
-                let variable = &self.variables[variable.index()];
-                let outside =
-                    evaluator.parts(value).into_iter().find_map(|part| match self.terms[part] {
-                        Term::Range(low, high) => [high]
-                            .into_iter()
-                            .chain(low..high)
-                            .map(Value::Integer)
-                            .find(|member| !variable.domain.contains(member)),
-                        _ => Some(evaluator.value(part))
-                            .filter(|member| !variable.domain.contains(member)),
-                    });
-                (
-                    format!(
-                        "`{}` cannot take the value {}",
-                        variable.name,
-                        outside.iter().format("")
-                    ),
-                    format!(
-                        "its type is {}; guard the assignment, or widen the type",
-                        variable.domain
-                    ),
-                )
-            }
-        };
-        site.location
-            .error(format!("{problem}{}", self.circumstances(violation, evaluator)))
-            .hint(hint)
-    }
-
-    fn subject(&self, site: &Site, violation: TermId, evaluator: &mut Evaluator<'_>) -> Value {
-        let (Hazard::Shift { distance: subject, .. } | Hazard::Index { index: subject, .. }) =
-            site.hazard
-        else {
-            return evaluator.value(violation);
-        };
-        // A check that was moved under `next` looks at the next state.
-        let moved = self.terms.facts(violation).reads_next && !self.terms.facts(subject).reads_next;
-        evaluator.value(if moved {
-            self.terms.known_next(subject).unwrap_or(subject)
-        } else {
-            subject
-        })
-    }
-
-    fn circumstances(&self, violation: TermId, evaluator: &mut Evaluator<'_>) -> String {
-        const SHOWN: usize = 12;
-        let support = self.terms.support([violation]);
-        let values = support.iter().take(SHOWN).map(|&id| match self.terms[id] {
-            Term::Next(variable) => {
-                format!("next({}) = {}", self.variables[variable.index()].name, evaluator.value(id))
-            }
-            Term::Variable(variable) => {
-                format!("{} = {}", self.variables[variable.index()].name, evaluator.value(id))
-            }
-            _ => String::new(),
-        });
-        match support.len() {
-            0 => String::new(),
-            1..=SHOWN => format!(" when {}", values.format(", ")),
-            _ => format!(" when {}, ...", values.format(", ")),
+    pub(super) fn constraints(&mut self, phase: Phase) -> &mut Vec<Constraint> {
+        match phase {
+            Phase::Initial => &mut self.initial,
+            Phase::Invariant => &mut self.invariants,
+            Phase::Transition => &mut self.transitions,
         }
     }
 }
 
 /// The condition under which evaluating `id` runs into a failed check.
-fn fault(terms: &mut Terms, id: TermId, faults: &mut Faults) -> TermId {
+pub(super) fn fault(terms: &mut Terms, id: TermId, faults: &mut Faults) -> TermId {
     if !terms.facts(id).has_checks {
         return TermId::FALSE;
     }

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Constraint, Role, TransitionSystem, cyclic_variables};
+use super::{Constraint, Phase, Role, TransitionSystem, cyclic_variables};
 use crate::term::{Operation, Sort, Term, TermId, Terms, VariableId};
 
 #[derive(Clone, Debug, Default)]
@@ -21,16 +21,9 @@ pub struct Plan {
     pub transitions: Vec<TermId>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Section {
-    Initial,
-    Invariant,
-    Transition,
-}
-
 /// A conjunct that is being used as a function, unless that turns out to be circular.
 struct Extracted {
-    section: Section,
+    phase: Phase,
     conjunct: TermId,
     variable: VariableId,
     value: TermId,
@@ -52,17 +45,17 @@ impl Plan {
             let all = terms.unchecked(all, cleaned);
             terms.conjuncts(all)
         };
-        let sections = [
-            (Section::Transition, conjuncts(&system.transitions)),
-            (Section::Invariant, conjuncts(&system.invariants)),
-            (Section::Initial, conjuncts(&system.initial)),
+        let phases = [
+            (Phase::Transition, conjuncts(&system.transitions)),
+            (Phase::Invariant, conjuncts(&system.invariants)),
+            (Phase::Initial, conjuncts(&system.initial)),
         ];
         let mut extracted = Vec::new();
-        for (section, conjuncts) in sections {
+        for (phase, conjuncts) in phases {
             for conjunct in conjuncts {
-                match plan.extract(system, section, conjunct) {
+                match plan.extract(system, phase, conjunct) {
                     Some(definition) => extracted.push(definition),
-                    None => plan.constraints(section).push(conjunct),
+                    None => plan.constraints(phase).push(conjunct),
                 }
             }
         }
@@ -70,30 +63,29 @@ impl Plan {
         plan
     }
 
-    fn constraints(&mut self, section: Section) -> &mut Vec<TermId> {
-        match section {
-            Section::Initial => &mut self.initial,
-            Section::Invariant => &mut self.invariants,
-            Section::Transition => &mut self.transitions,
+    fn constraints(&mut self, phase: Phase) -> &mut Vec<TermId> {
+        match phase {
+            Phase::Initial => &mut self.initial,
+            Phase::Invariant => &mut self.invariants,
+            Phase::Transition => &mut self.transitions,
         }
     }
 
     fn extract(
         &mut self,
         system: &mut TransitionSystem,
-        section: Section,
+        phase: Phase,
         conjunct: TermId,
     ) -> Option<Extracted> {
         let (variable, value) =
             equations(&mut system.terms, conjunct).into_iter().find_map(|(side, value)| {
                 let variable = match system.terms[side] {
-                    Term::Variable(variable) if section != Section::Transition => variable,
+                    Term::Variable(variable) if phase != Phase::Transition => variable,
                     Term::Next(variable) => variable,
                     _ => return None,
                 };
-                let free = (section == Section::Transition
-                    || self.first[variable.index()].is_none())
-                    && (section == Section::Initial || self.next[variable.index()].is_none());
+                let free = (phase == Phase::Transition || self.first[variable.index()].is_none())
+                    && (phase == Phase::Initial || self.next[variable.index()].is_none());
                 // A symbolic or a real value has no cheap test for lying in a range of integers.
                 let comparable = ![Sort::Symbolic, Sort::Real].contains(&system.terms.sort(value))
                     || system.terms.sort(side) == system.terms.sort(value);
@@ -101,16 +93,16 @@ impl Plan {
                 (free && comparable && is_state).then_some((variable, value))
             })?;
         let index = variable.index();
-        match section {
-            Section::Initial => self.first[index] = Some(value),
-            Section::Transition => self.next[index] = Some(value),
-            Section::Invariant => {
+        match phase {
+            Phase::Initial => self.first[index] = Some(value),
+            Phase::Transition => self.next[index] = Some(value),
+            Phase::Invariant => {
                 (self.first[index], self.next[index]) =
                     (Some(value), Some(system.terms.next(value)));
                 self.derived[index] = true;
             }
         }
-        Some(Extracted { section, conjunct, variable, value })
+        Some(Extracted { phase, conjunct, variable, value })
     }
 
     fn break_cycles(&mut self, system: &mut TransitionSystem, extracted: Vec<Extracted>) {
@@ -120,16 +112,16 @@ impl Plan {
             groups.into_iter().flatten().collect()
         };
         let circular = cyclic(self, &system.terms);
-        for Extracted { section, conjunct, variable, value } in extracted {
+        for Extracted { phase, conjunct, variable, value } in extracted {
             let (index, declared) = (variable.index(), &system.variables[variable.index()]);
-            let now = section != Section::Transition && circular.contains(&declared.term);
+            let now = phase != Phase::Transition && circular.contains(&declared.term);
             let later =
-                section != Section::Initial && circular.contains(&system.terms.next(declared.term));
+                phase != Phase::Initial && circular.contains(&system.terms.next(declared.term));
             let residue = if now || later {
-                if section != Section::Transition {
+                if phase != Phase::Transition {
                     (self.first[index], self.derived[index]) = (None, false);
                 }
-                if section != Section::Initial {
+                if phase != Phase::Initial {
                     self.next[index] = None;
                 }
                 conjunct
@@ -137,7 +129,7 @@ impl Plan {
                 system.fits(value, variable)
             };
             if residue != TermId::TRUE {
-                self.constraints(section).push(residue);
+                self.constraints(phase).push(residue);
             }
         }
         if circular.is_empty() {

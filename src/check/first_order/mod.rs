@@ -16,7 +16,7 @@ use kripkit_model::term::TermId;
 use super::case::Case;
 use super::{CheckOptions, Engine, Observer, PropertyResult, Verdict};
 use crate::engines::first_order::{Setting, default_predicates, totality};
-use crate::first_order::{discharge, doubt};
+use crate::first_order::doubt;
 use crate::limits::Stop;
 use crate::options::DEFAULT_BOUND;
 use crate::smt::{Halt, SmtSolver};
@@ -56,6 +56,10 @@ pub(super) fn is_wanted(subject: &Subject<'_>, options: &CheckOptions) -> bool {
     subject.is_infinite() || options.engine == Engine::Smt || !options.predicates.is_empty()
 }
 
+pub(super) fn needs_finite_model(engine: Engine) -> bool {
+    [Engine::Ic3, Engine::Bdd, Engine::Explicit].contains(&engine)
+}
+
 struct Prover<'a> {
     case: Case<'a>,
     setting: Setting<'a>,
@@ -88,7 +92,7 @@ pub(super) fn run(
     observer: Observer<'_>,
 ) -> Result<Vec<Warning>> {
     let (mut warnings, limits) = (subject.warnings.clone(), options.limits.clone());
-    let is_refused = [Engine::Ic3, Engine::Bdd, Engine::Explicit].contains(&options.engine);
+    let is_refused = needs_finite_model(options.engine);
     if let Some(reason) = subject
         .overflow()
         .or(is_refused.then(|| "this engine needs a finite model; try `auto`".to_owned()))
@@ -104,7 +108,7 @@ pub(super) fn run(
     };
     let relations = &Relations::of(system);
     let setting = Setting { relations, solver, limits };
-    let start = match discharge(&setting)?.and_then(|()| health::has_states(&setting)) {
+    let start = match health::has_states(&setting) {
         Ok(true) => Ok(()),
         Ok(false) => {
             warnings.push(super::health::conflict(subject.system(), |system| {
