@@ -1,6 +1,6 @@
 //! `.kripke` and its JSON form.
 
-use crate::support::{Folder, check, model, verdicts};
+use crate::support::{Folder, check, model, state_count, verdicts};
 
 const TEXT: &str = r#"# A server.
 init idle
@@ -71,5 +71,12 @@ fn a_table_is_not_taken_for_a_boolean_network() {
     ] {
         let output = Folder::with(&[(name, text)]).run(&format!("check {name} --ctl 'EX TRUE'"));
         assert_eq!(output.status, 0, "{output:?}");
+    }
+}
+
+#[test]
+fn no_spelling_of_the_header_becomes_a_variable() {
+    for header in [" targets , factors ", "TARGETS,\tFACTORS", "targets, functions"] {
+        assert_eq!(state_count(&model("m.bnet", &format!("{header}\na, !a\n"))), 2);
     }
 }

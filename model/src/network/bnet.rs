@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Source, Span};
 
@@ -19,12 +21,21 @@ fn value_as_target(text: &str) -> Option<&str> {
     })
 }
 
+fn is_header(row: &str) -> bool {
+    let row = row.to_lowercase().replace(char::is_whitespace, "");
+    matches!(row.as_str(), "targets,factors" | "targets,functions")
+}
+
+/// The library takes most spellings of the header for a variable and its function.
+pub(super) fn without_header(text: &str) -> String {
+    rows(text).filter(|row| !is_header(row)).join("\n")
+}
+
 /// Pairs of names alone may be anything, so it takes the header or an operator.
 pub(crate) fn looks_like_bnet(text: &str) -> bool {
     let is_telling = |row: &str| {
-        row.split_once(',').is_some_and(|(target, function)| {
-            target.trim().eq_ignore_ascii_case("targets") || function.contains(['!', '&', '|', '^'])
-        })
+        is_header(row)
+            || row.split_once(',').is_some_and(|own| own.1.contains(['!', '&', '|', '^']))
     };
     rows(text).all(|row| row.contains(',') && !row.contains(':'))
         && rows(text).any(is_telling)

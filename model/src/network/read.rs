@@ -7,7 +7,7 @@ use biodivine_lib_param_bn::{BooleanNetwork, Regulation};
 use itertools::Itertools;
 
 use super::Builder;
-use super::bnet::refuse_table;
+use super::bnet::{refuse_table, without_header};
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::format::Format;
 use crate::source::{Source, Span};
@@ -30,7 +30,8 @@ pub(crate) fn read(
             // Its regulations are only what its functions mention.
             Format::Bnet => {
                 refuse_table(source)?;
-                from_lines(source, BooleanNetwork::try_from_bnet)?.remove_static_constraints()
+                from_lines(source, |text| BooleanNetwork::try_from_bnet(&without_header(text)))?
+                    .remove_static_constraints()
             }
             _ => from_lines(source, |text| BooleanNetwork::try_from(text))?,
         };
