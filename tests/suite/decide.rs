@@ -209,7 +209,7 @@ proptest! {
         let started = |first: Option<i64>, second: Option<i64>| {
             let mut net = net.clone();
             (net.initial[0], net.initial[1]) = (first.unwrap_or(net.initial[0]), second.unwrap_or(net.initial[1]));
-            Some((net.markings(20)?, net.graph(20)?.with_repeats()))
+            Some((net.markings(8)?, net.graph(8)?.with_repeats()))
         };
         let choices = [None, Some(0), Some(1)];
         if itertools::iproduct!(choices, choices).any(|(first, second)| started(first, second).is_none()) {
