@@ -6,82 +6,49 @@
 
 #![warn(missing_docs)]
 
-mod adapt;
-mod bdd;
-mod check;
 mod cli;
-mod cluster;
-mod compose;
-mod decide;
+mod commands;
 mod engines;
-mod error;
 mod evidence;
-mod explain;
-mod export;
-mod files;
-mod first_order;
-mod formula;
-mod generate;
-mod infer;
-mod info;
-mod lanes;
-mod learn;
-mod limits;
-mod minimise;
-mod model;
-mod obligations;
-mod observation;
-mod options;
-mod page;
-mod partial;
-mod refines;
-mod replay;
-mod run;
-mod satisfy;
-mod schema;
-mod shared_space;
-mod signature;
-mod simulate;
-mod sliced;
-mod smt;
-mod solver;
-mod space;
-mod status;
-mod structure;
-mod subject;
-mod synth;
-mod trace;
-mod turns;
+mod learning;
+mod logic;
+mod problem;
+mod report;
+mod runtime;
+mod solvers;
+mod spaces;
 
-pub use adapt::{AdaptOptions, AdaptReport, adapt};
-pub use check::{
-    CheckOptions, CheckReport, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
-};
 #[doc(hidden)]
 pub use cli::main as run_command_line;
-pub use cluster::Cluster;
-pub use compose::Composition;
-pub use decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
-pub use error::{Error, Result, Warning};
-pub use export::{
+pub use commands::adapt::{AdaptOptions, AdaptReport, adapt};
+pub use commands::check::{
+    CheckOptions, CheckReport, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
+};
+pub use commands::compose::Composition;
+pub use commands::decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
+pub use commands::export::{
     Encoding, ExportFormat, ExportOptions, ExportReport, SuiteInstance, SuiteReport, export,
     export_sample, export_suite,
 };
-pub use formula::Formula;
-pub use generate::{Family, GenerateOptions, generate};
-pub use infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
-pub use info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
-pub use learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, learn};
-pub use limits::Limits;
-pub use model::Model;
-pub use options::DeadEnds;
-pub use partial::{Completion, DecidedLabel, OpenLabel, Resolution};
-pub use refines::{Mapping, RefinesOptions, RefinesReport, refines};
-pub use replay::{ReplayOptions, ReplayReport, Replayed, replay};
-pub use satisfy::{CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat};
-pub use simulate::{SimulateOptions, SimulateReport, simulate};
-pub use solver::Solver;
-pub use status::Status;
-pub use structure::Structure;
-pub use synth::{Condition, SynthOptions, SynthReport, synth};
-pub use trace::Trace;
+pub use commands::generate::{Family, GenerateOptions, generate};
+pub use commands::infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
+pub use commands::info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
+pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, learn};
+pub use commands::refines::{Mapping, RefinesOptions, RefinesReport, refines};
+pub use commands::replay::{ReplayOptions, ReplayReport, Replayed, replay};
+pub use commands::satisfy::{
+    CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat,
+};
+pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
+pub use commands::synth::{Condition, SynthOptions, SynthReport, synth};
+pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
+pub use problem::formula::Formula;
+pub use problem::model::Model;
+pub use problem::options::DeadEnds;
+pub use report::status::Status;
+pub use report::structure::Structure;
+pub use report::trace::Trace;
+pub use runtime::cluster::Cluster;
+pub use runtime::error::{Error, Result, Warning};
+pub use runtime::limits::Limits;
+pub use solvers::sat::Solver;

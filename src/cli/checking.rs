@@ -7,8 +7,10 @@ use super::commands::{Context, split_atoms};
 use super::evidence::write_evidence;
 use super::output::Outcome;
 use super::presentation::Patterns;
-use crate::check::{check_observed, witness_layout};
-use crate::{CheckOptions, CheckReport, PropertyResult, Result};
+use crate::commands::check::{
+    CheckOptions, CheckReport, PropertyResult, check_observed, witness_layout,
+};
+use crate::runtime::error::Result;
 
 impl Context<'_> {
     pub(super) fn check(&self, arguments: arguments::Check) -> Result<Outcome> {

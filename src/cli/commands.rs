@@ -14,14 +14,21 @@ use super::output::Outcome;
 use super::presentation::Patterns;
 use super::reference;
 use super::supervisor::Partial;
-use crate::files::{has_extension, within_limits, write_text};
-use crate::learn::{learn_observed, load_models};
-use crate::page::{decide_page, formula_page};
-use crate::trace::Cutoff;
-use crate::{
-    Cluster, DecideOptions, Decisions, Error, Formula, InferOptions, InfoOptions, LearnOptions,
-    Limits, Model, ReplayOptions, Replayed, Result, Sample, Selection, SimulateOptions, Structure,
-};
+use crate::cli::html::{decide_page, formula_page};
+use crate::commands::decide::{DecideOptions, Decisions};
+use crate::commands::infer::{InferOptions, Selection};
+use crate::commands::info::InfoOptions;
+use crate::commands::learn::{LearnOptions, Sample, learn_observed, load_models};
+use crate::commands::replay::{ReplayOptions, Replayed};
+use crate::commands::simulate::SimulateOptions;
+use crate::problem::formula::Formula;
+use crate::problem::model::Model;
+use crate::report::structure::Structure;
+use crate::report::trace::Cutoff;
+use crate::runtime::cluster::Cluster;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::files::{has_extension, within_limits, write_text};
+use crate::runtime::limits::Limits;
 
 pub(super) struct Context<'a> {
     pub limits: Limits,
@@ -51,7 +58,10 @@ impl Context<'_> {
             Command::Synth(arguments) => self.synth(arguments)?,
             Command::Info { models, count, hosts } => {
                 let options = InfoOptions { count, cluster: hosts.cluster()?, limits };
-                Outcome::Info(crate::info(&self.load_all(&models)?, &options)?, count)
+                Outcome::Info(
+                    crate::commands::info::info(&self.load_all(&models)?, &options)?,
+                    count,
+                )
             }
             Command::Simulate { models, steps, seed, runs } => {
                 self.simulate(&models, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
@@ -110,7 +120,7 @@ impl Context<'_> {
     fn simulate(&self, models: &Models, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
         let model = self.load_all(models)?;
         let presentation = self.presentation(&model, &runs.items(), Patterns::OfModel)?;
-        let mut report = crate::simulate(&model, options)?;
+        let mut report = crate::commands::simulate::simulate(&model, options)?;
         self.partial.finish();
         report.trace.iter_mut().for_each(|trace| presentation.apply(trace, None));
         let named = report.trace.iter().map(|trace| ("run".to_owned(), trace)).collect_vec();
@@ -126,7 +136,7 @@ impl Context<'_> {
         })?;
         let model = self.load_all(&files)?;
         let presentation = self.presentation(&model, &runs.items(), Patterns::OfModel)?;
-        let mut report = crate::replay(&model, result, options)?;
+        let mut report = crate::commands::replay::replay(&model, result, options)?;
         self.partial.finish();
         let mut named = Vec::new();
         for Replayed { index, formula, trace, .. } in &mut report.traces {
@@ -205,7 +215,7 @@ impl Context<'_> {
             limits: self.limits.clone(),
         };
         let model = self.load(&arguments.model)?;
-        let report = crate::infer(&model, arguments.size, &options)?;
+        let report = crate::commands::infer::infer(&model, arguments.size, &options)?;
         self.write_page(arguments.report.as_deref(), &[&arguments.model], || {
             formula_page(
                 ["infer", &model.name, &infer_summary(&report)],
@@ -231,7 +241,7 @@ impl Context<'_> {
         let decisions = Decisions::load(&arguments.decisions)?;
         let model = self.load(&arguments.model)?;
         let presentation = self.presentation(&model, &[], Patterns::OfModel)?;
-        let mut report = crate::decide(&model, &decisions, &options)?;
+        let mut report = crate::commands::decide::decide(&model, &decisions, &options)?;
         report.trace.iter_mut().for_each(|trace| presentation.apply(trace, None));
         self.write_page(
             arguments.report.as_deref(),

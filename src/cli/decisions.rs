@@ -3,8 +3,11 @@
 use itertools::Itertools;
 
 use super::text::{counted, indented};
-use crate::trace::Show;
-use crate::{Completion, DecideReport, OpenLabel, PropertyResult, Status};
+use crate::commands::check::PropertyResult;
+use crate::commands::decide::DecideReport;
+use crate::logic::partial::{Completion, OpenLabel};
+use crate::report::status::Status;
+use crate::report::trace::Show;
 
 /// The first few entries; the JSON has them all.
 fn abridged(entries: impl Iterator<Item = String>) -> String {

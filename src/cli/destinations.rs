@@ -6,8 +6,10 @@ use itertools::Itertools;
 use kripkit_model::format::{self, Format};
 
 use super::arguments::{Command, Export, Generate};
-use crate::files::{STANDARD_STREAM, check_writable, has_extension, read_start};
-use crate::{Error, ExportFormat, Family, Result};
+use crate::commands::export::ExportFormat;
+use crate::commands::generate::Family;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::files::{STANDARD_STREAM, check_writable, has_extension, read_start};
 
 /// A larger file is told by its name and its first lines alone.
 const MOST_BYTES_PARSED: usize = 16 << 20;

@@ -4,7 +4,7 @@ use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use crate::Error;
+use crate::runtime::error::Error;
 
 pub(super) fn text(error: &Error) -> String {
     if error.is_limit() {

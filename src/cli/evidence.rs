@@ -7,12 +7,14 @@ use itertools::Itertools;
 use kripkit_model::aiger::AigerLayout;
 
 use super::arguments;
-use crate::check::witness;
-use crate::explain::Evidence;
-use crate::files::{write_text, write_whole};
-use crate::page::check_page;
-use crate::trace::write_vcd;
-use crate::{CheckReport, Error, Limits, Model, PropertyResult, Result, Trace, Warning};
+use crate::cli::html::check_page;
+use crate::commands::check::{CheckReport, PropertyResult, witness};
+use crate::problem::model::Model;
+use crate::report::explain::Evidence;
+use crate::report::trace::{Trace, write_vcd};
+use crate::runtime::error::{Error, Result, Warning};
+use crate::runtime::files::{write_text, write_whole};
+use crate::runtime::limits::Limits;
 
 /// Writes those that were asked for, and adds a warning for whatever they lack. Their paths have
 /// been checked against the inputs.

@@ -6,9 +6,13 @@ use std::path::{Path, PathBuf, is_separator};
 use super::arguments;
 use super::commands::{Context, split_atoms};
 use super::output::Outcome;
-use crate::files::{STANDARD_STREAM, fill, has_extension, write_whole};
-use crate::options::DEFAULT_BOUND;
-use crate::{Error, ExportFormat, ExportOptions, Formula, GenerateOptions, Result, Sample};
+use crate::commands::export::{ExportFormat, ExportOptions};
+use crate::commands::generate::GenerateOptions;
+use crate::commands::learn::Sample;
+use crate::problem::formula::Formula;
+use crate::problem::options::DEFAULT_BOUND;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::files::{STANDARD_STREAM, fill, has_extension, write_whole};
 
 impl arguments::Export {
     pub(super) fn is_suite(&self) -> bool {
@@ -49,7 +53,7 @@ impl Context<'_> {
             let folder =
                 path.ok_or_else(|| Error::usage("several bounds need a folder", "add -o FOLDER"))?;
             let bounds = if bounds.is_empty() { vec![DEFAULT_BOUND] } else { bounds };
-            let report = crate::export_suite(
+            let report = crate::commands::export::export_suite(
                 &self.load_all(&arguments.models)?,
                 &bounds,
                 arguments.gzip,
@@ -72,13 +76,17 @@ impl Context<'_> {
             .map(PathBuf::as_path)
             .collect();
         let report = self.write_to(path, &inputs, |output| match arguments.size {
-            Some(size) => crate::export_sample(
+            Some(size) => crate::commands::export::export_sample(
                 &Sample::load_as(arguments.models.only()?, self.format, &self.limits)?,
                 size,
                 &options,
                 output,
             ),
-            None => crate::export(&self.load_all(&arguments.models)?, &options, output),
+            None => crate::commands::export::export(
+                &self.load_all(&arguments.models)?,
+                &options,
+                output,
+            ),
         })?;
         Ok(Outcome::Export(report, arguments.output))
     }
@@ -106,7 +114,7 @@ impl Context<'_> {
             ));
         }
         self.write_to(arguments.output.as_deref(), &[], |output| {
-            crate::generate(arguments.family, &options, output)
+            crate::commands::generate::generate(arguments.family, &options, output)
         })?;
         Ok(Outcome::Generate(arguments.output))
     }

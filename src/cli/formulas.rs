@@ -1,10 +1,10 @@
 //! The results of `learn`, `infer`, `sat` and `compare` as text.
 
 use super::text::{counted, indented};
-use crate::{
-    CompareReport, InferReport, InferenceStep, LearnReport, LearnedFormula, Relation, SatReport,
-    Status,
-};
+use crate::commands::infer::{InferReport, InferenceStep};
+use crate::commands::learn::{LearnReport, LearnedFormula};
+use crate::commands::satisfy::{CompareReport, Relation, SatReport};
+use crate::report::status::Status;
 
 fn one_per_line(formulas: &[LearnedFormula]) -> String {
     formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect()

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, System};
 
-use crate::Limits;
+use crate::runtime::limits::Limits;
 
 /// The rest is for other programs, and for what is taken between two looks at the limit.
 const SHARE: f64 = 0.8;

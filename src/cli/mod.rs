@@ -10,6 +10,7 @@ mod errors;
 mod evidence;
 mod export;
 mod formulas;
+pub(crate) mod html;
 mod memory;
 mod output;
 mod pairs;
@@ -34,8 +35,9 @@ use arguments::{Arguments, Common};
 use destinations::Destinations;
 use output::{Outcome, Printer};
 
-use crate::trace::Cutoff;
-use crate::{Error, Limits};
+use crate::report::trace::Cutoff;
+use crate::runtime::error::Error;
+use crate::runtime::limits::Limits;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
@@ -62,7 +64,7 @@ pub fn main() -> ExitCode {
         };
         destinations.check().and_then(|()| context.run(command)).unwrap_or_else(Outcome::Error)
     });
-    crate::files::remove_unfinished();
+    crate::runtime::files::remove_unfinished();
     // Freeing the steps of a long trace one by one would only delay the exit.
     printer.print(&ManuallyDrop::new(outcome))
 }

@@ -11,14 +11,23 @@ use serde_json::json;
 use super::arguments::{Check, Command, Common, Refines};
 use super::text::{self, Layout};
 use super::{colour, errors, streams, verdicts};
-use crate::limits::Stop;
-use crate::schema::Versioned;
-use crate::trace::Cutoff;
-use crate::{
-    AdaptReport, CheckReport, CompareReport, DecideReport, Error, ExportReport, InferReport,
-    InfoReport, LearnReport, PropertyResult, RefinesReport, Relation, ReplayReport, SatReport,
-    SimulateReport, Status, SuiteReport, SynthReport, Verdict, Warning,
-};
+use crate::commands::adapt::AdaptReport;
+use crate::commands::check::{CheckReport, PropertyResult, Verdict};
+use crate::commands::decide::DecideReport;
+use crate::commands::export::{ExportReport, SuiteReport};
+use crate::commands::infer::InferReport;
+use crate::commands::info::InfoReport;
+use crate::commands::learn::LearnReport;
+use crate::commands::refines::RefinesReport;
+use crate::commands::replay::ReplayReport;
+use crate::commands::satisfy::{CompareReport, Relation, SatReport};
+use crate::commands::simulate::SimulateReport;
+use crate::commands::synth::SynthReport;
+use crate::report::schema::Versioned;
+use crate::report::status::Status;
+use crate::report::trace::Cutoff;
+use crate::runtime::error::{Error, Warning};
+use crate::runtime::limits::Stop;
 
 const SUCCESS: u8 = 0;
 const FAILURE: u8 = 1;

@@ -12,9 +12,11 @@ use super::presentation::Patterns;
 use super::streams::nested;
 use super::text::{Layout, counted, indented};
 use super::verdicts::{table, verdict};
-use crate::adapt::{Intervention, Refuted};
-use crate::files::STANDARD_STREAM;
-use crate::{AdaptOptions, AdaptReport, Mapping, RefinesOptions, RefinesReport, Result, Verdict};
+use crate::commands::adapt::{AdaptOptions, AdaptReport, Intervention, Refuted};
+use crate::commands::check::Verdict;
+use crate::commands::refines::{Mapping, RefinesOptions, RefinesReport};
+use crate::runtime::error::Result;
+use crate::runtime::files::STANDARD_STREAM;
 
 /// Text has room for this many lines of a list.
 const MOST_LISTED: usize = 20;
@@ -33,7 +35,8 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        let mut report = crate::refines(&implementation, &specification, &options)?;
+        let mut report =
+            crate::commands::refines::refines(&implementation, &specification, &options)?;
         self.partial.finish();
         let observed = report.observed.join(" ");
         report.trace.iter_mut().for_each(|trace| presentation.apply(trace, Some(&observed)));
@@ -48,7 +51,11 @@ impl Context<'_> {
     pub(super) fn adapt(&self, arguments: arguments::Adapt) -> Result<Outcome> {
         let arguments::Adapt { device, specification, observe, force, hide, output } = arguments;
         let options = AdaptOptions { observe, force, hide, limits: self.limits.clone() };
-        let report = crate::adapt(&self.load(&device)?, &self.load(&specification)?, &options)?;
+        let report = crate::commands::adapt::adapt(
+            &self.load(&device)?,
+            &self.load(&specification)?,
+            &options,
+        )?;
         self.partial.finish();
         let output = output.filter(|path| path != STANDARD_STREAM);
         if let Some((path, adapter)) = output.as_ref().zip(report.adapter.as_ref()) {

@@ -6,10 +6,11 @@ use itertools::Itertools;
 use kripkit_model::diagnostic::Diagnostic;
 
 use super::commands::Context;
-use crate::explain::Evidence;
-use crate::model::Body;
-use crate::trace::{Cutoff, Definitions, matches};
-use crate::{Error, Model, PropertyResult, Result, Trace};
+use crate::commands::check::PropertyResult;
+use crate::problem::model::{Body, Model};
+use crate::report::explain::Evidence;
+use crate::report::trace::{Cutoff, Definitions, Trace, matches};
+use crate::runtime::error::{Error, Result};
 
 /// Whether a pattern has to match something in the model.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::Limits;
+use crate::runtime::limits::Limits;
 
 pub(super) struct Progress(ProgressBar);
 

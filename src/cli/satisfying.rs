@@ -3,8 +3,10 @@
 use super::arguments;
 use super::commands::{Context, write_structure};
 use super::output::Outcome;
-use crate::files::STANDARD_STREAM;
-use crate::{Formula, Result, SatOptions};
+use crate::commands::satisfy::SatOptions;
+use crate::problem::formula::Formula;
+use crate::runtime::error::Result;
+use crate::runtime::files::STANDARD_STREAM;
 
 impl Context<'_> {
     pub(super) fn sat(&self, mut arguments: arguments::Sat) -> Result<Outcome> {
@@ -13,7 +15,7 @@ impl Context<'_> {
             || Ok(Formula::new(&arguments.formula.unwrap_or_default())),
             Formula::of_file,
         )?;
-        let report = crate::sat(
+        let report = crate::commands::satisfy::sat(
             &formula,
             &SatOptions {
                 robust: arguments.robust,
@@ -36,6 +38,6 @@ impl Context<'_> {
         let (spot_syntax, limits) = (syntax.is_spot, self.limits.clone());
         let options =
             SatOptions { spot_syntax, solver: solver.solver, limits, ..SatOptions::default() };
-        Ok(Outcome::Compare(crate::compare(&first, &second, &options)?))
+        Ok(Outcome::Compare(crate::commands::satisfy::compare(&first, &second, &options)?))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::Limits;
+use crate::runtime::limits::Limits;
 
 /// As a shell reports a process that SIGINT has ended.
 const INTERRUPTED: i32 = 130;
@@ -16,7 +16,7 @@ pub(super) fn catch(limits: &Limits) {
     keeping_nohup(|| {
         drop(ctrlc::set_handler(move || {
             if limits.interrupt() > SAME_REQUEST {
-                crate::files::remove_unfinished();
+                crate::runtime::files::remove_unfinished();
                 std::process::exit(INTERRUPTED);
             }
         }))

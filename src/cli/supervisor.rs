@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use super::output::{Outcome, Printer};
 use super::progress::Progress;
 use super::{memory, signals};
-use crate::limits::Stop;
-use crate::{Error, Limits, Result};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::limits::{Limits, Stop};
 
 const POLL: Duration = Duration::from_millis(50);
 /// How long the work has to wind up after a limit is reached.

@@ -8,10 +8,11 @@ use super::arguments;
 use super::commands::Context;
 use super::output::Outcome;
 use super::text::indented;
-use crate::files::write_text;
-use crate::page::synth_page;
-use crate::synth::{Example, Scope};
-use crate::{Condition, Formula, Result, SynthOptions, SynthReport};
+use crate::cli::html::synth_page;
+use crate::commands::synth::{Condition, Example, Scope, SynthOptions, SynthReport};
+use crate::problem::formula::Formula;
+use crate::runtime::error::Result;
+use crate::runtime::files::write_text;
 
 impl Context<'_> {
     pub(super) fn synth(&self, arguments: arguments::Synth) -> Result<Outcome> {
@@ -27,7 +28,7 @@ impl Context<'_> {
             illustrate: arguments.report.is_some(),
         };
         let model = self.load_all(&arguments.models)?;
-        let report = crate::synth(&model, &options)?;
+        let report = crate::commands::synth::synth(&model, &options)?;
         self.partial.finish();
         if let Some(path) = &arguments.report {
             let inputs = arguments.models.paths.iter().map(PathBuf::as_path).collect_vec();

@@ -8,8 +8,10 @@ use rustc_hash::FxHashSet;
 use super::formulas;
 use super::output::Outcome;
 use super::streams::nested;
-use crate::trace::Show;
-use crate::{InfoReport, ReplayReport, Warning};
+use crate::commands::info::InfoReport;
+use crate::commands::replay::ReplayReport;
+use crate::report::trace::Show;
+use crate::runtime::error::Warning;
 
 /// How much to say.
 #[derive(Default)]

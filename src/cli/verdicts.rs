@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::streams::{nested, trimmed};
 use super::text::{Layout, counted, property_line};
-use crate::explain::Evidence;
-use crate::trace::Show;
-use crate::{CheckReport, PropertyResult, Trace, Vacuity};
+use crate::commands::check::{CheckReport, PropertyResult, Vacuity};
+use crate::report::explain::Evidence;
+use crate::report::trace::{Show, Trace};
 
 pub(super) fn verdict(result: &PropertyResult, layout: &Layout) -> impl Display {
     let details = fmt::from_fn(move |formatter| {

@@ -3,7 +3,7 @@
 use kripkit_model::graph::Adjacency;
 use rustc_hash::FxHashSet;
 
-use crate::engines::forcing::{AdapterState, Flaw, Obstacle, Problem};
+use crate::logic::forcing::{AdapterState, Flaw, Obstacle, Problem};
 
 /// Walks the adapter, the device and the specification together.
 pub(crate) fn adapts(

@@ -5,9 +5,9 @@ use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
 
 use super::linear::{Truth, evaluate};
-use crate::engines::branching::Labelling;
-use crate::engines::ctl::CtlChecker;
-use crate::limits::Limits;
+use crate::runtime::limits::Limits;
+use crate::spaces::explicit::ctl::CtlChecker;
+use crate::spaces::sets::Labelling;
 
 /// Whether a CTL formula holds in every initial state, or an LTL formula on the only path.
 /// This is the model checker's answer, with which learners and tableaux share nothing.

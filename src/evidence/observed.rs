@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use crate::engines::beliefs::Watched;
+use crate::logic::beliefs::Watched;
 
 /// A run whose last state is `wanted`, and which shows these views once repeats are dropped from
 /// both. Without `recall`, only the last view has to agree.

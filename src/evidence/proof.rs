@@ -3,8 +3,8 @@
 use kripkit_encodings::proof::{Obligation, Proof};
 use kripkit_model::circuit::Part;
 
-use crate::engines::Resources;
-use crate::limits::Stop;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
 
 /// Says which obligation fails, if one does.
 pub(crate) fn recheck(
@@ -38,8 +38,10 @@ mod tests {
     use kripkit_model::circuit::Signal;
 
     use super::*;
-    use crate::subject::Subject;
-    use crate::{Limits, Model, Solver};
+    use crate::problem::Subject;
+    use crate::problem::model::Model;
+    use crate::runtime::limits::Limits;
+    use crate::solvers::sat::Solver;
 
     #[test]
     fn each_obligation_turns_down_a_wrong_proof() {

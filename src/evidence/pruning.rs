@@ -6,7 +6,7 @@ use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Labelled;
 
 use super::branching::labels_in;
-use crate::engines::withholding::{Module, Pruning};
+use crate::logic::module_checking::{Module, Pruning};
 
 /// The formula's atoms are sets of the module's states.
 pub(crate) fn breaks(pruning: &Pruning, module: &Module, formula: &Formula<FixedBitSet>) -> bool {

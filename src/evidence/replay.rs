@@ -6,7 +6,7 @@ use kripkit_model::value::Value;
 use super::Semantics;
 use super::linear::{Truth, evaluate};
 use super::semantics::Observation;
-use crate::run::Run;
+use crate::problem::run::Run;
 
 /// What a run is said to be.
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use kripkit_model::term::{Evaluator, TermId, VariableId};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
-use crate::limits::Limits;
-use crate::solver::{GateSolver, Solver};
+use crate::runtime::limits::Limits;
+use crate::solvers::sat::{GateSolver, Solver};
 
 /// What was found to hold at a step.
 pub(crate) struct Observation {

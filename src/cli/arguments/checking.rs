@@ -8,8 +8,9 @@ use clap::Args;
 use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
 use crate::cli::commands::split_atoms;
 use crate::cli::values::{agent, bound, one_of, parameter};
-use crate::trace::Show;
-use crate::{DeadEnds, Engine};
+use crate::commands::check::Engine;
+use crate::problem::options::DeadEnds;
+use crate::report::trace::Show;
 
 #[derive(Args)]
 pub(in crate::cli) struct Check {

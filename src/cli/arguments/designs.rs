@@ -7,7 +7,9 @@ use clap::Args;
 
 use super::{DEAD_ENDS, Hosts, Models, Runs, SolverChoice};
 use crate::cli::values::{one_of, parameter};
-use crate::{DeadEnds, Decider, Engine};
+use crate::commands::check::Engine;
+use crate::commands::decide::Decider;
+use crate::problem::options::DeadEnds;
 
 #[derive(Args)]
 pub(in crate::cli) struct Decide {

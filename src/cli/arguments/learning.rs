@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::SolverChoice;
-use crate::Learner;
 use crate::cli::values::one_of;
+use crate::commands::learn::Learner;
 
 #[derive(Args)]
 pub(in crate::cli) struct Vocabulary {

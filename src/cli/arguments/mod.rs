@@ -21,7 +21,9 @@ pub(super) use satisfying::{Compare, Sat};
 pub(super) use writing::{Export, Generate};
 
 use super::values::{bytes, one_of, seconds};
-use crate::{Composition, DeadEnds, Solver};
+use crate::commands::compose::Composition;
+use crate::problem::options::DeadEnds;
+use crate::solvers::sat::Solver;
 
 const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was found; 1 something fails, or no answer \
                            exists; 2 bad usage or input; 3 nothing fails, but something is unknown.";

@@ -8,12 +8,12 @@ use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use super::search::{Answer, Search};
-use crate::engines::Resources;
-use crate::engines::circuit_moves::CircuitMoves;
-use crate::engines::explore::Explorer;
-use crate::engines::fair::fair_lasso;
-use crate::engines::stimulus::Stimulus;
-use crate::limits::Stop;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+use crate::spaces::circuit::stimulus::Stimulus;
+use crate::spaces::explicit::circuit_moves::CircuitMoves;
+use crate::spaces::explicit::explore::Explorer;
+use crate::spaces::explicit::fair::fair_lasso;
 
 /// The longest lasso to look for, and the effort to explore with, in each round.
 const ROUNDS: [(usize, usize); 4] = [(4, 1 << 17), (24, 1 << 21), (96, 1 << 24), (256, 1 << 27)];

@@ -21,10 +21,10 @@ pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
 use stride::Stride;
 
-use super::Resources;
-use super::simplify::simplify;
-use super::stimulus::Stimulus;
-use crate::limits::Stop;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+use crate::spaces::circuit::simplify::simplify;
+use crate::spaces::circuit::stimulus::Stimulus;
 
 /// How many prefixes of one length may turn out to lead nowhere before that length is left open.
 const MOST_DEAD_PREFIXES: usize = 256;

@@ -6,9 +6,9 @@ use kripkit_model::circuit::{Circuit, Signal};
 
 use super::search::{Answer, Search};
 use super::{Driver, Question, Sequel};
-use crate::engines::Resources;
-use crate::engines::stimulus::Stimulus;
-use crate::limits::Stop;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+use crate::spaces::circuit::stimulus::Stimulus;
 
 pub(crate) struct Outline {
     pub last: usize,

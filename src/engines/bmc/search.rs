@@ -4,11 +4,11 @@ use kripkit_encodings::bounded::{Bounded, Violation};
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
-use crate::engines::Resources;
-use crate::engines::stepper::pinned;
-use crate::engines::stimulus::Stimulus;
-use crate::limits::Stop;
-use crate::solver::GateSolver;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+use crate::solvers::sat::GateSolver;
+use crate::spaces::circuit::stepper::pinned;
+use crate::spaces::circuit::stimulus::Stimulus;
 
 pub(super) enum Answer {
     Run(Stimulus),

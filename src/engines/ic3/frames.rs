@@ -6,7 +6,7 @@ use kripkit_model::circuit::Signal;
 
 use super::Cube;
 use super::steps::Steps;
-use crate::solver::ConeSolver;
+use crate::solvers::sat::ConeSolver;
 
 /// A solver is made afresh once it has been given this many more lemmas than twice those in force.
 const MOST_STALE: usize = 300;

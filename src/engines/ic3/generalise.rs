@@ -6,7 +6,7 @@
 use kripkit_model::circuit::Signal;
 
 use super::{Cube, Ic3};
-use crate::limits::Stop;
+use crate::runtime::limits::Stop;
 
 /// How much trouble an obligation has to have given for some effort, and for much.
 const TROUBLE: (f32, f32) = (10.0, 40.0);

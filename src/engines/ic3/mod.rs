@@ -17,8 +17,8 @@ use kripkit_model::circuit::{Part, Signal};
 use frames::Frames;
 use steps::Steps;
 
-use super::stimulus::Stimulus;
-use crate::limits::{Limits, Stop};
+use crate::runtime::limits::{Limits, Stop};
+use crate::spaces::circuit::stimulus::Stimulus;
 
 /// A conjunction of latches and their negations, as the solvers number them.
 type Cube = Vec<Signal>;

@@ -8,8 +8,8 @@ use kripkit_encodings::monitor::FIRST;
 use kripkit_model::circuit::{Part, Signal};
 
 use super::Cube;
-use crate::limits::{Limits, Stop};
-use crate::solver::ConeSolver;
+use crate::runtime::limits::{Limits, Stop};
+use crate::solvers::sat::ConeSolver;
 
 /// Assuming a cube again in reverse often drops more of it.
 const LIFTS: usize = 2;

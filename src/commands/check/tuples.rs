@@ -1,0 +1,219 @@
+//! Whether a product can reach a tuple of states, from the states of each component alone
+//! (Chatterjee, Dasgupta and Chakrabarti).
+
+use std::ops::Range;
+
+use fixedbitset::FixedBitSet;
+use indexmap::IndexSet;
+use itertools::Itertools;
+use kripkit_model::formula::{Formula, Node, Quantifier, Unary, Window};
+use kripkit_model::graph::bit_set;
+use kripkit_model::kripke::Structure;
+use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_model::system::{Component, Composition, Product};
+use kripkit_model::term::{Import, Operation, Term, TermId, Terms};
+use kripkit_model::value::Value;
+use rustc_hash::FxHashSet;
+
+use super::case::Case;
+use super::{Engine, PropertyResult, Verdict};
+use crate::problem::Subject;
+use crate::problem::model::Model;
+use crate::problem::run::Run;
+use crate::solvers::Resources;
+use crate::spaces::explicit::Space;
+
+/// A component that takes more effort than this to list is left to the other engines.
+const EFFORT: usize = 1 << 28;
+/// Likewise for components in lock-step whose sets of states, this large in all, have not yet repeated.
+const MOST_LAYERED: usize = 1 << 28;
+
+/// A listed component, and the states that the tuple allows.
+struct Target {
+    structure: Structure,
+    goal: FixedBitSet,
+}
+
+/// Answers `EF t`, `AG !t`, `G !t` and the invariant `!t`, where each conjunct of `t` is about one
+/// component. All else is left as it is.
+pub(super) fn decide(
+    case: Case<'_>,
+    product: &Product,
+    property: &Property<usize>,
+    result: &mut PropertyResult,
+) -> Option<()> {
+    let (Case { subject, options }, formula) = (case, property.formulas().next()?);
+    let is_wanted = [Engine::Auto, Engine::Explicit].contains(&options.engine) && !options.certify;
+    (is_wanted && !subject.system().has_fairness() && case.listed_feature(property).is_none())
+        .then_some(())?;
+    let (body, is_sought) = match formula[formula.root()] {
+        _ if property.kind == Kind::Invariant => (formula.root(), false),
+        Node::Path(Quantifier::Exists, path)
+            if let Node::Unary(Unary::Finally, Window::UNBOUNDED, body) = formula[path] =>
+        {
+            (body, true)
+        }
+        _ => (formula.always_node()?, false),
+    };
+    let Node::Atom(atom) = formula[body] else { return None };
+    let models = components(subject, product, (subject.symbolic().atoms[atom], is_sought))?;
+    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+    let subjects: Vec<_> = models
+        .iter()
+        .map(|model| Subject::new(model, &[], None, &resources.limits).ok())
+        .collect::<Option<_>>()?;
+    let mut spaces = subjects.iter().map(|own| Space::new(own, true, &resources)).collect_vec();
+    let listed = |space: &mut Space<'_>| {
+        (space.explore(EFFORT, &resources.limits).ok()? && space.dead_end().is_none())
+            .then_some(())?;
+        Some(Target { structure: space.structure().ok()?, goal: space.label(0).ok()? })
+    };
+    let targets: Vec<Target> = spaces.iter_mut().map(listed).collect::<Option<_>>()?;
+    let paths = paths(product.mode, &targets, is_sought)?;
+    let is_reached = paths.is_some();
+    if let Some(paths) = paths {
+        let runs: Vec<Run> = spaces
+            .iter()
+            .zip(paths)
+            .map(|(space, path)| space.run(&path, None, None).ok())
+            .collect::<Option<_>>()?;
+        let run = Run { steps: joined(product, &runs), ..Run::default() };
+        if is_sought {
+            let trace =
+                case.confirmed(Kind::Invariant, &formula.below(body).negated(), run).ok()?;
+            result.witness = options.explain.then_some(trace);
+        } else {
+            case.attach(property.kind, case.confirmed(property.kind, formula, run).ok()?, result);
+        }
+    }
+    result.engine = Some("components");
+    result.settle(if is_reached == is_sought { Verdict::Holds } else { Verdict::Fails });
+    Some(())
+}
+
+/// The conjuncts of a term or of its negation, each with whether it is to hold.
+fn conjuncts(terms: &Terms, whole: (TermId, bool)) -> Vec<(TermId, bool)> {
+    let (mut pending, mut seen, mut found) = (vec![whole], FxHashSet::default(), Vec::new());
+    while let Some((id, holds)) = pending.pop() {
+        match (&terms[id], holds) {
+            _ if !seen.insert((id, holds)) => {}
+            (&Term::Not(operand), _) => pending.push((operand, !holds)),
+            (&Term::Apply(Operation::And, left, right), true)
+            | (&Term::Apply(Operation::Or, left, right), false) => {
+                pending.extend([(left, holds), (right, holds)]);
+            }
+            _ => found.push((id, holds)),
+        }
+    }
+    found
+}
+
+/// Each component, with its share of the tuple as its only atom.
+fn components(
+    subject: &Subject<'_>,
+    product: &Product,
+    tuple: (TermId, bool),
+) -> Option<Vec<Model>> {
+    let (whole, ranges) = (subject.system(), product.variables());
+    let mut shares = vec![Vec::new(); ranges.len()];
+    for conjunct in conjuncts(&whole.terms, tuple) {
+        let owner = |id: TermId| match whole.terms[id] {
+            Term::Variable(variable) if !whole.is_about_steps(id) => {
+                ranges.iter().position(|own| own.contains(&variable.index()))
+            }
+            _ => None,
+        };
+        let owners = whole.terms.support([conjunct.0]).into_iter().map(owner).dedup();
+        shares[owners.at_most_one().ok()?.unwrap_or(Some(0))?].push(conjunct);
+    }
+    let model = |((component, range), share): ((&Component, &Range<usize>), Vec<(TermId, _)>)| {
+        let mut system = component.system.clone();
+        let images = std::iter::repeat_n(TermId::FALSE, range.start)
+            .chain(system.variables.iter().map(|own| own.term));
+        let (mut import, mut goal) = (Import::new(&whole.terms, images.collect()), TermId::TRUE);
+        for (conjunct, holds) in share {
+            let own = import.term(&mut system.terms, conjunct);
+            let own = if holds { own } else { system.terms.not(own) };
+            goal = system.terms.and(goal, own);
+        }
+        system.properties =
+            vec![Property::new(Kind::Invariant, String::new(), Goal::Formula(Formula::atom(goal)))];
+        Model::of_system(&component.name, system)
+    };
+    Some(product.components.iter().zip(&ranges).zip(shares).map(model).collect())
+}
+
+/// A path to the tuple in each component, if it can be reached from some initial tuple, or with
+/// `from_all` from each. `None` if that is not found out.
+fn paths(mode: Composition, targets: &[Target], from_all: bool) -> Option<Option<Vec<Vec<u32>>>> {
+    let starts = || targets.iter().map(|target| target.structure.initial.count_ones(..));
+    match mode {
+        _ if starts().any(|count| count == 0) => None,
+        Composition::Synchronous if from_all && starts().any(|count| count > 1) => None,
+        Composition::Synchronous => in_lock_step(targets),
+        Composition::Asynchronous | Composition::Interleaved => {
+            let path = |Target { structure, goal }: &Target| {
+                let graph = &structure.successors;
+                let is_open = !from_all
+                    || structure
+                        .initial
+                        .is_subset(&graph.reversed().closure(goal, &graph.everything()));
+                structure.run_to(|state| goal[state]).filter(|_| is_open)
+            };
+            Some(targets.iter().map(path).collect())
+        }
+    }
+}
+
+/// Follows the states at each distance, until all components can arrive at once or the sets repeat.
+/// In trees they repeat from the deepest leaf on.
+fn in_lock_step(targets: &[Target]) -> Option<Option<Vec<Vec<u32>>>> {
+    let mut layers: IndexSet<Vec<FixedBitSet>> = IndexSet::new();
+    let mut layer = targets.iter().map(|target| target.structure.initial.clone()).collect_vec();
+    let size: usize = layer.iter().map(|states| states.len() + 256).sum();
+    while layers.insert(layer.clone()) {
+        let ends = targets
+            .iter()
+            .zip(&layer)
+            .map(|(target, states)| target.goal.intersection(states).next());
+        if let Some(ends) = ends.collect::<Option<Vec<usize>>>() {
+            let back = |(own, end): (usize, usize)| {
+                let (graph, mut path) = (&targets[own].structure.successors, vec![end as u32]);
+                for earlier in layers.iter().rev().skip(1) {
+                    let next = path[path.len() - 1];
+                    path.extend(
+                        earlier[own]
+                            .ones()
+                            .find(|&state| graph.successors(state).contains(&next))
+                            .map(|state| state as u32),
+                    );
+                }
+                path.into_iter().rev().collect()
+            };
+            return Some(Some(ends.into_iter().enumerate().map(back).collect()));
+        }
+        (layers.len() * size < MOST_LAYERED).then_some(())?;
+        for (states, Target { structure, .. }) in layer.iter_mut().zip(targets) {
+            let next = states.ones().flat_map(|state| structure.successors.successors(state));
+            *states = bit_set(states.len(), next.map(|&state| state as usize));
+        }
+    }
+    Some(None)
+}
+
+/// The components' runs side by side, or one after the other.
+fn joined(product: &Product, runs: &[Run]) -> Vec<Vec<Value>> {
+    let step = |mover: usize, position: &dyn Fn(usize) -> usize| {
+        let own = runs.iter().enumerate().flat_map(|(own, run)| run.steps[position(own)].clone());
+        product.schedule(mover).into_iter().chain(own).collect()
+    };
+    let last = |own: usize| runs[own].steps.len() - 1;
+    if product.mode == Composition::Synchronous {
+        return (0..=last(0)).map(|time| step(0, &|_| time)).collect();
+    }
+    let turns = (0..runs.len()).flat_map(|mover| (0..last(mover)).map(move |time| (mover, time)));
+    let moved = turns.map(|(mover, time)| {
+        step(mover, &|own| if own == mover { time } else { last(own) * usize::from(own < mover) })
+    });
+    moved.chain([step(0, &last)]).collect()
+}

@@ -1,0 +1,187 @@
+//! What each decision settles in a model.
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use kripkit_model::decisions::{Decision, Placed};
+use kripkit_model::diagnostic::{Diagnostic, Result};
+use kripkit_model::kripke::Kripke;
+use kripkit_model::net::{Net, Parameter};
+use kripkit_model::property::PropertyText;
+use kripkit_model::system::{Role, TransitionSystem};
+use kripkit_model::value::Value;
+
+use crate::logic::partial::{Settlement, Slot};
+use crate::problem::model::{Body, Model};
+use crate::runtime::error::Warning;
+
+#[derive(Default)]
+pub(super) struct Binding {
+    /// For each decision. In SMV a parameter is a variable, and a value is a position in `values`.
+    pub settlements: Vec<Vec<Settlement>>,
+    pub values: IndexSet<Value>,
+    /// Those of a net.
+    pub parameters: Vec<Parameter>,
+    /// Decisions about a label that the model has decided already.
+    pub unusable: Vec<usize>,
+    pub warnings: Vec<Warning>,
+}
+
+fn unknown<'a>(
+    what: &str,
+    (name, place): &Placed,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Diagnostic {
+    place.error(format!("the model has no {what} `{name}`")).suggest(name, known)
+}
+
+fn tokens(net: &Net, index: usize, (text, place): &Placed) -> Result<Settlement> {
+    let most = net.capacities[index].unwrap_or(i32::MAX.into());
+    match text.parse() {
+        Ok(count) if (0..=most).contains(&count) => Ok((Slot::Place(index), count)),
+        _ => Err(place
+            .error(format!("the place `{}` cannot start with {text} tokens", net.places[index]))
+            .hint(format!("give it a whole number from 0 to {most}"))),
+    }
+}
+
+impl Binding {
+    pub fn new(model: &Model, decisions: &[Decision]) -> Result<Self> {
+        let mut binding = Self::default();
+        let states: IndexSet<&str> = if let Body::Kripke(kripke) = &model.body {
+            kripke.states.iter().map(String::as_str).collect()
+        } else {
+            IndexSet::new()
+        };
+        for decision in decisions {
+            let mut own = Vec::new();
+            for [name, value] in &decision.set {
+                let settlement = match &model.body {
+                    Body::System(system) => binding.frozen(system, name, value)?,
+                    Body::Net(net) => match net.place(&name.0) {
+                        Some(place) => tokens(net, place, value)?,
+                        None => binding.parameter(name, value)?,
+                    },
+                    Body::Kripke(_) => {
+                        return Err(name
+                            .1
+                            .error("a Kripke structure has no parameters")
+                            .hint("settle its undecided labels with `labels`"));
+                    }
+                };
+                own.push((settlement, &name.1));
+            }
+            for (names, value) in &decision.labels {
+                let Body::Kripke(kripke) = &model.body else {
+                    return Err(names[0]
+                        .1
+                        .error("only a Kripke structure has undecided labels")
+                        .hint("give parameters their values with `set`"));
+                };
+                own.push((
+                    (binding.label(kripke, &states, &decision.name, names)?, i64::from(*value)),
+                    &names[0].1,
+                ));
+            }
+            if let Some((_, place)) = own.iter().duplicates_by(|entry| entry.0.0).next() {
+                return Err(place.error("this decision settles the same thing twice"));
+            }
+            binding.settlements.push(own.into_iter().map(|entry| entry.0).collect());
+        }
+        Ok(binding)
+    }
+
+    /// The places that a set of decisions marks, each with its tokens.
+    pub fn tokens(&self, set: &[usize]) -> impl Iterator<Item = (usize, i64)> {
+        set.iter().flat_map(|&decision| &self.settlements[decision]).filter_map(|own| match *own {
+            (Slot::Place(place), count) => Some((place, count)),
+            _ => None,
+        })
+    }
+
+    pub fn sets_places(&self) -> bool {
+        self.settlements.iter().flatten().any(|own| matches!(own.0, Slot::Place(_)))
+    }
+
+    /// Refuses a name in `set` that is no place, and that none of the properties mentions.
+    pub fn refuse_idle_parameters(
+        &self,
+        net: &Net,
+        decisions: &[Decision],
+        properties: impl Iterator<Item = PropertyText>,
+    ) -> Result<()> {
+        let bound = properties.filter_map(|text| net.bind(&[text], &self.parameters).ok());
+        let atoms = bound.flat_map(|(_, atoms)| atoms).collect_vec();
+        let used = atoms.iter().flat_map(|atom| atom.0.parameters());
+        let used = used.map(|index| self.parameters[index].name.as_str()).collect_vec();
+        let mut names = decisions.iter().flat_map(|decision| &decision.set).map(|[name, _]| name);
+        match names.find(|name| net.place(&name.0).is_none() && !used.contains(&name.0.as_str())) {
+            Some((name, place)) => Err(place
+                .error(format!("`{name}` is neither a place nor a parameter of the property"))
+                .hint("`set` gives a place its initial tokens, or a name in the property its value")
+                .suggest(name, net.places.iter().map(String::as_str).chain(used))),
+            None => Ok(()),
+        }
+    }
+
+    fn frozen(
+        &mut self,
+        system: &TransitionSystem,
+        name: &Placed,
+        (text, place): &Placed,
+    ) -> Result<Settlement> {
+        let frozen = || {
+            system
+                .variables
+                .iter()
+                .enumerate()
+                .filter(|(_, variable)| variable.role == Role::Frozen)
+        };
+        let found = frozen().find(|(_, variable)| variable.name == name.0);
+        let (index, variable) = found.ok_or_else(|| {
+            unknown("FROZENVAR", name, frozen().map(|(_, variable)| variable.name.as_str()))
+        })?;
+        let value = variable.domain.parse(text).ok_or_else(|| {
+            place
+                .error(format!("{text} is not a value of `{}`", name.0))
+                .hint(format!("its type is {}", variable.domain))
+        })?;
+        Ok((Slot::Parameter(index), self.values.insert_full(value).0 as i64))
+    }
+
+    fn parameter(&mut self, name: &Placed, (text, place): &Placed) -> Result<Settlement> {
+        let value: i32 =
+            text.parse().map_err(|_| place.error("a net's parameter is an integer of 32 bits"))?;
+        let index =
+            self.parameters.iter().position(|known| known.name == name.0).unwrap_or_else(|| {
+                self.parameters.push(Parameter::open(name.0.clone()));
+                self.parameters.len() - 1
+            });
+        Ok((Slot::Parameter(index), value.into()))
+    }
+
+    fn label(
+        &mut self,
+        kripke: &Kripke,
+        states: &IndexSet<&str>,
+        decision: &str,
+        [state_name, atom]: &[Placed; 2],
+    ) -> Result<Slot> {
+        let state = states
+            .get_index_of(state_name.0.as_str())
+            .ok_or_else(|| unknown("state", state_name, states.iter().copied()))?
+            as u32;
+        let label = kripke
+            .labels
+            .get_index_of(&atom.0)
+            .ok_or_else(|| unknown("atom", atom, kripke.labels.keys().map(String::as_str)))?;
+        if kripke.labels[label].undecided.binary_search(&state).is_err() {
+            let message = format!(
+                "{}: `{decision}` cannot be taken, since `{}` is decided in `{}` already",
+                atom.1, atom.0, state_name.0
+            );
+            self.warnings.push(Warning { code: "unusable-decision", message });
+            self.unusable.push(self.settlements.len());
+        }
+        Ok(Slot::Label { label, state })
+    }
+}

@@ -1,0 +1,87 @@
+//! The states of one model, ready for the property to be checked on them.
+
+use kripkit_model::formula::Formula;
+
+use super::binding::Binding;
+use super::judge::{self, Judge};
+use super::witness;
+use crate::evidence::{Claim, replay};
+use crate::logic::partial::Truth;
+use crate::problem::Subject;
+use crate::report::explain::describe_dead_end;
+use crate::report::trace::Trace;
+use crate::runtime::error::{Error, Result, Warning};
+use crate::runtime::limits::{Limits, Stop};
+use crate::solvers::Resources;
+use crate::spaces::explicit::Space;
+use crate::spaces::explicit::ctl::CtlChecker;
+
+/// Dozens of free parameters would otherwise be listed for ever. This stands for about 2 GB.
+const SYSTEM_EFFORT: usize = 1 << 33;
+
+/// Why the states cannot all be found.
+pub(super) enum Obstacle {
+    Limit(Stop),
+    TooMany,
+    Unbounded(Warning),
+}
+
+pub(super) struct Explored<'a> {
+    subject: &'a Subject<'a>,
+    space: Space<'a>,
+    checker: CtlChecker,
+}
+
+impl<'a> Explored<'a> {
+    /// The subject has one property, which is CTL.
+    pub fn new(
+        subject: &'a Subject<'a>,
+        resources: &Resources,
+    ) -> std::result::Result<Self, Obstacle> {
+        let mut space = Space::new(subject, true, resources);
+        let effort = if subject.is_system() { SYSTEM_EFFORT } else { usize::MAX };
+        if !space.explore(effort, &resources.limits).map_err(Obstacle::Limit)? {
+            return Err(space.unbounded().map_or(Obstacle::TooMany, Obstacle::Unbounded));
+        }
+        let structure = space.structure().map_err(Obstacle::Limit)?;
+        Ok(Self { subject, space, checker: CtlChecker::new(&structure, subject.dead_ends) })
+    }
+
+    fn formula(&self) -> &Formula<usize> {
+        self.subject.properties[0].1.formulas().next().expect("the property is a formula")
+    }
+
+    pub fn has_fair_run(&self) -> bool {
+        !self.checker.fair_initial().is_clear()
+    }
+
+    pub fn dead_end(&self) -> Option<Warning> {
+        let run = self.space.run(&self.space.dead_end()?, None, None).ok()?;
+        Some(Warning { code: "dead-end", message: describe_dead_end(self.subject, run) })
+    }
+
+    pub fn judge<'b>(
+        &'b self,
+        binding: &'b Binding,
+        limits: &'b Limits,
+    ) -> std::result::Result<Box<dyn Judge + 'b>, Stop> {
+        judge::new(self.subject, &self.space, &self.checker, self.formula(), binding, limits)
+    }
+
+    /// A run under a sufficient set. A judge that has kept nothing from the search confirms the set
+    /// first, even if time is up.
+    pub fn confirm(&self, binding: &Binding, set: &[usize]) -> Result<Trace> {
+        let unlimited = Limits::default();
+        let mut judge = self.judge(binding, &unlimited)?;
+        if !self.has_fair_run() || judge.truth(set)? != Truth::True {
+            return Err(Error::fault("the decisions did not pass their check"));
+        }
+        let (labels, start) = judge.proof(set)?;
+        let (path, loop_start) = witness::path(&self.checker, self.formula(), &labels, start);
+        let run = self.space.run(&path, loop_start, None)?;
+        replay(&*self.subject.semantics(), &run, Claim::Possible).map_err(|reason| {
+            Error::fault(&format!("the witness did not replay, since {reason}"))
+        })?;
+        Ok(Trace::new(self.subject, run))
+    }
+}

@@ -1,0 +1,314 @@
+//! `decide`: the cheapest design decisions under which a CTL property is sure to hold, after Zaman,
+//! Johannsen, Miner, Ciardo and Basu's "CTL Model Checking Partially Specified Systems".
+
+mod binding;
+mod cheapest;
+mod explored;
+mod guided;
+mod judge;
+mod lattice;
+mod markings;
+mod report;
+mod rules;
+mod witness;
+
+use std::path::Path;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use kripkit_model::decisions::{self, Cost, Decision};
+use kripkit_model::diagnostic::Diagnostic;
+use kripkit_model::property::{Goal, Kind};
+use kripkit_model::source::{Source, Span};
+
+pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
+
+use crate::logic::partial::Truth;
+use crate::problem::Subject;
+use crate::problem::formula::Formula;
+use crate::problem::model::Model;
+use crate::problem::options::DeadEnds;
+use crate::report::status::Status;
+use crate::runtime::error::{Error, Result, Warning};
+use crate::runtime::files::read_file;
+use crate::runtime::limits::{Limits, Stop};
+use crate::solvers::Resources;
+use binding::Binding;
+use explored::{Explored, Obstacle};
+use judge::Oracle;
+use markings::ByMarkings;
+use rules::{Rules, Set};
+
+/// How many sets `auto` takes from the lattice before it lets SAT propose them.
+const LATTICE_PATIENCE: usize = 300;
+
+/// Design decisions with their costs, and perhaps the property that they have to meet.
+#[derive(Clone, Debug)]
+pub struct Decisions(decisions::Decisions);
+
+impl Decisions {
+    /// Reads a TOML file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Self::parse(&path.as_ref().display().to_string(), read_file(path.as_ref())?)
+    }
+
+    /// Like [`Self::load`], for contents that are in memory. `name` appears in messages.
+    pub fn parse(name: &str, contents: impl AsRef<[u8]>) -> Result<Self> {
+        Ok(Self(decisions::Decisions::read(&Source::decode(name, contents.as_ref())?)?))
+    }
+}
+
+/// What a search has come to.
+#[derive(Default)]
+struct Findings {
+    /// Minimal sufficient sets, best first.
+    sufficient: Vec<Set>,
+    /// Sets that make the property false, or leave no run, whatever else is decided.
+    fatal: Vec<Set>,
+    /// Each set that was checked, in order. One that SAT proposed and that fell short counts as unknown.
+    explored: IndexMap<Set, Truth>,
+}
+
+/// Finds the cheapest set of decisions that makes the property true.
+///
+/// ```
+/// use kripkit::{DecideOptions, Decisions, Limits, Model, decide};
+///
+/// let model = Model::parse("door.kripke", "open: guarded? -> open", &Limits::default())?;
+/// let text = r#"
+///     ctl = "AG guarded"
+///     [[decision]]
+///     name = "sensor"
+///     cost = 2.5
+///     labels = [{ state = "open", atom = "guarded", value = true }]
+/// "#;
+/// let report = decide(&model, &Decisions::parse("door.toml", text)?, &DecideOptions::default())?;
+/// assert_eq!(report.decisions, ["sensor"]);
+/// assert_eq!(report.cost.as_deref(), Some("2.5"));
+/// # Ok::<(), kripkit::Error>(())
+/// ```
+pub fn decide(
+    model: &Model,
+    decisions: &Decisions,
+    options: &DecideOptions,
+) -> Result<DecideReport> {
+    model.require_finite()?;
+    let Decisions(decisions) = decisions;
+    let Some(property) = options.formula.clone().or(decisions.property.clone().map(Formula)) else {
+        return Err(decisions
+            .source
+            .error(Span::default(), "there is no property to meet")
+            .hint("put a line `ctl = \"...\"` first, or give --ctl")
+            .into());
+    };
+    let budget = options.budget.as_deref().map(Cost::parse).transpose().map_err(Diagnostic::new)?;
+    let (binding, written) = (Binding::new(model, &decisions.list)?, &property.0.formula);
+    let subject = Subject::with_parameters(
+        model,
+        std::slice::from_ref(&property),
+        &binding.parameters,
+        options.dead_ends.map(DeadEnds::internal),
+        &options.limits,
+    )?;
+    let (Goal::Formula(_), Kind::Ctl) =
+        (&subject.properties[0].1.goal, subject.properties[0].1.kind)
+    else {
+        return Err(written
+            .error("decisions are checked against CTL")
+            .hint("give each of `X`, `F`, `G` and `U` an `A` or an `E`")
+            .into());
+    };
+    if let Some(reason) = subject.undecided_fairness() {
+        return Err(Error::usage(reason, "fairness has to be decided in the model"));
+    }
+    if let Some(net) = subject.net() {
+        // The file's own property accounts for its names, even when another takes its place.
+        let properties = decisions.property.iter().chain([&property.0]).cloned();
+        binding.refuse_idle_parameters(net, &decisions.list, properties)?;
+    }
+    let report = DecideReport::open(
+        [subject.warnings.clone(), binding.warnings.clone()].concat(),
+        options.dead_ends,
+    );
+    let problem = Problem {
+        decisions: &decisions.list,
+        rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
+        binding,
+        options,
+        resources: Resources { solver: options.solver, limits: options.limits.clone() },
+    };
+    match problem.binding.sets_places() {
+        true => problem.on_each_marking(&subject, report),
+        false => problem.on_one_space(&subject, report),
+    }
+}
+
+struct Problem<'a> {
+    decisions: &'a [Decision],
+    binding: Binding,
+    rules: Rules,
+    options: &'a DecideOptions,
+    resources: Resources,
+}
+
+impl Problem<'_> {
+    fn on_one_space(
+        &self,
+        subject: &Subject<'_>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let explored = match Explored::new(subject, &self.resources) {
+            Ok(explored) => explored,
+            Err(Obstacle::Limit(stop)) => return Ok(report.unknown(stop.to_string())),
+            Err(Obstacle::TooMany) => {
+                let reason =
+                    "there are too many states, over all values of the parameters, to list";
+                return Ok(report.unknown(reason.to_owned()));
+            }
+            Err(Obstacle::Unbounded(warning)) => {
+                report.warnings.push(warning);
+                return Ok(report.unknown("the net is unbounded".to_owned()));
+            }
+        };
+        report.warnings.extend(explored.dead_end());
+        if !explored.has_fair_run() {
+            return Ok(report.unknown(
+                "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why"
+                    .to_owned(),
+            ));
+        }
+        let mut findings = Findings::default();
+        let outcome = explored.judge(&self.binding, &self.options.limits).and_then(|mut judge| {
+            let outcome = self.search(&mut *judge, &mut findings);
+            report.checked = judge.checks();
+            outcome?;
+            report.undecided =
+                if findings.sufficient.is_empty() { judge.unsettled()? } else { Vec::new() };
+            Ok(())
+        });
+        if let Some(best) = findings.sufficient.first() {
+            report.trace = Some(explored.confirm(&self.binding, best)?);
+        }
+        self.conclude(&findings, outcome, report)
+    }
+
+    fn on_each_marking(
+        &self,
+        subject: &Subject<'_>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let (mut oracle, mut findings) =
+            (ByMarkings::new(subject, &self.binding, &self.resources), Findings::default());
+        let outcome = self.search(&mut oracle, &mut findings);
+        report.checked = oracle.checks;
+        let best = findings.sufficient.first();
+        let unbounded = oracle.unbounded.into_iter().filter(|own| self.rules.allows(&own.0));
+        if let Some((set, warning)) = unbounded.min_by_key(|own| self.rules.cost(&own.0)) {
+            let names = |set: &Set| format!("{{{}}}", self.named(set).decisions.join(", "));
+            let reason = format!("the net is unbounded under the decisions {}", names(&set));
+            report.warnings.push(warning);
+            match best {
+                None => return Ok(report.unknown(reason)),
+                Some(best) if self.rules.cost(&set) < self.rules.cost(best) => {
+                    let best = names(best);
+                    return Ok(
+                        report.unknown(format!("{best} suffices, but {reason}, which cost less"))
+                    );
+                }
+                Some(_) => report.warnings.push(incomplete(&reason)),
+            }
+        }
+        if let Some(best) = best {
+            let resources = Resources { solver: self.options.solver, limits: Limits::default() };
+            markings::under(subject, &self.binding, best, |marked| {
+                let explored = Explored::new(marked, &resources)
+                    .map_err(|_| Error::fault("the markings were not found again"))?;
+                report.warnings.extend(explored.dead_end());
+                explored.confirm(&self.binding, best).map(|trace| report.trace = Some(trace))
+            })?;
+        }
+        self.conclude(&findings, outcome, report)
+    }
+
+    fn search(
+        &self,
+        oracle: &mut dyn Oracle,
+        findings: &mut Findings,
+    ) -> std::result::Result<(), Stop> {
+        let Self { rules, options, resources, .. } = self;
+        let patience = match options.engine {
+            Decider::Auto => LATTICE_PATIENCE,
+            Decider::Lattice => usize::MAX,
+            Decider::Sat => 0,
+        };
+        if lattice::search(oracle, rules, options.all, patience, &resources.limits, findings)? {
+            return Ok(());
+        }
+        guided::search(oracle, rules, options.all, resources, findings)
+    }
+
+    fn named(&self, set: &Set) -> DecisionSet {
+        let ordered = self.rules.ordered(set).into_iter();
+        DecisionSet {
+            decisions: ordered.map(|index| self.decisions[index].name.clone()).collect(),
+            cost: self.rules.cost(set).to_string(),
+        }
+    }
+
+    fn conclude(
+        &self,
+        findings: &Findings,
+        outcome: std::result::Result<(), Stop>,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        let named = |set: &Set| self.named(set);
+        report.explored =
+            findings.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
+        let Some(best) = findings.sufficient.first() else {
+            if let Err(stop) = outcome {
+                return Ok(report.unknown(stop.to_string()));
+            }
+            let reason = why_not(&findings.fatal.iter().map(named).collect_vec(), self.options);
+            (report.status, report.reason) = (Status::None, Some(reason));
+            return Ok(report);
+        };
+        if !self.rules.allows(best) {
+            return Err(Error::fault("the decisions cannot be taken together"));
+        }
+        let DecisionSet { decisions, cost } = named(best);
+        (report.status, report.decisions, report.cost) = (Status::Optimal, decisions, Some(cost));
+        if self.options.all {
+            report.sets = findings.sufficient.iter().map(named).collect();
+        }
+        report.warnings.extend(outcome.err().map(|stop| incomplete(&stop.to_string())));
+        Ok(report)
+    }
+}
+
+fn incomplete(reason: &str) -> Warning {
+    Warning { code: "incomplete", message: format!("there may be more sets: {reason}") }
+}
+
+fn why_not(fatal: &[DecisionSet], options: &DecideOptions) -> String {
+    const MOST_SHOWN: usize = 8;
+    if fatal.iter().any(|set| set.decisions.is_empty()) {
+        return "the property is false whatever is decided".to_owned();
+    }
+    let limits = options.budget.iter().map(|budget| format!(" within a budget of {budget}"));
+    let limits = options
+        .max_decisions
+        .iter()
+        .map(|most| format!(" of at most {most} decisions"))
+        .chain(limits)
+        .join("");
+    let causes = fatal
+        .iter()
+        .take(MOST_SHOWN)
+        .map(|set| set.decisions.join(" with "))
+        .chain((fatal.len() > MOST_SHOWN).then(|| "and others".to_owned()))
+        .join("; ");
+    format!(
+        "no legal set{limits} makes the property true{}{causes}",
+        if fatal.is_empty() { "" } else { ". No set can include: " }
+    )
+}

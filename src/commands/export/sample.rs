@@ -1,0 +1,114 @@
+//! The search for a separating formula, as a benchmark for other solvers.
+
+use std::io::Write;
+
+use itertools::Itertools;
+use kripkit_encodings::clauses::ClauseSink;
+use kripkit_encodings::dimacs;
+use kripkit_encodings::learning::{Fixpoints, SyntaxDag};
+use kripkit_encodings::smtlib::propositional::{term, write_script};
+use kripkit_encodings::tseitin::Tseitin;
+use kripkit_model::circuit::Signal;
+
+use super::{ExportFormat, ExportOptions, ExportReport, write_comments};
+use crate::commands::learn::{Sample, checked_size};
+use crate::report::signature::SIGNATURE;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::files::within_limits;
+use crate::solvers::Resources;
+
+/// Writes an instance that is satisfiable exactly when a formula of at most `size` nodes separates
+/// the sample. Of the options it reads `format`, `operators`, `atoms`, `solver` and `limits`.
+pub fn export_sample(
+    sample: &Sample,
+    size: usize,
+    options: &ExportOptions,
+    output: &mut dyn Write,
+) -> Result<ExportReport> {
+    options.validate(true)?;
+    if !matches!(options.format, ExportFormat::Dimacs | ExportFormat::Smtlib) {
+        return Err(Error::usage(
+            "a sample cannot be written in this format",
+            "use --to dimacs or --to smtlib",
+        ));
+    }
+    let (size, resources) =
+        (checked_size(size)?, Resources { solver: options.solver, limits: options.limits.clone() });
+    let (observations, problem) =
+        sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
+    let (mut dag, examples) = (
+        SyntaxDag::new(&problem.grammar, observations.atoms.len(), Fixpoints::Unrolled),
+        problem.examples(),
+    );
+    let numbers: Vec<usize> =
+        examples.iter().map(|example| dag.add_structure(example.structure.clone())).collect();
+    let (mut legal, mut legend) = (Signal::TRUE, Vec::new());
+    for root in 0..size {
+        let own = dag.add_node();
+        legal = dag.gates.and(legal, own);
+        let mut demands = vec![legal, dag.is_rooted(root + 1)];
+        for (example, &number) in examples.iter().zip(&numbers) {
+            options.limits.check()?;
+            demands.push(dag.holds(number, root).invert_if(!example.is_positive));
+        }
+        let (switch, works) = (dag.gates.leaf(), dag.gates.all(demands));
+        legend.push((switch, format!("node {root} is the root"), dag.gates.implies(switch, works)));
+    }
+    let some_root = dag.gates.any(legend.iter().map(|entry| entry.0));
+    let whole = dag.gates.all(legend.iter().map(|entry| entry.2).chain([some_root]));
+    let mut legend: Vec<(Signal, String)> =
+        legend.into_iter().map(|(switch, meaning, _)| (switch, meaning)).collect();
+    for (node, choices) in dag.nodes.iter().enumerate() {
+        let kinds =
+            observations.atoms.iter().map(|atom| format!("the atom {atom}")).chain(
+                problem.grammar.operators.iter().map(|operator| operator.spelling().to_owned()),
+            );
+        legend.extend(
+            choices
+                .atom
+                .iter()
+                .chain(&choices.operator)
+                .zip(kinds)
+                .map(|(&choice, kind)| (choice, format!("node {node} is {kind}"))),
+        );
+        for (side, children) in [("left", &choices.left), ("right", &choices.right)] {
+            legend.extend(children.iter().enumerate().map(|(child, &choice)| {
+                (choice, format!("node {node} has the {side} child {child}"))
+            }));
+        }
+    }
+    let mut comments = vec![
+        format!("written by {SIGNATURE}"),
+        format!(
+            "satisfiable exactly when a CTL formula of at most {size} nodes separates the sample"
+        ),
+        format!(
+            "operators: {}",
+            problem.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
+        ),
+    ];
+    let sizes = within_limits(&options.limits, output, |output| {
+        if options.format == ExportFormat::Smtlib {
+            comments.extend(
+                legend.iter().map(|(choice, meaning)| format!("{}: {meaning}", term(*choice))),
+            );
+            write_comments(";", &comments, output)?;
+            return write_script(&dag.gates, whole, output).map(|()| None);
+        }
+        let encode = |sink: &mut dyn ClauseSink| {
+            let mut tseitin = Tseitin::default();
+            tseitin.require(&dag.gates, sink, whole);
+            comments.iter().cloned().chain(legend.iter().filter_map(move |(choice, meaning)| {
+                Some(format!("literal {} {meaning}", tseitin.known(*choice)?.dimacs()))
+            }))
+        };
+        dimacs::write(encode, output).map(Some)
+    })?;
+    let (variables, clauses) = sizes.unzip();
+    Ok(ExportReport {
+        warnings: observations.warnings,
+        variables,
+        clauses,
+        ..ExportReport::default()
+    })
+}

@@ -1,0 +1,237 @@
+//! The bounded search that an instance stands for.
+
+use std::io::Write;
+
+use kripkit_encodings::bounded::Violation;
+use kripkit_encodings::instance::{Instance, Runs};
+use kripkit_encodings::smtlib::write_search;
+use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId};
+use kripkit_model::kripke::DeadEnds;
+use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_model::term::TermId;
+
+use super::{ExportFormat, ExportOptions, ExportReport, dimacs, provenance, tptp, write_comments};
+use crate::commands::export::Encoding;
+use crate::problem::Subject;
+use crate::runtime::error::{Error, Result, Warning};
+use crate::runtime::files::within_limits;
+use crate::runtime::limits::Limits;
+use crate::solvers::sat::GateSolver;
+
+const MOST_STEPS: usize = 1_000_000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Search<'a> {
+    pub subject: &'a Subject<'a>,
+    pub index: usize,
+    pub property: &'a Property<usize>,
+    pub formula: &'a Formula<usize>,
+    pub bound: usize,
+    pub runs: Runs,
+    pub satisfiable: Option<bool>,
+}
+
+/// Why a counterexample to the property is not a matter of the system's runs, if that is so.
+pub(super) fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String> {
+    match (&property.goal, property.kind) {
+        (Goal::Formula(_), Kind::Ltl | Kind::Invariant) => {
+            subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
+        }
+        (Goal::Formula(formula), Kind::Ctl) if formula.is_linear() => {
+            subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
+        }
+        (_, Kind::Ctl) => {
+            Some("this format takes LTL and invariants, not CTL that has no LTL form".to_owned())
+        }
+        (_, kind) => Some(format!(
+            "this format takes LTL and invariants, not {}",
+            kind.name().to_uppercase()
+        )),
+    }
+}
+
+/// A symbolic format has only infinite runs, so a dead end has to repeat in the model itself.
+pub(super) fn unencoded_dead_ends(
+    subject: &Subject<'_>,
+    property: &Property<usize>,
+) -> Option<String> {
+    let is_encoded = match (subject.kripke(), subject.dead_ends) {
+        (_, DeadEnds::Ignore) | (Some(_), DeadEnds::Repeat) => true,
+        (Some(kripke), DeadEnds::Stop) => {
+            let structure = kripke.structure();
+            property.kind == Kind::Ltl
+                || structure.run_to(|state| structure.is_dead_end(state)).is_none()
+        }
+        (None, mode) if subject.net().is_some() => {
+            // `AG` of a condition cannot tell a deadlock that stops from one that repeats.
+            let is_safety = property.formulas().all(|formula| formula.always_node().is_some());
+            mode == DeadEnds::Repeat || property.kind == Kind::Ltl || is_safety
+        }
+        (None, _) => subject.system().is_total(),
+    };
+    (!is_encoded && property.kind != Kind::Invariant).then(|| {
+        format!("this format cannot say `--dead-ends {}` of this model", subject.dead_ends.name())
+    })
+}
+
+fn without_quantifiers(formula: &Formula<TermId>) -> Formula<TermId> {
+    let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
+    for node in formula.nodes() {
+        copies.push(match *node {
+            Node::Path(_, operand) => copies[operand.index()],
+            _ => builder.add(node.map(|&atom| atom, |operand| copies[operand.index()])),
+        });
+    }
+    builder.finish(copies[formula.root().index()])
+}
+
+impl<'a> Search<'a> {
+    /// The subject has one property, and there is no [`obstacle`] to it. A net has its counters.
+    pub fn new(subject: &'a Subject<'a>, bound: usize, options: &ExportOptions) -> Result<Self> {
+        if bound > MOST_STEPS && options.encoding != Some(Encoding::Logarithmic) {
+            let hint = "only --to tptp --encoding logarithmic has no copy of each step";
+            return Err(Error::usage(format!("the bound can be at most {MOST_STEPS}"), hint));
+        }
+        if let Some(reason) = subject.overflow() {
+            return Err(Error::usage(reason, "try a smaller bound"));
+        }
+        let (index, property) = (subject.properties[0].0, &subject.properties[0].1);
+        let formula = property.formulas().next().expect("the property is a formula");
+        let reads_input = |&atom: &usize| {
+            subject.system().terms.facts(subject.symbolic().atoms[atom]).reads_input
+        };
+        let runs = match property.kind {
+            Kind::Invariant if subject.needs_exit(formula) => Runs::PrefixesWithExit,
+            Kind::Invariant => Runs::Prefixes,
+            _ if subject.system().has_fairness() => Runs::FairLassos,
+            _ if !subject.system().is_total() && formula.atoms().any(reads_input) => {
+                Runs::PrefixesWithExitAndLassos
+            }
+            _ => Runs::PrefixesAndLassos,
+        };
+        Ok(Self { subject, index, property, formula, bound, runs, satisfiable: None })
+    }
+
+    /// The property in LTL, over the system's terms.
+    pub fn linear_formula(&self) -> Formula<TermId> {
+        let formula = self.formula.map(|&atom| self.subject.symbolic().atoms[atom]);
+        match self.property.kind {
+            Kind::Invariant => formula.globally(),
+            Kind::Ctl => without_quantifiers(&formula),
+            _ => formula,
+        }
+    }
+
+    pub fn violation(&self) -> Violation {
+        self.subject.violation(self.subject.circuit(), self.property.kind, self.formula)
+    }
+
+    pub fn instance<'b>(
+        &'b self,
+        violation: &'b Violation,
+        limits: &Limits,
+    ) -> Result<Instance<'b>> {
+        let circuit = self.subject.circuit();
+        Ok(Instance::build(circuit, violation, self.runs, self.bound, || limits.check())?)
+    }
+
+    /// Whether a counterexample at this bound is one at all greater bounds too.
+    pub fn is_monotonic(&self, format: ExportFormat) -> bool {
+        format != ExportFormat::Tptp
+            || self.runs == Runs::FairLassos
+            || self.subject.semantics().is_total()
+    }
+
+    pub fn solve(&self, options: &ExportOptions) -> Result<bool> {
+        options.limits.announce(format!("solving property {} at bound {}", self.index, self.bound));
+        let violation = self.violation();
+        let Instance { bounded, ends, is_whole, .. } =
+            self.instance(&violation, &options.limits)?;
+        let (gates, mut solver) =
+            (&bounded.unrolling.gates, GateSolver::new(options.solver.start(&options.limits)));
+        if !self.is_monotonic(options.format) {
+            solver.require(gates, is_whole);
+        }
+        for end in ends {
+            if solver.solve(gates, &[end])? {
+                return Ok(true);
+            }
+            solver.retire(end);
+        }
+        Ok(false)
+    }
+
+    pub fn write(&self, options: &ExportOptions, output: &mut dyn Write) -> Result<ExportReport> {
+        options.limits.announce(format!("writing property {} at bound {}", self.index, self.bound));
+        let sizes = match options.format {
+            ExportFormat::Tptp => tptp::write(self, options, output)?,
+            ExportFormat::Dimacs => dimacs::write(self, &options.limits, output)?,
+            _ => within_limits(&options.limits, output, |output| {
+                write_comments(";", &self.description(), output)?;
+                if let Some(satisfiable) = self.satisfiable {
+                    let answer = if satisfiable { "sat" } else { "unsat" };
+                    writeln!(output, "(set-info :status {answer})")?;
+                }
+                let (system, formula) = (self.subject.system(), self.linear_formula());
+                write_search(system, &formula, self.runs, self.bound, output)?;
+                Ok(ExportReport::default())
+            })?,
+        };
+        let caveats = self.caveats(options.format).into_iter();
+        let caveats = caveats.map(|message| Warning { code: "dead-ends-unchecked", message });
+        Ok(ExportReport {
+            warnings: self.subject.warnings.iter().cloned().chain(caveats).collect(),
+            bound: Some(self.bound),
+            satisfiable: self.satisfiable,
+            ..sizes
+        })
+    }
+
+    /// Where the instance's answer may differ from that of `check`.
+    pub fn caveats(&self, format: ExportFormat) -> Vec<String> {
+        let caveats = [
+            (
+                self.runs.has_lassos()
+                    && self.runs != Runs::FairLassos
+                    && !self.subject.semantics().is_total(),
+                "this instance does not check that a prefix goes on for ever",
+            ),
+            (
+                !self.is_monotonic(format),
+                "this instance misses a shorter counterexample that ends in one",
+            ),
+        ];
+        // A network has a constraint on its steps, but it always leaves one.
+        let is_network = self.subject.is_system() && self.subject.system().network.is_some();
+        let applying = caveats.into_iter().filter(|caveat| caveat.0 && !is_network);
+        applying.map(|(_, text)| format!("the model may have dead ends, and {text}")).collect()
+    }
+
+    /// `length` is "at most" or "exactly".
+    pub fn meaning(&self, length: &str) -> String {
+        let runs = match self.runs {
+            Runs::Prefixes | Runs::PrefixesWithExit => "a run",
+            Runs::PrefixesAndLassos | Runs::PrefixesWithExitAndLassos => "a prefix or a lasso",
+            Runs::FairLassos => "a fair lasso",
+        };
+        let states = self.bound + 1;
+        format!("satisfiable exactly when {runs} of {length} {states} states violates the property")
+    }
+
+    /// The header of a DIMACS or an SMT-LIB file. [`dimacs::Header`] reads it back.
+    pub fn description(&self) -> Vec<String> {
+        let mut lines = provenance(self.subject.model);
+        lines.extend([
+            format!("property: {}", self.index),
+            format!("{}: {}", self.property.kind.name(), self.property.text),
+            format!("dead ends: {}", self.subject.dead_ends.name()),
+            format!("bound: {}", self.bound),
+            self.meaning("at most"),
+        ]);
+        lines.extend(self.caveats(ExportFormat::Dimacs));
+        lines.extend(self.satisfiable.map(|satisfiable| {
+            format!("status: {}satisfiable", if satisfiable { "" } else { "un" })
+        }));
+        lines
+    }
+}

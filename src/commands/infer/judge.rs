@@ -1,0 +1,148 @@
+//! Decides implications between formulas, and keeps every countermodel to refute later ones.
+
+use kripkit_model::formula::{Line, program_formula};
+use kripkit_model::kripke::Labelled;
+
+use super::report::InferenceStep;
+use crate::commands::learn::observe::Observations;
+use crate::evidence::satisfies;
+use crate::learning::block::Block;
+use crate::logic::lanes::Lanes;
+use crate::logic::satisfiability::any_model;
+use crate::report::structure::Structure;
+use crate::runtime::error::{Error, Result};
+use crate::solvers::Resources;
+
+/// A formula, with where it holds in the pool as far as that has been needed.
+#[derive(Clone)]
+pub(super) struct Judged {
+    pub program: Vec<Line>,
+    /// For each block: how many structures it had, and those that satisfy the formula.
+    models: Vec<(usize, Lanes)>,
+}
+
+impl Judged {
+    pub fn new(program: Vec<Line>) -> Self {
+        Self { program, models: Vec::new() }
+    }
+
+    fn models(&mut self, pool: &[Block], index: usize) -> Lanes {
+        if self.models.get(index).is_none_or(|known| known.0 < pool[index].count) {
+            self.models.truncate(index);
+            self.models.push((pool[index].count, pool[index].models_of(&self.program)));
+        }
+        self.models[index].1
+    }
+}
+
+/// Why one formula does not imply another.
+pub(super) enum Refutation {
+    ByPool,
+    New(Labelled),
+}
+
+pub(super) struct Judge<'a> {
+    observations: &'a Observations,
+    resources: &'a Resources,
+    /// The model's mutants come first.
+    pool: Vec<Block>,
+    /// Whether the pool is asked. Without it, each refutation comes with its structure.
+    uses_pool: bool,
+    /// `None` unless they are wanted.
+    pub steps: Option<Vec<InferenceStep>>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(
+        mutants: Option<Block>,
+        observations: &'a Observations,
+        resources: &'a Resources,
+        verbose: bool,
+    ) -> Self {
+        Self {
+            observations,
+            resources,
+            uses_pool: mutants.is_some(),
+            pool: mutants.into_iter().collect(),
+            steps: verbose.then(Vec::new),
+        }
+    }
+
+    /// `None` if the premise implies the conclusion.
+    pub fn refute(
+        &mut self,
+        premise: &mut Judged,
+        conclusion: &mut Judged,
+    ) -> Result<Option<Refutation>> {
+        let pool = &self.pool;
+        if (0..pool.len()).any(|index| {
+            !(premise.models(pool, index) & !conclusion.models(pool, index)).is_empty()
+        }) {
+            return Ok(Some(Refutation::ByPool));
+        }
+        let (difference, atoms) = (
+            program_formula(&premise.program).but_not(&program_formula(&conclusion.program)),
+            self.observations.atoms.len(),
+        );
+        let Some(model) = any_model(&difference, atoms, self.resources)? else { return Ok(None) };
+        if !satisfies(&model, &difference) {
+            return Err(Error::fault("a structure that was found is no countermodel"));
+        }
+        if self.uses_pool {
+            // Mutants may be large, so their block takes nothing else.
+            if self.pool.len() == 1 || self.pool.last().is_some_and(Block::is_full) {
+                self.pool.push(Block::new(atoms));
+            }
+            self.pool.last_mut().into_iter().for_each(|block| block.add(&model));
+        }
+        Ok(Some(Refutation::New(model)))
+    }
+
+    /// One round of the loop. The candidate becomes the hypothesis if it is strictly stronger, or
+    /// if there is none. Returns a new structure that no stronger formula holds in, if one was found.
+    pub fn challenge(
+        &mut self,
+        hypothesis: &mut Option<Judged>,
+        candidate: &mut Judged,
+    ) -> Result<Option<Labelled>> {
+        let (outcome, refutation) = match hypothesis {
+            None => ("first", None),
+            Some(hypothesis) => match self.refute(candidate, hypothesis)? {
+                Some(Refutation::ByPool) => return Ok(None),
+                Some(refutation) => ("not-stronger", Some(refutation)),
+                None => self
+                    .refute(hypothesis, candidate)?
+                    .map_or(("equivalent", None), |refutation| ("stronger", Some(refutation))),
+            },
+        };
+        let negative = match refutation {
+            Some(Refutation::New(structure)) => Some(structure),
+            Some(Refutation::ByPool) | None => None,
+        };
+        if let Some(steps) = &mut self.steps {
+            let text = |judged: &Judged| self.observations.text(&program_formula(&judged.program));
+            let structure = negative
+                .as_ref()
+                .map(|structure| Structure::new(structure, &self.observations.atoms));
+            steps.push(InferenceStep {
+                hypothesis: hypothesis.as_ref().map(text),
+                candidate: text(candidate),
+                outcome,
+                structure,
+            });
+        }
+        if matches!(outcome, "first" | "stronger") {
+            *hypothesis = Some(candidate.clone());
+        }
+        Ok(negative)
+    }
+
+    pub fn is_implied(&mut self, candidate: &mut Judged, premises: &mut [Judged]) -> Result<bool> {
+        for premise in premises {
+            if self.refute(premise, candidate)?.is_none() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}

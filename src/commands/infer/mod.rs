@@ -1,0 +1,137 @@
+//! `infer`: the strongest CTL formulas of a given size that hold in a model, after Roy and
+//! Neider's "Inferring Properties in Computation Tree Logic".
+
+mod judge;
+mod reading;
+mod report;
+mod search;
+
+use std::cmp::Reverse;
+
+use kripkit_model::formula::{Line, program_formula};
+
+use crate::learning::block::Block;
+use judge::{Judge, Judged};
+pub use report::{InferOptions, InferReport, InferenceStep, Selection};
+use search::Search;
+
+use crate::commands::learn::observe::Observations;
+use crate::commands::learn::{Illustration, LearnedFormula, Learner, checked_size, grammar};
+use crate::evidence::satisfies;
+use crate::learning::mutants;
+use crate::logic::lanes::Lanes;
+use crate::problem::model::Model;
+use crate::report::status::Status;
+use crate::runtime::error::{Error, Result};
+use crate::solvers::Resources;
+
+/// How many formulas [`Selection::Best`] gives at most.
+const FEW: usize = 5;
+
+/// Finds formulas of at most `size` distinct subformulas that hold in the model, such that no other
+/// formula of that size which holds is strictly stronger.
+///
+/// ```
+/// use kripkit::{InferOptions, Limits, Model, infer};
+///
+/// let model = Model::parse("steady.kripke", "s: p -> s", &Limits::default())?;
+/// assert_eq!(infer(&model, 2, &InferOptions::default())?.formulas[0].formula, "AG p");
+/// # Ok::<(), kripkit::Error>(())
+/// ```
+pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<InferReport> {
+    let (size, grammar) = (checked_size(size)?, grammar(options.operators.as_deref())?);
+    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
+    let observations = Observations::of(&[model], &options.atoms, &resources)?;
+    let reduced = observations.structures[0].quotient().0;
+    let (block, by_sat) = (mutants::with_mutants(&reduced), options.engine == Learner::Sat);
+    let judge =
+        Judge::new((!by_sat).then(|| block.clone()), &observations, &resources, options.verbose);
+    let mut search = Search {
+        judge,
+        grammar: &grammar,
+        size,
+        resources: &resources,
+        found: Vec::new(),
+        hypothesis: None,
+    };
+    let outcome = match (options.selection, by_sat) {
+        (Selection::Best, false) => search.by_enumeration(&block, Lanes::ALL, 0, FEW),
+        (Selection::All, false) => search.by_enumeration(&block, Lanes::ALL, 0, usize::MAX),
+        (Selection::Cover, false) => cover_by_enumeration(&mut search, &block),
+        (Selection::Best, true) => search.by_sat(&reduced, 1),
+        (Selection::All | Selection::Cover, true) => search.by_sat(&reduced, usize::MAX),
+    };
+    let stop = outcome.map_or_else(|error| error.stop.map(Some).ok_or(error), |()| Ok(None))?;
+    let programs = search.found.into_iter().chain(search.hypothesis).map(|judged| judged.program);
+    let mut scored: Vec<(Vec<Line>, Lanes)> =
+        programs.map(|program| (program.clone(), !block.models_of(&program))).collect();
+    scored.sort_by_key(|entry| Reverse(entry.1.count()));
+    if options.selection == Selection::Cover {
+        scored = greedy_cover(scored);
+    }
+    let confirmed = |(program, rejected): &(Vec<Line>, Lanes)| {
+        let formula = program_formula(program);
+        let text = observations.text(&formula);
+        if !satisfies(&observations.structures[0], &formula) {
+            return Err(Error::fault(&format!("`{text}` does not hold in the model")));
+        }
+        let reading = Some(reading::reading(program, &observations.atoms));
+        Ok(LearnedFormula {
+            formula: text,
+            size: formula.ctl_size(),
+            rejects: Some(rejected.count()),
+            reading,
+            dag: formula,
+        })
+    };
+    let (status, reason) = match (stop, scored.is_empty()) {
+        (None, false) => (Status::Optimal, None),
+        (None, true) => {
+            (Status::None, Some(format!("no formula of size {size} or less holds in the model")))
+        }
+        (Some(stop), false) => (Status::BestSoFar, Some(stop.to_string())),
+        (Some(stop), true) => (Status::Unknown, Some(stop.to_string())),
+    };
+    Ok(InferReport {
+        warnings: observations.warnings.clone(),
+        status,
+        formulas: scored.iter().map(confirmed).collect::<Result<_>>()?,
+        lower_bound: None,
+        mutants: block.count - 1,
+        rejected: scored.iter().fold(Lanes::NONE, |all, entry| all | entry.1).count(),
+        reason,
+        steps: search.judge.steps,
+        illustration: Illustration { observations, positives: None }.into(),
+    })
+}
+
+/// Takes the best formula for the mutants that are left, until none rejects any of them.
+fn cover_by_enumeration(search: &mut Search<'_>, block: &Block) -> Result<()> {
+    loop {
+        let (left, before) = (
+            search
+                .found
+                .iter()
+                .fold(Lanes::ALL, |left, Judged { program, .. }| left & block.models_of(program)),
+            search.found.len(),
+        );
+        search.by_enumeration(block, left, before.min(1), 1)?;
+        if search.found.len() == before {
+            return Ok(());
+        }
+    }
+}
+
+/// Few of the formulas that together reject what all of them do; at least one, if there is one.
+fn greedy_cover(mut scored: Vec<(Vec<Line>, Lanes)>) -> Vec<(Vec<Line>, Lanes)> {
+    let together = |entries: &[(Vec<Line>, Lanes)]| {
+        entries.iter().fold(Lanes::NONE, |all, entry| all | entry.1)
+    };
+    let (goal, mut chosen) = (together(&scored).count(), Vec::new());
+    while !scored.is_empty() && (chosen.is_empty() || together(&chosen).count() < goal) {
+        let best = (0..scored.len())
+            .min_by_key(|&position| Reverse((scored[position].1 & !together(&chosen)).count()));
+        chosen.push(scored.remove(best.unwrap_or(0)));
+    }
+    chosen
+}

@@ -1,0 +1,93 @@
+//! The options and the results of `learn`.
+
+use std::sync::Arc;
+
+use kripkit_model::formula::Formula;
+use serde::Serialize;
+
+use super::observe::Observations;
+use crate::report::status::Status;
+use crate::runtime::error::Warning;
+use crate::runtime::limits::Limits;
+use crate::solvers::sat::Solver;
+
+/// The largest size that a search tries when it is given none.
+pub(super) const DEFAULT_MAX_SIZE: usize = 20;
+
+/// How formulas are searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learner {
+    /// Whichever is quicker.
+    #[default]
+    Auto,
+    /// Bit-parallel enumeration.
+    Enumerate,
+    /// The SAT encoding of a syntax DAG.
+    Sat,
+}
+
+/// How to run [`learn`](super::learn).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LearnOptions {
+    /// A list such as `!,&,EX,EU`, or `enf`, or `universal`. By default all twelve operators.
+    pub operators: Option<String>,
+    /// The conditions to observe. By default the labels, or the Boolean and small variables.
+    pub atoms: Vec<String>,
+    /// The most distinct subformulas that an answer may have.
+    pub max_size: Option<usize>,
+    /// Every smallest formula, instead of one.
+    pub all: bool,
+    /// The method.
+    pub engine: Learner,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+/// A formula that was found, and model-checked afterwards.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LearnedFormula {
+    /// In NuSMV's syntax.
+    pub formula: String,
+    /// Its number of distinct subformulas.
+    pub size: usize,
+    /// From `infer`: how many of the model's mutants it rejects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rejects: Option<usize>,
+    /// From `infer`: what it says, in English.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reading: Option<String>,
+    #[serde(skip)]
+    pub(crate) dag: Formula<usize>,
+}
+
+/// What [`learn`](super::learn) found.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct LearnReport {
+    /// Remarks on the input.
+    pub warnings: Vec<Warning>,
+    /// How the search ended.
+    pub status: Status,
+    /// Best first.
+    pub formulas: Vec<LearnedFormula>,
+    /// No smaller formula separates the sample. `None` if no formula does.
+    pub lower_bound: Option<usize>,
+    /// Why the status is not `Optimal`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip)]
+    pub(crate) illustration: Arc<Illustration>,
+}
+
+/// What formulas were found on, which a page shows.
+#[derive(Debug)]
+pub(crate) struct Illustration {
+    pub observations: Observations,
+    /// How many of the structures, which come first, are positive. `None` where there is only a model.
+    pub positives: Option<usize>,
+}

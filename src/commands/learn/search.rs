@@ -1,0 +1,133 @@
+//! Tries the sizes in turn, and keeps some answer in hand in case a limit ends the search.
+
+use std::time::{Duration, Instant};
+
+use kripkit_model::formula::{Line, program_formula};
+
+use super::{LearnOptions, Learner};
+use crate::learning::by_sat::{self, Proposer};
+use crate::learning::closure::{Closed, Closure};
+use crate::learning::reduced::Problem;
+use crate::learning::values::Values;
+use crate::learning::{cover, enumerate};
+use crate::report::status::Status;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+
+/// A search that ends sooner than this is not worth an answer in reserve.
+const QUICK: Duration = Duration::from_millis(20);
+
+/// One more size takes up to about this many times as long as all before it.
+const GROWTH: u32 = 100;
+
+/// From this size on, the search may well not finish.
+const WORTH_WIDENING: usize = 8;
+
+pub(super) struct Search<'a> {
+    problem: &'a Problem,
+    options: &'a LearnOptions,
+    values: Values<'a>,
+    closure: Closure,
+    proposer: Option<Proposer>,
+    /// The first size that is not ruled out.
+    pub lower_bound: usize,
+    /// Smallest programs.
+    pub found: Vec<Vec<Line>>,
+    /// The best program that is not known to be smallest, with its size.
+    pub reserve: Option<(usize, Vec<Line>)>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(problem: &'a Problem, options: &'a LearnOptions) -> Self {
+        let values = Values::new(&problem.graph);
+        Self {
+            problem,
+            options,
+            values,
+            closure: Closure::default(),
+            proposer: None,
+            lower_bound: 1,
+            found: Vec::new(),
+            reserve: None,
+        }
+    }
+
+    /// Calls `tell` before it tries each size.
+    pub fn run(&mut self, max_size: usize, tell: &mut dyn FnMut(&Self)) -> Result<Status, Stop> {
+        let started = Instant::now();
+        loop {
+            let (size, all) = (self.lower_bound, self.options.all);
+            // On a large sample a cover takes longer than the small sizes do.
+            let has_time = self
+                .options
+                .limits
+                .time_left()
+                .is_none_or(|left| left > GROWTH * started.elapsed());
+            let patience = (size <= max_size && size < WORTH_WIDENING && has_time)
+                .then(|| started.elapsed() / 4);
+            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable(patience)? {
+                return Ok(Status::Inseparable);
+            }
+            if size > max_size {
+                return Ok(Status::None);
+            }
+            self.options.limits.announce(format!("trying size {size}"));
+            tell(self);
+            let stop;
+            (self.found, stop) = self.at_size(size);
+            match stop {
+                Some(stop) if all || self.found.is_empty() => return Err(stop),
+                _ if !self.found.is_empty() => return Ok(Status::Optimal),
+                _ => self.lower_bound += 1,
+            }
+        }
+    }
+
+    fn at_size(&mut self, size: usize) -> enumerate::Found {
+        let (problem, LearnOptions { all, solver, limits, .. }) = (self.problem, self.options);
+        let by_sat = match self.options.engine {
+            Learner::Auto => !enumerate::is_quicker(&self.values, size, limits),
+            engine => engine == Learner::Sat,
+        };
+        if !by_sat {
+            return enumerate::search(problem, &mut self.values, size, *all, limits);
+        }
+        let resources = Resources { solver: *solver, limits: limits.clone() };
+        let proposer = self.proposer.get_or_insert_with(|| {
+            Proposer::new(&problem.grammar, problem.graph.labels.len(), &resources)
+        });
+        by_sat::search(proposer, problem, &mut self.values, size, *all)
+    }
+
+    /// Looks for any separator at all, unless that takes more than its `patience`.
+    fn is_inseparable(&mut self, patience: Option<Duration>) -> Result<bool, Stop> {
+        let (problem, limits) = (self.problem, &self.options.limits);
+        if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
+            // The answer in reserve must not take the time that the search needs.
+            cover::widen(problem, &mut self.values, &limits.share(8));
+        }
+        let own = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
+        let mut outcome = match cover::separator(problem, &mut self.values, &own) {
+            Err(_) if limits.check().is_ok() => return Ok(false),
+            outcome => outcome?,
+        };
+        if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
+            outcome = self.closure.advance(
+                problem,
+                &mut self.values,
+                1 << self.lower_bound.clamp(7, 12),
+                limits,
+            )?;
+        }
+        if let Closed::Separator(value) = outcome {
+            let program = self.values.program(value);
+            self.reserve = self
+                .reserve
+                .take()
+                .into_iter()
+                .chain([(program_formula(&program).ctl_size(), program)])
+                .min();
+        }
+        Ok(matches!(outcome, Closed::Inseparable))
+    }
+}

@@ -1,0 +1,17 @@
+//! One module for each command. It reads options, calls the layers below and fills a report.
+
+pub(crate) mod adapt;
+pub(crate) mod check;
+pub(crate) mod compose;
+pub(crate) mod decide;
+pub(crate) mod export;
+pub(crate) mod generate;
+pub(crate) mod infer;
+pub(crate) mod info;
+pub(crate) mod learn;
+pub(crate) mod obligations;
+pub(crate) mod refines;
+pub(crate) mod replay;
+pub(crate) mod satisfy;
+pub(crate) mod simulate;
+pub(crate) mod synth;

@@ -1,0 +1,103 @@
+//! LTL satisfiability as model checking: a model of the formula is a counterexample to its negation,
+//! in a system whose atoms are free inputs. The tableau joins in, as it is often the quickest.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use kripkit_model::formula::Formula;
+use kripkit_model::graph::{Adjacency, bit_set};
+use kripkit_model::kripke::Labelled;
+use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_model::system::{Role, TransitionSystem};
+use kripkit_model::value::Domain;
+
+use crate::commands::check::{CheckOptions, Verdict, check_symbolically};
+use crate::logic::satisfiability::small_model;
+use crate::problem::model::Model;
+use crate::problem::run::Run;
+use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::turns::Worker;
+use crate::solvers::Resources;
+
+/// The tableau goes first for this long, so that a small formula always gets the same model.
+const HEAD_START: Duration = Duration::from_millis(100);
+
+/// A lasso that satisfies the formula, or none; or why that is not known.
+pub(super) fn model(
+    formula: &Formula<usize>,
+    atoms: usize,
+    resources: &Resources,
+) -> Result<Option<Labelled>, String> {
+    let by_tableau = |limits: &Limits| match formula.has_past() {
+        true => None,
+        false => {
+            small_model(formula, atoms, &Resources { limits: limits.clone(), ..*resources }).ok()
+        }
+    };
+    if let Some(answer) = by_tableau(&resources.limits.at_most(HEAD_START)) {
+        return Ok(answer);
+    }
+    let (answer, reason, is_known) = (OnceLock::new(), OnceLock::new(), Arc::default());
+    let post = |found: Option<Option<Labelled>>| {
+        if found.is_some_and(|found| answer.set(found).is_ok()) {
+            AtomicBool::store(&is_known, true, Ordering::Relaxed);
+        }
+    };
+    resources.limits.until(&is_known).side_by_side(vec![
+        Worker::new(1, |limits| {
+            post(
+                by_checking(formula, atoms, &Resources { limits: limits.clone(), ..*resources })
+                    .map_err(|why| reason.set(why))
+                    .ok(),
+            )
+        }),
+        Worker::new(12, |limits| post(by_tableau(limits))),
+    ]);
+    answer.into_inner().ok_or_else(|| reason.into_inner().unwrap_or_default())
+}
+
+fn by_checking(
+    formula: &Formula<usize>,
+    atoms: usize,
+    resources: &Resources,
+) -> Result<Option<Labelled>, String> {
+    let mut system = TransitionSystem::default();
+    (0..atoms)
+        .for_each(|atom| _ = system.declare(format!("atom{atom}"), Domain::Boolean, Role::Input));
+    let goal = Goal::Formula(formula.negated().map(|&atom| system.variables[atom].term));
+    system.properties.push(Property::new(Kind::Ltl, String::new(), goal));
+    system.finish();
+    let model = Model::of_system("", system);
+    let options = CheckOptions {
+        solver: resources.solver,
+        limits: resources.limits.clone(),
+        ..CheckOptions::default()
+    };
+    let result =
+        check_symbolically(&model, &options).map_err(|error| error.message().to_owned())?.remove(0);
+    match (result.verdict, result.trace) {
+        (Verdict::Holds, _) => Ok(None),
+        (_, Some(trace)) => Ok(Some(lasso(&trace.run, atoms))),
+        _ => Err(resources
+            .limits
+            .check()
+            .err()
+            .map(|stop| stop.to_string())
+            .or(result.reason)
+            .unwrap_or_else(|| Stop::Memory.to_string())),
+    }
+}
+
+/// After a prefix anything may follow, so its last step repeats.
+fn lasso(run: &Run, atoms: usize) -> Labelled {
+    let count = run.steps.len();
+    let next = |step: usize| run.after(step).unwrap_or(step);
+    let labelled =
+        |atom: usize| bit_set(count, (0..count).filter(|&step| run.steps[step][atom].is_true()));
+    let mut successors = Adjacency::default();
+    (0..count).for_each(|step| successors.push([next(step) as u32]));
+    Labelled { successors, initial: vec![0], labels: (0..atoms).map(labelled).collect() }
+        .quotient()
+        .0
+}

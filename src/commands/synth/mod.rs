@@ -1,0 +1,122 @@
+//! `synth`: for exactly which values of its parameters a model has a CTL property.
+
+mod condition;
+mod examples;
+mod listed;
+mod map;
+mod measure;
+mod parameters;
+mod regions;
+mod report;
+mod symbolic;
+
+use std::time::Instant;
+
+use kripkit_model::formula::Formula;
+use kripkit_model::property::{Goal, Kind};
+
+pub(crate) use map::{Cell, Map};
+pub use report::{Condition, SynthOptions, SynthReport};
+pub(crate) use report::{Example, Scope};
+
+use crate::commands::check::Engine;
+use crate::problem::Subject;
+use crate::problem::model::Model;
+use crate::runtime::error::{Error, Result, Warning};
+use parameters::Setup;
+
+/// Finds the parameter values for which a CTL property holds, all in one pass.
+///
+/// ```
+/// use kripkit::{Formula, Limits, Model, SynthOptions, synth};
+///
+/// let text = "MODULE main FROZENVAR step : 1..6; VAR n : 0..11;
+///             ASSIGN init(n) := 0; next(n) := (n + step) mod 12;";
+/// let model = Model::parse("clock.smv", text, &Limits::default())?;
+/// let mut options = SynthOptions::default();
+/// options.formula = Some(Formula::ctl("AF n = 7"));
+/// let report = synth(&model, &options)?;
+/// assert_eq!([report.parameter_values, report.every_state], ["6", "2"]);
+/// assert_eq!(report.condition.unwrap().text, "step = 1 | step = 5");
+/// # Ok::<(), kripkit::Error>(())
+/// ```
+pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
+    let (started, limits) = (Instant::now(), &options.limits);
+    let setup = Setup::new(model, &options.parameters)?;
+    let (formulas, dead_ends) = (
+        options.formula.as_slice(),
+        options.dead_ends.map(crate::problem::options::DeadEnds::internal),
+    );
+    let mut subject =
+        Subject::with_parameters(&setup.model, formulas, &setup.thresholds, dead_ends, limits)?;
+    subject.select(options.property.as_deref())?;
+    subject.properties.retain(|(_, own)| {
+        own.kind == Kind::Ctl || !formulas.is_empty() || options.property.is_some()
+    });
+    let formula = only_formula(&subject)?;
+    setup.refuse_idle_parameters(&subject)?;
+    let is_listed = match options.engine {
+        Engine::Auto => subject.net().is_some() || options.cluster.is_some(),
+        Engine::Explicit => true,
+        Engine::Bdd if subject.net().is_none() && options.cluster.is_none() => false,
+        _ => {
+            let hint = "its engines are `bdd` and `explicit`; nets and --hosts need `explicit`";
+            return Err(Error::usage("synthesis is not supported with this engine", hint));
+        }
+    };
+    let regions = match is_listed {
+        true => listed::regions((&subject, &setup), formula, options)?,
+        false => symbolic::regions((&subject, &setup), formula, limits)?,
+    };
+    let mut warnings = subject.warnings.clone();
+    warnings.extend(regions.warnings()?);
+    let unlucky = regions.admitted.without(&regions.every)?;
+    let patience = started.elapsed();
+    // The counts are worth having even if there is no time for the rest.
+    let described = |set| condition::describe(&regions.axes, set, &regions.admitted).ok();
+    let (condition, some_condition) = (described(&regions.every), described(&regions.some));
+    warnings.extend(limits.check().err().map(|stop| Warning {
+        code: "limit",
+        message: format!("the counts are exact, but more may be missing: {stop}"),
+    }));
+    let sets = [
+        (Scope::EveryState, regions.every.and(&regions.some)),
+        (Scope::SomeState, unlucky.and(&regions.some)),
+        (Scope::NoState, unlucky.without(&regions.some)),
+    ];
+    let sets = sets.into_iter().filter_map(|(scope, set)| Some((scope, set.ok()?)));
+    let examples = examples::confirmed((&subject, &setup), &regions, sets, (options, patience))?;
+    Ok(SynthReport {
+        warnings,
+        formula: subject.properties[0].1.text.clone(),
+        engine: if is_listed { "explicit" } else { "bdd" },
+        parameters: setup.descriptions(),
+        functions: setup.functions(),
+        parameter_values: regions.count(&regions.admitted),
+        some_state: regions.count(&regions.some),
+        every_state: regions.count(&regions.every),
+        condition,
+        some_condition,
+        examples,
+        map: options.illustrate.then(|| Map::of(&regions).ok()).flatten().flatten(),
+    })
+}
+
+fn only_formula<'a>(subject: &'a Subject<'_>) -> Result<&'a Formula<usize>> {
+    let [(_, property)] = &subject.properties[..] else {
+        let message = format!("the model has {} CTL properties", subject.properties.len());
+        return Err(Error::usage(message, "give one with --ctl, or choose with --property"));
+    };
+    let obstacle = match &property.goal {
+        _ if subject.kripke().is_some() && subject.undecided(property).is_some() => {
+            "undecided labels".to_owned()
+        }
+        Goal::Formula(formula) if property.kind == Kind::Ctl => {
+            let refusal = |reason| Error::usage(reason, "pass --dead-ends ignore");
+            return subject.repeats_fit(property.kind, formula).map(|()| formula).map_err(refusal);
+        }
+        Goal::Knowledge(_) => "knowledge".to_owned(),
+        _ => format!("a property of the kind `{}`", property.kind.name()),
+    };
+    Err(Error::usage(format!("synthesis is not supported for {obstacle}"), "it takes plain CTL"))
+}

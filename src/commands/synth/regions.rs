@@ -1,0 +1,71 @@
+//! Sets of parameter values, as BDDs over the bits of their codes.
+
+use kripkit_model::value::{Domain, Value};
+
+use crate::runtime::error::Warning;
+use crate::runtime::limits::Stop;
+use crate::solvers::bdd::{Bdd, Manager, Variable};
+
+/// A parameter.
+pub(super) struct Axis {
+    pub name: String,
+    pub domain: Domain,
+    /// The least significant first.
+    pub bits: Vec<Variable>,
+}
+
+impl Axis {
+    /// With variables below all that there are.
+    pub fn fresh(name: &str, domain: &Domain, manager: &Manager) -> Result<Self, Stop> {
+        let bits = (0..domain.width()).map(|_| manager.add_variable(None, false));
+        let mut bits = bits.collect::<Result<Vec<_>, _>>()?;
+        bits.reverse();
+        Ok(Self { name: name.to_owned(), domain: domain.clone(), bits })
+    }
+}
+
+pub(super) struct Regions {
+    pub axes: Vec<Axis>,
+    /// The values that leave the model an initial state.
+    pub admitted: Bdd,
+    /// Of those, where the formula holds in some initial state that starts a fair run, and where in all.
+    pub some: Bdd,
+    pub every: Bdd,
+    /// Those with which a dead end can be reached.
+    pub stuck: Bdd,
+}
+
+impl Regions {
+    pub fn count(&self, set: &Bdd) -> String {
+        set.count(self.axes.iter().map(|axis| axis.bits.len()).sum()).to_string()
+    }
+
+    pub fn example(&self, set: &Bdd) -> Option<Vec<Value>> {
+        let values = set.example()?;
+        let value =
+            |axis: &Axis| axis.domain.decode(axis.bits.iter().map(|&bit| values[usize::from(bit)]));
+        Some(self.axes.iter().map(value).collect())
+    }
+
+    pub fn warnings(&self) -> Result<Vec<Warning>, Stop> {
+        let about = |code, set: &Bdd, what: &str| {
+            let message = format!("for {} of the parameter values {what}", self.count(set));
+            (!set.is_false()).then_some(Warning { code, message })
+        };
+        let message = "no parameter values leave the model an initial state".to_owned();
+        let warnings = [
+            self.admitted.is_false().then_some(Warning { code: "vacuous", message }),
+            about(
+                "dead-end",
+                &self.stuck,
+                "a state without successors is reached; see --dead-ends",
+            ),
+            about(
+                "vacuous",
+                &self.every.without(&self.some)?,
+                "no run is infinite and fair, so that every property holds",
+            ),
+        ];
+        Ok(warnings.into_iter().flatten().collect())
+    }
+}

@@ -1,0 +1,102 @@
+//! The options and the result of `synth`.
+
+use std::ops::RangeInclusive;
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::Map;
+use crate::commands::check::Engine;
+use crate::commands::info::VariableInfo;
+use crate::problem::formula::Formula;
+use crate::problem::options::DeadEnds;
+use crate::report::trace::State;
+use crate::runtime::cluster::Cluster;
+use crate::runtime::error::Warning;
+use crate::runtime::limits::Limits;
+use crate::solvers::sat::Solver;
+
+/// How to run [`synth`](super::synth).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SynthOptions {
+    /// The CTL property, in place of the model's own.
+    pub formula: Option<Formula>,
+    /// The name or the index of one of the model's own, if it has several.
+    pub property: Option<String>,
+    /// Ranges for frozen variables, for the initial tokens of places, and for new names in the formula.
+    pub parameters: Vec<(String, RangeInclusive<i32>)>,
+    /// `Auto`, `Bdd` or `Explicit`.
+    pub engine: Engine,
+    /// Overrides the model's default.
+    pub dead_ends: Option<DeadEnds>,
+    /// The processes that list the states together.
+    pub cluster: Option<Cluster>,
+    /// The SAT solver.
+    pub solver: Solver,
+    /// When to give up.
+    pub limits: Limits,
+    /// Keeps what a page shows.
+    pub(crate) illustrate: bool,
+}
+
+/// A condition on the parameters. It says nothing of values that the model does not admit.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Condition {
+    /// In NuSMV's syntax.
+    pub text: String,
+    /// If not, no short condition was found, and this one covers only some of the values.
+    pub exact: bool,
+}
+
+/// Among the initial states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[expect(clippy::enum_variant_names, reason = "they are the words of the JSON")]
+pub(crate) enum Scope {
+    EveryState,
+    SomeState,
+    NoState,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Example {
+    pub holds_in: Scope,
+    pub values: State,
+    /// For a network, the same as an expression for each unknown function.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub functions: IndexMap<String, String>,
+    /// Whether `check`, on these values alone, came to its verdict in time.
+    pub confirmed: bool,
+}
+
+/// What [`synth`](super::synth) found. Counts are in decimal.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SynthReport {
+    /// What to know before trusting the answer.
+    pub warnings: Vec<Warning>,
+    /// In NuSMV's syntax.
+    pub formula: String,
+    /// `bdd` or `explicit`.
+    pub engine: &'static str,
+    /// Their roles are `frozen`, `place` and `threshold`.
+    pub parameters: Vec<VariableInfo>,
+    /// For a network: each unknown function, with its arguments.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) functions: IndexMap<String, Vec<String>>,
+    /// How many choices of values leave the model an initial state.
+    pub parameter_values: String,
+    /// For how many of those the property holds in some initial state.
+    pub some_state: String,
+    /// For how many it holds in every initial state, as `check` asks.
+    pub every_state: String,
+    /// Which those are, unless a limit came first.
+    pub condition: Option<Condition>,
+    /// Likewise for some initial state.
+    pub some_condition: Option<Condition>,
+    pub(crate) examples: Vec<Example>,
+    #[serde(skip)]
+    pub(crate) map: Option<Map>,
+}

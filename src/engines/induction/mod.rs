@@ -1,0 +1,127 @@
+//! Sheeran, Singh and Stålmarck's k-induction. As Eén and Sörensson propose, two states are made
+//! to differ only once a model has them equal.
+
+use indexmap::IndexMap;
+use kripkit_encodings::proof::Proof;
+use kripkit_encodings::unrolling::{Start, Unrolling};
+use kripkit_model::circuit::{Part, Signal};
+
+use super::ic3::Answer;
+use crate::runtime::limits::Stop;
+use crate::solvers::Resources;
+use crate::solvers::sat::GateSolver;
+use crate::spaces::circuit::stimulus::Stimulus;
+
+/// A growing run whose steps so far are all good.
+struct GoodRun<'a> {
+    unrolling: Unrolling<'a>,
+    solver: GateSolver,
+    steps: usize,
+}
+
+impl<'a> GoodRun<'a> {
+    fn new(product: &'a Part, start: Start<'a>, resources: &Resources) -> Self {
+        Self {
+            unrolling: Unrolling::new(&product.circuit, start),
+            solver: resources.unrolling_solver(),
+            steps: 0,
+        }
+    }
+
+    fn require(&mut self, signal: Signal) {
+        self.solver.require(&self.unrolling.gates, signal);
+    }
+
+    /// Adds a step that is not yet known to be good, and gives the signal that it is bad.
+    fn extend(&mut self) -> Signal {
+        let arrival = self.unrolling.arrival(self.steps);
+        self.require(arrival);
+        self.steps += 1;
+        self.unrolling.at(self.steps - 1, self.unrolling.circuit.bad[0])
+    }
+
+    fn stimulus(&mut self) -> Stimulus {
+        Stimulus::of_model(&self.unrolling, &mut self.solver, self.steps).0
+    }
+}
+
+pub(crate) struct Induction<'a> {
+    product: &'a Part,
+    facts: &'a [Vec<Signal>],
+    base: GoodRun<'a>,
+    step: GoodRun<'a>,
+    distinct: Vec<[usize; 2]>,
+}
+
+impl<'a> Induction<'a> {
+    /// `facts` are clauses over the product's latches that hold in every reachable state.
+    pub fn new(product: &'a Part, facts: &'a [Vec<Signal>], resources: &Resources) -> Self {
+        let [base, step] =
+            [Start::Initial, Start::Free].map(|start| GoodRun::new(product, start, resources));
+        Self { product, facts, base, step, distinct: Vec::new() }
+    }
+
+    /// Tries each depth up to `bound`. Without `is_alone`, another engine is looking for
+    /// counterexamples, and the base case waits until a step has been proved.
+    pub fn run(
+        &mut self,
+        bound: usize,
+        is_alone: bool,
+        resources: &Resources,
+    ) -> Result<Option<Answer>, Stop> {
+        for depth in 0..=bound {
+            resources.limits.check()?;
+            resources.limits.announce(format!("induction over {depth} steps"));
+            let is_inductive = self.step_is_good()?;
+            let good_steps = if is_inductive { depth } else { usize::from(is_alone) * (depth + 1) };
+            while self.base.steps < good_steps {
+                let bad = self.base.extend();
+                if self.base.solver.solve(&self.base.unrolling.gates, &[bad])? {
+                    return Ok(Some(Answer::Unsafe(self.base.stimulus())));
+                }
+                self.base.require(!bad);
+            }
+            if is_inductive {
+                let compared = self.product.names[..self.product.circuit.latches.len()].to_vec();
+                let distinct = std::mem::take(&mut self.distinct);
+                return Ok(Some(Answer::Safe(Proof {
+                    depth,
+                    distinct,
+                    compared,
+                    ..Proof::default()
+                })));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether one more step of a run without repetition has to be good.
+    fn step_is_good(&mut self) -> Result<bool, Stop> {
+        let (circuit, run) = (&self.product.circuit, &mut self.step);
+        let bad = run.extend();
+        for fact in self.facts {
+            let literals: Vec<Signal> =
+                fact.iter().map(|&literal| run.unrolling.at(run.steps - 1, literal)).collect();
+            let holds = run.unrolling.gates.any(literals);
+            run.require(holds);
+        }
+        while run.solver.solve(&run.unrolling.gates, &[bad])? {
+            let (mut seen, known) = (IndexMap::new(), self.distinct.len());
+            for (step, state) in
+                run.stimulus().states(circuit).into_iter().take(run.steps).enumerate()
+            {
+                self.distinct.extend(seen.insert(state, step).map(|earlier| [earlier, step]));
+            }
+            if self.distinct.len() == known {
+                run.require(!bad);
+                return Ok(false);
+            }
+            for &steps in &self.distinct[known..] {
+                let differs =
+                    run.unrolling.differs(steps, &circuit.gates.leaves()[..circuit.latches.len()]);
+                run.require(differs);
+            }
+        }
+        Ok(true)
+    }
+}

@@ -1,0 +1,293 @@
+//! Ties formulas to a model, which makes a subject, and derives subjects with other properties.
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+use kripkit_model::diagnostic::Diagnostic;
+use kripkit_model::formula::Formula;
+use kripkit_model::kripke::DeadEnds;
+use kripkit_model::net::Parameter;
+use kripkit_model::property::{Goal, Kind, Property, PropertyText};
+
+use super::{Subject, Symbolic};
+use crate::commands::obligations::{OpenObligations, discharge, discharge_by_smt};
+use crate::problem::model::{Body, Model};
+use crate::runtime::error::{Error, Result, Warning};
+use crate::runtime::limits::Limits;
+
+impl<'a> Subject<'a> {
+    /// `formulas`, if there are any, replace the model's own properties.
+    pub fn new(
+        model: &'a Model,
+        formulas: &[crate::problem::formula::Formula],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        Self::with_parameters(model, formulas, &[], dead_ends, limits)
+    }
+
+    /// For a command that has no use for properties.
+    pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
+        let mut subject = Self::new(model, &[], None, limits)?;
+        subject.replace_properties(Vec::new());
+        Ok(subject)
+    }
+
+    /// A net's formulas may mention `parameters`.
+    pub fn with_parameters(
+        model: &'a Model,
+        formulas: &[crate::problem::formula::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        model.require_finite()?;
+        Self::perhaps_infinite(model, formulas, parameters, dead_ends, limits)
+    }
+
+    /// An infinite one has no circuit, and its checks are still to be made.
+    pub fn perhaps_infinite(
+        model: &'a Model,
+        formulas: &[crate::problem::formula::Formula],
+        parameters: &[Parameter],
+        dead_ends: Option<DeadEnds>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let is_settled = |warning: &Warning| warning.code == "dead-end" && model.product.is_some();
+        if dead_ends.is_some() && model.warnings.iter().any(is_settled) {
+            let message = "--dead-ends is not supported for the structures and nets in a product";
+            return Err(Error::usage(
+                message,
+                "give a structure a line `dead-ends MODE`; a net's repeat",
+            ));
+        }
+        let (mut net_atoms, mut open) = (Vec::new(), None);
+        let texts: Vec<PropertyText> = formulas.iter().map(|formula| formula.0.clone()).collect();
+        let (mut warnings, mut given) = (model.warnings.clone(), None);
+        let (properties, usual) = match &model.body {
+            Body::Net(net) => {
+                let properties;
+                (properties, net_atoms) = net.bind(&texts, parameters)?;
+                let branching = texts
+                    .iter()
+                    .zip(&properties)
+                    .filter(|(_, property)| property.kind == Kind::Ctl);
+                let usual =
+                    match branching.map(|(text, _)| text.contest.is_some()).all_equal_value() {
+                        Ok(true) => DeadEnds::Stop,
+                        Err(Some(_)) if dead_ends.is_none() => {
+                            let message =
+                                "the contest's CTL and other CTL treat deadlocks differently";
+                            return Err(Error::usage(
+                                message,
+                                "check them apart, or choose with --dead-ends",
+                            ));
+                        }
+                        _ => DeadEnds::Repeat,
+                    };
+                (properties, usual)
+            }
+            Body::Kripke(kripke) => {
+                let properties = if texts.is_empty() {
+                    kripke.properties.clone()
+                } else {
+                    kripke.bind(&texts)?
+                };
+                (properties, kripke.dead_ends.unwrap_or(DeadEnds::Repeat))
+            }
+            Body::System(original) => {
+                let mut system = Cow::Borrowed(&**original);
+                if !texts.is_empty() {
+                    let system = system.to_mut();
+                    let (properties, remark) = system.bind(&texts)?;
+                    system.properties = properties;
+                    let obligations = system.obligations_of_properties();
+                    open = discharge(system, &obligations, limits)?;
+                    warnings.extend(
+                        remark
+                            .filter(|remark| warnings.iter().all(|known| known.code != remark.code))
+                            .map(Warning::from),
+                    );
+                }
+                let mut atoms = IndexSet::new();
+                let properties = system
+                    .properties
+                    .iter()
+                    .map(|property| property.map(|&term| atoms.insert_full(term).0))
+                    .collect();
+                given = Some(Symbolic { system, atoms: atoms.into_iter().collect() });
+                (properties, DeadEnds::Ignore)
+            }
+        };
+        let bare = Self::bare(model, dead_ends.unwrap_or(usual), given);
+        let mut subject = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
+        subject.replace_properties((model.first_index..).zip(properties).collect());
+        subject.open_obligations.extend(model.open_obligations.clone());
+        subject.leave_open(open);
+        Ok(subject)
+    }
+
+    fn leave_open(&mut self, obligations: Option<Arc<OpenObligations>>) {
+        self.warnings.extend(obligations.iter().map(|open| open.warning.clone()));
+        self.open_obligations.extend(obligations);
+    }
+
+    /// Makes the checks that a finite model passes when it is read.
+    pub fn discharge_by_smt(&mut self, smt_solver: Option<&str>, limits: &Limits) -> Result<()> {
+        if let Some(Symbolic { system, .. }) =
+            self.given.as_mut().filter(|own| own.system.is_infinite())
+        {
+            let open = discharge_by_smt(system.to_mut(), smt_solver, limits)?;
+            self.leave_open(open);
+        }
+        Ok(())
+    }
+
+    /// The warnings about a property's text come and go with it.
+    fn replace_properties(&mut self, properties: Vec<(usize, Property<usize>)>) {
+        let old = std::mem::replace(&mut self.properties, properties);
+        let [old, new] = [&old, &self.properties].map(|properties| {
+            properties.iter().flat_map(|(_, own)| &own.remarks).collect::<IndexSet<_>>()
+        });
+        let old: IndexSet<&str> = old.iter().map(|remark| remark.message.as_str()).collect();
+        self.warnings.retain(|warning| !old.contains(warning.message.as_str()));
+        self.warnings.extend(new.into_iter().cloned().map(Warning::from));
+    }
+
+    fn bare(model: &'a Model, dead_ends: DeadEnds, given: Option<Symbolic<'a>>) -> Self {
+        Self {
+            model,
+            dead_ends,
+            properties: Vec::new(),
+            warnings: Vec::new(),
+            open_obligations: Vec::new(),
+            net_atoms: Vec::new(),
+            parameters: Vec::new(),
+            counters: None,
+            is_proved_total: false,
+            environment: None,
+            agents: IndexMap::new(),
+            further_atoms: Vec::new(),
+            given,
+            derived: OnceLock::new(),
+            circuit: OnceLock::new(),
+        }
+    }
+
+    /// Ties a condition on states, given with an option, to the model. There must be no circuit yet.
+    pub fn condition(
+        &mut self,
+        option: &str,
+        text: &str,
+        limits: &Limits,
+    ) -> Result<Formula<usize>> {
+        let written = crate::problem::formula::Formula::written(option, None, text).0;
+        let texts = std::slice::from_ref(&written);
+        let mut open = None;
+        let property = match (&self.model.body, &mut self.given) {
+            (_, Some(Symbolic { system, atoms })) => {
+                let (system, first) = (system.to_mut(), atoms.len());
+                let property = system.bind(texts)?.0.remove(0);
+                let obligations = system.obligations_of(property.atoms().copied());
+                open = discharge(system, &obligations, limits)?;
+                atoms.extend(property.atoms());
+                property.map(|term| {
+                    first + atoms[first..].iter().position(|own| own == term).unwrap_or_default()
+                })
+            }
+            (Body::Net(net), _) => {
+                let ((properties, atoms), first) =
+                    (net.bind(texts, &self.parameters)?, self.net_atoms.len());
+                self.net_atoms.extend(atoms);
+                properties[0].map(|atom| first + atom)
+            }
+            (Body::Kripke(kripke), _) => kripke.bind(texts)?.remove(0),
+            (Body::System(_), None) => unreachable!("a system is symbolic"),
+        };
+        self.warnings.extend(property.remarks.iter().cloned().map(Warning::from));
+        self.leave_open(open);
+        let refused = |reason: String| {
+            written.formula.error(reason).hint("say which states, by their variables or labels")
+        };
+        if let Some(reason) = self.first_undecided(property.atoms()) {
+            return Err(refused(reason).into());
+        }
+        match property.goal {
+            Goal::Formula(formula)
+                if formula.is_propositional() && !self.reads_steps(formula.atoms()) =>
+            {
+                self.further_atoms.extend(formula.atoms());
+                Ok(formula)
+            }
+            _ => Err(refused(format!(
+                "{option} takes a condition on a state, without temporal operators or inputs"
+            ))
+            .into()),
+        }
+    }
+
+    /// Keeps only the property with that name or, failing that, that index.
+    pub fn select(&mut self, wanted: Option<&str>) -> Result<()> {
+        let Some(wanted) = wanted else { return Ok(()) };
+        let named = self
+            .properties
+            .iter()
+            .position(|(_, property)| property.name.as_deref() == Some(wanted));
+        let Some(position) = named
+            .or_else(|| self.properties.iter().position(|entry| wanted.parse() == Ok(entry.0)))
+        else {
+            let hint = match self.properties.len() {
+                0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
+                count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
+            };
+            let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
+            let names = self.properties.iter().filter_map(|(_, property)| property.name.as_deref());
+            return Err(Error::from(error.suggest(wanted, names)));
+        };
+        self.replace_properties(vec![self.properties[position].clone()]);
+        Ok(())
+    }
+
+    fn with_properties<'b>(
+        &'b self,
+        properties: Vec<(usize, Property<usize>)>,
+        given: Option<Symbolic<'b>>,
+    ) -> Subject<'b> {
+        Subject {
+            properties,
+            warnings: self.warnings.clone(),
+            net_atoms: self.net_atoms.clone(),
+            parameters: self.parameters.clone(),
+            ..Subject::bare(self.model, self.dead_ends, given)
+        }
+    }
+
+    fn borrowed(&self) -> Option<Symbolic<'_>> {
+        self.given.as_ref().map(|Symbolic { system, atoms }| Symbolic {
+            system: Cow::Borrowed(&**system),
+            atoms: atoms.clone(),
+        })
+    }
+
+    /// A subject with only the property at that position.
+    pub fn only(&self, position: usize) -> Subject<'_> {
+        self.with_properties(vec![self.properties[position].clone()], self.borrowed())
+    }
+
+    /// A subject with other properties over the same atoms.
+    pub fn asking(&self, formulas: impl Iterator<Item = (Kind, Formula<usize>)>) -> Subject<'_> {
+        let mut given = self.borrowed();
+        let property = |(kind, mut formula): (Kind, Formula<usize>)| {
+            // Engines take a system's invariant as one atom.
+            if let (Kind::Invariant, Some(Symbolic { system, atoms })) = (kind, &mut given) {
+                atoms.push(system.to_mut().terms.of_formula(&formula.map(|&atom| atoms[atom])));
+                formula = Formula::atom(atoms.len() - 1);
+            }
+            Property::new(kind, String::new(), Goal::Formula(formula))
+        };
+        let properties = formulas.map(property).enumerate().collect();
+        self.with_properties(properties, given)
+    }
+}

@@ -1,0 +1,45 @@
+//! The options that several commands take.
+
+use kripkit_model::formula::TOP_LEVEL;
+use kripkit_model::kripke;
+use serde::{Deserialize, Serialize};
+
+use crate::runtime::error::{Error, Result};
+
+/// The bound that bounded model checking stops at when it is given none.
+pub(crate) const DEFAULT_BOUND: usize = 30;
+
+/// What happens at a state without successors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum DeadEnds {
+    /// Only infinite runs count, though invariants see every state. The default for SMV and AIGER.
+    Ignore,
+    /// The state repeats for ever. The default for Kripke structures and nets.
+    Repeat,
+    /// In CTL the path ends there, so `EX` is false and `AX` true. In LTL the state repeats.
+    Stop,
+}
+
+impl DeadEnds {
+    /// A `From` would make the inner crate's type part of the public interface.
+    pub(crate) fn internal(self) -> kripke::DeadEnds {
+        match self {
+            Self::Ignore => kripke::DeadEnds::Ignore,
+            Self::Repeat => kripke::DeadEnds::Repeat,
+            Self::Stop => kripke::DeadEnds::Stop,
+        }
+    }
+}
+
+/// Refuses a number that is no level of robust CTL* to reach.
+pub(crate) fn check_level(level: Option<u8>) -> Result<()> {
+    match level {
+        None | Some(1..=TOP_LEVEL) => Ok(()),
+        Some(level) => Err(Error::usage(
+            format!("{level} is no level to reach"),
+            format!("give 1 to {TOP_LEVEL}"),
+        )),
+    }
+}

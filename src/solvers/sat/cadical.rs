@@ -1,0 +1,80 @@
+//! CaDiCaL.
+
+use cadical_sys::{CaDiCal, Status, Terminator};
+use kripkit_encodings::clauses::{ClauseSink, Literal};
+
+use super::SatSolver;
+use crate::runtime::limits::{Limits, Stop};
+
+/// For many short calls. Lucky assignments and local search each cost a pass over all clauses, and
+/// the stable mode pays only in long searches.
+const OPTIONS: [(&str, i32); 3] = [("lucky", 0), ("walk", 0), ("stabilize", 0)];
+
+pub(super) struct Cadical {
+    solver: CaDiCal,
+    limits: Limits,
+}
+
+struct Watch(Limits);
+
+impl Terminator for Watch {
+    fn terminated(&mut self) -> bool {
+        self.0.check().is_err()
+    }
+}
+
+impl Cadical {
+    pub fn new(limits: &Limits) -> Self {
+        let mut solver = CaDiCal::new();
+        for (name, value) in OPTIONS {
+            solver.set(name, value);
+        }
+        solver.connect_terminator(Watch(limits.clone()));
+        Self { solver, limits: limits.clone() }
+    }
+}
+
+impl ClauseSink for Cadical {
+    fn fresh(&mut self) -> Literal {
+        Literal::positive(self.solver.declare_one_more_variable() as usize)
+    }
+
+    fn add(&mut self, clause: &[Literal]) {
+        clause.iter().for_each(|literal| self.solver.add(literal.dimacs()));
+        self.solver.add(0);
+    }
+}
+
+impl SatSolver for Cadical {
+    fn solve(
+        &mut self,
+        assumptions: &[Literal],
+        patience: Option<u32>,
+    ) -> Result<Option<bool>, Stop> {
+        self.limits.check()?;
+        assumptions.iter().for_each(|literal| self.solver.assume(literal.dimacs()));
+        if let Some(conflicts) = patience {
+            self.solver.limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
+        }
+        match self.solver.solve() {
+            Status::SATISFIABLE => Ok(Some(true)),
+            Status::UNSATISFIABLE => Ok(Some(false)),
+            Status::UNKNOWN if patience.is_some() => self.limits.check().map(|()| None),
+            // Unlike time, memory may be back under its limit by now.
+            Status::UNKNOWN => Err(self.limits.check().err().unwrap_or(Stop::Memory)),
+        }
+    }
+
+    fn failed(&mut self, assumption: Literal) -> bool {
+        self.solver.failed(assumption.dimacs())
+    }
+
+    fn effort(&self) -> u64 {
+        self.solver.get_statistic_value("propagations").unsigned_abs()
+    }
+
+    fn value(&mut self, literal: Literal) -> bool {
+        let variable = literal.dimacs().abs();
+        (self.solver.val(variable) > 0) == (literal.dimacs() > 0)
+    }
+}

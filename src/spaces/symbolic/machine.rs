@@ -1,0 +1,108 @@
+//! A transition relation, and one step forwards or backwards.
+
+use kripkit_model::graph::bit_set;
+
+use super::clusters::Schedule;
+use crate::logic::refinement::Sets;
+use crate::runtime::limits::Stop;
+use crate::solvers::bdd::{Bdd, Manager, Variable};
+
+/// A *condition on steps* reads the state, the `inputs` and the next state.
+pub(crate) struct Machine {
+    /// The variable after each of these is its next value.
+    pub(super) states: Vec<Variable>,
+    pub(super) inputs: Vec<Variable>,
+    pub initial: Bdd,
+    pub(super) clusters: Vec<Bdd>,
+    /// Conditions on steps.
+    pub justice: Vec<Bdd>,
+    pub compassion: Vec<[Bdd; 2]>,
+    forward: Schedule,
+    pub(super) backward: Schedule,
+}
+
+impl Machine {
+    pub(super) fn new(
+        states: Vec<Variable>,
+        inputs: Vec<Variable>,
+        initial: Bdd,
+        clusters: Vec<Bdd>,
+    ) -> Result<Self, Stop> {
+        let manager = initial.manager();
+        let set = |members: Vec<Variable>| {
+            bit_set(manager.variable_count(), members.into_iter().map(usize::from))
+        };
+        let [now, later] =
+            [0, 1].map(|offset| set(states.iter().map(|state| state + offset).collect()));
+        let read =
+            set(clusters.iter().flat_map(Bdd::support).chain(inputs.iter().copied()).collect());
+        let [forward, backward] = [[&now, &later], [&later, &now]].map(|[from, to]| {
+            let mut hidden = &read | from;
+            hidden.difference_with(to);
+            Schedule::starting_from(manager, &clusters, &hidden, from.clone())
+        });
+        let (forward, backward) = (forward?, backward?);
+        Ok(Self {
+            states,
+            inputs,
+            initial,
+            clusters,
+            justice: Vec::new(),
+            compassion: Vec::new(),
+            forward,
+            backward,
+        })
+    }
+
+    pub fn manager(&self) -> &Manager {
+        self.initial.manager()
+    }
+
+    /// Where the steps that meet a condition lead. A set of states is such a condition.
+    pub fn after(&self, steps: &Bdd) -> Result<Bdd, Stop> {
+        self.forward.apply(steps)?.exchanged()
+    }
+
+    /// Where the steps that meet a condition start.
+    pub fn before(&self, steps: &Bdd) -> Result<Bdd, Stop> {
+        self.backward.apply(steps)
+    }
+
+    pub fn can_move(&self) -> Result<Bdd, Stop> {
+        self.before(&self.manager().constant(true))
+    }
+}
+
+impl Sets for &Machine {
+    type Set = Bdd;
+    type Halt = Stop;
+
+    fn everything(&mut self) -> Bdd {
+        self.manager().constant(true)
+    }
+
+    fn initial(&mut self) -> Bdd {
+        self.initial.clone()
+    }
+
+    fn and(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.and(right)
+    }
+
+    fn or(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.or(right)
+    }
+
+    fn without(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.without(right)
+    }
+
+    fn is_empty(&mut self, set: &Bdd) -> Result<bool, Stop> {
+        Ok(set.is_false())
+    }
+
+    fn before(&mut self, set: &Bdd) -> Result<Bdd, Stop> {
+        self.manager().limits().check()?;
+        Machine::before(self, &set.exchanged()?)
+    }
+}

@@ -1,0 +1,194 @@
+//! Fair runs among the reachable states, by Emerson and Lei's fixed point. Compassion is taken as
+//! in Kesten, Pnueli and Raviv's algorithm, but on steps.
+
+use kripkit_model::formula::Connective;
+
+use super::paths::Position;
+use super::reachable::Reachable;
+use crate::runtime::limits::Stop;
+use crate::solvers::bdd::Bdd;
+use crate::spaces::sets::{Branching, Labelling, Path};
+
+/// Its sets say nothing about states that cannot be reached.
+#[derive(Clone)]
+pub(crate) struct Runs<'a> {
+    pub(super) states: &'a Reachable,
+    pub all: Bdd,
+    pub justice: &'a [Bdd],
+    pub compassion: &'a [[Bdd; 2]],
+    stops: Bdd,
+    pub(super) anyhow: Bdd,
+}
+
+/// States and a condition on steps, among which are all fair cycles. From each of the states such
+/// steps lead to one.
+pub(super) struct Hull {
+    pub states: Bdd,
+    pub allowed: Bdd,
+}
+
+impl<'a> Runs<'a> {
+    pub fn new(states: &'a Reachable, stops: Option<Bdd>) -> Result<Self, Stop> {
+        let (machine, anyhow) = (&states.machine, states.machine.manager().constant(true));
+        let (justice, compassion) = (&machine.justice[..], &machine.compassion[..]);
+        Ok(Self {
+            states,
+            all: states.all()?,
+            justice,
+            compassion,
+            stops: stops.unwrap_or_else(|| !&anyhow),
+            anyhow,
+        })
+    }
+
+    /// The same under other fairness. Only `exists_globally` may be asked of it.
+    pub fn with_fairness(&self, justice: &'a [Bdd], compassion: &'a [[Bdd; 2]]) -> Self {
+        Self { justice, compassion, ..self.clone() }
+    }
+
+    /// The states that start a fair run.
+    pub fn fair(&self) -> Result<Bdd, Stop> {
+        if let Some(fair) = self.states.fair.get() {
+            return Ok(fair.clone());
+        }
+        let fair = self.exists_globally(&self.all)?;
+        Ok(self.states.fair.get_or_init(|| fair).clone())
+    }
+
+    fn reaching(&self, within: &Bdd, allowed: &Bdd, goal: Bdd) -> Result<Bdd, Stop> {
+        let (mut rest, mut ring) = (within.without(&goal)?, goal.clone());
+        while !ring.is_false() && !rest.is_false() {
+            ring = self.states.before(&rest, allowed, &ring)?;
+            rest = rest.without(&ring)?;
+        }
+        within.without(&rest)?.or(&goal)
+    }
+
+    /// The states of a hull from which a step that meets `condition` can be reached within it.
+    fn meeting(&self, Hull { states, allowed }: &Hull, condition: &Bdd) -> Result<Bdd, Stop> {
+        self.reaching(
+            states,
+            allowed,
+            self.states.before(states, &allowed.and(condition)?, states)?,
+        )
+    }
+
+    pub(super) fn hull(&self, within: &Bdd) -> Result<Hull, Stop> {
+        self.all.manager().limits().announce("looking for fair cycles".to_owned());
+        let mut hull = Hull { states: within.and(&self.all)?, allowed: self.anyhow.clone() };
+        // It is done once each condition in turn has changed nothing.
+        let (count, mut unchanged) = (self.justice.len() + self.compassion.len() + 1, 0);
+        for turn in (0..count).cycle() {
+            if unchanged == count || hull.states.is_false() {
+                break;
+            }
+            let earlier = (hull.states.clone(), hull.allowed.clone());
+            if let Some(condition) = self.justice.get(turn) {
+                hull.states = self.meeting(&hull, condition)?;
+            } else if let Some([premise, response]) = self.compassion.get(turn - self.justice.len())
+            {
+                let unanswered =
+                    premise.and(&hull.states.without(&self.meeting(&hull, response)?)?)?;
+                hull.allowed = hull.allowed.without(&unanswered)?;
+            } else {
+                loop {
+                    let moving = self.states.before(&hull.states, &hull.allowed, &hull.states)?;
+                    if std::mem::replace(&mut hull.states, moving) == hull.states {
+                        break;
+                    }
+                }
+            }
+            let is_same = earlier.0 == hull.states && earlier.1 == hull.allowed;
+            unchanged = if is_same { unchanged + 1 } else { usize::from(turn + 1 == count) };
+        }
+        Ok(hull)
+    }
+}
+
+impl Labelling for Runs<'_> {
+    type Set = Bdd;
+
+    fn constant(&self, value: bool) -> Bdd {
+        self.anyhow.negated_if(!value)
+    }
+
+    fn complement(&self, states: &Bdd) -> Bdd {
+        !states
+    }
+
+    fn connected(&self, connective: Connective, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.connected(connective, right)
+    }
+
+    fn stops(&self) -> &Bdd {
+        &self.stops
+    }
+
+    fn exists_next(&self, states: &Bdd) -> Result<Bdd, Stop> {
+        self.states.before(&self.all, &self.anyhow, &states.and(&self.fair()?)?)
+    }
+
+    fn exists_until(&self, within: &Bdd, goal: &Bdd) -> Result<Bdd, Stop> {
+        if !goal.meets(&self.all)? {
+            return Ok(self.constant(false));
+        }
+        self.reaching(&within.and(&self.all)?, &self.anyhow, goal.and(&self.fair()?)?)
+    }
+
+    fn exists_globally(&self, within: &Bdd) -> Result<Bdd, Stop> {
+        let hull = self.hull(within)?;
+        match hull.allowed.is_true() {
+            true => Ok(hull.states),
+            false => self.reaching(&within.and(&self.all)?, &self.anyhow, hull.states),
+        }
+    }
+}
+
+impl Branching for Runs<'_> {
+    type State = Position;
+
+    fn detached(&self, position: Position) -> Position {
+        Position { leaving: self.anyhow.clone(), ..position }
+    }
+
+    fn contains(&self, states: &Bdd, position: &Position) -> Result<bool, Stop> {
+        states.meets(&position.state)
+    }
+
+    fn successors(
+        &self,
+        position: &Position,
+        among: &Bdd,
+        most: usize,
+    ) -> Result<Vec<Position>, Stop> {
+        let machine = &self.states.machine;
+        let (mut rest, mut found) =
+            (machine.after(&position.state)?.and(among)?.and(&self.fair()?)?, Vec::new());
+        while found.len() < most && !rest.is_false() {
+            found.push(machine.pick(&rest)?);
+            rest = rest.without(&found[found.len() - 1].state)?;
+        }
+        Ok(found)
+    }
+
+    fn path(
+        &self,
+        from: &Position,
+        within: &Bdd,
+        goal: &Bdd,
+    ) -> Result<Option<Vec<Position>>, Stop> {
+        let found = self.states.machine.search(
+            &from.state,
+            &within.and(&self.fair()?)?,
+            &self.anyhow,
+            goal,
+        )?;
+        Ok(found.ok())
+    }
+
+    fn fair_lasso(&self, from: &Position, within: &Bdd) -> Result<Option<Path<Position>>, Stop> {
+        let hull = self.hull(within)?;
+        let stem = self.states.machine.search(&from.state, within, &self.anyhow, &hull.states)?;
+        stem.ok().map(|stem| self.closed(stem, &hull)).transpose()
+    }
+}
