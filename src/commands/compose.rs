@@ -7,7 +7,7 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Atom;
 use kripkit_model::system::{self, Component, Product, TransitionSystem};
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::{Body, Model};
 use crate::report::explain::describe_dead_end;
 use crate::runtime::cluster::digest;
@@ -80,9 +80,9 @@ impl Model {
         if let Body::System(system) = &self.body {
             return Ok(((**system).clone(), self.warnings.clone()));
         }
-        let subject = &Subject::new(self, &[], None, limits)?;
+        let problem = &Problem::new(self, &[], None, limits)?;
         let space = Space::whole(
-            subject,
+            problem,
             false,
             &Resources { solver: Solver::default(), limits: limits.clone() },
         )?;
@@ -91,11 +91,11 @@ impl Model {
         };
         let (mut warnings, dead_end) = (self.warnings.clone(), space.dead_end());
         if let Some(path) = &dead_end {
-            let message = describe_dead_end(subject, space.run(path, None, None)?);
+            let message = describe_dead_end(problem, space.run(path, None, None)?);
             warnings.push(Warning { code: "dead-end", message });
         }
         let mut system = match &self.body {
-            _ if dead_end.is_some() && subject.dead_ends == DeadEnds::Stop => {
+            _ if dead_end.is_some() && problem.dead_ends == DeadEnds::Stop => {
                 return refused("`dead-ends stop`", "choose `repeat` or `ignore`");
             }
             Body::Kripke(kripke)
@@ -112,7 +112,7 @@ impl Model {
                 system.define("deadlock".to_owned(), atoms[0]);
                 system
             }
-            _ => subject.system().clone(),
+            _ => problem.system().clone(),
         };
         system.name_variables();
         Ok((system, warnings))

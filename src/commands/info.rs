@@ -7,12 +7,12 @@ use itertools::Itertools;
 use kripkit_model::system::Role;
 use serde::Serialize;
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::runtime::cluster::{Cluster, together};
 use crate::runtime::error::{Result, Warning};
 use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::Worker;
+use crate::runtime::turns::Task;
 use crate::solvers::Resources;
 use crate::solvers::sat::Solver;
 use crate::spaces::distributed::{SharedSpace, Variation};
@@ -101,10 +101,10 @@ pub struct InfoReport {
 /// # Ok::<(), kripkit::Error>(())
 /// ```
 pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
-    let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
-    let mut all = std::mem::take(&mut subject.properties);
+    let mut problem = Problem::perhaps_infinite(model, &[], &[], None, &options.limits)?;
+    let mut all = std::mem::take(&mut problem.properties);
     if !model.series.is_empty() {
-        let own = |part| Subject::new(part, &[], None, &options.limits).map(|own| own.properties);
+        let own = |part| Problem::new(part, &[], None, &options.limits).map(|own| own.properties);
         all = model.series.iter().map(own).flatten_ok().collect::<Result<_>>()?;
     }
     let properties = all.into_iter().map(|(index, property)| PropertyInfo {
@@ -118,7 +118,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         role,
         domain: domain.to_owned(),
     };
-    let variables = match (subject.kripke(), subject.net()) {
+    let variables = match (problem.kripke(), problem.net()) {
         (_, Some(net)) => {
             let places = net.places.iter().map(|name| named(name, "place", "tokens"));
             places
@@ -129,7 +129,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
             kripke.labels.keys().map(|name| named(name, "label", "boolean")).collect()
         }
         _ => {
-            let system = subject.system();
+            let system = problem.system();
             let variables = system.variables.iter().map(|variable| VariableInfo {
                 name: variable.name.clone(),
                 role: match variable.role {
@@ -142,16 +142,16 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
             variables.collect()
         }
     };
-    let defines = if subject.is_system() { subject.system().defines() } else { Vec::new() };
+    let defines = if problem.is_system() { problem.system().defines() } else { Vec::new() };
     let defines =
         defines.into_iter().map(|own| DefineInfo { type_name: own.type_name(), name: own.name });
-    let (warnings, format) = (subject.warnings.clone(), model.format.name());
+    let (warnings, format) = (problem.warnings.clone(), model.format.name());
     let mut report = InfoReport {
         warnings,
         format,
         variables,
         defines: defines.collect(),
-        fairness: subject.fairness_counts().iter().sum(),
+        fairness: problem.fairness_counts().iter().sum(),
         properties: properties.collect(),
         states: None,
     };
@@ -159,12 +159,12 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         model.require_finite()?;
         let (solver, job) = (Solver::default(), (model, format!("count {:?}", Solver::default())));
         let count = together(Some(cluster), job, &options.limits, |team| {
-            Ok(SharedSpace::new(&subject, (team, solver), &Variation::default(), None)?.count()?)
+            Ok(SharedSpace::new(&problem, (team, solver), &Variation::default(), None)?.count()?)
         })?;
         report.states = Some(count.to_string());
     } else if options.count {
         model.require_finite()?;
-        match count(&subject, &options.limits) {
+        match count(&problem, &options.limits) {
             Ok(Ok(count)) => report.states = Some(count),
             Ok(Err(unbounded)) => report.warnings.extend(unbounded),
             Err(stop) => report.warnings.push(Warning {
@@ -178,12 +178,12 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
 
 /// The number of reachable states, or why a net has no end of them.
 fn count(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     limits: &Limits,
 ) -> std::result::Result<std::result::Result<String, Option<Warning>>, Stop> {
     let resources = Resources { solver: Solver::default(), limits: limits.clone() };
-    let mut space = Space::new(subject, false, &resources);
-    if !subject.is_system() {
+    let mut space = Space::new(problem, false, &resources);
+    if !problem.is_system() {
         let is_complete = space.explore(usize::MAX, limits)?;
         return Ok(if is_complete {
             Ok(space.count().to_string())
@@ -198,14 +198,14 @@ fn count(
         }
     };
     limits.until(&is_known).side_by_side(vec![
-        Worker::new(4, |limits| {
+        Task::new(4, |limits| {
             post(
-                count_states(subject.system(), subject.circuit(), limits)
+                count_states(problem.system(), problem.circuit(), limits)
                     .ok()
                     .map(|count| count.to_string()),
             )
         }),
-        Worker::new(1, |limits| {
+        Task::new(1, |limits| {
             post((space.explore(usize::MAX, limits) == Ok(true)).then(|| space.count().to_string()))
         }),
     ]);

@@ -15,14 +15,14 @@ use kripkit_model::value::Value;
 
 use crate::commands::check::{CheckOptions, PropertyResult, Verdict};
 use crate::engines::smt::Setting;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::report::explain::focus_on;
 use crate::report::trace::{Show, Trace};
 use crate::runtime::error::{Error, Result, RunToError, Warning};
 use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::Worker;
+use crate::runtime::turns::Task;
 use crate::solvers::sat::{GateSolver, Solver};
 use crate::solvers::smt::{Halt, SmtSolver};
 
@@ -221,10 +221,10 @@ impl OpenObligations {
         let values = |step: usize| run.steps[step][..self.system.variables.len()].to_vec();
         let run = Run { steps: (0..=step).chain(later).map(values).collect(), ..Run::default() };
         let model = Model::of_system("", system);
-        let Ok(subject) = Subject::perhaps_infinite(&model, &[], &[], None, limits) else {
+        let Ok(problem) = Problem::perhaps_infinite(&model, &[], &[], None, limits) else {
             return error;
         };
-        let mut trace = Trace::new(&subject, run);
+        let mut trace = Trace::new(&problem, run);
         focus_on(&self.system, [obligation.violation], &[], &mut trace);
         let table = trace.table(&Show::Relevant).to_string();
         let text = format!("This run reaches it at step {step}:\n{}", table.trim_end());
@@ -244,12 +244,12 @@ pub(crate) fn beside<T: Send>(
     }
     let (is_over, answers, mut outcome) =
         (&Arc::new(AtomicBool::new(false)), &Mutex::new(Vec::new()), None);
-    let mut workers = vec![Worker::new(1, |limits| {
+    let mut workers = vec![Task::new(1, |limits| {
         outcome = Some(work(&limits.until(is_over)));
         is_over.store(true, Ordering::SeqCst);
     })];
     workers.extend(open.iter().map(|own| {
-        Worker::new(1, move |limits| {
+        Task::new(1, move |limits| {
             let answer = own.are_met(&limits.until(is_over));
             is_over.fetch_or(answer.is_err(), Ordering::SeqCst);
             let answer = answer.map(|are_met| are_met.then(|| own.warning.clone()));

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::engines::smt::Setting;
 use crate::evidence::{Claim, replay};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::report::trace::Trace;
@@ -65,28 +65,28 @@ pub struct SimulateReport {
 /// # Ok::<(), kripkit::Error>(())
 /// ```
 pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateReport> {
-    let mut subject = Subject::perhaps_infinite(model, &[], &[], None, &options.limits)?;
-    subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
+    let mut problem = Problem::perhaps_infinite(model, &[], &[], None, &options.limits)?;
+    problem.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);
-    let run = match (subject.kripke(), subject.net()) {
+    let run = match (problem.kripke(), problem.net()) {
         (Some(kripke), _) => Some(walk(kripke, options, random)?),
         (_, Some(net)) => Some(fire(net, options, random)?),
-        _ if subject.is_infinite() => {
+        _ if problem.is_infinite() => {
             let (solver, relations) = (
                 &SmtSolver::locate(options.smt_solver.as_deref())?,
-                &Relations::of(subject.system().clone()),
+                &Relations::of(problem.system().clone()),
             );
             let setting = Setting { relations, solver, limits: options.limits.clone() };
             setting.random_run(options.steps, random)?
         }
-        _ => drive(&subject, options, random)?,
+        _ => drive(&problem, options, random)?,
     };
-    let mut warnings = subject.warnings.clone();
+    let mut warnings = problem.warnings.clone();
     match &run {
         None => warnings
             .push(Warning { code: "vacuous", message: "there is no initial state".to_owned() }),
         Some(run) => {
-            replay(&*subject.semantics(), run, Claim::Possible).map_err(|reason| {
+            replay(&*problem.semantics(), run, Claim::Possible).map_err(|reason| {
                 Error::fault(&format!("the run did not replay, since {reason}"))
             })?;
             if run.steps.len() <= options.steps {
@@ -98,7 +98,7 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
             }
         }
     }
-    Ok(SimulateReport { warnings, trace: run.map(|run| Trace::new(&subject, run)) })
+    Ok(SimulateReport { warnings, trace: run.map(|run| Trace::new(&problem, run)) })
 }
 
 fn walk(
@@ -132,12 +132,12 @@ fn fire(
 }
 
 fn drive(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &SimulateOptions,
     random: &mut StdRng,
 ) -> std::result::Result<Option<Run>, Stop> {
     let (circuit, resources) = (
-        subject.circuit(),
+        problem.circuit(),
         Resources { solver: Solver::default(), limits: options.limits.clone() },
     );
     let mut starter = Stepper::new(circuit, &resources);
@@ -158,7 +158,7 @@ fn drive(
         state = circuit.next_state(&circuit.evaluate(&state, &inputs));
         stimulus.inputs.push(inputs);
     }
-    Ok(Some(stimulus.decode(circuit, subject.system())))
+    Ok(Some(stimulus.decode(circuit, problem.system())))
 }
 
 /// Inputs that meet the `conditions`. Random wishes are dropped, half at a time, until some do.

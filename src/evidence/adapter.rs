@@ -3,12 +3,12 @@
 use kripkit_model::graph::Adjacency;
 use rustc_hash::FxHashSet;
 
-use crate::logic::forcing::{AdapterState, Flaw, Obstacle, Problem};
+use crate::logic::forcing::{AdapterState, Flaw, Instance, Obstacle};
 
 /// Walks the adapter, the device and the specification together.
 pub(crate) fn adapts(
     adapter: &[AdapterState],
-    Problem { specification, device, may_force }: &Problem<'_>,
+    Instance { specification, device, may_force }: &Instance<'_>,
 ) -> bool {
     let (mut pending, mut seen) =
         (vec![(0, device.initial, specification.initial)], FxHashSet::default());
@@ -43,12 +43,12 @@ pub(crate) fn adapts(
 }
 
 /// Each flaw has to be real, all forcing has to be covered, and no pair may be blamed on itself.
-pub(crate) fn rules_out(obstacles: &[Obstacle], problem: &Problem<'_>) -> bool {
-    let Problem { specification, device, .. } = problem;
+pub(crate) fn rules_out(obstacles: &[Obstacle], instance: &Instance<'_>) -> bool {
+    let Instance { specification, device, .. } = instance;
     let is_real = |Obstacle { pair: (own, state), flaw, forced }: &Obstacle| {
         let (wanted, offered) =
             (&specification.edges[*own as usize], &device.edges[*state as usize]);
-        problem
+        instance
             .forceable(*state)
             .map(|edge| (*own, edge.1))
             .eq(forced.iter().map(|&next| obstacles[next].pair))

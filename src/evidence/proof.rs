@@ -38,7 +38,7 @@ mod tests {
     use kripkit_model::circuit::Signal;
 
     use super::*;
-    use crate::problem::Subject;
+    use crate::problem::Problem;
     use crate::problem::model::Model;
     use crate::runtime::limits::Limits;
     use crate::solvers::sat::Solver;
@@ -49,12 +49,12 @@ mod tests {
             ASSIGN init(a) := TRUE; init(b) := FALSE; init(c) := FALSE; next(a) := a; next(b) := a; next(c) := b;";
         let limits = Limits::default();
         let model = Model::parse("m.smv", text, &limits).unwrap();
-        let subject = Subject::new(&model, &[], None, &limits).unwrap();
+        let problem = Problem::new(&model, &[], None, &limits).unwrap();
         let watched =
-            kripkit_model::formula::Formula::atom((subject.symbolic().atoms[0], false)).globally();
+            kripkit_model::formula::Formula::atom((problem.symbolic().atoms[0], false)).globally();
         let product = Monitor::for_prefixes(&watched)
             .unwrap()
-            .attached(&Part::whole(subject.circuit().clone()));
+            .attached(&Part::whole(problem.circuit().clone()));
         let [a, b, c] = [0, 1, 2].map(Signal::of_leaf);
         let wrong_proofs = [
             (Proof { lemmas: vec![vec![!a], vec![!b], vec![!c]], ..Proof::default() }, "initial"),

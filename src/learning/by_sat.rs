@@ -7,7 +7,7 @@ use kripkit_model::formula::{Grammar, Line};
 use kripkit_model::kripke::Labelled;
 
 use super::enumerate::Found;
-use super::reduced::{Example, Problem};
+use super::reduced::{Example, ReducedSample};
 use super::values::Values;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
@@ -105,12 +105,12 @@ impl Proposer {
 /// One program of `size` lines that separates the sample, or `all` of them.
 pub(crate) fn search(
     proposer: &mut Proposer,
-    problem: &Problem,
+    reduced: &ReducedSample,
     values: &mut Values<'_>,
     size: usize,
     all: bool,
 ) -> Found {
-    let (examples, mut found) = (problem.examples(), Vec::new());
+    let (examples, mut found) = (reduced.examples(), Vec::new());
     loop {
         let (program, proposal) = match proposer.propose(size, Signal::TRUE) {
             Ok(Some(proposed)) => proposed,

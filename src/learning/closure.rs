@@ -2,7 +2,7 @@
 
 use kripkit_model::formula::CtlOperator;
 
-use super::reduced::Problem;
+use super::reduced::ReducedSample;
 use super::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
 
@@ -23,17 +23,17 @@ impl Closure {
     /// Goes on until `most` values are done. Every value in `values` must be within the grammar.
     pub fn advance(
         &mut self,
-        problem: &Problem,
+        reduced: &ReducedSample,
         values: &mut Values<'_>,
         most: usize,
         limits: &Limits,
     ) -> Result<Closed, Stop> {
         while (self.done as usize) < values.count().min(most) {
             let newest = self.done;
-            if problem.is_separated_by(values.states(newest)) {
+            if reduced.is_separated_by(values.states(newest)) {
                 return Ok(Closed::Separator(newest));
             }
-            for &operator in &problem.grammar.operators {
+            for &operator in &reduced.grammar.operators {
                 if operator.is_binary() {
                     for other in 0..=newest {
                         limits.check()?;
@@ -41,7 +41,7 @@ impl Closure {
                         values.apply(operator, other, newest);
                     }
                 } else if operator != CtlOperator::Not
-                    || problem.grammar.negates_freely()
+                    || reduced.grammar.negates_freely()
                     || values.is_atom(newest)
                 {
                     values.apply(operator, newest, newest);

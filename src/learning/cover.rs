@@ -8,7 +8,7 @@ use itertools::Itertools;
 
 use super::closure::Closed;
 use super::distinguish::{Connectives, Distinguisher};
-use super::reduced::Problem;
+use super::reduced::ReducedSample;
 use super::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
 
@@ -16,7 +16,7 @@ use crate::runtime::limits::{Limits, Stop};
 const JUDGED: usize = 256;
 
 struct Cover<'a, 'graph> {
-    problem: &'a Problem,
+    reduced: &'a ReducedSample,
     values: &'a mut Values<'graph>,
     distinguisher: Distinguisher<'a>,
     limits: &'a Limits,
@@ -25,20 +25,20 @@ struct Cover<'a, 'graph> {
 }
 
 pub(crate) fn separator(
-    problem: &Problem,
+    reduced: &ReducedSample,
     values: &mut Values<'_>,
     limits: &Limits,
 ) -> Result<Closed, Stop> {
-    if !Connectives(&problem.grammar).are_complete() || problem.positives.is_empty() {
+    if !Connectives(&reduced.grammar).are_complete() || reduced.positives.is_empty() {
         return Ok(Closed::NotYet);
     }
     let pool = values.count() as ValueId;
     let mut cover =
-        Cover { problem, values, distinguisher: Distinguisher::new(problem, limits), limits, pool };
+        Cover { reduced, values, distinguisher: Distinguisher::new(reduced, limits), limits, pool };
     let (mut open, mut clauses): (Vec<&[u32]>, Vec<ValueId>) =
-        (problem.negatives.iter().map(Vec::as_slice).collect(), Vec::new());
+        (reduced.negatives.iter().map(Vec::as_slice).collect(), Vec::new());
     while let Some(&first) = open.first() {
-        let mut clause = cover.best(&problem.positives, &open, true)?;
+        let mut clause = cover.best(&reduced.positives, &open, true)?;
         for &state in first {
             clause =
                 clause.map_or_else(|| cover.clause(state, &open), |clause| Ok(Some(clause)))?;
@@ -56,7 +56,7 @@ pub(crate) fn separator(
     // Later clauses may have made an earlier one needless.
     for position in (0..clauses.len()).rev() {
         let clause = clauses.remove(position);
-        if !problem
+        if !reduced
             .negatives
             .iter()
             .all(|states| clauses.iter().any(|&other| cover.rejects(other, states)))
@@ -68,12 +68,12 @@ pub(crate) fn separator(
 }
 
 /// Gives the cover more to choose from: each temporal operator on top of each value so far.
-pub(crate) fn widen(problem: &Problem, values: &mut Values<'_>, limits: &Limits) {
+pub(crate) fn widen(reduced: &ReducedSample, values: &mut Values<'_>, limits: &Limits) {
     const MOST_BYTES: usize = 1 << 27;
     let most =
         limits.memory().map_or(MOST_BYTES, |limit| MOST_BYTES.min(limit / 8)) / values.bytes_each();
     let known = values.count() as ValueId;
-    for &operator in problem
+    for &operator in reduced
         .grammar
         .operators
         .iter()
@@ -95,7 +95,7 @@ impl Cover<'_, '_> {
 
     fn joined(&mut self, dual: bool, parts: Vec<ValueId>) -> Option<ValueId> {
         parts.into_iter().reduce(|left, right| {
-            Connectives(&self.problem.grammar).join(self.values, dual, left, right)
+            Connectives(&self.reduced.grammar).join(self.values, dual, left, right)
         })
     }
 
@@ -136,7 +136,7 @@ impl Cover<'_, '_> {
     fn clause(&mut self, target: u32, open: &[&[u32]]) -> Result<Option<ValueId>, Stop> {
         let (own, mut parts) = ([target], Vec::new());
         let mut negatives = [&own[..]].into_iter().chain(open.iter().copied()).collect_vec();
-        let mut positives = self.problem.positives.clone();
+        let mut positives = self.reduced.positives.clone();
         while let Some(&first) = positives.first() {
             let part = match self.best(&positives, &negatives, false)? {
                 Some(part) => part,

@@ -5,7 +5,7 @@ use kripkit_model::deep;
 use kripkit_model::formula::{CtlOperator, Grammar, Quantifier};
 use rustc_hash::FxHashMap;
 
-use super::reduced::Problem;
+use super::reduced::ReducedSample;
 use super::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
 
@@ -49,19 +49,19 @@ impl Connectives<'_> {
 }
 
 pub(crate) struct Distinguisher<'a> {
-    problem: &'a Problem,
+    reduced: &'a ReducedSample,
     limits: &'a Limits,
     /// For a pair of states: a formula, or the depth up to which there is none.
     known: FxHashMap<(u32, u32), Result<ValueId, usize>>,
 }
 
 impl<'a> Distinguisher<'a> {
-    pub fn new(problem: &'a Problem, limits: &'a Limits) -> Self {
-        Self { problem, limits, known: FxHashMap::default() }
+    pub fn new(reduced: &'a ReducedSample, limits: &'a Limits) -> Self {
+        Self { reduced, limits, known: FxHashMap::default() }
     }
 
     fn has_next(&self, quantifier: Quantifier) -> bool {
-        let grammar = &self.problem.grammar;
+        let grammar = &self.reduced.grammar;
         grammar.has(next(quantifier))
             || grammar.negates_freely() && grammar.has(next(quantifier.dual()))
     }
@@ -69,7 +69,7 @@ impl<'a> Distinguisher<'a> {
     /// Whether finding no formula proves that the grammar has none: each of its operators has to be
     /// definable from a next-step operator that is tried here.
     pub fn is_complete(&self) -> bool {
-        let grammar = &self.problem.grammar;
+        let grammar = &self.reduced.grammar;
         let mut quantifiers = grammar.operators.iter().filter_map(|operator| operator.quantifier());
         (grammar.negates_freely() || !grammar.has(CtlOperator::Implies))
             && quantifiers.all(|quantifier| self.has_next(quantifier))
@@ -127,7 +127,7 @@ impl<'a> Distinguisher<'a> {
                 .find(|&atom| values.holds(atom, yes) && !values.holds(atom, no))
         };
         let (plain, opposite) =
-            (tells(yes, no), tells(no, yes).filter(|_| self.problem.grammar.has(CtlOperator::Not)));
+            (tells(yes, no), tells(no, yes).filter(|_| self.reduced.grammar.has(CtlOperator::Not)));
         plain.or_else(|| opposite.map(|atom| values.apply(CtlOperator::Not, atom, atom)))
     }
 
@@ -141,7 +141,7 @@ impl<'a> Distinguisher<'a> {
         depth: usize,
     ) -> Result<Option<ValueId>, Stop> {
         let (grammar, graph, dual) =
-            (&self.problem.grammar, &self.problem.graph.successors, quantifier == Quantifier::All);
+            (&self.reduced.grammar, &self.reduced.graph.successors, quantifier == Quantifier::All);
         let (chosen, others) = if dual { (no, yes) } else { (yes, no) };
         'choices: for &choice in graph.successors(chosen as usize) {
             let mut parts: Vec<ValueId> = Vec::new();

@@ -13,7 +13,7 @@ pub(crate) struct Example {
     pub is_positive: bool,
 }
 
-pub(crate) struct Problem {
+pub(crate) struct ReducedSample {
     pub grammar: Grammar,
     pub graph: Labelled,
     /// A formula has to hold in all of these states.
@@ -24,7 +24,7 @@ pub(crate) struct Problem {
     pub initial: Vec<Vec<u32>>,
 }
 
-impl Problem {
+impl ReducedSample {
     /// The first `positive_count` structures are the positives.
     pub fn new(structures: &[Labelled], positive_count: usize, grammar: Grammar) -> Self {
         let (whole, offsets) = Labelled::union(structures);

@@ -25,7 +25,7 @@ pub(crate) struct Machine {
     pub views: Vec<u32>,
 }
 
-pub(crate) struct Problem<'a> {
+pub(crate) struct Instance<'a> {
     pub specification: &'a Machine,
     pub device: &'a Machine,
     /// Whether an action may be forced at a state of the device.
@@ -57,7 +57,7 @@ pub(crate) struct Obstacle {
 }
 
 struct Relation<'a> {
-    problem: &'a Problem<'a>,
+    instance: &'a Instance<'a>,
     /// The forceable edges, backwards.
     sources: Adjacency,
     /// For each state of the specification.
@@ -67,7 +67,7 @@ struct Relation<'a> {
     fell_by: FxHashMap<Pair, Action>,
 }
 
-impl Problem<'_> {
+impl Instance<'_> {
     pub fn forceable(&self, state: u32) -> impl Iterator<Item = (&Action, u32)> {
         let edges = self.device.edges[state as usize].iter().map(|(action, &next)| (action, next));
         edges.filter(move |edge| (self.may_force)(state, edge.0))
@@ -79,7 +79,7 @@ impl Problem<'_> {
             (0..count as u32).map(|state| self.forceable(state).map(|edge| edge.1)).collect();
         let (sources, direct, related, fell_by) =
             (forced.reversed(), Vec::new(), Vec::new(), FxHashMap::default());
-        let mut relation = Relation { problem: self, sources, direct, related, fell_by };
+        let mut relation = Relation { instance: self, sources, direct, related, fell_by };
         for view in &specification.views {
             limits.check()?;
             relation
@@ -102,7 +102,7 @@ impl Relation<'_> {
     }
 
     fn refine(&mut self, limits: &Limits) -> Result<(), Stop> {
-        let Problem { specification, device, .. } = self.problem;
+        let Instance { specification, device, .. } = self.instance;
         let before = specification
             .edges
             .iter()
@@ -156,7 +156,7 @@ impl Relation<'_> {
     }
 
     fn adapter(&self, start: Pair) -> Vec<AdapterState> {
-        let Problem { specification, device, .. } = self.problem;
+        let Instance { specification, device, .. } = self.instance;
         let (mut pairs, mut adapter) =
             (IndexSet::<_, FxBuildHasher>::from_iter([start]), Vec::new());
         let mut forcing: FxHashMap<Pair, (Action, u32)> = FxHashMap::default();
@@ -164,7 +164,7 @@ impl Relation<'_> {
             let forces = !self.direct[own as usize][state as usize];
             if forces && !forcing.contains_key(&pair) {
                 let (distances, mut here) = (self.distances(own), state);
-                while let Some((action, next)) = self.problem.forceable(here).find(|edge| {
+                while let Some((action, next)) = self.instance.forceable(here).find(|edge| {
                     distances.get(&edge.1).is_some_and(|&distance| distance < distances[&here])
                 }) {
                     forcing.insert((own, here), (action.clone(), next));
@@ -186,7 +186,7 @@ impl Relation<'_> {
     }
 
     fn obstacles(&self, start: Pair) -> Vec<Obstacle> {
-        let Problem { specification, device, .. } = self.problem;
+        let Instance { specification, device, .. } = self.instance;
         let (mut pairs, mut obstacles) =
             (IndexSet::<_, FxBuildHasher>::from_iter([start]), Vec::new());
         while let Some(&pair @ (own, state)) = pairs.get_index(obstacles.len()) {
@@ -201,7 +201,7 @@ impl Relation<'_> {
                 },
             };
             let forced =
-                self.problem.forceable(state).map(|edge| pairs.insert_full((own, edge.1)).0);
+                self.instance.forceable(state).map(|edge| pairs.insert_full((own, edge.1)).0);
             obstacles.push(Obstacle { pair, flaw, forced: forced.collect() });
         }
         obstacles

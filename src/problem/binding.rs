@@ -1,4 +1,4 @@
-//! Ties formulas to a model, which makes a subject, and derives subjects with other properties.
+//! Ties formulas to a model, which makes a problem, and derives problems with other properties.
 
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
@@ -11,13 +11,13 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind, Property, PropertyText};
 
-use super::{Subject, Symbolic};
+use super::{Problem, Symbolic};
 use crate::commands::obligations::{OpenObligations, discharge, discharge_by_smt};
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 
-impl<'a> Subject<'a> {
+impl<'a> Problem<'a> {
     /// `formulas`, if there are any, replace the model's own properties.
     pub fn new(
         model: &'a Model,
@@ -30,9 +30,9 @@ impl<'a> Subject<'a> {
 
     /// For a command that has no use for properties.
     pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
-        let mut subject = Self::new(model, &[], None, limits)?;
-        subject.replace_properties(Vec::new());
-        Ok(subject)
+        let mut problem = Self::new(model, &[], None, limits)?;
+        problem.replace_properties(Vec::new());
+        Ok(problem)
     }
 
     /// A net's formulas may mention `parameters`.
@@ -122,11 +122,11 @@ impl<'a> Subject<'a> {
             }
         };
         let bare = Self::bare(model, dead_ends.unwrap_or(usual), given);
-        let mut subject = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
-        subject.replace_properties((model.first_index..).zip(properties).collect());
-        subject.open_obligations.extend(model.open_obligations.clone());
-        subject.leave_open(open);
-        Ok(subject)
+        let mut problem = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
+        problem.replace_properties((model.first_index..).zip(properties).collect());
+        problem.open_obligations.extend(model.open_obligations.clone());
+        problem.leave_open(open);
+        Ok(problem)
     }
 
     fn leave_open(&mut self, obligations: Option<Arc<OpenObligations>>) {
@@ -254,13 +254,13 @@ impl<'a> Subject<'a> {
         &'b self,
         properties: Vec<(usize, Property<usize>)>,
         given: Option<Symbolic<'b>>,
-    ) -> Subject<'b> {
-        Subject {
+    ) -> Problem<'b> {
+        Problem {
             properties,
             warnings: self.warnings.clone(),
             net_atoms: self.net_atoms.clone(),
             parameters: self.parameters.clone(),
-            ..Subject::bare(self.model, self.dead_ends, given)
+            ..Problem::bare(self.model, self.dead_ends, given)
         }
     }
 
@@ -271,13 +271,13 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// A subject with only the property at that position.
-    pub fn only(&self, position: usize) -> Subject<'_> {
+    /// A problem with only the property at that position.
+    pub fn only(&self, position: usize) -> Problem<'_> {
         self.with_properties(vec![self.properties[position].clone()], self.borrowed())
     }
 
-    /// A subject with other properties over the same atoms.
-    pub fn asking(&self, formulas: impl Iterator<Item = (Kind, Formula<usize>)>) -> Subject<'_> {
+    /// A problem with other properties over the same atoms.
+    pub fn asking(&self, formulas: impl Iterator<Item = (Kind, Formula<usize>)>) -> Problem<'_> {
         let mut given = self.borrowed();
         let property = |(kind, mut formula): (Kind, Formula<usize>)| {
             // Engines take a system's invariant as one atom.

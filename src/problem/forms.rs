@@ -1,4 +1,4 @@
-//! A subject as a transition system and as a circuit, each made when it is first needed.
+//! A problem as a transition system and as a circuit, each made when it is first needed.
 
 use std::borrow::Cow;
 
@@ -9,11 +9,11 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 use kripkit_model::system::TransitionSystem;
 
-use super::{Subject, Symbolic};
-use crate::engines::bmc::Sequel;
+use super::{Problem, Symbolic};
+use crate::engines::bmc::Continuation;
 use crate::problem::model::Body;
 
-impl<'a> Subject<'a> {
+impl<'a> Problem<'a> {
     /// Gives a net the counters for runs of up to `bound + 1` states, if they fit.
     pub fn count_up_to(&mut self, bound: usize) {
         if let Some(net) = self.net() {
@@ -91,12 +91,12 @@ impl<'a> Subject<'a> {
     }
 
     /// What has to follow a prefix that violates the property.
-    pub fn sequel(&self, kind: Kind, formula: &Formula<usize>) -> Sequel {
+    pub fn continuation(&self, kind: Kind, formula: &Formula<usize>) -> Continuation {
         let is_total = self.semantics().is_total();
         match kind == Kind::Invariant {
-            true if !is_total && self.needs_exit(formula) => Sequel::Transition,
-            false if !is_total || self.system().has_fairness() => Sequel::FairRun,
-            _ => Sequel::Nothing,
+            true if !is_total && self.needs_exit(formula) => Continuation::Transition,
+            false if !is_total || self.system().has_fairness() => Continuation::FairRun,
+            _ => Continuation::Nothing,
         }
     }
 }

@@ -26,7 +26,7 @@ use crate::problem::model::{Body, Model};
 use crate::problem::observation::Observation;
 use crate::runtime::error::Warning;
 
-pub(crate) struct Subject<'a> {
+pub(crate) struct Problem<'a> {
     pub model: &'a Model,
     pub dead_ends: DeadEnds,
     /// Each with its index. An atom is a position in [`Symbolic::atoms`], and for a Kripke
@@ -58,7 +58,7 @@ pub(crate) struct Symbolic<'a> {
     pub atoms: Vec<TermId>,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Problem<'a> {
     pub fn kripke(&self) -> Option<&'a Kripke> {
         if let Body::Kripke(kripke) = &self.model.body { Some(kripke) } else { None }
     }

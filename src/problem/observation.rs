@@ -8,7 +8,7 @@ use kripkit_model::term::{Evaluator, TermId};
 use kripkit_model::value::Value;
 use rustc_hash::FxBuildHasher;
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::report::trace::matches;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::{Limits, Stop};
@@ -30,27 +30,27 @@ enum Reading {
 pub(crate) struct Observation(Vec<Reading>);
 
 /// What a state is made of: variables, labels or places.
-pub(crate) fn state_names<'a>(subject: &'a Subject<'_>) -> Vec<&'a str> {
-    match (subject.kripke(), subject.net()) {
+pub(crate) fn state_names<'a>(problem: &'a Problem<'_>) -> Vec<&'a str> {
+    match (problem.kripke(), problem.net()) {
         (Some(kripke), _) => kripke.labels.keys().map(String::as_str).collect(),
         (_, Some(net)) => net.places.iter().map(String::as_str).collect(),
         _ => {
             let own =
-                subject.system().variables.iter().filter(|variable| variable.role != Role::Input);
+                problem.system().variables.iter().filter(|variable| variable.role != Role::Input);
             own.map(|variable| variable.name.as_str()).collect()
         }
     }
 }
 
-fn reading(subject: &Subject<'_>, name: &str) -> Option<Reading> {
-    match (subject.kripke(), subject.net()) {
+fn reading(problem: &Problem<'_>, name: &str) -> Option<Reading> {
+    match (problem.kripke(), problem.net()) {
         (Some(kripke), _) => match kripke.labels.get_index_of(name) {
             None => (name == "state").then_some(Reading::Column(0)),
             label => Some(Reading::Label(label)),
         },
         (_, Some(net)) => net.places.get_index_of(name).map(Reading::Column),
         _ => {
-            let system = subject.system();
+            let system = problem.system();
             let column =
                 system.variables.iter().position(|own| own.name == name && own.role != Role::Input);
             let definition = || system.named(name).filter(|&term| !system.is_about_steps(term));
@@ -59,34 +59,34 @@ fn reading(subject: &Subject<'_>, name: &str) -> Option<Reading> {
     }
 }
 
-pub(crate) fn can_observe(subject: &Subject<'_>, name: &str) -> bool {
-    reading(subject, name).is_some()
+pub(crate) fn can_observe(problem: &Problem<'_>, name: &str) -> bool {
+    reading(problem, name).is_some()
 }
 
-fn unknown(subject: &Subject<'_>, name: &str) -> Error {
+fn unknown(problem: &Problem<'_>, name: &str) -> Error {
     let error = Diagnostic::new(format!(
         "the states of {} have no `{name}` to observe",
-        subject.model.name
+        problem.model.name
     ));
     let hint =
         "name variables, DEFINEs that read no input, labels or places; `kripkit info` lists them";
-    error.hint(hint).suggest(name, state_names(subject)).into()
+    error.hint(hint).suggest(name, state_names(problem)).into()
 }
 
 /// The names that some patterns stand for. A definition may tell of the whole model, so only its
 /// own name stands for it.
-pub(crate) fn names_matching(subject: &Subject<'_>, patterns: &[String]) -> Result<Vec<String>> {
-    let (known, mut names) = (state_names(subject), Vec::new());
+pub(crate) fn names_matching(problem: &Problem<'_>, patterns: &[String]) -> Result<Vec<String>> {
+    let (known, mut names) = (state_names(problem), Vec::new());
     for pattern in patterns.iter().map(|pattern| pattern.trim()) {
         let plain = [pattern, pattern.trim_matches('"')]
             .into_iter()
-            .find(|name| can_observe(subject, name));
+            .find(|name| can_observe(problem, name));
         let found = plain.map_or_else(
             || known.iter().copied().filter(|name| matches(pattern, name)).collect(),
             |name| vec![name],
         );
         if found.is_empty() {
-            return Err(unknown(subject, pattern));
+            return Err(unknown(problem, pattern));
         }
         names.extend(found.into_iter().map(str::to_owned));
     }
@@ -94,17 +94,17 @@ pub(crate) fn names_matching(subject: &Subject<'_>, patterns: &[String]) -> Resu
 }
 
 impl Observation {
-    pub fn new(subject: &Subject<'_>, names: &[String]) -> Result<Self> {
-        match names.iter().find(|name| !can_observe(subject, name)) {
-            Some(name) => Err(unknown(subject, name)),
-            None => Self::with_absent_labels(subject, names),
+    pub fn new(problem: &Problem<'_>, names: &[String]) -> Result<Self> {
+        match names.iter().find(|name| !can_observe(problem, name)) {
+            Some(name) => Err(unknown(problem, name)),
+            None => Self::with_absent_labels(problem, names),
         }
     }
 
     /// A name that the model lacks is a label that no state has.
-    pub fn with_absent_labels(subject: &Subject<'_>, names: &[String]) -> Result<Self> {
+    pub fn with_absent_labels(problem: &Problem<'_>, names: &[String]) -> Result<Self> {
         let is_undecided = |name: &&String| {
-            subject
+            problem
                 .kripke()
                 .and_then(|kripke| kripke.labels.get(*name))
                 .is_some_and(|label| !label.undecided.is_empty())
@@ -118,7 +118,7 @@ impl Observation {
         Ok(Self(
             names
                 .iter()
-                .map(|name| reading(subject, name).unwrap_or(Reading::Label(None)))
+                .map(|name| reading(problem, name).unwrap_or(Reading::Label(None)))
                 .collect(),
         ))
     }
@@ -134,7 +134,7 @@ impl Observation {
     /// The view of each state.
     pub fn views(
         &self,
-        subject: &Subject<'_>,
+        problem: &Problem<'_>,
         space: &Space<'_>,
         views: &mut Views,
         limits: &Limits,
@@ -146,10 +146,10 @@ impl Observation {
             let seen = self.0.iter().map(|own| match *own {
                 Reading::Column(column) => values[column].clone(),
                 Reading::Definition(term) => evaluator
-                    .get_or_insert_with(|| Evaluator::new(&subject.system().terms, &values, &[]))
+                    .get_or_insert_with(|| Evaluator::new(&problem.system().terms, &values, &[]))
                     .value(term),
                 Reading::Label(label) => {
-                    Value::Boolean(subject.kripke().zip(label).is_some_and(|(kripke, label)| {
+                    Value::Boolean(problem.kripke().zip(label).is_some_and(|(kripke, label)| {
                         kripke.labels[label].holds.binary_search(&state).is_ok()
                     }))
                 }

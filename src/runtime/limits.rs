@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::runtime::turns::{STACK_BYTES, Seat, Turns, Worker};
+use crate::runtime::turns::{STACK_BYTES, Seat, Task, Turns};
 
 /// Asking the system for the memory in use is too slow to do more often.
 const MEMORY_POLL_MILLISECONDS: u64 = 20;
@@ -218,7 +218,7 @@ impl Limits {
     }
 
     /// Runs all `workers` to their ends, with no more of them at once than there are threads.
-    pub(crate) fn side_by_side(&self, mut workers: Vec<Worker<'_>>) {
+    pub(crate) fn side_by_side(&self, mut workers: Vec<Task<'_>>) {
         workers.retain(|worker| worker.weight > 0);
         let turns = self
             .seat
@@ -226,7 +226,7 @@ impl Limits {
             .map_or_else(|| Turns::new(self.threads), |(seat, _)| Arc::clone(&seat.turns));
         self.aside(|| {
             std::thread::scope(|scope| {
-                for Worker { weight, work } in workers {
+                for Task { weight, work } in workers {
                     let seat = Arc::new(turns.add(weight));
                     let limits = Self {
                         threads: 1,

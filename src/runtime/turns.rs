@@ -16,12 +16,12 @@ const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
 
 /// Some work, and its share of the time.
-pub(crate) struct Worker<'a> {
+pub(crate) struct Task<'a> {
     pub weight: u32,
     pub work: Box<dyn FnOnce(&Limits) + Send + 'a>,
 }
 
-impl<'a> Worker<'a> {
+impl<'a> Task<'a> {
     pub fn new(weight: u32, work: impl FnOnce(&Limits) + Send + 'a) -> Self {
         Self { weight, work: Box::new(work) }
     }

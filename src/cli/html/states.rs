@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::drawing::{Drawing, MOST_NODES, Node};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::report::trace::{Show, State, Trace};
 use crate::runtime::limits::Limits;
@@ -21,8 +21,8 @@ pub(super) struct StateGraph {
     states: IndexMap<String, Node>,
 }
 
-fn lines(subject: &Subject<'_>, trace: &Trace, state: &State) -> Vec<String> {
-    if subject.kripke().is_none() {
+fn lines(problem: &Problem<'_>, trace: &Trace, state: &State) -> Vec<String> {
+    if problem.kripke().is_none() {
         return state.entries().map(|(name, value)| format!("{name} = {value}")).collect();
     }
     let rows = trace.rows(&trace.select(&Show::All), &[]);
@@ -33,8 +33,8 @@ impl StateGraph {
     pub fn of(model: &Model, limits: &Limits) -> Option<Self> {
         limits.check().ok()?;
         let resources = Resources { solver: Solver::default(), limits: limits.clone() };
-        let subject = Subject::new(model, &[], None, &resources.limits).ok()?;
-        let mut space = Space::new(&subject, true, &resources);
+        let problem = Problem::new(model, &[], None, &resources.limits).ok()?;
+        let mut space = Space::new(&problem, true, &resources);
         // Fairness on inputs makes several copies of a state, which are drawn as one.
         if !space.explore(GLANCE, &resources.limits).ok()? || space.count() > 8 * MOST_NODES {
             return None;
@@ -43,12 +43,12 @@ impl StateGraph {
             (space.structure().ok()?, IndexMap::new(), IndexMap::new());
         let reachable = structure.reachable();
         for state in structure.initial.ones().chain(reachable.difference(&structure.initial)) {
-            let trace = Trace::new(&subject, space.run(&[state as u32], None, None).ok()?);
+            let trace = Trace::new(&problem, space.run(&[state as u32], None, None).ok()?);
             let (values, class) =
                 (trace.state(0), if structure.initial[state] { "state initial" } else { "state" });
             let attributes = format!("class=\"{class}\" data-state=\"{}\"", states.len());
             let lines =
-                Some(lines(&subject, &trace, &values)).filter(|lines| lines.len() <= MOST_LINES)?;
+                Some(lines(&problem, &trace, &values)).filter(|lines| lines.len() <= MOST_LINES)?;
             let entry = states.entry(values.to_string());
             numbers.insert(state, entry.index());
             entry.or_insert(Node { lines, attributes });

@@ -8,7 +8,7 @@ use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Value;
 
 use crate::logic::forcing::{Action, Machine};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 use crate::spaces::explicit::Space;
@@ -17,12 +17,12 @@ const MOST_ACTIONS: usize = 4096;
 
 /// A state's name, or its values.
 pub(super) fn namer<'a>(
-    subject: &'a Subject<'_>,
+    problem: &'a Problem<'_>,
     space: &'a Space<'_>,
 ) -> impl Fn(u32) -> String + 'a {
     let described = space.describer();
     move |state| {
-        subject.kripke().map_or_else(
+        problem.kripke().map_or_else(
             || described(state).to_string(),
             |kripke| kripke.states[state as usize].clone(),
         )
@@ -30,20 +30,20 @@ pub(super) fn namer<'a>(
 }
 
 pub(super) fn machine(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     space: &Space<'_>,
     views: Vec<u32>,
     limits: &Limits,
 ) -> Result<Machine> {
     let (model, name, structure) =
-        (&subject.model.name, namer(subject, space), space.structure_for_prefixes()?);
+        (&problem.model.name, namer(problem, space), space.structure_for_prefixes()?);
     let initial = structure.initial.ones().exactly_one().map_err(|all| {
         Error::usage(
             format!("{model} has {} initial states", all.count()),
             "an adapter needs exactly one",
         )
     })?;
-    let (actions, reachable) = (Actions::of(subject)?, structure.reachable());
+    let (actions, reachable) = (Actions::of(problem)?, structure.reachable());
     let mut edges = vec![BTreeMap::new(); structure.state_count()];
     for state in reachable.ones() {
         limits.check()?;
@@ -70,18 +70,18 @@ pub(super) fn machine(
 }
 
 struct Actions<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     /// For a system: the positions of its inputs, and each action with their values.
     inputs: Vec<usize>,
     valuations: Vec<(Action, Vec<Value>)>,
 }
 
 impl<'a> Actions<'a> {
-    fn of(subject: &'a Subject<'a>) -> Result<Self> {
-        if !subject.is_system() {
-            return Ok(Self { subject, inputs: Vec::new(), valuations: Vec::new() });
+    fn of(problem: &'a Problem<'a>) -> Result<Self> {
+        if !problem.is_system() {
+            return Ok(Self { problem, inputs: Vec::new(), valuations: Vec::new() });
         }
-        let variables = &subject.system().variables;
+        let variables = &problem.system().variables;
         let inputs =
             variables.iter().positions(|variable| variable.role == Role::Input).collect_vec();
         let all =
@@ -89,7 +89,7 @@ impl<'a> Actions<'a> {
         let all = all.filter(|_| !inputs.is_empty()).ok_or_else(|| {
             let message = format!(
                 "{} needs inputs, with at most {MOST_ACTIONS} values in all",
-                subject.model.name
+                problem.model.name
             );
             Error::usage(message, "its actions are the values of its IVARs")
         })?;
@@ -103,7 +103,7 @@ impl<'a> Actions<'a> {
                 (each.sorted().join(" ").into(), values)
             }
         };
-        Ok(Self { subject, valuations: all.into_iter().map(named).collect(), inputs })
+        Ok(Self { problem, valuations: all.into_iter().map(named).collect(), inputs })
     }
 
     fn leaving(
@@ -112,20 +112,20 @@ impl<'a> Actions<'a> {
         state: u32,
         targets: &[u32],
     ) -> Vec<(Option<Action>, u32)> {
-        if let Some(kripke) = self.subject.kripke() {
+        if let Some(kripke) = self.problem.kripke() {
             let actions = kripke.edges(state as usize).map(|edge| edge.1.map(Action::from));
             return actions.zip(targets.iter().copied()).collect();
         }
         let mut found = Vec::new();
         for &next in targets.iter().unique() {
-            if let Some((net, explorer)) = self.subject.net().zip(space.net()) {
+            if let Some((net, explorer)) = self.problem.net().zip(space.net()) {
                 let [from, to] = [state, next].map(|own| explorer.marking(own));
                 let fired = net.transitions.iter().filter(|entry| entry.1.leads(&from, &to));
                 found.extend(fired.map(|entry| (Some(entry.0.as_str().into()), next)));
                 continue;
             }
             let (semantics, mut step, after) =
-                (self.subject.semantics(), space.values(state), space.values(next));
+                (self.problem.semantics(), space.values(state), space.values(next));
             for (action, values) in &self.valuations {
                 self.inputs.iter().zip(values).for_each(|(&own, value)| step[own] = value.clone());
                 found.extend(

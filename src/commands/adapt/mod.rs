@@ -14,8 +14,8 @@ pub use report::AdaptReport;
 pub(crate) use report::{Intervention, Refuted};
 
 use crate::evidence::{adapts, rules_out};
-use crate::logic::forcing::Problem;
-use crate::problem::Subject;
+use crate::logic::forcing::Instance;
+use crate::problem::Problem;
 use crate::problem::model::{Body, Model};
 use crate::problem::observation::{
     Observation, Views, can_observe, names_matching, refuse_unlike, state_names,
@@ -59,12 +59,12 @@ pub fn adapt(device: &Model, specification: &Model, options: &AdaptOptions) -> R
     let (mut report, limits) = (AdaptReport::default(), &options.limits);
     let models = [specification, device].map(|model| without_fairness(model, &mut report.warnings));
     let (wanted, mut own) =
-        (Subject::of_behaviour(&models[0], limits)?, Subject::of_behaviour(&models[1], limits)?);
+        (Problem::of_behaviour(&models[0], limits)?, Problem::of_behaviour(&models[1], limits)?);
     let hideable =
         options.hide.as_ref().map(|text| own.condition("--hide", text, limits)).transpose()?;
-    let subjects = [&wanted, &own];
-    let observations = observations(subjects, options, &mut report)?;
-    match solve(subjects, &observations, hideable.as_ref(), options, &mut report) {
+    let problems = [&wanted, &own];
+    let observations = observations(problems, options, &mut report)?;
+    match solve(problems, &observations, hideable.as_ref(), options, &mut report) {
         Err(error) if error.is_limit() => report.reason = Some(error.message().to_owned()),
         outcome => outcome?,
     }
@@ -92,17 +92,17 @@ fn without_fairness<'a>(model: &'a Model, warnings: &mut Vec<Warning>) -> Cow<'a
 
 /// The specification comes first.
 fn observations(
-    subjects: [&Subject<'_>; 2],
+    problems: [&Problem<'_>; 2],
     options: &AdaptOptions,
     report: &mut AdaptReport,
 ) -> Result<[Observation; 2]> {
-    let (wanted, own) = (state_names(subjects[0]), state_names(subjects[1]));
+    let (wanted, own) = (state_names(problems[0]), state_names(problems[1]));
     let (shared, unseen): (Vec<&str>, Vec<&str>) =
-        wanted.iter().partition(|name| can_observe(subjects[1], name));
+        wanted.iter().partition(|name| can_observe(problems[1], name));
     report.observed = if !options.observe.is_empty() {
-        let names = names_matching(subjects[0], &options.observe)?;
-        Observation::new(subjects[1], &names).map(|_| names)?
-    } else if subjects.iter().all(|subject| subject.kripke().is_some()) {
+        let names = names_matching(problems[0], &options.observe)?;
+        Observation::new(problems[1], &names).map(|_| names)?
+    } else if problems.iter().all(|problem| problem.kripke().is_some()) {
         wanted.iter().chain(&own).unique().map(|&name| name.to_owned()).collect()
     } else {
         report.warnings.extend((!unseen.is_empty()).then(|| Warning {
@@ -115,12 +115,12 @@ fn observations(
         shared.into_iter().map(str::to_owned).collect()
     };
     let [wanted, own] =
-        subjects.map(|subject| Observation::with_absent_labels(subject, &report.observed));
+        problems.map(|problem| Observation::with_absent_labels(problem, &report.observed));
     Ok([wanted?, own?])
 }
 
 fn solve(
-    subjects: [&Subject<'_>; 2],
+    problems: [&Problem<'_>; 2],
     observations: &[Observation; 2],
     hideable: Option<&Formula<usize>>,
     options: &AdaptOptions,
@@ -129,13 +129,13 @@ fn solve(
     let (limits, mut views) = (&options.limits, Views::default());
     let resources = &Resources { solver: Solver::default(), limits: limits.clone() };
     let spaces =
-        [Space::whole(subjects[0], true, resources)?, Space::whole(subjects[1], true, resources)?];
+        [Space::whole(problems[0], true, resources)?, Space::whole(problems[1], true, resources)?];
     let [specification, device] = [0, 1].map(|side| {
-        let (subject, space) = (subjects[side], &spaces[side]);
+        let (problem, space) = (problems[side], &spaces[side]);
         machine(
-            subject,
+            problem,
             space,
-            observations[side].views(subject, space, &mut views, limits)?,
+            observations[side].views(problem, space, &mut views, limits)?,
             limits,
         )
     });
@@ -155,16 +155,18 @@ fn solve(
         hideable.as_ref().is_none_or(|states| states[state as usize])
             && (patterns.is_empty() || patterns.iter().any(|pattern| pattern.matches(action)))
     };
-    let (problem, names) = (
-        &Problem { specification, device, may_force },
-        [0, 1].map(|side| namer(subjects[side], &spaces[side])),
+    let (instance, names) = (
+        &Instance { specification, device, may_force },
+        [0, 1].map(|side| namer(problems[side], &spaces[side])),
     );
     let name = &|(own, state): (u32, u32)| (names[0](own), names[1](state));
-    match problem.solve(limits)? {
-        Ok(adapter) if adapts(&adapter, problem) => {
-            report.set_adapter(&adapter, problem, &views, name)
+    match instance.solve(limits)? {
+        Ok(adapter) if adapts(&adapter, instance) => {
+            report.set_adapter(&adapter, instance, &views, name)
         }
-        Err(obstacles) if rules_out(&obstacles, problem) => report.set_refutation(&obstacles, name),
+        Err(obstacles) if rules_out(&obstacles, instance) => {
+            report.set_refutation(&obstacles, name)
+        }
         _ => {
             return Err(Error::fault(
                 "an adapter, or the reason why there is none, did not pass its check",

@@ -6,7 +6,7 @@ use kripkit_model::kripke::{Kripke, plain_name};
 use kripkit_model::value::Value;
 use serde::Serialize;
 
-use crate::logic::forcing::{AdapterState, Flaw, Obstacle, Pair, Problem};
+use crate::logic::forcing::{AdapterState, Flaw, Instance, Obstacle, Pair};
 use crate::problem::observation::Views;
 use crate::report::structure::Structure;
 use crate::runtime::error::Warning;
@@ -68,7 +68,7 @@ impl AdaptReport {
     pub(super) fn set_adapter(
         &mut self,
         settings: &[AdapterState],
-        problem: &Problem<'_>,
+        instance: &Instance<'_>,
         views: &Views,
         name: &Namer<'_>,
     ) {
@@ -81,7 +81,7 @@ impl AdaptReport {
                 own.push('\'');
             }
             let seen =
-                self.observed.iter().zip(&views[problem.device.views[pair.1 as usize] as usize]);
+                self.observed.iter().zip(&views[instance.device.views[pair.1 as usize] as usize]);
             let labels = seen.filter_map(|(name, value)| match value {
                 Value::Boolean(holds) => holds.then(|| name.clone()),
                 _ => Some(format!("{name} = {value}")),
@@ -102,7 +102,7 @@ impl AdaptReport {
             if *forces {
                 self.forced.push(at(&edges[0].0));
             } else {
-                let offered = problem.device.edges[pair.1 as usize].keys();
+                let offered = instance.device.edges[pair.1 as usize].keys();
                 self.disabled.extend(
                     offered
                         .filter(|&action| edges.iter().all(|edge| edge.0 != *action))

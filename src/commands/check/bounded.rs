@@ -18,8 +18,8 @@ use crate::solvers::Resources;
 impl Checker<'_> {
     /// Says why, if a single run cannot refute the property.
     pub(super) fn fits_bmc(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
-        let (subject, mode) = (self.subject, self.subject.dead_ends);
-        if subject.net().is_some() && formula.is_universal() {
+        let (problem, mode) = (self.problem, self.problem.dead_ends);
+        if problem.net().is_some() && formula.is_universal() {
             let obstacle = match (kind, mode) {
                 (Kind::Invariant, _) | (_, DeadEnds::Repeat) | (Kind::Ltl, DeadEnds::Stop) => None,
                 (_, DeadEnds::Stop) if formula.always_node().is_some() => None,
@@ -28,18 +28,18 @@ impl Checker<'_> {
                     mode.name()
                 )),
             };
-            return obstacle.or(subject.overflow()).map_or(Ok(()), Err);
+            return obstacle.or(problem.overflow()).map_or(Ok(()), Err);
         }
-        let may_be_stuck = match subject.kripke() {
-            None if subject.net().is_some() => true,
+        let may_be_stuck = match problem.kripke() {
+            None if problem.net().is_some() => true,
             Some(_) => self.space.dead_end().is_some(),
             None => {
-                !subject.system().is_total()
+                !problem.system().is_total()
                     && (self.ctl.is_none() || self.space.dead_end().is_some())
             }
         };
         let mode_is_encoded = mode == DeadEnds::Ignore
-            || subject.kripke().is_some() && (mode == DeadEnds::Repeat || kind == Kind::Ltl);
+            || problem.kripke().is_some() && (mode == DeadEnds::Repeat || kind == Kind::Ltl);
         if !formula.is_universal() {
             Err("bounded model checking cannot refute CTL with existential quantifiers".to_owned())
         } else if kind != Kind::Invariant && may_be_stuck && !mode_is_encoded {
@@ -58,7 +58,7 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<(), Stop> {
         self.case().by_bmc(
-            (self.subject.circuit(), &self.simplified),
+            (self.problem.circuit(), &self.simplified),
             (kind, formula),
             bound,
             result,
@@ -77,12 +77,12 @@ impl Case<'_> {
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        let (subject, system) = (self.subject, self.subject.system());
+        let (problem, system) = (self.problem, self.problem.system());
         result.engine = Some("bmc");
         let is_invariant = kind == Kind::Invariant;
         if is_invariant
-            && subject.is_system()
-            && subject.signal(formula) == Signal::TRUE
+            && problem.is_system()
+            && problem.signal(formula) == Signal::TRUE
             && !self.options.certify
         {
             result.settle(Verdict::Holds);
@@ -91,9 +91,9 @@ impl Case<'_> {
         let question = Question {
             circuit,
             simplified: (!self.options.skip_simplification).then_some(simplified),
-            violation: &|circuit| subject.violation(circuit, kind, formula),
+            violation: &|circuit| problem.violation(circuit, kind, formula),
             lassos: !is_invariant,
-            sequel: subject.sequel(kind, formula),
+            continuation: problem.continuation(kind, formula),
         };
         let findings = bmc::search(
             &question,
@@ -126,7 +126,7 @@ impl Case<'_> {
             return lasso;
         }
         let prefix = Run { loop_start: None, ..lasso.clone() };
-        if replay(&*self.subject.semantics(), &prefix, Claim::Refutes(formula)).is_ok() {
+        if replay(&*self.problem.semantics(), &prefix, Claim::Refutes(formula)).is_ok() {
             prefix
         } else {
             lasso

@@ -4,10 +4,10 @@ use kripkit_model::formula::{Formula, PositiveForm};
 use kripkit_model::property::{Goal, Kind, Property};
 
 use super::{CheckOptions, Engine, PropertyResult, Verdict};
-use crate::engines::bmc::Sequel;
+use crate::engines::bmc::Continuation;
 use crate::evidence::{Claim, replay};
 use crate::logic::ctl_trace::{self, Explainer};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::explain::{Lift, Parts, Realiser, Valuation};
 use crate::report::trace::Trace;
@@ -16,7 +16,7 @@ use crate::spaces::sets::Branching;
 
 #[derive(Clone, Copy)]
 pub(super) struct Case<'a> {
-    pub subject: &'a Subject<'a>,
+    pub problem: &'a Problem<'a>,
     pub options: &'a CheckOptions,
 }
 
@@ -42,12 +42,12 @@ impl Case<'_> {
                 let feature = self.listed_feature(property)?;
                 Some(format!("{feature} needs a finite model, and the engine `explicit`"))
             })
-            .or_else(|| self.subject.undecided(property))
-            .or_else(|| self.subject.overflow())
+            .or_else(|| self.problem.undecided(property))
+            .or_else(|| self.problem.overflow())
             .or_else(|| {
                 property
                     .formulas()
-                    .find_map(|formula| self.subject.repeats_fit(property.kind, formula).err())
+                    .find_map(|formula| self.problem.repeats_fit(property.kind, formula).err())
             })
     }
 
@@ -60,10 +60,10 @@ impl Case<'_> {
         let formula = &if kind == Kind::Invariant { formula.globally() } else { formula.clone() };
         let obstacle = match PositiveForm::of(formula) {
             None => "the past",
-            Some(_) if self.subject.reads_steps(formula.atoms()) => {
+            Some(_) if self.problem.reads_steps(formula.atoms()) => {
                 "properties of inputs or `next`"
             }
-            Some(_) if kind != Kind::Invariant && self.subject.fairness_counts() != [0, 0] => {
+            Some(_) if kind != Kind::Invariant && self.problem.fairness_counts() != [0, 0] => {
                 "fairness constraints"
             }
             Some(form) => return Ok(form),
@@ -83,7 +83,7 @@ impl Case<'_> {
         } else {
             Claim::Refutes(formula)
         };
-        replay(&*self.subject.semantics(), &run, claim).map(|()| Trace::new(self.subject, run))
+        replay(&*self.problem.semantics(), &run, claim).map(|()| Trace::new(self.problem, run))
     }
 
     /// Reports a failure, but only if its run replays.
@@ -115,12 +115,12 @@ impl Case<'_> {
         result: &mut PropertyResult,
         explain: impl FnOnce(&mut PropertyResult) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
-        if let Err(reason) = replay(&*self.subject.semantics(), &start, Claim::Possible) {
+        if let Err(reason) = replay(&*self.problem.semantics(), &start, Claim::Possible) {
             result.blame(&format!("a run did not replay, since {reason}"));
             return Ok(());
         }
         result.settle(Verdict::Fails);
-        result.initial_state = Some(Trace::new(self.subject, start).state(0));
+        result.initial_state = Some(Trace::new(self.problem, start).state(0));
         result.explaining(explain)
     }
 
@@ -138,9 +138,9 @@ impl Case<'_> {
 
     /// The parts of a result's property, unless it needs no explanation.
     pub fn parts(&self, result: &PropertyResult) -> Option<Parts> {
-        let properties = &self.subject.properties;
+        let properties = &self.problem.properties;
         let position = properties.binary_search_by_key(&result.index, |entry| entry.0).ok();
-        Parts::of(self.subject, &properties[position.filter(|_| !self.options.is_auxiliary)?].1)
+        Parts::of(self.problem, &properties[position.filter(|_| !self.options.is_auxiliary)?].1)
     }
 
     /// Gives a result its counterexample, with what causes the violation.
@@ -149,10 +149,10 @@ impl Case<'_> {
         if let Some(parts) = self.parts(result).map(|parts| parts.on_runs(kind)) {
             let _ = result.explaining(|result| {
                 let run = trace.run.clone();
-                let valuation = Valuation::of(self.subject, &parts, &run);
+                let valuation = Valuation::of(self.problem, &parts, &run);
                 (result.causes, result.certain_at) =
                     (valuation.mark(&mut trace), valuation.certain_at());
-                parts.focus(self.subject, &mut trace, self.options.illustrate);
+                parts.focus(self.problem, &mut trace, self.options.illustrate);
                 Ok(())
             });
         }
@@ -191,7 +191,7 @@ impl Case<'_> {
         run: &Lift<State>,
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
-        result.evidence = Realiser::new(self.subject, formula, parts, run).evidence(claim)?;
+        result.evidence = Realiser::new(self.problem, formula, parts, run).evidence(claim)?;
         if result.evidence.is_none() {
             result.blame("a path in the evidence did not replay");
         }
@@ -201,7 +201,7 @@ impl Case<'_> {
     /// A prefix is easier to read than a lasso. This is the shortest of the run's that refutes the
     /// formula, with the rest as its continuation if it needs one, or else the run itself.
     pub fn shortest_prefix(&self, formula: &Formula<usize>, run: Run) -> Run {
-        let needs_rest = self.subject.sequel(Kind::Ltl, formula) != Sequel::Nothing;
+        let needs_rest = self.problem.continuation(Kind::Ltl, formula) != Continuation::Nothing;
         let prefix = |length: usize| {
             let continuation = run.loop_start.filter(|_| needs_rest).map(|start| {
                 let steps = [&run.steps[length..], &run.steps[start..length.max(start)]].concat();
@@ -213,14 +213,14 @@ impl Case<'_> {
             });
             Run { steps: run.steps[..length].to_vec(), loop_start: None, continuation }
         };
-        let semantics = self.subject.semantics();
+        let semantics = self.problem.semantics();
         let refutes =
             |length: usize| replay(&*semantics, &prefix(length), Claim::Refutes(formula)).is_ok();
         if !refutes(run.steps.len()) {
             return run;
         }
         // A next state that the formula reads has to be in the prefix itself.
-        let reads_on = needs_rest && formula.atoms().any(|&atom| self.subject.reads_next(atom));
+        let reads_on = needs_rest && formula.atoms().any(|&atom| self.problem.reads_next(atom));
         let length = 1
             + usize::from(reads_on)
             + Vec::from_iter(1..run.steps.len()).partition_point(|&length| !refutes(length));

@@ -18,7 +18,7 @@ const LONG_SEARCH: usize = 1 << 30;
 impl Checker<'_> {
     /// Why none of these engines can take the property, if that is so.
     fn refusal(&self, property: &Property<usize>) -> Option<String> {
-        let undecided = self.subject.undecided(property);
+        let undecided = self.problem.undecided(property);
         match (&property.goal, property.kind) {
             _ if let Some(reason) = self.case().refusal(property) => Some(reason),
             (Goal::Maximum(_), _) if self.options.engine == Engine::Bmc => {
@@ -27,7 +27,7 @@ impl Checker<'_> {
             _ if self.options.engine == Engine::Bmc => undecided,
             _ if self.case().listed_feature(property).is_some() => None,
             (_, Kind::Invariant) => None,
-            (_, Kind::Ctl) => self.subject.undecided_fairness(),
+            (_, Kind::Ctl) => self.problem.undecided_fairness(),
             _ => undecided.map(|reason| format!("{reason}, which only CTL and invariants allow")),
         }
     }
@@ -35,8 +35,8 @@ impl Checker<'_> {
     /// Whether listing the states would answer the property.
     pub(super) fn is_listable(&self, property: &Property<usize>) -> bool {
         let fits = |formula: &Formula<usize>| {
-            self.subject.repeats_fit(property.kind, formula).is_ok()
-                && (property.kind == Kind::Invariant || !self.subject.reads_steps(formula.atoms()))
+            self.problem.repeats_fit(property.kind, formula).is_ok()
+                && (property.kind == Kind::Invariant || !self.problem.reads_steps(formula.atoms()))
         };
         self.refusal(property).is_none()
             && property.kind != Kind::Compute
@@ -45,11 +45,11 @@ impl Checker<'_> {
 
     /// Whether a property may be answered though the states cannot all be listed.
     pub(super) fn has_late_chance(&self, position: usize) -> bool {
-        let property = &self.subject.properties[position].1;
+        let property = &self.problem.properties[position].1;
         property.kind == Kind::Ltl
             || property
                 .formulas()
-                .any(|formula| Reachability::of(self.subject, property.kind, formula).is_some())
+                .any(|formula| Reachability::of(self.problem, property.kind, formula).is_some())
     }
 
     /// Gives the reason why the explicit engine has no answer, unless there is a better one.
@@ -59,8 +59,12 @@ impl Checker<'_> {
             let too_many =
                 "there are too many states to list quickly; --engine explicit keeps trying";
             result.reason = Some(
-                if self.space.pump().is_some() { "the net is unbounded" } else { too_many }
-                    .to_owned(),
+                if self.space.self_covering().is_some() {
+                    "the net is unbounded"
+                } else {
+                    too_many
+                }
+                .to_owned(),
             );
         }
     }
@@ -78,7 +82,7 @@ impl Checker<'_> {
             (_, None) if is_listed && self.options.engine != Engine::Bmc => {
                 self.by_listing(property, result, limits)
             }
-            (Goal::Formula(formula), None) if self.subject.undecided(property).is_some() => {
+            (Goal::Formula(formula), None) if self.problem.undecided(property).is_some() => {
                 self.by_three_values(property.kind, formula, result, limits)
             }
             (Goal::Formula(formula), None) => {
@@ -107,7 +111,7 @@ impl Checker<'_> {
             _ if self.space.is_complete() => longest,
             Stage::Early => QUICK_SEARCH,
             Stage::Explored => 0,
-            Stage::Late if self.space.pump().is_some() => UNBOUNDED_EFFORT,
+            Stage::Late if self.space.self_covering().is_some() => UNBOUNDED_EFFORT,
             Stage::Late => longest,
         }
     }
@@ -126,8 +130,8 @@ impl Checker<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         }
-        let question = Reachability::of(self.subject, kind, formula);
-        match (self.subject.repeats_fit(kind, formula), &question) {
+        let question = Reachability::of(self.problem, kind, formula);
+        match (self.problem.repeats_fit(kind, formula), &question) {
             _ if engine == Engine::Bmc => {}
             (Err(reason), _) => drop(result.reason.get_or_insert(reason)),
             (Ok(()), Some(question)) => {
@@ -137,13 +141,13 @@ impl Checker<'_> {
         }
         // Any other model goes on to the engines that work side by side.
         let is_last_hope =
-            self.subject.net().is_some() && (self.space.is_complete() || stage == Stage::Late);
+            self.problem.net().is_some() && (self.space.is_complete() || stage == Stage::Late);
         if result.verdict != Verdict::Unknown
             || !(engine == Engine::Bmc || engine == Engine::Auto && is_last_hope)
         {
             return Ok(());
         }
-        if let (Some(question), None) = (&question, self.subject.overflow()) {
+        if let (Some(question), None) = (&question, self.problem.overflow()) {
             self.reach_by_bmc(question, bound, result, limits)?;
         }
         match self.fits_bmc(kind, formula) {

@@ -51,24 +51,24 @@ fn question<'a>(
     case: Case<'_>,
     property: &'a Property<usize>,
 ) -> std::result::Result<Question<'a>, String> {
-    let (subject, kind) = (case.subject, property.kind);
-    case.refusal(property).or_else(|| subject.undecided(property)).map_or(Ok(()), Err)?;
+    let (problem, kind) = (case.problem, property.kind);
+    case.refusal(property).or_else(|| problem.undecided(property)).map_or(Ok(()), Err)?;
     let obstacle = match &property.goal {
         _ if let Some(feature) = case.listed_feature(property) => feature,
-        _ if subject.reads_steps(property.atoms()) => "a property of inputs",
-        Goal::Formula(formula) if let Some(own) = Reachability::of(subject, kind, formula) => {
+        _ if problem.reads_steps(property.atoms()) => "a property of inputs",
+        Goal::Formula(formula) if let Some(own) = Reachability::of(problem, kind, formula) => {
             return Ok(Question::Reachability(formula, own));
         }
         Goal::Formula(formula) if kind == Kind::Invariant => {
-            if subject.circuit().assumption == Signal::TRUE {
+            if problem.circuit().assumption == Signal::TRUE {
                 return Ok(Question::Reachability(formula, Reachability::of_invariant(formula)));
             }
             "an invariant under constraints on inputs"
         }
         Goal::Formula(formula) if kind == Kind::Ltl && formula.always_node().is_none() => "LTL",
-        _ if let Some(obstacle) = SharedSpace::refusal(subject) => obstacle,
+        _ if let Some(obstacle) = SharedSpace::refusal(problem) => obstacle,
         Goal::Formula(formula) => {
-            subject.repeats_fit(kind, formula)?;
+            problem.repeats_fit(kind, formula)?;
             let form = if kind == Kind::Ltl { formula.on_all_paths() } else { formula.clone() };
             return Ok(Question::Branching(formula, form));
         }
@@ -82,20 +82,20 @@ pub(super) fn check(
     cluster: &Cluster,
     mut results: Vec<PropertyResult>,
 ) -> Result<CheckReport> {
-    let Case { subject, options } = case;
-    subject.model.require_finite()?;
+    let Case { problem, options } = case;
+    problem.model.require_finite()?;
     let mut questions = Vec::new();
-    for ((_, property), result) in subject.properties.iter().zip(&mut results) {
+    for ((_, property), result) in problem.properties.iter().zip(&mut results) {
         match question(case, property) {
             Ok(question) => questions.push((property.kind, question, result)),
             Err(reason) => result.reason = Some(reason),
         }
     }
     let asked =
-        subject.properties.iter().map(|(_, own)| (own.kind.name(), &own.text)).collect_vec();
-    let settings = format!("check {:?}", (subject.dead_ends, options.solver, &options.parameters));
-    let job = (subject.model, (asked, settings));
-    let mut warnings = subject.warnings.clone();
+        problem.properties.iter().map(|(_, own)| (own.kind.name(), &own.text)).collect_vec();
+    let settings = format!("check {:?}", (problem.dead_ends, options.solver, &options.parameters));
+    let job = (problem.model, (asked, settings));
+    let mut warnings = problem.warnings.clone();
     match together(Some(cluster), job, &options.limits, |team| answer(case, team, questions)) {
         Ok(findings) => warnings.extend(health::warnings(case, findings, &results)),
         Err(Error { stop: Some(stop), .. }) if !matches!(stop, Stop::Lost(_)) => {
@@ -116,11 +116,11 @@ fn answer(
     if questions.is_empty() {
         return Ok(Findings::nothing_to_find());
     }
-    let (subject, mut started) = (case.subject, Instant::now());
+    let (problem, mut started) = (case.problem, Instant::now());
     let has_edges = questions.iter().any(|own| matches!(own.1, Question::Branching(..)));
-    let keep = if has_edges { Keep::edges(subject.dead_ends) } else { Keep::Tree };
+    let keep = if has_edges { Keep::edges(problem.dead_ends) } else { Keep::Tree };
     let space =
-        &SharedSpace::new(subject, (team, case.options.solver), &Variation::default(), Some(keep))?;
+        &SharedSpace::new(problem, (team, case.options.solver), &Variation::default(), Some(keep))?;
     let checker = has_edges.then(|| space.checker()).transpose()?;
     for (kind, question, result) in questions {
         result.engine = Some(ENGINE);
@@ -183,7 +183,7 @@ fn going_on(
     (space, checker): (&SharedSpace<'_>, &Checker<'_>),
     (path, loop_start): Path<Vec<u64>>,
 ) -> std::result::Result<Run, Stop> {
-    let semantics = case.subject.semantics();
+    let semantics = case.problem.semantics();
     if loop_start.is_none()
         && (semantics.has_fairness() || !semantics.is_total())
         && let [next] = &checker.successors(&path[path.len() - 1], &checker.fair, 1)?[..]

@@ -69,7 +69,7 @@ impl Checker<'_> {
         let mut closed = result.clone();
         self.by_labels(checker, Kind::Ctl, formula, formula, &mut closed, limits)?;
         let (Verdict::Holds, Some(condition), Some(form)) =
-            (closed.verdict, &self.subject.environment, PositiveForm::of(&formula.negated()))
+            (closed.verdict, &self.problem.environment, PositiveForm::of(&formula.negated()))
         else {
             *result = closed;
             return Ok(());

@@ -22,7 +22,7 @@ impl Checker<'_> {
     ) -> Result<(), Stop> {
         // `G p` is CTL too, which gives a shortest counterexample.
         let is_always =
-            formula.always_node().is_some() && !self.subject.reads_steps(formula.atoms());
+            formula.always_node().is_some() && !self.problem.reads_steps(formula.atoms());
         match (kind, &self.ctl) {
             (Kind::Invariant, _) => match self.space.run_against(formula)? {
                 Some(run) => self.case().refute(kind, formula, run, true, result),
@@ -92,7 +92,7 @@ impl Checker<'_> {
         checker: &CtlChecker,
         (path, loop_start): Path<u32>,
     ) -> Result<Run, Stop> {
-        let semantics = self.subject.semantics();
+        let semantics = self.problem.semantics();
         let successors = checker.structure.successors.successors(path[path.len() - 1] as usize);
         let needed = loop_start.is_none() && (semantics.has_fairness() || !semantics.is_total());
         let Some((rest, rest_loop)) =

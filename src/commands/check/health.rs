@@ -42,11 +42,11 @@ impl Findings {
 impl Checker<'_> {
     /// The cheap questions about the model itself, which come before any property.
     pub(super) fn first_look(&mut self) -> Result<(), Stop> {
-        let subject = self.subject;
-        if subject.is_system() {
-            let circuit = subject.circuit();
+        let problem = self.problem;
+        if problem.is_system() {
+            let circuit = problem.circuit();
             self.has_no_states = has_no_states(circuit, &self.resources)?;
-            let is_plain = subject.system().is_total() && !circuit.has_fairness();
+            let is_plain = problem.system().is_total() && !circuit.has_fairness();
             if self.has_no_states
                 || is_plain && ![Engine::Auto, Engine::Explicit].contains(&self.options.engine)
             {
@@ -62,8 +62,8 @@ impl Checker<'_> {
     }
 
     fn has_no_fair_run(&self) -> bool {
-        let trusted = self.subject.dead_ends == DeadEnds::Ignore || !self.space.has_marks();
-        let undecided = self.subject.undecided_fairness().is_some();
+        let trusted = self.problem.dead_ends == DeadEnds::Ignore || !self.space.has_marks();
+        let undecided = self.problem.undecided_fairness().is_some();
         trusted
             && !undecided
             && self.ctl.as_ref().is_some_and(|checker| checker.fair_initial().is_clear())
@@ -71,13 +71,13 @@ impl Checker<'_> {
 
     /// What the model's form and the states listed so far show.
     pub(super) fn findings(&self) -> Findings {
-        let subject = self.subject;
-        let is_total = subject.is_system() && subject.system().is_total();
+        let problem = self.problem;
+        let is_total = problem.is_system() && problem.system().is_total();
         let dead_end = match self.space.dead_end() {
             Some(path) => self.space.run(&path, None, None).ok().map(Some),
             None => (is_total || self.space.is_complete()).then_some(None),
         };
-        let never_ends = subject.dead_ends != DeadEnds::Ignore || matches!(dead_end, Some(None));
+        let never_ends = problem.dead_ends != DeadEnds::Ignore || matches!(dead_end, Some(None));
         let unfairness = match self.ctl.as_ref() {
             Some(checker) if self.has_no_fair_run() => {
                 let whole = &checker.structure;
@@ -86,14 +86,14 @@ impl Checker<'_> {
                         (chosen(&whole.justice, justice), chosen(&whole.compassion, compassion));
                     Ok(CtlChecker::new(
                         &Structure { justice, compassion, ..whole.clone() },
-                        subject.dead_ends,
+                        problem.dead_ends,
                     )
                     .fair_initial()
                     .is_clear())
                 };
-                unfairness(subject.system(), is_empty).ok().map(Some)
+                unfairness(problem.system(), is_empty).ok().map(Some)
             }
-            checker => (checker.is_some() || never_ends && subject.fairness_counts() == [0, 0])
+            checker => (checker.is_some() || never_ends && problem.fairness_counts() == [0, 0])
                 .then_some(None),
         };
         Findings { dead_end, unfairness }
@@ -104,7 +104,7 @@ impl Checker<'_> {
             let is_empty = |system| has_no_states(&Circuit::lower(&system, []), &self.resources);
             return no_properties(results)
                 .into_iter()
-                .chain([conflict(self.subject.system(), is_empty)])
+                .chain([conflict(self.problem.system(), is_empty)])
                 .collect();
         }
         self.space.unbounded().into_iter().chain(warnings(self.case(), findings, results)).collect()
@@ -170,7 +170,7 @@ fn no_properties(results: &[PropertyResult]) -> Option<Warning> {
 
 /// For a model with initial states.
 pub(super) fn warnings(
-    Case { subject, options }: Case<'_>,
+    Case { problem, options }: Case<'_>,
     findings: Findings,
     results: &[PropertyResult],
 ) -> Vec<Warning> {
@@ -179,7 +179,7 @@ pub(super) fn warnings(
     let is_temporal = |result: &&PropertyResult| result.kind != Kind::Invariant.name();
     let verdicts = results.iter().filter(is_temporal).map(|result| result.verdict).collect_vec();
     match findings.dead_end {
-        Some(Some(run)) => warn("dead-end", describe_dead_end(subject, run)),
+        Some(Some(run)) => warn("dead-end", describe_dead_end(problem, run)),
         None if results.iter().any(|result| result.verdict != Verdict::Fails) => {
             let message = "did not look beyond the first few states for dead ends, which the model might have";
             warn("dead-ends-unchecked", message.to_owned());
@@ -190,7 +190,7 @@ pub(super) fn warnings(
         Some(Some(cause)) if !verdicts.is_empty() => {
             warn("vacuous", format!("every LTL and CTL property holds, because {cause}"))
         }
-        None if subject.fairness_counts() != [0, 0]
+        None if problem.fairness_counts() != [0, 0]
             && verdicts.contains(&Verdict::Holds)
             && !verdicts.contains(&Verdict::Fails) =>
         {

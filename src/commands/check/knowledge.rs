@@ -19,7 +19,7 @@ use crate::engines::Failure;
 use crate::evidence::run_like;
 use crate::logic::beliefs::{Beliefs, Watched};
 use crate::logic::star::StarChecker;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::observation::{Observation, Views, names_matching};
 use crate::report::trace::Trace;
 use crate::runtime::error::Error;
@@ -52,12 +52,12 @@ impl Insight {
 
 /// What each agent sees. Every agent of the properties has to be among them.
 pub(super) fn agents(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &CheckOptions,
 ) -> crate::runtime::error::Result<IndexMap<String, Observation>> {
     let mut agents = IndexMap::new();
     for (name, patterns) in &options.agents {
-        let observation = Observation::new(subject, &names_matching(subject, patterns)?)?;
+        let observation = Observation::new(problem, &names_matching(problem, patterns)?)?;
         if agents.insert(name.clone(), observation).is_some() {
             return Err(Error::usage(
                 format!("the agent `{name}` is given twice"),
@@ -65,7 +65,7 @@ pub(super) fn agents(
             ));
         }
     }
-    let mut asked = subject
+    let mut asked = problem
         .properties
         .iter()
         .filter_map(|entry| entry.1.knowledge())
@@ -186,9 +186,9 @@ impl Checker<'_> {
         let agents: IndexSet<&String> = known.iter().map(|own| &own.agent).collect();
         let agent =
             |position: usize| agents.get_index_of(&known[position].agent).unwrap_or_default();
-        let observations = agents.iter().map(|&name| &self.subject.agents[name]).collect_vec();
+        let observations = agents.iter().map(|&name| &self.problem.agents[name]).collect_vec();
         let views: Vec<Vec<u32>> = (observations.iter())
-            .map(|own| own.views(self.subject, &self.space, &mut Views::default(), limits))
+            .map(|own| own.views(self.problem, &self.space, &mut Views::default(), limits))
             .try_collect()?;
         let points = &match recall {
             true => Points::with_recall(whole, &views, limits)?,

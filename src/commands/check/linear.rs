@@ -44,7 +44,7 @@ impl Checker<'_> {
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        let repeats = self.subject.dead_ends != DeadEnds::Ignore;
+        let repeats = self.problem.dead_ends != DeadEnds::Ignore;
         let Some(found) = self
             .hunt(&Hunt { formula, repeats, is_about_deadlock: false, effort, limits }, result)?
         else {
@@ -65,7 +65,7 @@ impl Checker<'_> {
         let may_shorten = self.options.engine == Engine::Auto
             && is_unsearched
             && !limits.takes_turns()
-            && self.subject.net().is_none();
+            && self.problem.net().is_none();
         if may_shorten
             && self.fits_bmc(Kind::Ltl, formula).is_ok()
             && self
@@ -87,13 +87,13 @@ impl Checker<'_> {
         if hunt.effort == 0 {
             return Ok(None);
         }
-        let (subject, atoms) = (self.subject, hunt.formula.atoms().copied().collect_vec());
+        let (problem, atoms) = (self.problem, hunt.formula.atoms().copied().collect_vec());
         let mut bits = 0..;
         let formula =
-            hunt.formula.map(|&atom| (bits.next().unwrap_or(0), subject.is_about_steps(atom)));
-        let [justice, compassion] = subject.fairness_counts();
+            hunt.formula.map(|&atom| (bits.next().unwrap_or(0), problem.is_about_steps(atom)));
+        let [justice, compassion] = problem.fairness_counts();
         let is_listed = !formula.atoms().any(|atom| atom.1)
-            && hunt.repeats == (subject.dead_ends != DeadEnds::Ignore);
+            && hunt.repeats == (problem.dead_ends != DeadEnds::Ignore);
         let automaton = &mut match Automaton::new(&Question {
             formula,
             counts: [atoms.len(), justice, compassion],
@@ -106,7 +106,7 @@ impl Checker<'_> {
         };
         hunt.limits.announce("searching with an automaton".to_owned());
         let is_total = justice + compassion == 0
-            && (subject.semantics().is_total() || hunt.repeats && !subject.is_system());
+            && (problem.semantics().is_total() || hunt.repeats && !problem.is_system());
         let outcome = match (self.ctl.as_ref().filter(|_| is_listed), self.space.net()) {
             (Some(checker), _) => {
                 let atoms =
@@ -125,7 +125,7 @@ impl Checker<'_> {
             (None, Some(explorer)) => in_net(
                 hunt,
                 explorer.moves.clone(),
-                &atoms.iter().map(|&atom| &subject.net_atoms[atom].0).collect_vec(),
+                &atoms.iter().map(|&atom| &problem.net_atoms[atom].0).collect_vec(),
                 automaton,
             ),
             (None, None) => self.in_circuit(hunt, &atoms, is_total, automaton),
@@ -150,11 +150,11 @@ impl Checker<'_> {
         is_total: bool,
         automaton: &mut Automaton,
     ) -> Result<Found, Halt> {
-        let subject = self.subject;
-        let moves = CircuitMoves::new(subject.circuit(), &self.resources).with_fairness();
+        let problem = self.problem;
+        let moves = CircuitMoves::new(problem.circuit(), &self.resources).with_fairness();
         let mut signals = atoms
             .iter()
-            .map(|&atom| (subject.probe(atom).signal, subject.is_about_steps(atom)))
+            .map(|&atom| (problem.probe(atom).signal, problem.is_about_steps(atom)))
             .collect_vec();
         signals.extend(moves.circuit.fairness().map(|signal| (signal, moves.reads_input(signal))));
         let (moves, mut effort) = (
@@ -175,7 +175,7 @@ impl Checker<'_> {
         Ok(Some(Run {
             loop_start,
             ..circuit_run(
-                subject,
+                problem,
                 moves,
                 packed(&runs.store, &path, loop_start.map(|start| path[start])),
             )?

@@ -21,7 +21,7 @@ impl Case<'_> {
             _ if self.options.robust.is_some() => Some("--robust"),
             Goal::Knowledge(_) => Some("`K`"),
             Goal::Formula(ref formula)
-                if self.subject.environment.is_some() && !formula.is_universal() =>
+                if self.problem.environment.is_some() && !formula.is_universal() =>
             {
                 Some("--environment")
             }
@@ -31,8 +31,8 @@ impl Case<'_> {
 
     /// What such a property has that cannot be taken with it.
     pub fn listed_refusal(&self, property: &Property<usize>) -> Option<String> {
-        let (subject, has_past) = (self.subject, property.formulas().any(Formula::has_past));
-        let is_open = subject.environment.is_some();
+        let (problem, has_past) = (self.problem, property.formulas().any(Formula::has_past));
+        let is_open = problem.environment.is_some();
         let is_plain = matches!(property.goal, Goal::Formula(_));
         let feature =
             self.listed_feature(property).or((is_open && !is_plain).then_some("--environment"))?;
@@ -45,10 +45,10 @@ impl Case<'_> {
                 "past operators"
             }
             _ if has_past => "past operators",
-            _ if subject.undecided(property).is_some() => "undecided labels",
-            _ if subject.reads_steps(property.atoms()) => "inputs or `next`",
+            _ if problem.undecided(property).is_some() => "undecided labels",
+            _ if problem.reads_steps(property.atoms()) => "inputs or `next`",
             _ if feature == "--environment" && property.kind == Kind::CtlStar => "CTL*",
-            _ if feature == "--environment" && subject.fairness_counts() != [0, 0] => {
+            _ if feature == "--environment" && problem.fairness_counts() != [0, 0] => {
                 "fairness constraints"
             }
             _ if feature != "CTL*" && self.options.engine == Engine::Bmc => "the engine `bmc`",
@@ -104,7 +104,7 @@ impl Checker<'_> {
                 format!("{feature} cannot honour `--dead-ends stop` where there are dead ends");
             return Err(Failure::Refused(reason));
         }
-        if kind != Kind::Invariant && self.subject.may_repeat() && self.space.has_marks() {
+        if kind != Kind::Invariant && self.problem.may_repeat() && self.space.has_marks() {
             let reason = "a dead end cannot repeat when fairness reads inputs";
             return Err(Failure::Refused(reason.to_owned()));
         }
@@ -128,7 +128,7 @@ impl Checker<'_> {
         atoms: &[usize],
         columns: &[usize],
     ) -> Result<Trace, Failure> {
-        let subject = self.subject;
+        let problem = self.problem;
         // An invariant sees a loop at each dead end, which the model may lack.
         let is_end = |position: &usize| {
             let next = path.get(position + 1).or_else(|| path.get(loop_start?));
@@ -141,10 +141,10 @@ impl Checker<'_> {
             Some(end) => self.space.run(&path[..=end], None, None)?,
             None => self.space.run(&path, loop_start, None)?,
         };
-        replay(&*subject.semantics(), &run, Claim::Possible).map_err(|_| Failure::Fault)?;
-        let mut trace = Trace::new(subject, run);
-        if subject.is_system() {
-            let (system, terms) = (subject.system(), &subject.symbolic().atoms);
+        replay(&*problem.semantics(), &run, Claim::Possible).map_err(|_| Failure::Fault)?;
+        let mut trace = Trace::new(problem, run);
+        if problem.is_system() {
+            let (system, terms) = (problem.system(), &problem.symbolic().atoms);
             focus_on(system, atoms.iter().map(|&atom| terms[atom]), columns, &mut trace);
         }
         Ok(trace)

@@ -9,7 +9,7 @@ use super::case::Case;
 use super::linear::Hunt;
 use super::{Checker, PropertyResult, Verdict};
 use crate::evidence::{Claim, replay};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::trace::Trace;
 use crate::runtime::limits::{Limits, Stop};
@@ -25,8 +25,8 @@ impl Reachability {
         Self { invariant: invariant.clone(), is_negated: false }
     }
 
-    pub fn of(subject: &Subject<'_>, kind: Kind, formula: &Formula<usize>) -> Option<Self> {
-        subject.net()?;
+    pub fn of(problem: &Problem<'_>, kind: Kind, formula: &Formula<usize>) -> Option<Self> {
+        problem.net()?;
         if kind == Kind::Invariant {
             return Some(Self::of_invariant(formula));
         }
@@ -49,7 +49,7 @@ impl Reachability {
             _ => return None,
         };
         is_negated ^= quantifier == Quantifier::Exists;
-        (invariant.is_propositional() && subject.dead_ends != DeadEnds::Ignore)
+        (invariant.is_propositional() && problem.dead_ends != DeadEnds::Ignore)
             .then_some(Self { invariant, is_negated })
     }
 }
@@ -67,7 +67,7 @@ impl Case<'_> {
         match (found, is_negated) {
             (None, false) => result.settle(Verdict::Holds),
             (None, true) => {
-                result.initial_state = Some(Trace::new(self.subject, start()?).state(0));
+                result.initial_state = Some(Trace::new(self.problem, start()?).state(0));
                 result.settle(Verdict::Fails);
             }
             (Some(run), false) => self.refute(kind, formula, run, is_shortest, result),
@@ -88,11 +88,11 @@ impl Case<'_> {
         verdict: Verdict,
         result: &mut PropertyResult,
     ) {
-        match replay(&*self.subject.semantics(), run, claim) {
+        match replay(&*self.problem.semantics(), run, claim) {
             Ok(()) => {
                 result.settle(verdict);
                 result.witness =
-                    self.options.explain.then(|| Trace::new(self.subject, run.clone()));
+                    self.options.explain.then(|| Trace::new(self.problem, run.clone()));
             }
             Err(reason) => result.blame(&format!("a witness did not replay, since {reason}")),
         }
@@ -113,7 +113,7 @@ impl Checker<'_> {
         let (found, is_shortest) = match self.space.run_against(invariant)? {
             None if !self.space.is_complete() => {
                 let is_about_deadlock =
-                    invariant.atoms().all(|&atom| self.subject.net_atoms[atom].0 == Atom::Deadlock)
+                    invariant.atoms().all(|&atom| self.problem.net_atoms[atom].0 == Atom::Deadlock)
                         && invariant.fold_propositional(
                             |value| value,
                             |_| false,
@@ -163,11 +163,15 @@ impl Checker<'_> {
         limits: &Limits,
     ) -> Result<(), Stop> {
         let (Some(explorer), Atom::Compare(sum, _)) =
-            (self.space.net(), &self.subject.net_atoms[atom].0)
+            (self.space.net(), &self.problem.net_atoms[atom].0)
         else {
             return Ok(());
         };
-        if explorer.pump.as_ref().is_some_and(|pump| sum.change(&pump.gains) > 0) {
+        if explorer
+            .self_covering
+            .as_ref()
+            .is_some_and(|self_covering| sum.change(&self_covering.gains) > 0)
+        {
             result.settle(Verdict::Value);
             (result.engine, result.value) = (Some("explicit"), Some("infinity".to_owned()));
         } else if self.space.is_complete() {

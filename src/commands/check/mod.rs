@@ -39,7 +39,7 @@ pub use options::{CheckOptions, Engine};
 pub use report::{CheckReport, PropertyResult, Verdict};
 pub use vacuity::{IdlePart, Vacuity};
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::options::{DEFAULT_BOUND, DeadEnds};
 use crate::runtime::error::{Error, Result, Warning};
@@ -88,28 +88,28 @@ pub(crate) fn check_observed(
         }
         return check_series(&model.series, options, observer);
     }
-    let mut subject = Subject::perhaps_infinite(
+    let mut problem = Problem::perhaps_infinite(
         model,
         &options.formulas,
         &options.checked_parameters(model)?,
         options.dead_ends.map(DeadEnds::internal),
         &options.limits,
     )?;
-    subject.agents = knowledge::agents(&subject, options)?;
+    problem.agents = knowledge::agents(&problem, options)?;
     if let Some(text) = &options.environment {
-        subject.environment = Some(subject.condition("--environment", text, &options.limits)?);
+        problem.environment = Some(problem.condition("--environment", text, &options.limits)?);
     }
-    subject.select(options.property.as_deref())?;
+    problem.select(options.property.as_deref())?;
     if !first_order::needs_finite_model(options.engine) && options.cluster.is_none() {
-        subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
+        problem.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
     }
     // The processes of a cluster have to stay in step, so they do nothing else.
     let open =
-        if options.cluster.is_some() { Vec::new() } else { subject.open_obligations.clone() };
+        if options.cluster.is_some() { Vec::new() } else { problem.open_obligations.clone() };
     let (mut report, settled) =
         crate::commands::obligations::beside(&open, &options.limits, |limits| {
-            check_subject(
-                subject,
+            check_problem(
+                problem,
                 &CheckOptions { limits: limits.clone(), ..options.clone() },
                 observer,
             )
@@ -124,9 +124,9 @@ fn check_series(
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
     let is_asked = |part: &&Model| {
-        let subject = Subject::new(part, &[], None, &options.limits);
+        let problem = Problem::new(part, &[], None, &options.limits);
         part.property_count() > 0
-            && subject.is_ok_and(|mut own| own.select(options.property.as_deref()).is_ok())
+            && problem.is_ok_and(|mut own| own.select(options.property.as_deref()).is_ok())
     };
     let mut asked: Vec<&Model> = series.iter().filter(is_asked).collect();
     // This one then says what is missing.
@@ -141,14 +141,14 @@ fn check_series(
     Ok(whole)
 }
 
-fn check_subject(
-    mut subject: Subject<'_>,
+fn check_problem(
+    mut problem: Problem<'_>,
     options: &CheckOptions,
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
     if let Some(cluster) = &options.cluster {
-        let results = open_results(&subject);
-        return distributed::check(Case { subject: &subject, options }, cluster, results);
+        let results = open_results(&problem);
+        return distributed::check(Case { problem: &problem, options }, cluster, results);
     }
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let is_on_circuit = match options.engine {
@@ -156,36 +156,36 @@ fn check_subject(
         Engine::Bmc | Engine::Explicit => false,
         Engine::Induction | Engine::Ic3 | Engine::Bdd | Engine::Smt | Engine::Abstract => true,
     };
-    if is_on_circuit && subject.net().is_some() {
+    if is_on_circuit && problem.net().is_some() {
         let capacities =
-            Space::whole(&subject, false, &resources)?.net().map(NetExplorer::capacities);
-        subject.set_counters(
+            Space::whole(&problem, false, &resources)?.net().map(NetExplorer::capacities);
+        problem.set_counters(
             capacities.unwrap_or_default(),
-            subject.dead_ends != kripke::DeadEnds::Ignore,
+            problem.dead_ends != kripke::DeadEnds::Ignore,
         );
     } else {
-        subject.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
+        problem.count_up_to(options.bound.unwrap_or(DEFAULT_BOUND));
     }
-    let mut results = open_results(&subject);
+    let mut results = open_results(&problem);
     results.iter().for_each(&mut *observer);
-    if let Some(product) = &subject.model.product {
-        for (result, (_, property)) in results.iter_mut().zip(&subject.properties) {
+    if let Some(product) = &problem.model.product {
+        for (result, (_, property)) in results.iter_mut().zip(&problem.properties) {
             let started = Instant::now();
-            tuples::decide(Case { subject: &subject, options }, product, property, result);
+            tuples::decide(Case { problem: &problem, options }, product, property, result);
             result.seconds += started.elapsed().as_secs_f64();
             observer(result);
         }
     }
-    let mut warnings = match first_order::is_wanted(&subject, options) {
-        true => first_order::run(&mut subject, options, &mut results, observer)?,
-        false => run_finite(&subject, options, is_on_circuit, &mut results, observer),
+    let mut warnings = match first_order::is_wanted(&problem, options) {
+        true => first_order::run(&mut problem, options, &mut results, observer)?,
+        false => run_finite(&problem, options, is_on_circuit, &mut results, observer),
     };
     if options.vacuity {
-        let mut find = || vacuity::find_idle_parts(&subject, options, &mut results);
+        let mut find = || vacuity::find_idle_parts(&problem, options, &mut results);
         warnings.extend(unless_failed("--vacuity", || find().map(|()| Vec::new())));
     }
     if options.explain {
-        let find = || witnesses::find_witnesses(&subject, options, &mut results);
+        let find = || witnesses::find_witnesses(&problem, options, &mut results);
         warnings.extend(unless_failed("--explain", find));
     }
     Ok(CheckReport::new(warnings, options, results))
@@ -202,26 +202,26 @@ fn unless_failed(option: &str, work: impl FnOnce() -> Result<Vec<Warning>>) -> V
 
 /// Gives the warnings.
 fn run_finite(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &CheckOptions,
     is_on_circuit: bool,
     results: &mut [PropertyResult],
     observer: Observer<'_>,
 ) -> Vec<Warning> {
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let case = Case { subject, options };
+    let case = Case { problem, options };
     let is_about_markings = |(_, property): &(usize, Property<usize>)| {
-        subject.undecided(property).is_none()
+        problem.undecided(property).is_none()
             && case.listed_feature(property).is_none()
             && property
                 .formulas()
-                .all(|formula| Reachability::of(subject, property.kind, formula).is_some())
+                .all(|formula| Reachability::of(problem, property.kind, formula).is_some())
     };
-    let has_edges = subject.net().is_none() || !subject.properties.iter().all(is_about_markings);
+    let has_edges = problem.net().is_none() || !problem.properties.iter().all(is_about_markings);
     let mut checker = Checker {
-        subject,
+        problem,
         options,
-        space: Space::new(subject, has_edges, &resources),
+        space: Space::new(problem, has_edges, &resources),
         has_edges,
         resources,
         ctl: None,
@@ -230,18 +230,18 @@ fn run_finite(
     };
     let is_ready = checker.first_look().is_ok();
     let is_auto = options.engine == Engine::Auto && !is_on_circuit;
-    let is_large = subject.is_system() && !checker.space.is_complete() && !checker.has_no_states;
+    let is_large = problem.is_system() && !checker.space.is_complete() && !checker.has_no_states;
     if is_ready && !is_on_circuit && !(is_auto && is_large) {
         Schedule { results, observer, finished: Default::default() }.run(&mut checker);
     }
     let mut findings = checker.findings();
-    if is_ready && (is_on_circuit || is_auto && subject.net().is_none()) {
+    if is_ready && (is_on_circuit || is_auto && problem.net().is_none()) {
         let listing = (is_auto && is_large)
             .then_some(|board: &Board<'_>, limits: &Limits| checker.list_beside(board, limits));
         portfolio::run(case, results, observer, &mut findings, listing);
         if is_auto && is_large {
             let others = (0..results.len())
-                .filter(|&position| case.listed_feature(&subject.properties[position].1).is_none());
+                .filter(|&position| case.listed_feature(&problem.properties[position].1).is_none());
             let finished =
                 others.flat_map(|position| Stage::ALL.map(|stage| (position, stage))).collect();
             Schedule { results, observer, finished }.run(&mut checker);
@@ -258,11 +258,11 @@ fn run_finite(
             ),
         }
     }
-    [subject.warnings.clone(), checker.warnings(findings, results)].concat()
+    [problem.warnings.clone(), checker.warnings(findings, results)].concat()
 }
 
-fn open_results(subject: &Subject<'_>) -> Vec<PropertyResult> {
-    subject
+fn open_results(problem: &Problem<'_>) -> Vec<PropertyResult> {
+    problem
         .properties
         .iter()
         .map(|(index, property)| PropertyResult::open(*index, property))
@@ -274,10 +274,10 @@ pub(crate) fn check_symbolically(
     model: &Model,
     options: &CheckOptions,
 ) -> Result<Vec<PropertyResult>> {
-    let subject = &Subject::new(model, &[], None, &options.limits)?;
-    let (mut results, findings) = (open_results(subject), &mut Findings::nothing_to_find());
+    let problem = &Problem::new(model, &[], None, &options.limits)?;
+    let (mut results, findings) = (open_results(problem), &mut Findings::nothing_to_find());
     portfolio::run(
-        Case { subject, options },
+        Case { problem, options },
         &mut results,
         &mut |_| {},
         findings,
@@ -288,7 +288,7 @@ pub(crate) fn check_symbolically(
 
 /// The engines that list states, and bounded model checking.
 struct Checker<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     options: &'a CheckOptions,
     resources: Resources,
     space: Space<'a>,
@@ -301,12 +301,12 @@ struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     fn case(&self) -> Case<'a> {
-        Case { subject: self.subject, options: self.options }
+        Case { problem: self.problem, options: self.options }
     }
 
     fn explore(&mut self, effort: usize, limits: &Limits) -> std::result::Result<(), Stop> {
         if self.space.explore(effort, limits)? && self.has_edges && self.ctl.is_none() {
-            self.ctl = Some(CtlChecker::new(&self.space.structure()?, self.subject.dead_ends));
+            self.ctl = Some(CtlChecker::new(&self.space.structure()?, self.problem.dead_ends));
         }
         Ok(())
     }

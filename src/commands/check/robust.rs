@@ -73,7 +73,7 @@ impl Checker<'_> {
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Failure> {
-        let Some(parts) = Parts::of(self.subject, property) else { return Ok(()) };
+        let Some(parts) = Parts::of(self.problem, property) else { return Ok(()) };
         let Some(written) = property.formulas().next() else { return Ok(()) };
         let formula =
             &if property.kind == Kind::Invariant { written.globally() } else { written.clone() }

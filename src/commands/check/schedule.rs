@@ -63,7 +63,7 @@ impl Schedule<'_> {
             let parts =
                 if is_complete { (open.len() - turn).min(2) } else { open.len() - turn + spare };
             let (property, result) =
-                (&checker.subject.properties[position].1, &mut self.results[position]);
+                (&checker.problem.properties[position].1, &mut self.results[position]);
             if checker.decide(property, stage, result, &checker.options.limits.share(parts)).is_ok()
             {
                 self.finished.extend(
@@ -81,15 +81,17 @@ impl Schedule<'_> {
         let has_rivals = !self.open(Stage::Early).is_empty()
             || self.open(Stage::Late).iter().any(|&position| checker.has_late_chance(position));
         let limits = checker.options.limits.share(1 + spare * usize::from(has_rivals));
-        let efforts = if checker.subject.net().is_some() { NET_EFFORTS } else { SYSTEM_EFFORTS };
+        let efforts = if checker.problem.net().is_some() { NET_EFFORTS } else { SYSTEM_EFFORTS };
         for effort in efforts
             .iter()
             .copied()
             .chain((checker.options.engine == Engine::Explicit).then_some(usize::MAX))
         {
             let mut open = self.open(Stage::Explored);
-            open.retain(|&position| checker.is_listable(&checker.subject.properties[position].1));
-            if open.is_empty() || checker.space.pump().is_some() && effort > UNBOUNDED_EFFORT {
+            open.retain(|&position| checker.is_listable(&checker.problem.properties[position].1));
+            if open.is_empty()
+                || checker.space.self_covering().is_some() && effort > UNBOUNDED_EFFORT
+            {
                 return;
             }
             if checker.space.has_spent(effort) {
@@ -109,7 +111,7 @@ impl Checker<'_> {
     /// Lists states beside other engines, and answers what they have not once all are found.
     pub(super) fn list_beside(&mut self, board: &Board<'_>, limits: &Limits) {
         let (properties, effort) =
-            (&self.subject.properties, SYSTEM_EFFORTS[SYSTEM_EFFORTS.len() - 1]);
+            (&self.problem.properties, SYSTEM_EFFORTS[SYSTEM_EFFORTS.len() - 1]);
         let mut positions = Vec::from_iter(0..properties.len());
         positions.retain(|&position| self.is_listable(&properties[position].1));
         if !positions.is_empty() && self.explore(effort, limits).is_ok() && self.space.is_complete()

@@ -17,7 +17,7 @@ use rustc_hash::FxHashSet;
 
 use super::case::Case;
 use super::{Engine, PropertyResult, Verdict};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::solvers::Resources;
@@ -42,9 +42,9 @@ pub(super) fn decide(
     property: &Property<usize>,
     result: &mut PropertyResult,
 ) -> Option<()> {
-    let (Case { subject, options }, formula) = (case, property.formulas().next()?);
+    let (Case { problem, options }, formula) = (case, property.formulas().next()?);
     let is_wanted = [Engine::Auto, Engine::Explicit].contains(&options.engine) && !options.certify;
-    (is_wanted && !subject.system().has_fairness() && case.listed_feature(property).is_none())
+    (is_wanted && !problem.system().has_fairness() && case.listed_feature(property).is_none())
         .then_some(())?;
     let (body, is_sought) = match formula[formula.root()] {
         _ if property.kind == Kind::Invariant => (formula.root(), false),
@@ -56,13 +56,13 @@ pub(super) fn decide(
         _ => (formula.always_node()?, false),
     };
     let Node::Atom(atom) = formula[body] else { return None };
-    let models = components(subject, product, (subject.symbolic().atoms[atom], is_sought))?;
+    let models = components(problem, product, (problem.symbolic().atoms[atom], is_sought))?;
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let subjects: Vec<_> = models
+    let problems: Vec<_> = models
         .iter()
-        .map(|model| Subject::new(model, &[], None, &resources.limits).ok())
+        .map(|model| Problem::new(model, &[], None, &resources.limits).ok())
         .collect::<Option<_>>()?;
-    let mut spaces = subjects.iter().map(|own| Space::new(own, true, &resources)).collect_vec();
+    let mut spaces = problems.iter().map(|own| Space::new(own, true, &resources)).collect_vec();
     let listed = |space: &mut Space<'_>| {
         (space.explore(EFFORT, &resources.limits).ok()? && space.dead_end().is_none())
             .then_some(())?;
@@ -110,11 +110,11 @@ fn conjuncts(terms: &Terms, whole: (TermId, bool)) -> Vec<(TermId, bool)> {
 
 /// Each component, with its share of the tuple as its only atom.
 fn components(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     product: &Product,
     tuple: (TermId, bool),
 ) -> Option<Vec<Model>> {
-    let (whole, ranges) = (subject.system(), product.variables());
+    let (whole, ranges) = (problem.system(), product.variables());
     let mut shares = vec![Vec::new(); ranges.len()];
     for conjunct in conjuncts(&whole.terms, tuple) {
         let owner = |id: TermId| match whole.terms[id] {

@@ -30,7 +30,7 @@ impl Checker<'_> {
         });
         let (checker, form) =
             plain.as_ref().map_or((whole, formula), |(checker, form)| (checker, form));
-        let mut partial = Partial::new(self.subject, &self.space, checker, form, limits);
+        let mut partial = Partial::new(self.problem, &self.space, checker, form, limits);
         result.engine = Some("explicit");
         match partial.truth(&[])? {
             Truth::True => result.settle(Verdict::Holds),
@@ -44,7 +44,7 @@ impl Checker<'_> {
                     }
                     path => path.map(|path| self.going_on(checker, path)).transpose()?,
                 };
-                let start = Trace::new(self.subject, self.space.run(&failing[..1], None, None)?);
+                let start = Trace::new(self.problem, self.space.run(&failing[..1], None, None)?);
                 result.settle(Verdict::Fails);
                 result.initial_state = Some(start.state(0));
                 if let Some(trace) =

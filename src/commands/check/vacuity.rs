@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::variants::{MOST_OCCURRENCES, Occurrence, occurrences, passes, variant, verdicts};
 use super::{CheckOptions, PropertyResult, Verdict};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::report::explain::Parts;
 use crate::runtime::error::Result;
 
@@ -37,11 +37,11 @@ pub struct IdlePart {
 }
 
 pub(super) fn find_idle_parts(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &CheckOptions,
     results: &mut [PropertyResult],
 ) -> Result<()> {
-    let mut passes = passes(subject, results, true);
+    let mut passes = passes(problem, results, true);
     let trees: Vec<Vec<Occurrence>> = passes.iter().map(|pass| occurrences(&pass.2.0)).collect();
     let mut known: Vec<Vec<Option<Verdict>>> =
         trees.iter().map(|tree| vec![None; tree.len()]).collect();
@@ -69,7 +69,7 @@ pub(super) fn find_idle_parts(
         let formula = |&(pass, position): &(usize, usize)| {
             (passes[pass].1, variant(&passes[pass].2.0, &trees[pass], position))
         };
-        let answers = verdicts(subject, options, &Vec::from_iter(asked.iter().map(formula)))?;
+        let answers = verdicts(problem, options, &Vec::from_iter(asked.iter().map(formula)))?;
         asked
             .into_iter()
             .zip(answers)

@@ -3,8 +3,8 @@
 use kripkit_model::formula::{Connective, Formula, FormulaBuilder, Node, NodeId};
 use kripkit_model::property::Kind;
 
-use super::{CheckOptions, PropertyResult, Verdict, check_subject};
-use crate::problem::Subject;
+use super::{CheckOptions, PropertyResult, Verdict, check_problem};
+use crate::problem::Problem;
 use crate::report::explain::Parts;
 use crate::runtime::error::Result;
 
@@ -80,9 +80,9 @@ pub(super) fn variant(formula: &Written, all: &[Occurrence], position: usize) ->
     builder.finish(root)
 }
 
-/// Checks further formulas on the subject's model.
+/// Checks further formulas on the problem's model.
 pub(super) fn verdicts(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &CheckOptions,
     formulas: &[(Kind, Written)],
 ) -> Result<Vec<PropertyResult>> {
@@ -97,25 +97,25 @@ pub(super) fn verdicts(
         is_auxiliary: true,
         ..options.clone()
     };
-    let subject =
-        subject.asking(formulas.iter().map(|(kind, formula)| (*kind, formula.map(|atom| atom.0))));
-    Ok(check_subject(subject, options, &mut |_| {})?.properties)
+    let problem =
+        problem.asking(formulas.iter().map(|(kind, formula)| (*kind, formula.map(|atom| atom.0))));
+    Ok(check_problem(problem, options, &mut |_| {})?.properties)
 }
 
 /// Each property that holds, with its parts.
 pub(super) fn passes<'a>(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     results: &'a mut [PropertyResult],
     is_opened: bool,
 ) -> Vec<(&'a mut PropertyResult, Kind, Parts)> {
     let holding = results
         .iter_mut()
-        .zip(&subject.properties)
+        .zip(&problem.properties)
         .filter(|entry| entry.0.verdict == Verdict::Holds);
     holding
         .filter_map(|(result, (_, property))| {
             let opened = property.opened.clone().filter(|_| is_opened).map(Parts);
-            Some((result, property.kind, opened.or_else(|| Parts::of(subject, property))?))
+            Some((result, property.kind, opened.or_else(|| Parts::of(problem, property))?))
         })
         .collect()
 }

@@ -7,18 +7,18 @@ use kripkit_model::property::Kind;
 
 use super::variants::{Written, occurrences, passes, variant, verdicts};
 use super::{CheckOptions, Engine, PropertyResult, Verdict};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::options::DEFAULT_BOUND;
 use crate::report::explain::Parts;
 use crate::runtime::error::{Result, Warning};
 
 /// Gives each pass that speaks of all runs a fair lasso: one where its last atom matters, if there is one.
 pub(super) fn find_witnesses(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &CheckOptions,
     results: &mut [PropertyResult],
 ) -> Result<Vec<Warning>> {
-    let (mut passes, mut warnings) = (passes(subject, results, false), Vec::new());
+    let (mut passes, mut warnings) = (passes(problem, results, false), Vec::new());
     passes.retain(|(result, _, parts)| {
         result.evidence.is_none() && result.witness.is_none() && parts.0.is_linear()
     });
@@ -42,12 +42,12 @@ pub(super) fn find_witnesses(
         bound: options.bound.or(Some(DEFAULT_BOUND)),
         ..options.clone()
     };
-    let answers = verdicts(subject, options, &asked)?;
+    let answers = verdicts(problem, options, &asked)?;
     for ((result, kind, parts), answers) in passes.into_iter().zip(answers.chunks(2)) {
         result.witness = answers.iter().find_map(|answer| answer.trace.clone());
         let parts = parts.on_runs(kind);
         if let Some(witness) = &mut result.witness {
-            parts.focus(subject, witness, options.illustrate);
+            parts.focus(problem, witness, options.illustrate);
         } else {
             let reason =
                 answers[1].reason.as_deref().filter(|_| answers[1].verdict == Verdict::Unknown);

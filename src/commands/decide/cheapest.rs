@@ -7,7 +7,7 @@ use itertools::Itertools;
 use kripkit_encodings::clauses::Literal;
 use kripkit_model::circuit::{Gates, Signal};
 
-use super::judge::Lesson;
+use super::oracle::LearnedClause;
 use super::rules::{Rules, Set};
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
@@ -66,8 +66,8 @@ impl Cheapest {
         }
     }
 
-    pub fn learn(&mut self, lesson: &Lesson) {
-        let clause = lesson
+    pub fn learn(&mut self, clause: &LearnedClause) {
+        let clause = clause
             .iter()
             .map(|&(decision, is_taken)| {
                 self.solver.literal(&self.gates, self.taken[decision].invert_if(!is_taken))

@@ -3,11 +3,11 @@
 use kripkit_model::formula::Formula;
 
 use super::binding::Binding;
-use super::judge::{self, Judge};
+use super::oracle::{self, SpaceOracle};
 use super::witness;
 use crate::evidence::{Claim, replay};
 use crate::logic::partial::Truth;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::report::explain::describe_dead_end;
 use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result, Warning};
@@ -27,28 +27,28 @@ pub(super) enum Obstacle {
 }
 
 pub(super) struct Explored<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     space: Space<'a>,
     checker: CtlChecker,
 }
 
 impl<'a> Explored<'a> {
-    /// The subject has one property, which is CTL.
+    /// The problem has one property, which is CTL.
     pub fn new(
-        subject: &'a Subject<'a>,
+        problem: &'a Problem<'a>,
         resources: &Resources,
     ) -> std::result::Result<Self, Obstacle> {
-        let mut space = Space::new(subject, true, resources);
-        let effort = if subject.is_system() { SYSTEM_EFFORT } else { usize::MAX };
+        let mut space = Space::new(problem, true, resources);
+        let effort = if problem.is_system() { SYSTEM_EFFORT } else { usize::MAX };
         if !space.explore(effort, &resources.limits).map_err(Obstacle::Limit)? {
             return Err(space.unbounded().map_or(Obstacle::TooMany, Obstacle::Unbounded));
         }
         let structure = space.structure().map_err(Obstacle::Limit)?;
-        Ok(Self { subject, space, checker: CtlChecker::new(&structure, subject.dead_ends) })
+        Ok(Self { problem, space, checker: CtlChecker::new(&structure, problem.dead_ends) })
     }
 
     fn formula(&self) -> &Formula<usize> {
-        self.subject.properties[0].1.formulas().next().expect("the property is a formula")
+        self.problem.properties[0].1.formulas().next().expect("the property is a formula")
     }
 
     pub fn has_fair_run(&self) -> bool {
@@ -57,31 +57,31 @@ impl<'a> Explored<'a> {
 
     pub fn dead_end(&self) -> Option<Warning> {
         let run = self.space.run(&self.space.dead_end()?, None, None).ok()?;
-        Some(Warning { code: "dead-end", message: describe_dead_end(self.subject, run) })
+        Some(Warning { code: "dead-end", message: describe_dead_end(self.problem, run) })
     }
 
-    pub fn judge<'b>(
+    pub fn oracle<'b>(
         &'b self,
         binding: &'b Binding,
         limits: &'b Limits,
-    ) -> std::result::Result<Box<dyn Judge + 'b>, Stop> {
-        judge::new(self.subject, &self.space, &self.checker, self.formula(), binding, limits)
+    ) -> std::result::Result<Box<dyn SpaceOracle + 'b>, Stop> {
+        oracle::new(self.problem, &self.space, &self.checker, self.formula(), binding, limits)
     }
 
-    /// A run under a sufficient set. A judge that has kept nothing from the search confirms the set
+    /// A run under a sufficient set. An oracle that has kept nothing from the search confirms the set
     /// first, even if time is up.
     pub fn confirm(&self, binding: &Binding, set: &[usize]) -> Result<Trace> {
         let unlimited = Limits::default();
-        let mut judge = self.judge(binding, &unlimited)?;
-        if !self.has_fair_run() || judge.truth(set)? != Truth::True {
+        let mut oracle = self.oracle(binding, &unlimited)?;
+        if !self.has_fair_run() || oracle.truth(set)? != Truth::True {
             return Err(Error::fault("the decisions did not pass their check"));
         }
-        let (labels, start) = judge.proof(set)?;
+        let (labels, start) = oracle.proof(set)?;
         let (path, loop_start) = witness::path(&self.checker, self.formula(), &labels, start);
         let run = self.space.run(&path, loop_start, None)?;
-        replay(&*self.subject.semantics(), &run, Claim::Possible).map_err(|reason| {
+        replay(&*self.problem.semantics(), &run, Claim::Possible).map_err(|reason| {
             Error::fault(&format!("the witness did not replay, since {reason}"))
         })?;
-        Ok(Trace::new(self.subject, run))
+        Ok(Trace::new(self.problem, run))
     }
 }

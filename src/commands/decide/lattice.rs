@@ -7,50 +7,50 @@ use std::collections::BinaryHeap;
 use kripkit_model::decisions::Cost;
 use rustc_hash::FxHashSet;
 
-use super::Findings;
-use super::judge::Oracle;
+use super::Progress;
+use super::oracle::Oracle;
 use super::rules::{Rules, Set, includes};
 use crate::logic::partial::Truth;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
 
-/// Says whether it came to an end within `patience` sets.
+/// Says whether it came to an end within `budget_of_sets` sets.
 pub(super) fn search(
-    judge: &mut dyn Oracle,
+    oracle: &mut dyn Oracle,
     rules: &Rules,
     all: bool,
-    patience: usize,
+    budget_of_sets: usize,
     limits: &Limits,
-    findings: &mut Findings,
+    progress: &mut Progress,
 ) -> Result<bool, Stop> {
     let (mut queue, mut queued) =
         (BinaryHeap::from([Reverse((Cost(0), 0, Set::new()))]), FxHashSet::default());
-    let known = &mut findings.explored;
+    let known = &mut progress.explored;
     while let Some(Reverse((cost, _, set))) = queue.pop() {
         limits.check()?;
-        if findings.fatal.iter().chain(&findings.sufficient).any(|smaller| includes(&set, smaller))
+        if progress.fatal.iter().chain(&progress.sufficient).any(|smaller| includes(&set, smaller))
         {
             continue;
         }
-        if known.len() >= patience {
+        if known.len() >= budget_of_sets {
             return Ok(false);
         }
         limits.announce(format!("checking sets of cost {cost}"));
         let mut truth = |set: &[usize]| {
             let set: Set = itertools::sorted(set.iter().copied()).collect();
-            let truth = known.get(&set).map_or_else(|| judge.truth(&set), |&truth| Ok(truth))?;
+            let truth = known.get(&set).map_or_else(|| oracle.truth(&set), |&truth| Ok(truth))?;
             known.insert(set, truth);
             Ok::<_, Stop>(truth)
         };
         match truth(&set)? {
             Truth::True => {
-                findings.sufficient.push(set);
+                progress.sufficient.push(set);
                 if !all {
                     break;
                 }
             }
             Truth::False => {
-                findings.fatal.push(minimise(&set, |part| Ok(truth(part)? == Truth::False))?)
+                progress.fatal.push(minimise(&set, |part| Ok(truth(part)? == Truth::False))?)
             }
             Truth::Unknown => {
                 for decision in 0..rules.costs.len() {

@@ -6,33 +6,33 @@ use rustc_hash::FxHashMap;
 
 use super::binding::Binding;
 use super::explored::{Explored, Obstacle};
-use super::judge::{Judge, Lesson, Oracle};
+use super::oracle::{LearnedClause, Oracle, SpaceOracle};
 use super::rules::Set;
 use crate::logic::partial::{Settlement, Truth};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Body;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 
-/// Gives `work` the subject as it starts under a set of decisions.
+/// Gives `work` the problem as it starts under a set of decisions.
 pub(super) fn under<T>(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     binding: &Binding,
     set: &[usize],
-    work: impl FnOnce(&Subject<'_>) -> T,
+    work: impl FnOnce(&Problem<'_>) -> T,
 ) -> T {
-    let mut model = subject.model.clone();
+    let mut model = problem.model.clone();
     if let Body::Net(net) = &mut model.body {
         binding.tokens(set).for_each(|(place, count)| net.initial[place] = count);
     }
-    let mut marked = subject.only(0);
+    let mut marked = problem.only(0);
     marked.model = &model;
     work(&marked)
 }
 
 pub(super) struct ByMarkings<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     binding: &'a Binding,
     resources: &'a Resources,
     /// Sets that settle the same things need one search between them.
@@ -43,9 +43,9 @@ pub(super) struct ByMarkings<'a> {
 }
 
 impl<'a> ByMarkings<'a> {
-    pub fn new(subject: &'a Subject<'a>, binding: &'a Binding, resources: &'a Resources) -> Self {
+    pub fn new(problem: &'a Problem<'a>, binding: &'a Binding, resources: &'a Resources) -> Self {
         Self {
-            subject,
+            problem,
             binding,
             resources,
             known: FxHashMap::default(),
@@ -54,19 +54,19 @@ impl<'a> ByMarkings<'a> {
         }
     }
 
-    /// Puts a question to the judge of the set's marking, unless that has no fair run or no bound.
+    /// Puts a question to the oracle of the set's marking, unless that has no fair run or no bound.
     fn ask<T>(
         &mut self,
         set: &[usize],
-        question: impl FnOnce(&mut dyn Judge) -> Result<T, Stop>,
+        question: impl FnOnce(&mut dyn SpaceOracle) -> Result<T, Stop>,
     ) -> Result<Option<T>, Stop> {
-        let Self { subject, binding, resources, checks, unbounded, .. } = self;
-        under(subject, binding, set, |marked| {
+        let Self { problem, binding, resources, checks, unbounded, .. } = self;
+        under(problem, binding, set, |marked| {
             match Explored::new(marked, resources) {
                 Ok(explored) if explored.has_fair_run() => {
-                    let mut judge = explored.judge(binding, &resources.limits)?;
-                    let answer = question(&mut *judge);
-                    *checks += judge.checks();
+                    let mut oracle = explored.oracle(binding, &resources.limits)?;
+                    let answer = question(&mut *oracle);
+                    *checks += oracle.checks();
                     return answer.map(Some);
                 }
                 Ok(_) => {}
@@ -95,7 +95,7 @@ impl Oracle for ByMarkings<'_> {
         let settled = settled.copied().sorted().collect_vec();
         let truth = match self.known.get(&settled) {
             Some(&truth) => Some(truth),
-            None => self.ask(set, |judge| judge.truth(set))?,
+            None => self.ask(set, |oracle| oracle.truth(set))?,
         };
         self.known.extend(truth.map(|truth| (settled, truth)));
         Ok(match truth {
@@ -105,13 +105,15 @@ impl Oracle for ByMarkings<'_> {
         })
     }
 
-    /// A sufficient set has another marking, or else meets the lesson of this one.
-    fn lesson(&mut self, set: &[usize], others: &[usize]) -> Result<Option<Lesson>, Stop> {
-        let answer = self.ask(set, |judge| judge.lesson(set, others))?;
-        let Some(mut lesson) = answer.unwrap_or(Some(Lesson::new())) else { return Ok(None) };
+    /// A sufficient set has another marking, or else meets the clause of this one.
+    fn clause(&mut self, set: &[usize], others: &[usize]) -> Result<Option<LearnedClause>, Stop> {
+        let answer = self.ask(set, |oracle| oracle.clause(set, others))?;
+        let Some(mut clause) = answer.unwrap_or(Some(LearnedClause::new())) else {
+            return Ok(None);
+        };
         let marking = set.iter().filter(|&&own| self.binding.tokens(&[own]).next().is_some());
-        lesson.extend(marking.map(|&decision| (decision, false)));
-        lesson.extend(self.further(set).map(|decision| (decision, true)));
-        Ok(Some(lesson.into_iter().unique().collect()))
+        clause.extend(marking.map(|&decision| (decision, false)));
+        clause.extend(self.further(set).map(|decision| (decision, true)));
+        Ok(Some(clause.into_iter().unique().collect()))
     }
 }

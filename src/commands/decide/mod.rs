@@ -5,9 +5,9 @@ mod binding;
 mod cheapest;
 mod explored;
 mod guided;
-mod judge;
 mod lattice;
 mod markings;
+mod oracle;
 mod report;
 mod rules;
 mod witness;
@@ -24,7 +24,7 @@ use kripkit_model::source::{Source, Span};
 pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
 
 use crate::logic::partial::Truth;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::problem::options::DeadEnds;
@@ -35,12 +35,12 @@ use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
 use binding::Binding;
 use explored::{Explored, Obstacle};
-use judge::Oracle;
 use markings::ByMarkings;
+use oracle::Oracle;
 use rules::{Rules, Set};
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
-const LATTICE_PATIENCE: usize = 300;
+const LATTICE_BUDGET: usize = 300;
 
 /// Design decisions with their costs, and perhaps the property that they have to meet.
 #[derive(Clone, Debug)]
@@ -60,7 +60,7 @@ impl Decisions {
 
 /// What a search has come to.
 #[derive(Default)]
-struct Findings {
+struct Progress {
     /// Minimal sufficient sets, best first.
     sufficient: Vec<Set>,
     /// Sets that make the property false, or leave no run, whatever else is decided.
@@ -103,7 +103,7 @@ pub fn decide(
     };
     let budget = options.budget.as_deref().map(Cost::parse).transpose().map_err(Diagnostic::new)?;
     let (binding, written) = (Binding::new(model, &decisions.list)?, &property.0.formula);
-    let subject = Subject::with_parameters(
+    let problem = Problem::with_parameters(
         model,
         std::slice::from_ref(&property),
         &binding.parameters,
@@ -111,39 +111,39 @@ pub fn decide(
         &options.limits,
     )?;
     let (Goal::Formula(_), Kind::Ctl) =
-        (&subject.properties[0].1.goal, subject.properties[0].1.kind)
+        (&problem.properties[0].1.goal, problem.properties[0].1.kind)
     else {
         return Err(written
             .error("decisions are checked against CTL")
             .hint("give each of `X`, `F`, `G` and `U` an `A` or an `E`")
             .into());
     };
-    if let Some(reason) = subject.undecided_fairness() {
+    if let Some(reason) = problem.undecided_fairness() {
         return Err(Error::usage(reason, "fairness has to be decided in the model"));
     }
-    if let Some(net) = subject.net() {
+    if let Some(net) = problem.net() {
         // The file's own property accounts for its names, even when another takes its place.
         let properties = decisions.property.iter().chain([&property.0]).cloned();
         binding.refuse_idle_parameters(net, &decisions.list, properties)?;
     }
     let report = DecideReport::open(
-        [subject.warnings.clone(), binding.warnings.clone()].concat(),
+        [problem.warnings.clone(), binding.warnings.clone()].concat(),
         options.dead_ends,
     );
-    let problem = Problem {
+    let task = Task {
         decisions: &decisions.list,
         rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
         binding,
         options,
         resources: Resources { solver: options.solver, limits: options.limits.clone() },
     };
-    match problem.binding.sets_places() {
-        true => problem.on_each_marking(&subject, report),
-        false => problem.on_one_space(&subject, report),
+    match task.binding.sets_places() {
+        true => task.on_each_marking(&problem, report),
+        false => task.on_one_space(&problem, report),
     }
 }
 
-struct Problem<'a> {
+struct Task<'a> {
     decisions: &'a [Decision],
     binding: Binding,
     rules: Rules,
@@ -151,13 +151,13 @@ struct Problem<'a> {
     resources: Resources,
 }
 
-impl Problem<'_> {
+impl Task<'_> {
     fn on_one_space(
         &self,
-        subject: &Subject<'_>,
+        problem: &Problem<'_>,
         mut report: DecideReport,
     ) -> Result<DecideReport> {
-        let explored = match Explored::new(subject, &self.resources) {
+        let explored = match Explored::new(problem, &self.resources) {
             Ok(explored) => explored,
             Err(Obstacle::Limit(stop)) => return Ok(report.unknown(stop.to_string())),
             Err(Obstacle::TooMany) => {
@@ -177,31 +177,32 @@ impl Problem<'_> {
                     .to_owned(),
             ));
         }
-        let mut findings = Findings::default();
-        let outcome = explored.judge(&self.binding, &self.options.limits).and_then(|mut judge| {
-            let outcome = self.search(&mut *judge, &mut findings);
-            report.checked = judge.checks();
-            outcome?;
-            report.undecided =
-                if findings.sufficient.is_empty() { judge.unsettled()? } else { Vec::new() };
-            Ok(())
-        });
-        if let Some(best) = findings.sufficient.first() {
+        let mut progress = Progress::default();
+        let outcome =
+            explored.oracle(&self.binding, &self.options.limits).and_then(|mut oracle| {
+                let outcome = self.search(&mut *oracle, &mut progress);
+                report.checked = oracle.checks();
+                outcome?;
+                report.undecided =
+                    if progress.sufficient.is_empty() { oracle.unsettled()? } else { Vec::new() };
+                Ok(())
+            });
+        if let Some(best) = progress.sufficient.first() {
             report.trace = Some(explored.confirm(&self.binding, best)?);
         }
-        self.conclude(&findings, outcome, report)
+        self.conclude(&progress, outcome, report)
     }
 
     fn on_each_marking(
         &self,
-        subject: &Subject<'_>,
+        problem: &Problem<'_>,
         mut report: DecideReport,
     ) -> Result<DecideReport> {
-        let (mut oracle, mut findings) =
-            (ByMarkings::new(subject, &self.binding, &self.resources), Findings::default());
-        let outcome = self.search(&mut oracle, &mut findings);
+        let (mut oracle, mut progress) =
+            (ByMarkings::new(problem, &self.binding, &self.resources), Progress::default());
+        let outcome = self.search(&mut oracle, &mut progress);
         report.checked = oracle.checks;
-        let best = findings.sufficient.first();
+        let best = progress.sufficient.first();
         let unbounded = oracle.unbounded.into_iter().filter(|own| self.rules.allows(&own.0));
         if let Some((set, warning)) = unbounded.min_by_key(|own| self.rules.cost(&own.0)) {
             let names = |set: &Set| format!("{{{}}}", self.named(set).decisions.join(", "));
@@ -220,31 +221,32 @@ impl Problem<'_> {
         }
         if let Some(best) = best {
             let resources = Resources { solver: self.options.solver, limits: Limits::default() };
-            markings::under(subject, &self.binding, best, |marked| {
+            markings::under(problem, &self.binding, best, |marked| {
                 let explored = Explored::new(marked, &resources)
                     .map_err(|_| Error::fault("the markings were not found again"))?;
                 report.warnings.extend(explored.dead_end());
                 explored.confirm(&self.binding, best).map(|trace| report.trace = Some(trace))
             })?;
         }
-        self.conclude(&findings, outcome, report)
+        self.conclude(&progress, outcome, report)
     }
 
     fn search(
         &self,
         oracle: &mut dyn Oracle,
-        findings: &mut Findings,
+        progress: &mut Progress,
     ) -> std::result::Result<(), Stop> {
         let Self { rules, options, resources, .. } = self;
-        let patience = match options.engine {
-            Decider::Auto => LATTICE_PATIENCE,
+        let budget_of_sets = match options.engine {
+            Decider::Auto => LATTICE_BUDGET,
             Decider::Lattice => usize::MAX,
             Decider::Sat => 0,
         };
-        if lattice::search(oracle, rules, options.all, patience, &resources.limits, findings)? {
+        if lattice::search(oracle, rules, options.all, budget_of_sets, &resources.limits, progress)?
+        {
             return Ok(());
         }
-        guided::search(oracle, rules, options.all, resources, findings)
+        guided::search(oracle, rules, options.all, resources, progress)
     }
 
     fn named(&self, set: &Set) -> DecisionSet {
@@ -257,18 +259,18 @@ impl Problem<'_> {
 
     fn conclude(
         &self,
-        findings: &Findings,
+        progress: &Progress,
         outcome: std::result::Result<(), Stop>,
         mut report: DecideReport,
     ) -> Result<DecideReport> {
         let named = |set: &Set| self.named(set);
         report.explored =
-            findings.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
-        let Some(best) = findings.sufficient.first() else {
+            progress.explored.iter().map(|(set, &truth)| (named(set), truth)).collect();
+        let Some(best) = progress.sufficient.first() else {
             if let Err(stop) = outcome {
                 return Ok(report.unknown(stop.to_string()));
             }
-            let reason = why_not(&findings.fatal.iter().map(named).collect_vec(), self.options);
+            let reason = why_not(&progress.fatal.iter().map(named).collect_vec(), self.options);
             (report.status, report.reason) = (Status::None, Some(reason));
             return Ok(report);
         };
@@ -278,7 +280,7 @@ impl Problem<'_> {
         let DecisionSet { decisions, cost } = named(best);
         (report.status, report.decisions, report.cost) = (Status::Optimal, decisions, Some(cost));
         if self.options.all {
-            report.sets = findings.sufficient.iter().map(named).collect();
+            report.sets = progress.sufficient.iter().map(named).collect();
         }
         report.warnings.extend(outcome.err().map(|stop| incomplete(&stop.to_string())));
         Ok(report)

@@ -24,7 +24,7 @@ pub(super) fn write(
     limits: &Limits,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
-    let (violation, variables) = (search.violation(), &search.subject.system().variables);
+    let (violation, variables) = (search.violation(), &search.problem.system().variables);
     let instance = search.instance(&violation, limits)?;
     let encode = |sink: &mut dyn ClauseSink| {
         let mut comments = search.description();

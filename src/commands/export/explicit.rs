@@ -19,7 +19,7 @@ use kripkit_model::value::{Domain, Value};
 use super::{
     ExportFormat, ExportOptions, ExportReport, keep_expressible, provenance, write_comments,
 };
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::options::DeadEnds;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
@@ -32,80 +32,80 @@ use crate::spaces::states::Keep;
 const SMALL_DOMAIN: i64 = 64;
 
 pub(super) fn write(
-    mut subject: Subject<'_>,
+    mut problem: Problem<'_>,
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
     let is_picture = options.format == ExportFormat::Dot;
     if is_picture {
-        subject.properties.clear();
+        problem.properties.clear();
     }
-    keep_expressible(&mut subject, options, obstacle)?;
-    let kripke = match subject.kripke() {
+    keep_expressible(&mut problem, options, obstacle)?;
+    let kripke = match problem.kripke() {
         Some(original) => Kripke {
             dead_ends: options.dead_ends.map(DeadEnds::internal).or(original.dead_ends),
-            properties: subject.properties.iter().map(|entry| entry.1.clone()).collect(),
+            properties: problem.properties.iter().map(|entry| entry.1.clone()).collect(),
             ..original.clone()
         },
         None => {
             let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-            explore(&subject, is_picture, &resources)?
+            explore(&problem, is_picture, &resources)?
         }
     };
     within_limits(&options.limits, output, |output| match options.format {
         ExportFormat::KripkeJson => writeln!(output, "{:#}", kripke.to_json()),
         ExportFormat::Dot => kripke.write_dot(output),
         _ => {
-            write_comments("#", &provenance(subject.model), output)?;
+            write_comments("#", &provenance(problem.model), output)?;
             output.write_all(kripke.to_text().as_bytes())
         }
     })?;
     let states = Some(kripke.states.len());
-    Ok(ExportReport { warnings: subject.warnings, states, ..ExportReport::default() })
+    Ok(ExportReport { warnings: problem.warnings, states, ..ExportReport::default() })
 }
 
-fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String> {
+fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Option<String> {
     let Goal::Formula(formula) = &property.goal else {
         return Some(format!(
             "a Kripke structure has no {} properties",
             property.kind.name().to_uppercase()
         ));
     };
-    if !subject.is_system() || property.kind == Kind::Invariant {
+    if !problem.is_system() || property.kind == Kind::Invariant {
         return None;
     }
-    if property.kind != Kind::Ltl && subject.reads_steps(formula.atoms()) {
+    if property.kind != Kind::Ltl && problem.reads_steps(formula.atoms()) {
         return Some("it reads inputs, which only LTL and invariants can".to_owned());
     }
-    subject.repeats_fit(property.kind, formula).err()
+    problem.repeats_fit(property.kind, formula).err()
 }
 
 /// Whether an invariant is judged on the step that leaves a state.
-fn is_broken_by_steps(subject: &Subject<'_>, invariant: &Formula<usize>) -> bool {
-    !subject.system().assumptions.is_empty() || subject.reads_steps(invariant.atoms())
+fn is_broken_by_steps(problem: &Problem<'_>, invariant: &Formula<usize>) -> bool {
+    !problem.system().assumptions.is_empty() || problem.reads_steps(invariant.atoms())
 }
 
-fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Result<Kripke> {
-    let (system, circuit) = (subject.system(), subject.circuit());
+fn explore(problem: &Problem<'_>, is_picture: bool, resources: &Resources) -> Result<Kripke> {
+    let (system, circuit) = (problem.system(), problem.circuit());
     let constraints = system.justice.iter().chain(system.compassion.iter().flatten());
     let signals = circuit.justice.iter().chain(circuit.compassion.iter().flatten());
     let fairness: Vec<(TermId, Signal)> =
         constraints.map(|own| own.term).zip(signals.copied()).filter(|_| !is_picture).collect();
-    let atom = |&atom: &usize| (subject.symbolic().atoms[atom], subject.probe(atom).signal);
+    let atom = |&atom: &usize| (problem.symbolic().atoms[atom], problem.probe(atom).signal);
     let mut marks = Vec::new();
-    for (_, property) in &subject.properties {
+    for (_, property) in &problem.properties {
         for formula in property.formulas() {
             if property.kind != Kind::Invariant {
                 let on_steps =
-                    formula.atoms().map(atom).filter(|own| subject.system().is_about_steps(own.0));
+                    formula.atoms().map(atom).filter(|own| problem.system().is_about_steps(own.0));
                 marks.extend(on_steps.map(|own| own.1));
-            } else if is_broken_by_steps(subject, formula) {
-                marks.push(!subject.signal(formula));
+            } else if is_broken_by_steps(problem, formula) {
+                marks.push(!problem.signal(formula));
             }
         }
     }
     marks.extend(
-        fairness.iter().filter(|own| subject.system().is_about_steps(own.0)).map(|own| own.1),
+        fairness.iter().filter(|own| problem.system().is_about_steps(own.0)).map(|own| own.1),
     );
     let mut explorer =
         Explorer::new(CircuitMoves::new(circuit, resources).with_marks(marks), Keep::Edges);
@@ -115,7 +115,7 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
         let hint = "a Kripke structure needs one; `kripkit check` shows why there is none";
         return Err(Error::usage("the model has no initial state", hint));
     }
-    let mut namer = Namer { subject, explorer: &explorer, labels: IndexMap::default() };
+    let mut namer = Namer { problem, explorer: &explorer, labels: IndexMap::default() };
     namer.label_values(structure.state_count(), resources)?;
     let mut conditions = Vec::new();
     for own in fairness {
@@ -128,7 +128,7 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
     let compassion =
         conditions.split_off(system.justice.len().min(conditions.len())).as_chunks().0.to_vec();
     let properties =
-        subject.properties.iter().map(|(index, property)| namer.property(*index, property));
+        problem.properties.iter().map(|(index, property)| namer.property(*index, property));
     Ok(Kripke {
         states: (0..structure.state_count()).map(|state| format!("s{state}")).collect(),
         initial: structure.initial.ones().map(|state| state as u32).collect(),
@@ -136,14 +136,14 @@ fn explore(subject: &Subject<'_>, is_picture: bool, resources: &Resources) -> Re
         successors: (*structure.successors).clone(),
         justice: conditions,
         compassion,
-        dead_ends: Some(subject.dead_ends),
+        dead_ends: Some(problem.dead_ends),
         properties: properties.collect::<Result<_>>()?,
         labels: namer.labels,
     })
 }
 
 struct Namer<'a, 'model> {
-    subject: &'a Subject<'model>,
+    problem: &'a Problem<'model>,
     explorer: &'a Explorer<'a>,
     labels: IndexMap<String, Label, rustc_hash::FxBuildHasher>,
 }
@@ -151,7 +151,7 @@ struct Namer<'a, 'model> {
 impl Namer<'_, '_> {
     /// A label for each Boolean variable, and for each value of the others.
     fn label_values(&mut self, states: usize, resources: &Resources) -> Result<()> {
-        let (system, circuit) = (self.subject.system(), self.subject.circuit());
+        let (system, circuit) = (self.problem.system(), self.problem.circuit());
         let inputs = vec![false; circuit.input_count()];
         let mut columns: Vec<IndexMap<Value, Vec<u32>>> = Vec::new();
         for variable in &system.variables {
@@ -201,8 +201,8 @@ impl Namer<'_, '_> {
     }
 
     fn label(&mut self, (term, signal): (TermId, Signal)) -> Result<usize> {
-        let text = self.subject.system().excerpt(term);
-        Ok(match self.subject.system().is_about_steps(term) {
+        let text = self.problem.system().excerpt(term);
+        Ok(match self.problem.system().is_about_steps(term) {
             true => self.add_set(&format!("after {text}"), &self.explorer.marked(signal)?),
             false => self.add_set(&text, &self.explorer.label(signal)?),
         })
@@ -219,10 +219,10 @@ impl Namer<'_, '_> {
     }
 
     fn property(&mut self, index: usize, property: &Property<usize>) -> Result<Property<usize>> {
-        let (subject, mut builder) = (self.subject, FormulaBuilder::default());
+        let (problem, mut builder) = (self.problem, FormulaBuilder::default());
         let formula = property.formulas().next().expect("the property is a formula");
-        let root = if property.kind == Kind::Invariant && is_broken_by_steps(subject, formula) {
-            let states = self.explorer.marked(!subject.signal(formula))?;
+        let root = if property.kind == Kind::Invariant && is_broken_by_steps(problem, formula) {
+            let states = self.explorer.marked(!problem.signal(formula))?;
             let broken =
                 self.add_set(&format!("after a step that breaks property {index}"), &states);
             let broken = builder.add(Node::Atom(broken));
@@ -230,10 +230,10 @@ impl Namer<'_, '_> {
         } else {
             let mut replacements = IndexMap::new();
             for &atom in formula.atoms() {
-                let term = subject.symbolic().atoms[atom];
+                let term = problem.symbolic().atoms[atom];
                 let label =
-                    builder.add(Node::Atom(self.label((term, subject.probe(atom).signal))?));
-                let later = subject
+                    builder.add(Node::Atom(self.label((term, problem.probe(atom).signal))?));
+                let later = problem
                     .system()
                     .is_about_steps(term)
                     .then(|| builder.unary(Unary::Next, label));

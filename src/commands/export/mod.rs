@@ -20,7 +20,7 @@ pub(crate) use dimacs::Header;
 pub use sample::export_sample;
 pub use suite::{SuiteInstance, SuiteReport, export_suite};
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::problem::options::{DEFAULT_BOUND, DeadEnds};
@@ -143,22 +143,22 @@ impl ExportOptions {
         })
     }
 
-    fn subject<'a>(&self, model: &'a Model) -> Result<Subject<'a>> {
+    fn problem<'a>(&self, model: &'a Model) -> Result<Problem<'a>> {
         self.validate(false)?;
         if self.encoding != Some(Encoding::CtlLive) {
             model.require_finite()?;
         }
         let dead_ends = self.dead_ends.map(DeadEnds::internal);
-        let mut subject =
-            Subject::perhaps_infinite(model, &self.formulas, &[], dead_ends, &self.limits)?;
-        if subject.properties.iter().any(|entry| entry.1.knowledge().is_some()) {
+        let mut problem =
+            Problem::perhaps_infinite(model, &self.formulas, &[], dead_ends, &self.limits)?;
+        if problem.properties.iter().any(|entry| entry.1.knowledge().is_some()) {
             return Err(Error::usage(
                 "a formula with `K` cannot be exported",
                 "give it to `kripkit check`",
             ));
         }
-        subject.select(self.property.as_deref())?;
-        Ok(subject)
+        problem.select(self.property.as_deref())?;
+        Ok(problem)
     }
 }
 
@@ -199,49 +199,49 @@ pub fn export(
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
-    let mut subject = options.subject(model)?;
+    let mut problem = options.problem(model)?;
     if options.format == ExportFormat::Owl || options.encoding == Some(Encoding::CtlLive) {
         if options.format != ExportFormat::Owl {
-            subject.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
+            problem.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
         }
-        return provers::write(&subject, options, output);
+        return provers::write(&problem, options, output);
     }
     if !options.format.is_search() {
-        return conversion::write(subject, options, output);
+        return conversion::write(problem, options, output);
     }
-    if options.skip_unsupported || subject.properties.len() == 1 {
-        keep_expressible(&mut subject, options, search::obstacle)?;
+    if options.skip_unsupported || problem.properties.len() == 1 {
+        keep_expressible(&mut problem, options, search::obstacle)?;
     }
     // Where there is a choice, CTL gives way to a property that was written as a search.
     let is_ctl = |property: &Property<usize>| property.kind == Kind::Ctl;
-    let others = subject.properties.iter().filter(|entry| !is_ctl(&entry.1)).count();
+    let others = problem.properties.iter().filter(|entry| !is_ctl(&entry.1)).count();
     if options.skip_unsupported && others == 1 {
-        keep_expressible(&mut subject, options, |_, property| {
+        keep_expressible(&mut problem, options, |_, property| {
             is_ctl(property).then(|| "an instance has one property, and this one is CTL".to_owned())
         })?;
     }
-    if subject.properties.len() != 1 {
+    if problem.properties.len() != 1 {
         return Err(Error::usage(
-            format!("an instance needs one property, and there are {}", subject.properties.len()),
+            format!("an instance needs one property, and there are {}", problem.properties.len()),
             "pick one with --property, give one with --ltl or --invariant, or write a suite with -o FOLDER/",
         ));
     }
     let bound = options.bound.unwrap_or(DEFAULT_BOUND);
-    subject.count_up_to(bound);
-    let search = Search::new(&subject, bound, options)?;
+    problem.count_up_to(bound);
+    let search = Search::new(&problem, bound, options)?;
     let satisfiable = options.status.then(|| search.solve(options)).transpose()?;
     Search { satisfiable, ..search }.write(options, output)
 }
 
 /// Refuses or leaves out each property for which there is an `obstacle`.
 fn keep_expressible(
-    subject: &mut Subject<'_>,
+    problem: &mut Problem<'_>,
     options: &ExportOptions,
-    obstacle: impl Fn(&Subject<'_>, &Property<usize>) -> Option<String>,
+    obstacle: impl Fn(&Problem<'_>, &Property<usize>) -> Option<String>,
 ) -> Result<()> {
-    for (index, property) in std::mem::take(&mut subject.properties) {
-        let Some(reason) = obstacle(subject, &property) else {
-            subject.properties.push((index, property));
+    for (index, property) in std::mem::take(&mut problem.properties) {
+        let Some(reason) = obstacle(problem, &property) else {
+            problem.properties.push((index, property));
             continue;
         };
         let named = format!("property {index}, `{}`", property.text);
@@ -252,7 +252,7 @@ fn keep_expressible(
             ));
         }
         let message = format!("left out {named}: {reason}");
-        subject.warnings.push(Warning { code: "skipped", message });
+        problem.warnings.push(Warning { code: "skipped", message });
     }
     Ok(())
 }

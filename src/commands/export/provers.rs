@@ -10,38 +10,38 @@ use super::search::unencoded_dead_ends;
 use super::{ExportFormat, ExportOptions, ExportReport, provenance, write_comments};
 use crate::engines::smt::live::{doubt, live_form};
 use crate::engines::smt::{Setting, totality};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
 use crate::solvers::smt::SmtSolver;
 
 /// The marker of comments, what an answer means, and the text.
-type Problem = (&'static str, String, String);
+type Document = (&'static str, String, String);
 
 pub(super) fn write(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {
-    let [(index, property)] = &subject.properties[..] else {
+    let [(index, property)] = &problem.properties[..] else {
         let message =
-            format!("this format takes one property, and there are {}", subject.properties.len());
+            format!("this format takes one property, and there are {}", problem.properties.len());
         return Err(Error::usage(message, "pick one with --property, or give one with --ctl"));
     };
     let refuse = |reason: String| {
         let message = format!("cannot export property {index}, `{}`: {reason}", property.text);
         Error::usage(message, "see `ctl-live` and `owl` in the manual's page on exporting")
     };
-    if subject.net().is_some() {
+    if problem.net().is_some() {
         return Err(refuse("a net has to be converted first, with --to smv".to_owned()));
     }
-    let stuck = subject.kripke().and_then(|_| unencoded_dead_ends(subject, property));
-    subject.undecided(property).or(stuck).map_or(Ok(()), |reason| Err(refuse(reason)))?;
+    let stuck = problem.kripke().and_then(|_| unencoded_dead_ends(problem, property));
+    problem.undecided(property).or(stuck).map_or(Ok(()), |reason| Err(refuse(reason)))?;
     let (marker, meaning, text) = match options.format {
-        ExportFormat::Owl => for_reasoners(subject, property).map_err(refuse)?,
-        _ => for_provers(subject, property, options)?.map_err(refuse)?,
+        ExportFormat::Owl => for_reasoners(problem, property).map_err(refuse)?,
+        _ => for_provers(problem, property, options)?.map_err(refuse)?,
     };
-    let mut lines = provenance(subject.model);
+    let mut lines = provenance(problem.model);
     lines.extend([
         format!("property: {index}"),
         format!("{}: {}", property.kind.name(), property.text),
@@ -51,48 +51,48 @@ pub(super) fn write(
         write_comments(marker, &lines, output)?;
         output.write_all(text.as_bytes())
     })?;
-    Ok(ExportReport { warnings: subject.warnings.clone(), ..ExportReport::default() })
+    Ok(ExportReport { warnings: problem.warnings.clone(), ..ExportReport::default() })
 }
 
 fn for_reasoners(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     property: &Property<usize>,
-) -> std::result::Result<Problem, String> {
+) -> std::result::Result<Document, String> {
     let is_taken = matches!(property.kind, Kind::Ctl | Kind::Invariant)
-        && !property.atoms().any(|&atom| subject.reads_next(atom));
+        && !property.atoms().any(|&atom| problem.reads_next(atom));
     let formula = property
         .formulas()
         .next()
         .filter(|_| is_taken)
         .ok_or("this format takes CTL, and invariants without `next`")?;
-    let formula = formula.map(|&atom| subject.symbolic().atoms[atom]);
+    let formula = formula.map(|&atom| problem.symbolic().atoms[atom]);
     let formula =
         if property.kind == Kind::Invariant { formula.globally().on_all_paths() } else { formula };
-    let written = ontology(subject.system(), &formula)?;
+    let written = ontology(problem.system(), &formula)?;
     let answer = if written.is_negated { "unsatisfiable" } else { "satisfiable" };
     Ok(("#", format!("the property holds exactly when the class :Init is {answer}"), written.text))
 }
 
 fn for_provers(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     property: &Property<usize>,
     options: &ExportOptions,
-) -> Result<std::result::Result<Problem, String>> {
-    let form = match live_form(subject, property) {
+) -> Result<std::result::Result<Document, String>> {
+    let form = match live_form(problem, property) {
         Ok(form) if property.kind == Kind::Ctl || form.is_linear() => form,
         other => return Ok(Err(other.err().unwrap_or("it says something else in CTL".to_owned()))),
     };
-    let (relations, atoms) = (&Relations::of(subject.system().clone()), &subject.symbolic().atoms);
-    if !subject.system().is_total() {
+    let (relations, atoms) = (&Relations::of(problem.system().clone()), &problem.symbolic().atoms);
+    if !problem.system().is_total() {
         let solver = &SmtSolver::locate(options.smt_solver.as_deref())?;
         let setting = Setting { relations, solver, limits: options.limits.clone() };
-        require_total(subject, &setting)?;
+        require_total(problem, &setting)?;
     }
     if options.format == ExportFormat::Tptp {
-        let problem = relations
+        let document = relations
             .live_problem(&form, atoms)
             .map_err(|what| format!("TPTP cannot say {what}; SMT-LIB can"));
-        return Ok(problem.map(|text| {
+        return Ok(document.map(|text| {
             ("%", "the property holds exactly when the conjecture is a theorem".to_owned(), text)
         }));
     }
@@ -102,8 +102,8 @@ fn for_provers(
     Ok(Ok((";", "unsatisfiable exactly when the property holds".to_owned(), script.take())))
 }
 
-fn require_total(subject: &Subject<'_>, setting: &Setting<'_>) -> Result<()> {
-    doubt(subject, totality(setting)).map_or(Ok(()), |doubt| {
+fn require_total(problem: &Problem<'_>, setting: &Setting<'_>) -> Result<()> {
+    doubt(problem, totality(setting)).map_or(Ok(()), |doubt| {
         setting.limits.check()?;
         Err(Error::usage(
             format!("CTL-live needs a total model, and {doubt}"),

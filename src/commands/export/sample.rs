@@ -34,11 +34,11 @@ pub fn export_sample(
     }
     let (size, resources) =
         (checked_size(size)?, Resources { solver: options.solver, limits: options.limits.clone() });
-    let (observations, problem) =
+    let (observations, reduced) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
     let (mut dag, examples) = (
-        SyntaxDag::new(&problem.grammar, observations.atoms.len(), Fixpoints::Unrolled),
-        problem.examples(),
+        SyntaxDag::new(&reduced.grammar, observations.atoms.len(), Fixpoints::Unrolled),
+        reduced.examples(),
     );
     let numbers: Vec<usize> =
         examples.iter().map(|example| dag.add_structure(example.structure.clone())).collect();
@@ -61,7 +61,7 @@ pub fn export_sample(
     for (node, choices) in dag.nodes.iter().enumerate() {
         let kinds =
             observations.atoms.iter().map(|atom| format!("the atom {atom}")).chain(
-                problem.grammar.operators.iter().map(|operator| operator.spelling().to_owned()),
+                reduced.grammar.operators.iter().map(|operator| operator.spelling().to_owned()),
             );
         legend.extend(
             choices
@@ -84,7 +84,7 @@ pub fn export_sample(
         ),
         format!(
             "operators: {}",
-            problem.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
+            reduced.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
         ),
     ];
     let sizes = within_limits(&options.limits, output, |output| {

@@ -12,7 +12,7 @@ use kripkit_model::term::TermId;
 
 use super::{ExportFormat, ExportOptions, ExportReport, dimacs, provenance, tptp, write_comments};
 use crate::commands::export::Encoding;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::within_limits;
 use crate::runtime::limits::Limits;
@@ -22,7 +22,7 @@ const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Search<'a> {
-    pub subject: &'a Subject<'a>,
+    pub problem: &'a Problem<'a>,
     pub index: usize,
     pub property: &'a Property<usize>,
     pub formula: &'a Formula<usize>,
@@ -32,13 +32,13 @@ pub(super) struct Search<'a> {
 }
 
 /// Why a counterexample to the property is not a matter of the system's runs, if that is so.
-pub(super) fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Option<String> {
+pub(super) fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Option<String> {
     match (&property.goal, property.kind) {
         (Goal::Formula(_), Kind::Ltl | Kind::Invariant) => {
-            subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
+            problem.undecided(property).or_else(|| unencoded_dead_ends(problem, property))
         }
         (Goal::Formula(formula), Kind::Ctl) if formula.is_linear() => {
-            subject.undecided(property).or_else(|| unencoded_dead_ends(subject, property))
+            problem.undecided(property).or_else(|| unencoded_dead_ends(problem, property))
         }
         (_, Kind::Ctl) => {
             Some("this format takes LTL and invariants, not CTL that has no LTL form".to_owned())
@@ -52,25 +52,25 @@ pub(super) fn obstacle(subject: &Subject<'_>, property: &Property<usize>) -> Opt
 
 /// A symbolic format has only infinite runs, so a dead end has to repeat in the model itself.
 pub(super) fn unencoded_dead_ends(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     property: &Property<usize>,
 ) -> Option<String> {
-    let is_encoded = match (subject.kripke(), subject.dead_ends) {
+    let is_encoded = match (problem.kripke(), problem.dead_ends) {
         (_, DeadEnds::Ignore) | (Some(_), DeadEnds::Repeat) => true,
         (Some(kripke), DeadEnds::Stop) => {
             let structure = kripke.structure();
             property.kind == Kind::Ltl
                 || structure.run_to(|state| structure.is_dead_end(state)).is_none()
         }
-        (None, mode) if subject.net().is_some() => {
+        (None, mode) if problem.net().is_some() => {
             // `AG` of a condition cannot tell a deadlock that stops from one that repeats.
             let is_safety = property.formulas().all(|formula| formula.always_node().is_some());
             mode == DeadEnds::Repeat || property.kind == Kind::Ltl || is_safety
         }
-        (None, _) => subject.system().is_total(),
+        (None, _) => problem.system().is_total(),
     };
     (!is_encoded && property.kind != Kind::Invariant).then(|| {
-        format!("this format cannot say `--dead-ends {}` of this model", subject.dead_ends.name())
+        format!("this format cannot say `--dead-ends {}` of this model", problem.dead_ends.name())
     })
 }
 
@@ -86,35 +86,35 @@ fn without_quantifiers(formula: &Formula<TermId>) -> Formula<TermId> {
 }
 
 impl<'a> Search<'a> {
-    /// The subject has one property, and there is no [`obstacle`] to it. A net has its counters.
-    pub fn new(subject: &'a Subject<'a>, bound: usize, options: &ExportOptions) -> Result<Self> {
+    /// The problem has one property, and there is no [`obstacle`] to it. A net has its counters.
+    pub fn new(problem: &'a Problem<'a>, bound: usize, options: &ExportOptions) -> Result<Self> {
         if bound > MOST_STEPS && options.encoding != Some(Encoding::Logarithmic) {
             let hint = "only --to tptp --encoding logarithmic has no copy of each step";
             return Err(Error::usage(format!("the bound can be at most {MOST_STEPS}"), hint));
         }
-        if let Some(reason) = subject.overflow() {
+        if let Some(reason) = problem.overflow() {
             return Err(Error::usage(reason, "try a smaller bound"));
         }
-        let (index, property) = (subject.properties[0].0, &subject.properties[0].1);
+        let (index, property) = (problem.properties[0].0, &problem.properties[0].1);
         let formula = property.formulas().next().expect("the property is a formula");
         let reads_input = |&atom: &usize| {
-            subject.system().terms.facts(subject.symbolic().atoms[atom]).reads_input
+            problem.system().terms.facts(problem.symbolic().atoms[atom]).reads_input
         };
         let runs = match property.kind {
-            Kind::Invariant if subject.needs_exit(formula) => Runs::PrefixesWithExit,
+            Kind::Invariant if problem.needs_exit(formula) => Runs::PrefixesWithExit,
             Kind::Invariant => Runs::Prefixes,
-            _ if subject.system().has_fairness() => Runs::FairLassos,
-            _ if !subject.system().is_total() && formula.atoms().any(reads_input) => {
+            _ if problem.system().has_fairness() => Runs::FairLassos,
+            _ if !problem.system().is_total() && formula.atoms().any(reads_input) => {
                 Runs::PrefixesWithExitAndLassos
             }
             _ => Runs::PrefixesAndLassos,
         };
-        Ok(Self { subject, index, property, formula, bound, runs, satisfiable: None })
+        Ok(Self { problem, index, property, formula, bound, runs, satisfiable: None })
     }
 
     /// The property in LTL, over the system's terms.
     pub fn linear_formula(&self) -> Formula<TermId> {
-        let formula = self.formula.map(|&atom| self.subject.symbolic().atoms[atom]);
+        let formula = self.formula.map(|&atom| self.problem.symbolic().atoms[atom]);
         match self.property.kind {
             Kind::Invariant => formula.globally(),
             Kind::Ctl => without_quantifiers(&formula),
@@ -123,7 +123,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn violation(&self) -> Violation {
-        self.subject.violation(self.subject.circuit(), self.property.kind, self.formula)
+        self.problem.violation(self.problem.circuit(), self.property.kind, self.formula)
     }
 
     pub fn instance<'b>(
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
         violation: &'b Violation,
         limits: &Limits,
     ) -> Result<Instance<'b>> {
-        let circuit = self.subject.circuit();
+        let circuit = self.problem.circuit();
         Ok(Instance::build(circuit, violation, self.runs, self.bound, || limits.check())?)
     }
 
@@ -139,7 +139,7 @@ impl<'a> Search<'a> {
     pub fn is_monotonic(&self, format: ExportFormat) -> bool {
         format != ExportFormat::Tptp
             || self.runs == Runs::FairLassos
-            || self.subject.semantics().is_total()
+            || self.problem.semantics().is_total()
     }
 
     pub fn solve(&self, options: &ExportOptions) -> Result<bool> {
@@ -172,7 +172,7 @@ impl<'a> Search<'a> {
                     let answer = if satisfiable { "sat" } else { "unsat" };
                     writeln!(output, "(set-info :status {answer})")?;
                 }
-                let (system, formula) = (self.subject.system(), self.linear_formula());
+                let (system, formula) = (self.problem.system(), self.linear_formula());
                 write_search(system, &formula, self.runs, self.bound, output)?;
                 Ok(ExportReport::default())
             })?,
@@ -180,7 +180,7 @@ impl<'a> Search<'a> {
         let caveats = self.caveats(options.format).into_iter();
         let caveats = caveats.map(|message| Warning { code: "dead-ends-unchecked", message });
         Ok(ExportReport {
-            warnings: self.subject.warnings.iter().cloned().chain(caveats).collect(),
+            warnings: self.problem.warnings.iter().cloned().chain(caveats).collect(),
             bound: Some(self.bound),
             satisfiable: self.satisfiable,
             ..sizes
@@ -193,7 +193,7 @@ impl<'a> Search<'a> {
             (
                 self.runs.has_lassos()
                     && self.runs != Runs::FairLassos
-                    && !self.subject.semantics().is_total(),
+                    && !self.problem.semantics().is_total(),
                 "this instance does not check that a prefix goes on for ever",
             ),
             (
@@ -202,7 +202,7 @@ impl<'a> Search<'a> {
             ),
         ];
         // A network has a constraint on its steps, but it always leaves one.
-        let is_network = self.subject.is_system() && self.subject.system().network.is_some();
+        let is_network = self.problem.is_system() && self.problem.system().network.is_some();
         let applying = caveats.into_iter().filter(|caveat| caveat.0 && !is_network);
         applying.map(|(_, text)| format!("the model may have dead ends, and {text}")).collect()
     }
@@ -220,11 +220,11 @@ impl<'a> Search<'a> {
 
     /// The header of a DIMACS or an SMT-LIB file. [`dimacs::Header`] reads it back.
     pub fn description(&self) -> Vec<String> {
-        let mut lines = provenance(self.subject.model);
+        let mut lines = provenance(self.problem.model);
         lines.extend([
             format!("property: {}", self.index),
             format!("{}: {}", self.property.kind.name(), self.property.text),
-            format!("dead ends: {}", self.subject.dead_ends.name()),
+            format!("dead ends: {}", self.problem.dead_ends.name()),
             format!("bound: {}", self.bound),
             self.meaning("at most"),
         ]);

@@ -84,17 +84,17 @@ pub fn export_suite(
             return Err(Error::usage("a suite is made of dimacs, smtlib or tptp files", hint));
         }
     };
-    let mut subject = options.subject(model)?;
-    let skip_unsupported = options.skip_unsupported || subject.properties.len() > 1;
+    let mut problem = options.problem(model)?;
+    let skip_unsupported = options.skip_unsupported || problem.properties.len() > 1;
     keep_expressible(
-        &mut subject,
+        &mut problem,
         &ExportOptions { skip_unsupported, ..options.clone() },
         obstacle,
     )?;
     let bounds: Vec<usize> = bounds.iter().copied().sorted().dedup().collect();
-    let (Some(last_bound), Some((last_index, _))) = (bounds.last(), subject.properties.last())
+    let (Some(last_bound), Some((last_index, _))) = (bounds.last(), problem.properties.last())
     else {
-        let skipped = subject.warnings.iter().rfind(|warning| warning.code == "skipped");
+        let skipped = problem.warnings.iter().rfind(|warning| warning.code == "skipped");
         let hint = skipped
             .map_or("it needs a bound, and an LTL property or an invariant", |warning| {
                 &warning.message
@@ -115,12 +115,12 @@ pub fn export_suite(
         instances: Vec::new(),
     };
     write_folder(folder.as_ref(), |folder| {
-        for position in 0..subject.properties.len() {
+        for position in 0..problem.properties.len() {
             let mut satisfiable = None;
             for &bound in &bounds {
-                let mut subject = subject.only(position);
-                subject.count_up_to(bound);
-                let search = Search::new(&subject, bound, options)?;
+                let mut problem = problem.only(position);
+                problem.count_up_to(bound);
+                let search = Search::new(&problem, bound, options)?;
                 if options.status
                     && !(satisfiable == Some(true) && search.is_monotonic(options.format))
                 {

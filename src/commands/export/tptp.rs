@@ -23,7 +23,7 @@ pub(super) fn write(
         Encoding::Logarithmic => (epr::Encoding::Logarithmic, "Logarithmic"),
     };
     let problem = Problem {
-        model: &Modular::of(search.subject.system())?,
+        model: &Modular::of(search.problem.system())?,
         formula: &search.linear_formula(),
         runs: search.runs,
         bound: search.bound,
@@ -39,9 +39,9 @@ pub(super) fn write(
         None => ("Unknown", "UNK"),
     };
     let (language, unit) = if options.clausal { ("CNF", "clauses") } else { ("FOF", "formulae") };
-    let (model, property) = (source_name(search.subject.model), search.property);
+    let (model, property) = (source_name(search.problem.model), search.property);
     let mut comments = search.caveats(options.format);
-    comments.insert(0, format!("dead ends: {}", search.subject.dead_ends.name()));
+    comments.insert(0, format!("dead ends: {}", search.problem.dead_ends.name()));
     let fields = [
         ("File", vec![format!("{model}, property {}, bound {}", search.index, search.bound)]),
         ("Domain", vec!["Hardware Verification".to_owned()]),

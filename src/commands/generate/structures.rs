@@ -15,7 +15,7 @@ use crate::spaces::explicit::ctl::CtlChecker;
 use crate::spaces::sets::Labelling;
 
 /// How many structures in a row may be of no use before a formula is given up.
-const PATIENCE: usize = 5000;
+const CONFLICT_LIMIT: usize = 5000;
 const MOST_FORMULAS: usize = 100;
 
 /// Every state is reachable from the first, and has from one to `shape.degree` successors.
@@ -117,7 +117,7 @@ fn classes(
         if class.len() < shape.examples && !class.contains(&graph) {
             class.push(graph);
             useless = 0;
-        } else if useless == PATIENCE {
+        } else if useless == CONFLICT_LIMIT {
             return Ok(None);
         }
     }

@@ -1,7 +1,7 @@
 //! `infer`: the strongest CTL formulas of a given size that hold in a model, after Roy and
 //! Neider's "Inferring Properties in Computation Tree Logic".
 
-mod judge;
+mod oracle;
 mod reading;
 mod report;
 mod search;
@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use kripkit_model::formula::{Line, program_formula};
 
 use crate::learning::block::Block;
-use judge::{Judge, Judged};
+use oracle::{Judged, Oracle};
 pub use report::{InferOptions, InferReport, InferenceStep, Selection};
 use search::Search;
 
@@ -44,10 +44,10 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
     let observations = Observations::of(&[model], &options.atoms, &resources)?;
     let reduced = observations.structures[0].quotient().0;
     let (block, by_sat) = (mutants::with_mutants(&reduced), options.engine == Learner::Sat);
-    let judge =
-        Judge::new((!by_sat).then(|| block.clone()), &observations, &resources, options.verbose);
+    let oracle =
+        Oracle::new((!by_sat).then(|| block.clone()), &observations, &resources, options.verbose);
     let mut search = Search {
-        judge,
+        oracle,
         grammar: &grammar,
         size,
         resources: &resources,
@@ -100,7 +100,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         mutants: block.count - 1,
         rejected: scored.iter().fold(Lanes::NONE, |all, entry| all | entry.1).count(),
         reason,
-        steps: search.judge.steps,
+        steps: search.oracle.steps,
         illustration: Illustration { observations, positives: None }.into(),
     })
 }

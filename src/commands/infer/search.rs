@@ -7,7 +7,7 @@ use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{CtlOperator, Grammar, Line};
 use kripkit_model::kripke::Labelled;
 
-use super::judge::{Judge, Judged};
+use super::oracle::{Judged, Oracle};
 use crate::learning::block::Block;
 use crate::learning::by_sat::Proposer;
 use crate::learning::candidates::Candidates;
@@ -19,7 +19,7 @@ use crate::solvers::Resources;
 const SHORTLIST: usize = 30_000;
 
 pub(super) struct Search<'a> {
-    pub judge: Judge<'a>,
+    pub oracle: Oracle<'a>,
     pub grammar: &'a Grammar,
     pub size: usize,
     pub resources: &'a Resources,
@@ -73,7 +73,7 @@ impl Search<'_> {
         }
         if let Some((score, _)) = harvest.crowded {
             candidates.for_each(score, &mut |program, _| {
-                self.judge
+                self.oracle
                     .challenge(&mut self.hypothesis, &mut Judged::new(program.to_vec()))
                     .map(drop)
             })?;
@@ -89,9 +89,9 @@ impl Search<'_> {
                     "comparing formulas that reject {score} mutants; {} are strongest",
                     self.found.len()
                 ));
-                if !self.judge.is_implied(&mut seed, &mut self.found)? {
+                if !self.oracle.is_implied(&mut seed, &mut self.found)? {
                     for candidate in [&mut seed].into_iter().chain(level.iter_mut().rev()) {
-                        self.judge.challenge(&mut self.hypothesis, candidate)?;
+                        self.oracle.challenge(&mut self.hypothesis, candidate)?;
                     }
                     self.found.extend(self.hypothesis.take());
                 }
@@ -115,13 +115,13 @@ impl Search<'_> {
                 while let Some((program, proposal)) = proposer.propose(size, round)? {
                     let mut candidate = Judged::new(program);
                     if self.hypothesis.is_none()
-                        && self.judge.is_implied(&mut candidate, &mut self.found)?
+                        && self.oracle.is_implied(&mut candidate, &mut self.found)?
                     {
                         proposer.discard(proposal, Signal::TRUE);
                         continue;
                     }
                     if let Some(negative) =
-                        self.judge.challenge(&mut self.hypothesis, &mut candidate)?
+                        self.oracle.challenge(&mut self.hypothesis, &mut candidate)?
                     {
                         proposer.add_example(negative, false, round);
                     }

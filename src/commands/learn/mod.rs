@@ -11,7 +11,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use kripkit_model::formula::{Grammar, Line, program_formula};
 
-use crate::learning::reduced::Problem;
+use crate::learning::reduced::ReducedSample;
 use observe::Observations;
 use report::DEFAULT_MAX_SIZE;
 pub(crate) use report::Illustration;
@@ -64,9 +64,9 @@ pub(crate) fn learn_observed(
 ) -> Result<LearnReport> {
     let max_size = checked_size(options.max_size.unwrap_or(DEFAULT_MAX_SIZE))?;
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let (observations, problem) =
+    let (observations, reduced) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
-    let mut search = Search::new(&problem, options);
+    let mut search = Search::new(&reduced, options);
     let positives = sample.positives.len();
     let illustration = &Arc::new(Illustration { observations, positives: Some(positives) });
     let observations = &illustration.observations;
@@ -93,8 +93,8 @@ pub(crate) fn learn_observed(
             });
         }
     };
-    let (status, reason) = match problem.negatives.iter().position(Vec::is_empty) {
-        Some(negative) => (Status::Inseparable, Some(twins(sample, &problem, negative))),
+    let (status, reason) = match reduced.negatives.iter().position(Vec::is_empty) {
+        Some(negative) => (Status::Inseparable, Some(twins(sample, &reduced, negative))),
         None => match (search.run(max_size, &mut tell), search.reserve.take()) {
             (Ok(Status::Inseparable), _) => (
                 Status::Inseparable,
@@ -145,11 +145,11 @@ pub(crate) fn learn_observed(
 }
 
 /// Names a negative whose initial states are all bisimilar to those of positives.
-fn twins(sample: &Sample, problem: &Problem, negative: usize) -> String {
-    let states = &problem.initial[sample.positives.len() + negative];
+fn twins(sample: &Sample, reduced: &ReducedSample, negative: usize) -> String {
+    let states = &reduced.initial[sample.positives.len() + negative];
     let twins = states
         .iter()
-        .filter_map(|state| problem.initial.iter().position(|initial| initial.contains(state)))
+        .filter_map(|state| reduced.initial.iter().position(|initial| initial.contains(state)))
         .unique();
     let names = twins.map(|positive| &sample.positives[positive].name).format(" or ");
     format!(
@@ -202,8 +202,8 @@ mod tests {
         );
         let options = LearnOptions::default();
         let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-        let problem = sample.observe(None, &[], &resources).unwrap().1;
-        let (mut search, mut told) = (Search::new(&problem, &options), Vec::new());
+        let reduced = sample.observe(None, &[], &resources).unwrap().1;
+        let (mut search, mut told) = (Search::new(&reduced, &options), Vec::new());
         assert_eq!(search.run(0, &mut |_| {}), Ok(Status::None));
         let status =
             search.run(5, &mut |search| told.push((search.lower_bound, search.reserve.is_some())));

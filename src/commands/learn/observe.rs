@@ -11,7 +11,7 @@ use kripkit_model::syntax::{formula_text, quote_if_needed};
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::{Domain, Value};
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result, Warning};
@@ -98,27 +98,27 @@ impl Observations {
     }
 
     fn add(&mut self, model: &Model, atoms: &[Formula], resources: &Resources) -> Result<()> {
-        let mut subject = Subject::new(model, atoms, None, &resources.limits)?;
-        subject.properties.truncate(atoms.len());
-        subject
+        let mut problem = Problem::new(model, atoms, None, &resources.limits)?;
+        problem.properties.truncate(atoms.len());
+        problem
             .warnings
             .iter()
             .for_each(|warning| self.warn(warning.code, warning.message.clone()));
         let refuse = |reason: &str, hint: &str| {
             Err(Error::usage(format!("cannot learn from {}: {reason}", model.name), hint))
         };
-        if subject.semantics().has_fairness() {
+        if problem.semantics().has_fairness() {
             return refuse(
                 "it has fairness constraints",
                 "remove its FAIRNESS, JUSTICE and COMPASSION, or build the fairness into the model",
             );
         }
-        if subject.dead_ends == DeadEnds::Stop {
+        if problem.dead_ends == DeadEnds::Stop {
             return refuse("it says `dead-ends stop`", "use `repeat` or `ignore`");
         }
         let mut conditions = Vec::new();
-        for ((_, property), atom) in subject.properties.iter().zip(atoms) {
-            match (&property.goal, subject.undecided(property)) {
+        for ((_, property), atom) in problem.properties.iter().zip(atoms) {
+            match (&property.goal, problem.undecided(property)) {
                 (_, Some(reason)) => {
                     return refuse(&reason, "decide it, or leave it out with --atoms");
                 }
@@ -135,9 +135,9 @@ impl Observations {
                 }
             }
         }
-        let space = Space::whole(&subject, true, resources)?;
+        let space = Space::whole(&problem, true, resources)?;
         if space.dead_end().is_some() {
-            let treatment = if subject.dead_ends == DeadEnds::Repeat {
+            let treatment = if problem.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"
             } else {
                 "is ignored"
@@ -147,7 +147,7 @@ impl Observations {
                 format!("{} has a state without successors, which {treatment}", model.name),
             );
         }
-        let checker = CtlChecker::new(&space.structure()?, subject.dead_ends);
+        let checker = CtlChecker::new(&space.structure()?, problem.dead_ends);
         let initial: Vec<u32> = checker.fair_initial().ones().map(|state| state as u32).collect();
         if initial.is_empty() {
             return refuse(
@@ -165,10 +165,10 @@ impl Observations {
             whole.reachable_from(&whole.initial, |state| checker.fair[state]);
         let named = origins
             .iter()
-            .filter_map(|&state| Some(subject.kripke()?.states[state as usize].clone()));
+            .filter_map(|&state| Some(problem.kripke()?.states[state as usize].clone()));
         self.names.push((model.name.clone(), named.collect()));
         self.structures.push(structure);
-        self.atoms = subject.properties.iter().map(|(_, property)| property.text.clone()).collect();
+        self.atoms = problem.properties.iter().map(|(_, property)| property.text.clone()).collect();
         Ok(())
     }
 

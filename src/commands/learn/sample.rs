@@ -7,7 +7,7 @@ use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 
 use super::observe::Observations;
-use crate::learning::reduced::Problem;
+use crate::learning::reduced::ReducedSample;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::read_file;
@@ -66,13 +66,13 @@ impl Sample {
         })
     }
 
-    /// The structures, positives first, and the problem that they pose.
+    /// The structures, positives first, and their joint quotient.
     pub(crate) fn observe(
         &self,
         operators: Option<&str>,
         atoms: &[String],
         resources: &Resources,
-    ) -> Result<(Observations, Problem)> {
+    ) -> Result<(Observations, ReducedSample)> {
         let (grammar, models) = (
             super::grammar(operators)?,
             Vec::from_iter(self.positives.iter().chain(&self.negatives)),
@@ -85,8 +85,8 @@ impl Sample {
         }
         let mut observations = Observations::of(&models, atoms, resources)?;
         observations.warnings.splice(..0, self.warnings.iter().cloned());
-        let problem = Problem::new(&observations.structures, self.positives.len(), grammar);
-        Ok((observations, problem))
+        let reduced = ReducedSample::new(&observations.structures, self.positives.len(), grammar);
+        Ok((observations, reduced))
     }
 }
 

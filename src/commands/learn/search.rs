@@ -7,7 +7,7 @@ use kripkit_model::formula::{Line, program_formula};
 use super::{LearnOptions, Learner};
 use crate::learning::by_sat::{self, Proposer};
 use crate::learning::closure::{Closed, Closure};
-use crate::learning::reduced::Problem;
+use crate::learning::reduced::ReducedSample;
 use crate::learning::values::Values;
 use crate::learning::{cover, enumerate};
 use crate::report::status::Status;
@@ -24,7 +24,7 @@ const GROWTH: u32 = 100;
 const WORTH_WIDENING: usize = 8;
 
 pub(super) struct Search<'a> {
-    problem: &'a Problem,
+    reduced: &'a ReducedSample,
     options: &'a LearnOptions,
     values: Values<'a>,
     closure: Closure,
@@ -38,10 +38,10 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(problem: &'a Problem, options: &'a LearnOptions) -> Self {
-        let values = Values::new(&problem.graph);
+    pub fn new(reduced: &'a ReducedSample, options: &'a LearnOptions) -> Self {
+        let values = Values::new(&reduced.graph);
         Self {
-            problem,
+            reduced,
             options,
             values,
             closure: Closure::default(),
@@ -63,9 +63,11 @@ impl<'a> Search<'a> {
                 .limits
                 .time_left()
                 .is_none_or(|left| left > GROWTH * started.elapsed());
-            let patience = (size <= max_size && size < WORTH_WIDENING && has_time)
+            let conflict_limit = (size <= max_size && size < WORTH_WIDENING && has_time)
                 .then(|| started.elapsed() / 4);
-            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable(patience)? {
+            if (size > max_size || started.elapsed() > QUICK)
+                && self.is_inseparable(conflict_limit)?
+            {
                 return Ok(Status::Inseparable);
             }
             if size > max_size {
@@ -84,36 +86,36 @@ impl<'a> Search<'a> {
     }
 
     fn at_size(&mut self, size: usize) -> enumerate::Found {
-        let (problem, LearnOptions { all, solver, limits, .. }) = (self.problem, self.options);
+        let (reduced, LearnOptions { all, solver, limits, .. }) = (self.reduced, self.options);
         let by_sat = match self.options.engine {
             Learner::Auto => !enumerate::is_quicker(&self.values, size, limits),
             engine => engine == Learner::Sat,
         };
         if !by_sat {
-            return enumerate::search(problem, &mut self.values, size, *all, limits);
+            return enumerate::search(reduced, &mut self.values, size, *all, limits);
         }
         let resources = Resources { solver: *solver, limits: limits.clone() };
         let proposer = self.proposer.get_or_insert_with(|| {
-            Proposer::new(&problem.grammar, problem.graph.labels.len(), &resources)
+            Proposer::new(&reduced.grammar, reduced.graph.labels.len(), &resources)
         });
-        by_sat::search(proposer, problem, &mut self.values, size, *all)
+        by_sat::search(proposer, reduced, &mut self.values, size, *all)
     }
 
-    /// Looks for any separator at all, unless that takes more than its `patience`.
-    fn is_inseparable(&mut self, patience: Option<Duration>) -> Result<bool, Stop> {
-        let (problem, limits) = (self.problem, &self.options.limits);
+    /// Looks for any separator at all, unless that takes more than its `conflict_limit`.
+    fn is_inseparable(&mut self, conflict_limit: Option<Duration>) -> Result<bool, Stop> {
+        let (reduced, limits) = (self.reduced, &self.options.limits);
         if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
             // The answer in reserve must not take the time that the search needs.
-            cover::widen(problem, &mut self.values, &limits.share(8));
+            cover::widen(reduced, &mut self.values, &limits.share(8));
         }
-        let own = patience.map_or_else(|| limits.clone(), |time| limits.at_most(time));
-        let mut outcome = match cover::separator(problem, &mut self.values, &own) {
+        let own = conflict_limit.map_or_else(|| limits.clone(), |time| limits.at_most(time));
+        let mut outcome = match cover::separator(reduced, &mut self.values, &own) {
             Err(_) if limits.check().is_ok() => return Ok(false),
             outcome => outcome?,
         };
         if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
             outcome = self.closure.advance(
-                problem,
+                reduced,
                 &mut self.values,
                 1 << self.lower_bound.clamp(7, 12),
                 limits,

@@ -9,7 +9,7 @@ use super::{RefinesOptions, RefinesReport};
 use crate::commands::check::Verdict;
 use crate::evidence::{Claim, replay, run_like};
 use crate::logic::beliefs::{Beliefs, Watched};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::observation::{Observation, Views, names_matching, refuse_unlike, view_text};
 use crate::report::trace::Trace;
@@ -24,21 +24,21 @@ const MOST_COMPARED: usize = 16;
 
 pub(super) fn check(models: [&Model; 2], options: &RefinesOptions) -> Result<RefinesReport> {
     let resources = &Resources { solver: options.solver, limits: options.limits.clone() };
-    let [own, other] = models.map(|model| Subject::of_behaviour(model, &options.limits));
-    let subjects = [&own?, &other?];
-    let names = names_matching(subjects[1], &options.observe)?;
-    let [own, other] = subjects.map(|subject| Observation::new(subject, &names));
+    let [own, other] = models.map(|model| Problem::of_behaviour(model, &options.limits));
+    let problems = [&own?, &other?];
+    let names = names_matching(problems[1], &options.observe)?;
+    let [own, other] = problems.map(|problem| Observation::new(problem, &names));
     let observations = [own?, other?];
-    if let Some(reason) = subjects[0].undecided_fairness() {
+    if let Some(reason) = problems[0].undecided_fairness() {
         return Err(Error::usage(
             format!("in the implementation's fairness, {reason}"),
             "decide it in every state",
         ));
     }
-    let warnings = subjects.iter().flat_map(|subject| subject.warnings.clone()).collect();
+    let warnings = problems.iter().flat_map(|problem| problem.warnings.clone()).collect();
     let mut report =
-        RefinesReport::open("inclusion", names, subjects[1].fairness_counts() != [0, 0], warnings);
-    match decide(subjects, &observations, resources, &mut report) {
+        RefinesReport::open("inclusion", names, problems[1].fairness_counts() != [0, 0], warnings);
+    match decide(problems, &observations, resources, &mut report) {
         Err(error) if error.is_limit() => report.reason = Some(error.message().to_owned()),
         outcome => outcome?,
     }
@@ -46,25 +46,25 @@ pub(super) fn check(models: [&Model; 2], options: &RefinesOptions) -> Result<Ref
 }
 
 fn decide(
-    subjects: [&Subject<'_>; 2],
+    problems: [&Problem<'_>; 2],
     observations: &[Observation; 2],
     resources: &Resources,
     report: &mut RefinesReport,
 ) -> Result<()> {
     let (limits, mut seen) = (&resources.limits, Views::default());
     let spaces =
-        [Space::whole(subjects[0], true, resources)?, Space::whole(subjects[1], true, resources)?];
+        [Space::whole(problems[0], true, resources)?, Space::whole(problems[1], true, resources)?];
     let [own, other] = [0, 1]
-        .map(|side| observations[side].views(subjects[side], &spaces[side], &mut seen, limits));
+        .map(|side| observations[side].views(problems[side], &spaces[side], &mut seen, limits));
     let (views, structures) = (
         [own?, other?],
         [spaces[0].structure_for_prefixes()?, spaces[1].structure_for_prefixes()?],
     );
     refuse_unlike(&report.observed, &seen)?;
     // Without fairness a run may stay where it is, so every state is on one.
-    let alive: FixedBitSet = match subjects[0].fairness_counts() {
+    let alive: FixedBitSet = match problems[0].fairness_counts() {
         [0, 0] => structures[0].successors.everything(),
-        _ => CtlChecker::new(&structures[0], subjects[0].dead_ends).fair,
+        _ => CtlChecker::new(&structures[0], problems[0].dead_ends).fair,
     };
     if alive.is_disjoint(&structures[0].initial) {
         let message = "the implementation has no fair run, so it refines anything".to_owned();
@@ -83,7 +83,7 @@ fn decide(
     let (word, run) =
         (path.iter().map(|&state| views[0][state as usize]), spaces[0].run(&path, None, None)?);
     if run_like(specification, word.clone(), true, |_| true).is_some()
-        || replay(&*subjects[0].semantics(), &run, Claim::Possible).is_err()
+        || replay(&*problems[0].semantics(), &run, Claim::Possible).is_err()
     {
         return Err(Error::fault("a counterexample to refinement is none"));
     }
@@ -92,10 +92,10 @@ fn decide(
         0 => format!("the specification cannot start with {last}"),
         step => format!("at step {step}, the specification cannot follow to {last}"),
     });
-    let mut trace = Trace::new(subjects[0], run);
+    let mut trace = Trace::new(problems[0], run);
     let columns = observations[0].columns();
     trace.relevant =
-        (subjects[0].is_system() && columns.len() == report.observed.len()).then_some(columns);
+        (problems[0].is_system() && columns.len() == report.observed.len()).then_some(columns);
     (report.verdict, report.trace) = (Verdict::Fails, Some(trace));
     Ok(())
 }

@@ -9,7 +9,7 @@ use kripkit_model::term::TermId;
 use super::{RefinesOptions, RefinesReport};
 use crate::commands::check::{CheckOptions, CheckReport, Verdict};
 use crate::commands::obligations::discharge;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::observation::{Observation, names_matching};
 use crate::runtime::error::Result;
@@ -23,7 +23,7 @@ pub(super) fn check(
     let [own, other] = models.map(|model| model.to_system(limits));
     let ((implementation, own), (specification, other)) = (own?, other?);
     let [implementing, specifying] =
-        models.map(|model| Subject::perhaps_infinite(model, &[], &[], None, limits));
+        models.map(|model| Problem::perhaps_infinite(model, &[], &[], None, limits));
     let observed = names_matching(&specifying?, &options.observe)?;
     Observation::new(&implementing?, &observed)?;
     let Mapped { mut system, lemmas, start, conditions, visible, ignores_fairness, remark } =

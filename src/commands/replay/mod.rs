@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::engines::smt::{Setting, Totality, totality};
 use crate::evidence::{self, Claim};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
 use crate::problem::options::DeadEnds;
@@ -151,18 +151,18 @@ pub fn replay(
             && own.kind != Kind::Invariant.name()
     });
     let is_proved_total = by_smt && is_proved_total(model, options);
-    let subject_for = |model, formulas: &[Formula]| {
+    let problem_for = |model, formulas: &[Formula]| {
         let dead_ends = stored.dead_ends.map(DeadEnds::internal);
-        let mut subject =
-            Subject::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
-        subject.is_proved_total = is_proved_total;
-        Ok::<_, crate::runtime::error::Error>(subject)
+        let mut problem =
+            Problem::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
+        problem.is_proved_total = is_proved_total;
+        Ok::<_, crate::runtime::error::Error>(problem)
     };
-    let whole = subject_for(model, &[])?;
+    let whole = problem_for(model, &[])?;
     let parts: Vec<_> =
-        model.parts().iter().map(|part| subject_for(part, &[])).collect::<Result<_>>()?;
+        model.parts().iter().map(|part| problem_for(part, &[])).collect::<Result<_>>()?;
     let (mut warnings, mut traces) = (parts[0].warnings.clone(), Vec::new());
-    traces.extend(stored.trace.iter().map(|trace| judge(&whole, trace, Claim::Possible)));
+    traces.extend(stored.trace.iter().map(|trace| oracle(&whole, trace, Claim::Possible)));
     for StoredProperty { index, kind, formula, trace, robustness, .. } in &stored.properties {
         let Some(trace) = trace else { continue };
         let own = parts.iter().find_map(|part| {
@@ -170,13 +170,13 @@ pub fn replay(
             (own.text == *formula && own.written_kind().name() == kind).then_some((part, own))
         });
         let other;
-        let (subject, property) = if let Some(own) = own {
+        let (problem, property) = if let Some(own) = own {
             own
         } else {
             let kind = [Kind::Invariant, Kind::Ltl, Kind::Ctl]
                 .into_iter()
                 .find(|known| known.name() == kind);
-            other = subject_for(
+            other = problem_for(
                 model,
                 &[Formula::written(&format!("{} (property {index})", source.name), kind, formula)],
             )?;
@@ -204,7 +204,7 @@ pub fn replay(
         traces.push(Replayed {
             index: Some(*index),
             formula: Some(formula.clone()),
-            ..judge(subject, trace, claim)
+            ..oracle(problem, trace, claim)
         });
     }
     if traces.is_empty() && !incomplete.is_empty() {
@@ -233,16 +233,16 @@ fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
     matches!(totality(&Setting { relations, solver: &solver, limits }), Ok(Totality::Total))
 }
 
-fn judge(subject: &Subject<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
+fn oracle(problem: &Problem<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
     let outcome = written
-        .to_run(subject)
-        .and_then(|run| evidence::replay(&*subject.semantics(), &run, claim).map(|()| run));
+        .to_run(problem)
+        .and_then(|run| evidence::replay(&*problem.semantics(), &run, claim).map(|()| run));
     let (real, reason) = (outcome.is_ok(), outcome.as_ref().err().cloned());
     Replayed {
         index: None,
         formula: None,
         real,
         reason,
-        trace: outcome.ok().map(|run| Trace::new(subject, run)),
+        trace: outcome.ok().map(|run| Trace::new(problem, run)),
     }
 }

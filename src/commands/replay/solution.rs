@@ -15,7 +15,7 @@ use super::{ReplayOptions, ReplayReport, Replayed};
 use crate::commands::export::Header;
 use crate::engines::bmc::{Outline, complete};
 use crate::evidence::{self, Claim};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
@@ -35,39 +35,39 @@ pub(super) fn replay(
 ) -> Result<ReplayReport> {
     let (assignment, instance) = (Assignment::read(answer)?, read_text(instance)?);
     let header = Header::read(&instance)?;
-    let subject_for = |formulas: &[Formula]| {
-        Subject::new(model, formulas, Some(header.dead_ends), &options.limits)
+    let problem_for = |formulas: &[Formula]| {
+        Problem::new(model, formulas, Some(header.dead_ends), &options.limits)
     };
-    let own = subject_for(&[])?;
+    let own = problem_for(&[])?;
     let is_own = own
         .properties
         .get(header.index)
         .is_some_and(|(_, own)| one_line(&own.text) == header.formula && own.kind == header.kind);
     let written = instance.at(instance.span_of(header.formula));
-    let mut subject = match is_own {
+    let mut problem = match is_own {
         true => own.only(header.index),
-        false => subject_for(&[Formula(PropertyText::new(Some(header.kind), written))])
+        false => problem_for(&[Formula(PropertyText::new(Some(header.kind), written))])
             .map_err(|error| Error::from(error.diagnostic.hint(HINT)))?,
     };
-    subject.count_up_to(header.bound);
-    subject.overflow().map_or(Ok(()), |reason| Err(Error::usage(reason, HINT)))?;
-    let legend = header.legend(subject.system())?;
+    problem.count_up_to(header.bound);
+    problem.overflow().map_or(Ok(()), |reason| Err(Error::usage(reason, HINT)))?;
+    let legend = header.legend(problem.system())?;
     let outcome = match assignment.first_unsatisfied(&instance)? {
         Some(line) => Err(format!(
             "the assignment does not satisfy the clause on line {line} of {}",
             instance.name
         )),
-        None => run(&subject, &legend, &assignment, options)?,
+        None => run(&problem, &legend, &assignment, options)?,
     };
     let replayed = Replayed {
         index: Some(header.index),
         formula: Some(header.formula.to_owned()),
         real: outcome.is_ok(),
         reason: outcome.as_ref().err().cloned(),
-        trace: outcome.ok().map(|run| Trace::new(&subject, run)),
+        trace: outcome.ok().map(|run| Trace::new(&problem, run)),
     };
     Ok(ReplayReport {
-        warnings: subject.warnings.clone(),
+        warnings: problem.warnings.clone(),
         real: replayed.real,
         traces: vec![replayed],
     })
@@ -75,12 +75,12 @@ pub(super) fn replay(
 
 /// The counterexample, or why the assignment is none.
 fn run(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     legend: &[(i32, Meaning)],
     assignment: &Assignment,
     options: &ReplayOptions,
 ) -> Result<std::result::Result<Run, String>> {
-    let (circuit, property) = (subject.circuit(), &subject.properties[0].1);
+    let (circuit, property) = (problem.circuit(), &problem.properties[0].1);
     let formula = property.formulas().next().expect("the property is a formula");
     let (mut ends, mut starts, mut pins) = (Vec::new(), Vec::new(), Vec::new());
     for (literal, meaning) in legend {
@@ -101,11 +101,11 @@ fn run(
     let outline =
         Outline { last, loop_start: starts.into_iter().min().filter(|&start| start <= last), pins };
     let resources = Resources { solver: Solver::default(), limits: options.limits.clone() };
-    let violation = subject.violation(circuit, property.kind, formula);
+    let violation = problem.violation(circuit, property.kind, formula);
     let stimulus = complete(
         circuit,
         &violation,
-        subject.sequel(property.kind, formula),
+        problem.continuation(property.kind, formula),
         &outline,
         &resources,
     )?;
@@ -115,7 +115,7 @@ fn run(
         Claim::Refutes(formula)
     };
     Ok(stimulus.map_err(str::to_owned).and_then(|stimulus| {
-        let run = stimulus.decode(circuit, subject.system());
-        evidence::replay(&*subject.semantics(), &run, claim).map(|()| run)
+        let run = stimulus.decode(circuit, problem.system());
+        evidence::replay(&*problem.semantics(), &run, claim).map(|()| run)
     }))
 }

@@ -17,7 +17,7 @@ use crate::logic::satisfiability::small_model;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::Worker;
+use crate::runtime::turns::Task;
 use crate::solvers::Resources;
 
 /// The tableau goes first for this long, so that a small formula always gets the same model.
@@ -45,14 +45,14 @@ pub(super) fn model(
         }
     };
     resources.limits.until(&is_known).side_by_side(vec![
-        Worker::new(1, |limits| {
+        Task::new(1, |limits| {
             post(
                 by_checking(formula, atoms, &Resources { limits: limits.clone(), ..*resources })
                     .map_err(|why| reason.set(why))
                     .ok(),
             )
         }),
-        Worker::new(12, |limits| post(by_tableau(limits))),
+        Task::new(12, |limits| post(by_tableau(limits))),
     ]);
     answer.into_inner().ok_or_else(|| reason.into_inner().unwrap_or_default())
 }

@@ -11,18 +11,18 @@ use super::parameters::{Seat, Setup};
 use super::regions::{Axis, Regions};
 use super::{Example, Scope, SynthOptions};
 use crate::commands::check::{CheckOptions, Verdict};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::report::trace::State;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::{Bdd, Manager};
 
 /// A confirmation may take this long, or a quarter of the time that the synthesis took.
-const LEAST_PATIENCE: Duration = Duration::from_millis(300);
+const LEAST_CONFLICT_LIMIT: Duration = Duration::from_millis(300);
 
 /// One from each set that has any. `spent` is the time that the synthesis took.
 pub(super) fn confirmed(
-    (subject, setup): (&Subject<'_>, &Setup<'_>),
+    (problem, setup): (&Problem<'_>, &Setup<'_>),
     regions: &Regions,
     sets: impl Iterator<Item = (Scope, Bdd)>,
     (options, spent): (&SynthOptions, Duration),
@@ -32,15 +32,15 @@ pub(super) fn confirmed(
     {
         let (model, parameters) = setup.fixed(&values);
         // What needs several machines is not tried at length on one.
-        let patience = if options.cluster.is_some() { Duration::ZERO } else { spent / 4 };
+        let conflict_limit = if options.cluster.is_some() { Duration::ZERO } else { spent / 4 };
         let checking = CheckOptions {
             formulas: Vec::from_iter(options.formula.clone()),
-            property: Some(subject.properties[0].0.to_string()),
+            property: Some(problem.properties[0].0.to_string()),
             parameters,
             dead_ends: options.dead_ends,
             is_auxiliary: true,
             solver: options.solver,
-            limits: options.limits.at_most(patience.max(LEAST_PATIENCE)),
+            limits: options.limits.at_most(conflict_limit.max(LEAST_CONFLICT_LIMIT)),
             ..CheckOptions::default()
         };
         let verdict = crate::commands::check::check(&model, &checking)

@@ -8,7 +8,7 @@ use kripkit_model::value::Domain;
 use super::SynthOptions;
 use super::parameters::{Parameter, Seat, Setup};
 use super::regions::{Axis, Regions};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::cluster::{Team, together};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Stop;
@@ -21,11 +21,11 @@ use crate::spaces::sets::Labelling;
 use crate::spaces::states::Keep;
 
 pub(super) fn regions(
-    (subject, setup): (&Subject<'_>, &Setup<'_>),
+    (problem, setup): (&Problem<'_>, &Setup<'_>),
     formula: &Formula<usize>,
     options: &SynthOptions,
 ) -> Result<Regions> {
-    if let Some(obstacle) = SharedSpace::refusal(subject) {
+    if let Some(obstacle) = SharedSpace::refusal(problem) {
         let message = format!("synthesis on listed states is not supported with {obstacle}");
         return Err(Error::usage(message, "give --engine bdd, on one machine"));
     }
@@ -36,20 +36,20 @@ pub(super) fn regions(
                 variation.tokens.push((place, low..=high))
             }
             (Seat::Variable(position), _) => {
-                let code = &subject.circuit().variables[position];
+                let code = &problem.circuit().variables[position];
                 variation.latches.extend(code.iter().map(|bit| bit.node() - 1));
             }
             _ => {}
         }
     }
-    if subject.net().is_some() {
-        refuse_endless(subject, setup, options)?;
+    if problem.net().is_some() {
+        refuse_endless(problem, setup, options)?;
     }
-    let settings = (subject.dead_ends, options.solver, &options.parameters);
-    let job = (subject.model, (&subject.properties[0].1.text, format!("synth {settings:?}")));
+    let settings = (problem.dead_ends, options.solver, &options.parameters);
+    let job = (problem.model, (&problem.properties[0].1.text, format!("synth {settings:?}")));
     together(options.cluster.as_ref(), job, &options.limits, |team| {
-        let keep = Some(Keep::edges(subject.dead_ends));
-        let space = SharedSpace::new(subject, (team, options.solver), &variation, keep)?;
+        let keep = Some(Keep::edges(problem.dead_ends));
+        let space = SharedSpace::new(problem, (team, options.solver), &variation, keep)?;
         let manager = Manager::new(&options.limits);
         let axis = |own: &Parameter| Axis::fresh(&own.name, &own.domain, &manager);
         let axes: Vec<Axis> = setup.parameters.iter().map(axis).try_collect()?;
@@ -69,14 +69,14 @@ pub(super) fn regions(
     })
 }
 
-fn refuse_endless(subject: &Subject<'_>, setup: &Setup<'_>, options: &SynthOptions) -> Result<()> {
+fn refuse_endless(problem: &Problem<'_>, setup: &Setup<'_>, options: &SynthOptions) -> Result<()> {
     let sizes = setup.parameters.iter().map(|own| own.domain.last_code().unwrap_or_default() + 1);
     if sizes.fold(1, u64::saturating_mul) > MOST_COLOURS as u64 {
         let message = format!("a net takes at most {MOST_COLOURS} choices of parameter values");
         return Err(Error::usage(message, "give smaller ranges"));
     }
     let limits = options.limits.clone();
-    let mut space = Space::new(subject, false, &Resources { solver: options.solver, limits });
+    let mut space = Space::new(problem, false, &Resources { solver: options.solver, limits });
     space.explore(GLANCE, &options.limits)?;
     space.unbounded().map_or(Ok(()), |warning| {
         Err(Error::usage(warning.message, "this needs a net with finitely many markings"))

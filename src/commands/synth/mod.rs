@@ -20,7 +20,7 @@ pub use report::{Condition, SynthOptions, SynthReport};
 pub(crate) use report::{Example, Scope};
 
 use crate::commands::check::Engine;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::runtime::error::{Error, Result, Warning};
 use parameters::Setup;
@@ -47,31 +47,31 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         options.formula.as_slice(),
         options.dead_ends.map(crate::problem::options::DeadEnds::internal),
     );
-    let mut subject =
-        Subject::with_parameters(&setup.model, formulas, &setup.thresholds, dead_ends, limits)?;
-    subject.select(options.property.as_deref())?;
-    subject.properties.retain(|(_, own)| {
+    let mut problem =
+        Problem::with_parameters(&setup.model, formulas, &setup.thresholds, dead_ends, limits)?;
+    problem.select(options.property.as_deref())?;
+    problem.properties.retain(|(_, own)| {
         own.kind == Kind::Ctl || !formulas.is_empty() || options.property.is_some()
     });
-    let formula = only_formula(&subject)?;
-    setup.refuse_idle_parameters(&subject)?;
+    let formula = only_formula(&problem)?;
+    setup.refuse_idle_parameters(&problem)?;
     let is_listed = match options.engine {
-        Engine::Auto => subject.net().is_some() || options.cluster.is_some(),
+        Engine::Auto => problem.net().is_some() || options.cluster.is_some(),
         Engine::Explicit => true,
-        Engine::Bdd if subject.net().is_none() && options.cluster.is_none() => false,
+        Engine::Bdd if problem.net().is_none() && options.cluster.is_none() => false,
         _ => {
             let hint = "its engines are `bdd` and `explicit`; nets and --hosts need `explicit`";
             return Err(Error::usage("synthesis is not supported with this engine", hint));
         }
     };
     let regions = match is_listed {
-        true => listed::regions((&subject, &setup), formula, options)?,
-        false => symbolic::regions((&subject, &setup), formula, limits)?,
+        true => listed::regions((&problem, &setup), formula, options)?,
+        false => symbolic::regions((&problem, &setup), formula, limits)?,
     };
-    let mut warnings = subject.warnings.clone();
+    let mut warnings = problem.warnings.clone();
     warnings.extend(regions.warnings()?);
     let unlucky = regions.admitted.without(&regions.every)?;
-    let patience = started.elapsed();
+    let conflict_limit = started.elapsed();
     // The counts are worth having even if there is no time for the rest.
     let described = |set| condition::describe(&regions.axes, set, &regions.admitted).ok();
     let (condition, some_condition) = (described(&regions.every), described(&regions.some));
@@ -85,10 +85,11 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         (Scope::NoState, unlucky.without(&regions.some)),
     ];
     let sets = sets.into_iter().filter_map(|(scope, set)| Some((scope, set.ok()?)));
-    let examples = examples::confirmed((&subject, &setup), &regions, sets, (options, patience))?;
+    let examples =
+        examples::confirmed((&problem, &setup), &regions, sets, (options, conflict_limit))?;
     Ok(SynthReport {
         warnings,
-        formula: subject.properties[0].1.text.clone(),
+        formula: problem.properties[0].1.text.clone(),
         engine: if is_listed { "explicit" } else { "bdd" },
         parameters: setup.descriptions(),
         functions: setup.functions(),
@@ -102,18 +103,18 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     })
 }
 
-fn only_formula<'a>(subject: &'a Subject<'_>) -> Result<&'a Formula<usize>> {
-    let [(_, property)] = &subject.properties[..] else {
-        let message = format!("the model has {} CTL properties", subject.properties.len());
+fn only_formula<'a>(problem: &'a Problem<'_>) -> Result<&'a Formula<usize>> {
+    let [(_, property)] = &problem.properties[..] else {
+        let message = format!("the model has {} CTL properties", problem.properties.len());
         return Err(Error::usage(message, "give one with --ctl, or choose with --property"));
     };
     let obstacle = match &property.goal {
-        _ if subject.kripke().is_some() && subject.undecided(property).is_some() => {
+        _ if problem.kripke().is_some() && problem.undecided(property).is_some() => {
             "undecided labels".to_owned()
         }
         Goal::Formula(formula) if property.kind == Kind::Ctl => {
             let refusal = |reason| Error::usage(reason, "pass --dead-ends ignore");
-            return subject.repeats_fit(property.kind, formula).map(|()| formula).map_err(refusal);
+            return problem.repeats_fit(property.kind, formula).map(|()| formula).map_err(refusal);
         }
         Goal::Knowledge(_) => "knowledge".to_owned(),
         _ => format!("a property of the kind `{}`", property.kind.name()),

@@ -13,7 +13,7 @@ use kripkit_model::term::TermId;
 use kripkit_model::value::{Domain, Value};
 
 use crate::commands::info::VariableInfo;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result};
 
@@ -98,8 +98,8 @@ impl<'a> Setup<'a> {
     }
 
     /// A name that nothing reads is most likely a slip.
-    pub fn refuse_idle_parameters(&self, subject: &Subject<'_>) -> Result<()> {
-        let text = &subject.properties[0].1.text;
+    pub fn refuse_idle_parameters(&self, problem: &Problem<'_>) -> Result<()> {
+        let text = &problem.properties[0].1.text;
         let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
         let is_read = |Parameter { name, .. }: &Parameter| {
             text.match_indices(name).any(|(start, _)| {
@@ -110,7 +110,7 @@ impl<'a> Setup<'a> {
         let Some(idle) = self.parameters.iter().find(|own| own.is_new && !is_read(own)) else {
             return Ok(());
         };
-        let names: Vec<&str> = match subject.net() {
+        let names: Vec<&str> = match problem.net() {
             Some(net) => net.places.iter().map(String::as_str).collect(),
             None => {
                 self.parameters.iter().filter(|own| !own.is_new).map(|own| &*own.name).collect()

@@ -8,26 +8,26 @@ use rustc_hash::FxHashSet;
 
 use super::parameters::{Seat, Setup};
 use super::regions::{Axis, Regions};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::Bdd;
 use crate::spaces::sets::Labelling;
 use crate::spaces::symbolic::{Encoding, Flips, Runs, Symbolic, with_repeats};
 
 pub(super) fn regions(
-    (subject, setup): (&Subject<'_>, &Setup<'_>),
+    (problem, setup): (&Problem<'_>, &Setup<'_>),
     formula: &Formula<usize>,
     limits: &Limits,
 ) -> Result<Regions, Stop> {
-    let (system, terms) = (subject.system(), &subject.symbolic().atoms);
+    let (system, terms) = (problem.system(), &problem.symbolic().atoms);
     let updates = system.network.as_ref().map(|network| &network.updates);
     let circuit = match updates {
         Some(updates) => {
             let atoms = formula.atoms().map(|&atom| terms[atom]);
             Circuit::lower(system, atoms.chain(updates.iter().map(|update| update.1)))
         }
-        None if subject.may_repeat() => with_repeats(system, subject.circuit(), limits)?,
-        None => subject.circuit().clone(),
+        None if problem.may_repeat() => with_repeats(system, problem.circuit(), limits)?,
+        None => problem.circuit().clone(),
     };
     let model = Part::whole(circuit);
     let (circuit, mut symbolic) =
@@ -51,7 +51,7 @@ pub(super) fn regions(
                 symbolic.cone(&bits.chain(formula.atoms()).copied().collect_vec(), true)?;
             let looped = symbolic.encoding.functions(&[circuit.stuck])?.remove(0);
             let runs =
-                Runs::new(&states, (subject.dead_ends == DeadEnds::Stop).then(|| looped.clone()))?;
+                Runs::new(&states, (problem.dead_ends == DeadEnds::Stop).then(|| looped.clone()))?;
             let stuck = (!&states.machine.can_move()?).or(&looped)?.and(&runs.all)?;
             let holds = satisfying(&runs, &symbolic.encoding, &formula, limits)?;
             [states.machine.initial.clone(), runs.fair()?, holds, stuck]

@@ -17,7 +17,7 @@ use crate::spaces::explicit::fair::fair_lasso;
 
 /// The longest lasso to look for, and the effort to explore with, in each round.
 const ROUNDS: [(usize, usize); 4] = [(4, 1 << 17), (24, 1 << 21), (96, 1 << 24), (256, 1 << 27)];
-const PATIENCE: u32 = 20_000;
+const CONFLICT_LIMIT: u32 = 20_000;
 
 pub(crate) enum Future {
     Fair(Stimulus),
@@ -40,13 +40,13 @@ pub(crate) fn future(
     for &(length, effort) in &ROUNDS[..if thorough { ROUNDS.len() } else { 2 }] {
         while searching && search.encoding.steps() < length {
             search.extend();
-            match search.solve(Signal::TRUE, Some(PATIENCE))? {
+            match search.solve(Signal::TRUE, Some(CONFLICT_LIMIT))? {
                 Answer::Run(lasso) => return Ok(Future::Fair(lasso)),
                 Answer::None => {}
                 Answer::Open => searching = false,
             }
         }
-        if search.has_ended(PATIENCE)? {
+        if search.has_ended(CONFLICT_LIMIT)? {
             return Ok(Future::None(vec![state.to_vec()]));
         }
         let complete = explorer.advance(effort, &resources.limits)?;

@@ -34,7 +34,7 @@ const WORTH_SIMPLIFYING: usize = 5000;
 
 /// What has to follow a prefix for it to count.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Sequel {
+pub(crate) enum Continuation {
     Nothing,
     /// A step out of its last state.
     Transition,
@@ -48,7 +48,7 @@ pub(crate) struct Question<'a> {
     /// What to look for, in either circuit.
     pub violation: &'a dyn Fn(&Circuit) -> Violation,
     pub lassos: bool,
-    pub sequel: Sequel,
+    pub continuation: Continuation,
 }
 
 /// What a search has established, also when it was stopped.
@@ -186,7 +186,7 @@ impl<'a> Driver<'a> {
         for _ in 0..depth {
             self.resources.limits.check()?;
             search.extend();
-            if self.question.sequel == Sequel::Nothing && !lassos {
+            if self.question.continuation == Continuation::Nothing && !lassos {
                 search.learn_impossible();
             }
         }
@@ -194,29 +194,33 @@ impl<'a> Driver<'a> {
     }
 
     fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {
-        let (circuit, sequel) = (self.question.circuit, self.question.sequel);
+        let (circuit, continuation) = (self.question.circuit, self.question.continuation);
         for _ in 0..MOST_DEAD_PREFIXES {
-            let goes_on = if sequel == Sequel::Nothing {
+            let goes_on = if continuation == Continuation::Nothing {
                 Signal::TRUE
             } else {
                 search.goes_on(self.lookahead)
             };
             let mut prefix = match search.solve(goes_on, None)? {
-                Answer::Run(prefix) if prefix.loop_start.is_none() && sequel != Sequel::Nothing => {
+                Answer::Run(prefix)
+                    if prefix.loop_start.is_none() && continuation != Continuation::Nothing =>
+                {
                     prefix
                 }
                 other => return Ok(other),
             };
             let successor = prefix.successor(circuit);
-            let rest = match sequel {
-                Sequel::FairRun if self.dead.contains(&successor.first) => Future::None(Vec::new()),
-                Sequel::FairRun => future(
+            let rest = match continuation {
+                Continuation::FairRun if self.dead.contains(&successor.first) => {
+                    Future::None(Vec::new())
+                }
+                Continuation::FairRun => future(
                     circuit,
                     &successor.first,
                     self.findings.unsettled.is_none(),
                     self.resources,
                 )?,
-                Sequel::Transition | Sequel::Nothing => Future::Fair(successor.clone()),
+                Continuation::Transition | Continuation::Nothing => Future::Fair(successor.clone()),
             };
             match rest {
                 Future::Fair(rest) => {

@@ -5,7 +5,7 @@ use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use super::search::{Answer, Search};
-use super::{Driver, Question, Sequel};
+use super::{Continuation, Driver, Question};
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::stimulus::Stimulus;
@@ -21,7 +21,7 @@ pub(crate) struct Outline {
 pub(crate) fn complete(
     circuit: &Circuit,
     violation: &Violation,
-    sequel: Sequel,
+    continuation: Continuation,
     outline: &Outline,
     resources: &Resources,
 ) -> Result<Result<Stimulus, &'static str>, Stop> {
@@ -41,8 +41,13 @@ pub(crate) fn complete(
     if !matches!(search.solve(Signal::TRUE, None)?, Answer::Run(_)) {
         return Ok(Err("no counterexample of this model has these values"));
     }
-    let question =
-        Question { circuit, simplified: None, violation: &|_| violation.clone(), lassos, sequel };
+    let question = Question {
+        circuit,
+        simplified: None,
+        violation: &|_| violation.clone(),
+        lassos,
+        continuation,
+    };
     Ok(match Driver::new(&question, resources).at_this_length(&mut search)? {
         Answer::Run(stimulus) => Ok(stimulus),
         Answer::None => Err("the prefix violates the property, but no infinite run starts with it"),

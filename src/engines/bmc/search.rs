@@ -13,7 +13,7 @@ use crate::spaces::circuit::stimulus::Stimulus;
 pub(super) enum Answer {
     Run(Stimulus),
     None,
-    /// The solver ran out of patience, or a prefix may or may not go on.
+    /// The solver reached its conflict limit, or a prefix may or may not go on.
     Open,
 }
 
@@ -68,20 +68,20 @@ impl<'a> Search<'a> {
         self.require(!equal);
     }
 
-    /// Whether the solver shows, within its patience, that no run is this long.
-    pub fn has_ended(&mut self, patience: u32) -> Result<bool, Stop> {
-        Ok(self.solver.try_solve(&self.encoding.unrolling.gates, &[], Some(patience))?
+    /// Whether the solver shows, within the conflict limit, that no run is this long.
+    pub fn has_ended(&mut self, conflict_limit: u32) -> Result<bool, Stop> {
+        Ok(self.solver.try_solve(&self.encoding.unrolling.gates, &[], Some(conflict_limit))?
             == Some(false))
     }
 
     /// A counterexample of the present length that meets `extra` too.
-    pub fn solve(&mut self, extra: Signal, patience: Option<u32>) -> Result<Answer, Stop> {
+    pub fn solve(&mut self, extra: Signal, conflict_limit: Option<u32>) -> Result<Answer, Stop> {
         loop {
             let finished = self.encoding.finish();
             match self.solver.try_solve(
                 &self.encoding.unrolling.gates,
                 &[finished, extra],
-                patience,
+                conflict_limit,
             )? {
                 Some(true) => {}
                 Some(false) => {

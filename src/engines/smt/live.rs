@@ -5,7 +5,7 @@ use kripkit_model::formula::PositiveForm;
 use kripkit_model::property::{Kind, Property};
 
 use crate::engines::smt::Totality;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::explain::Parts;
 use crate::report::trace::Trace;
@@ -13,13 +13,13 @@ use crate::solvers::smt::Halt;
 
 /// Why the model may have dead ends, if it may.
 pub(crate) fn doubt(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     totality: std::result::Result<Totality, Halt>,
 ) -> Option<String> {
     match totality {
         Ok(Totality::Total) => None,
         Ok(Totality::DeadEnd(values)) => {
-            let state = Trace::new(subject, Run { steps: vec![values], ..Run::default() }).state(0);
+            let state = Trace::new(problem, Run { steps: vec![values], ..Run::default() }).state(0);
             Some(format!("the state with {state} has no successor"))
         }
         Err(halt) => Some(format!("it is not known whether every state has a successor: {halt}")),
@@ -28,7 +28,7 @@ pub(crate) fn doubt(
 
 /// The property in CTL-live, or why it is outside that.
 pub(crate) fn live_form(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     property: &Property<usize>,
 ) -> std::result::Result<PositiveForm, String> {
     let formula =
@@ -36,7 +36,7 @@ pub(crate) fn live_form(
     let form =
         formula.and_then(PositiveForm::of).ok_or("CTL-live takes CTL, and LTL without the past")?;
     if form.endless_node().is_some() {
-        let named = Parts::of(subject, property).and_then(|parts| {
+        let named = Parts::of(problem, property).and_then(|parts| {
             Some(parts.text(PositiveForm::of(&parts.0.map(|atom| atom.0))?.endless_node()?))
         });
         let named = named.unwrap_or_else(|| property.text.clone());
@@ -44,9 +44,9 @@ pub(crate) fn live_form(
             "`{named}` is outside CTL-live, since with negations pushed in it asks for something for ever"
         ));
     }
-    match subject.system().has_fairness() {
+    match problem.system().has_fairness() {
         true => Err("CTL-live does not take fairness constraints".to_owned()),
-        false if subject.reads_steps(property.atoms()) => {
+        false if problem.reads_steps(property.atoms()) => {
             Err("CTL-live cannot read inputs or `next`".to_owned())
         }
         false => Ok(form),

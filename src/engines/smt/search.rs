@@ -5,7 +5,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::term::TermId;
 
 use super::Setting;
-use crate::engines::bmc::Sequel;
+use crate::engines::bmc::Continuation;
 use crate::problem::run::Run;
 use crate::solvers::smt::Halt;
 
@@ -14,7 +14,7 @@ pub(crate) struct Sought<'a> {
     pub formula: &'a Formula<TermId>,
     pub is_invariant: bool,
     /// With `FairRun`, only lassos are given.
-    pub sequel: Sequel,
+    pub continuation: Continuation,
 }
 
 /// What a search has established, also when it was stopped.
@@ -43,25 +43,25 @@ pub(crate) fn search(
         let [end, looped, left] = encoding.extend(&mut session.script);
         setting.limits.announce(format!("searching at bound {step}"));
         let mut assumptions = vec![end];
-        assumptions.extend((sought.sequel != Sequel::Nothing).then_some(left));
-        let is_open = sought.sequel == Sequel::FairRun;
+        assumptions.extend((sought.continuation != Continuation::Nothing).then_some(left));
+        let is_open = sought.continuation == Continuation::FairRun;
         if is_open && found.unsettled.is_none() && session.is_possible(&assumptions)? {
             found.unsettled = Some(step);
         }
         assumptions.extend(is_open.then_some(looped));
         if is_open && found.unsettled.is_none() || !session.is_possible(&assumptions)? {
             found.cleared = if found.unsettled.is_none() { Some(step) } else { found.cleared };
-            if sought.is_invariant && sought.sequel == Sequel::Nothing {
+            if sought.is_invariant && sought.continuation == Continuation::Nothing {
                 session.script.assert(format_args!("(not {})", assumptions[0]));
             }
             continue;
         }
         let loop_start =
             session.solver.truths(&encoding.loop_starts())?.into_iter().position(|starts| starts);
-        let has_sequel = loop_start.is_some() || sought.sequel != Sequel::Nothing;
-        let mut steps = session.first_steps(step + 1 + usize::from(has_sequel))?;
+        let has_continuation = loop_start.is_some() || sought.continuation != Continuation::Nothing;
+        let mut steps = session.first_steps(step + 1 + usize::from(has_continuation))?;
         let rest = Run { steps: steps.split_off(step + 1), ..Run::default() };
-        let continuation = (has_sequel && loop_start.is_none()).then(|| rest.into());
+        let continuation = (has_continuation && loop_start.is_none()).then(|| rest.into());
         found.run = Some(Run { steps, loop_start, continuation });
         found.unsettled.take_if(|unsettled| *unsettled == step);
         break;

@@ -8,7 +8,7 @@ use kripkit_model::graph::Adjacency;
 use multiversion::multiversion;
 
 use super::prefixes::Prefix;
-use crate::learning::reduced::{Example, Problem};
+use crate::learning::reduced::{Example, ReducedSample};
 use crate::learning::values::Values;
 use crate::logic::lanes::Lanes;
 use crate::logic::sliced::Sliced;
@@ -26,9 +26,9 @@ pub(super) struct Test {
 
 impl Test {
     /// Small tests first, positives and negatives in turn.
-    pub fn all(problem: &Problem) -> Vec<Test> {
+    pub fn all(reduced: &ReducedSample) -> Vec<Test> {
         let (positives, negatives): (Vec<Test>, Vec<Test>) =
-            problem.examples().into_iter().map(Test::new).partition(|test| test.is_positive);
+            reduced.examples().into_iter().map(Test::new).partition(|test| test.is_positive);
         positives.into_iter().interleave(negatives).collect()
     }
 

@@ -20,7 +20,7 @@ pub(crate) use prefixes::{MAX_SIZE, is_quicker};
 use prefixes::{Prefix, prefixes};
 use tails::Tails;
 
-use super::reduced::Problem;
+use super::reduced::ReducedSample;
 use super::values::Values;
 use crate::logic::lanes::LANES;
 use crate::runtime::limits::{Limits, Stop};
@@ -30,23 +30,23 @@ pub(crate) type Found = (Vec<Vec<Line>>, Option<Stop>);
 
 /// One program of `size` lines that separates the sample, or `all` of them. No smaller one may exist.
 pub(crate) fn search(
-    problem: &Problem,
+    reduced: &ReducedSample,
     values: &mut Values<'_>,
     size: usize,
     all: bool,
     limits: &Limits,
 ) -> Found {
-    let prefixes = match prefixes(problem, values, size, all, limits) {
+    let prefixes = match prefixes(reduced, values, size, all, limits) {
         Ok(prefixes) => prefixes,
         Err(stop) => return (Vec::new(), Some(stop)),
     };
     if prefixes.first().is_none_or(|prefix| prefix.lines.len() == size) {
         let separates =
-            |prefix: &&Prefix| problem.is_separated_by(values.states(prefix.values[size - 1]));
+            |prefix: &&Prefix| reduced.is_separated_by(values.states(prefix.values[size - 1]));
         let found = prefixes.iter().filter(separates).map(|prefix| prefix.lines.to_vec());
         return (found.take(if all { usize::MAX } else { 1 }).collect(), None);
     }
-    let (tests, values) = (Test::all(problem), &*values);
+    let (tests, values) = (Test::all(reduced), &*values);
     let groups = prefixes.chunk_by(|first, second| first.unused == second.unused);
     let batches: Vec<&[Prefix]> = groups.flat_map(|group| group.chunks(LANES)).collect();
     let found = Mutex::new(Vec::new());
@@ -56,7 +56,7 @@ pub(crate) fn search(
         |batch, index| {
             limits.announce(format!("trying size {size}: {}%", 100 * index / batches.len()));
             batch.load(batches[index]);
-            let (programs, stop) = Tails::search(batch, &problem.grammar, size, all, limits);
+            let (programs, stop) = Tails::search(batch, &reduced.grammar, size, all, limits);
             let is_done = stop.is_some() || !all && !programs.is_empty();
             found.lock().unwrap_or_else(PoisonError::into_inner).push((index, programs));
             if is_done { Err(stop) } else { Ok(()) }

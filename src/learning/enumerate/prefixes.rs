@@ -7,7 +7,7 @@ use itertools::Itertools;
 use kripkit_model::formula::{CtlOperator, Line};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::learning::reduced::Problem;
+use crate::learning::reduced::ReducedSample;
 use crate::learning::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
 
@@ -33,7 +33,7 @@ pub(super) struct Prefix {
 }
 
 struct Builder<'a, 'graph> {
-    problem: &'a Problem,
+    reduced: &'a ReducedSample,
     values: &'a mut Values<'graph>,
     /// Present when formulas that agree on the sample are to be told apart.
     spellings: Option<FxHashMap<Line, u32>>,
@@ -44,7 +44,7 @@ struct Builder<'a, 'graph> {
 /// Prefixes of one length for programs of `size` lines, sorted by their number of unused lines.
 /// Their `unused` is then in terms of their `order`.
 pub(super) fn prefixes(
-    problem: &Problem,
+    reduced: &ReducedSample,
     values: &mut Values<'_>,
     size: usize,
     all: bool,
@@ -53,7 +53,7 @@ pub(super) fn prefixes(
     let most_atoms = values.atoms.len().min(size.div_ceil(2));
     let wanted = if size <= 3 { size } else { (size - 3).max(3) };
     let mut builder = Builder {
-        problem,
+        reduced,
         values,
         spellings: all.then(FxHashMap::default),
         seen: FxHashSet::default(),
@@ -108,7 +108,7 @@ fn prefix_bytes(values: &Values<'_>) -> usize {
 
 impl Builder<'_, '_> {
     fn extend(&mut self, prefix: &Prefix, most_unused: u32) {
-        let (grammar, count) = (&self.problem.grammar, prefix.lines.len() as u32);
+        let (grammar, count) = (&self.reduced.grammar, prefix.lines.len() as u32);
         // Atoms come first, so that no other line can keep one out by having its value.
         if prefix.unused.count_ones() == count && count < most_unused {
             for atom in 0..self.values.atoms.len() {

@@ -15,7 +15,7 @@ pub(crate) use resolve::MOST_VALUES;
 pub use resolve::{Completion, DecidedLabel, Resolution};
 
 use crate::logic::three_valued::{MAYBE, SURELY, ThreeValued};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::spaces::explicit::Space;
 use crate::spaces::explicit::ctl::CtlChecker;
@@ -53,7 +53,7 @@ pub struct OpenLabel {
 }
 
 pub(crate) struct Partial<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     space: &'a Space<'a>,
     formula: &'a Formula<usize>,
     initial: FixedBitSet,
@@ -65,19 +65,19 @@ pub(crate) struct Partial<'a> {
 
 impl<'a> Partial<'a> {
     pub fn new(
-        subject: &'a Subject<'a>,
+        problem: &'a Problem<'a>,
         space: &'a Space<'a>,
         checker: &'a CtlChecker,
         formula: &'a Formula<usize>,
         limits: &'a Limits,
     ) -> Self {
         let (initial, evaluation) = (checker.fair_initial(), ThreeValued::new(checker, formula));
-        Self { subject, space, formula, initial, evaluation, labels: FxHashMap::default(), limits }
+        Self { problem, space, formula, initial, evaluation, labels: FxHashMap::default(), limits }
     }
 
     /// A slot may get several values. An atom and its negation then both hold where any makes them.
     fn settle(&mut self, settlements: &[Settlement]) -> Result<(), Stop> {
-        let Self { subject, space, labels, limits, .. } = self;
+        let Self { problem, space, labels, limits, .. } = self;
         limits.check()?;
         self.evaluation.set_atoms(|atom| {
             let values = |wanted: Slot| {
@@ -86,7 +86,7 @@ impl<'a> Partial<'a> {
                     .filter(move |entry| entry.0 == wanted)
                     .map(|entry| i128::from(entry.1))
             };
-            let terms = match subject.net_atoms.get(atom) {
+            let terms = match problem.net_atoms.get(atom) {
                 Some((Atom::Compare(sum, _), _)) => &sum.parameters[..],
                 _ => &[],
             };
@@ -106,7 +106,7 @@ impl<'a> Partial<'a> {
                 let states = match (labels.entry((atom, offset)), space.net()) {
                     (Entry::Occupied(known), _) => known.into_mut(),
                     (Entry::Vacant(place), Some(explorer)) => {
-                        place.insert(explorer.label(&subject.net_atoms[atom].0, offset, limits)?)
+                        place.insert(explorer.label(&problem.net_atoms[atom].0, offset, limits)?)
                     }
                     (Entry::Vacant(place), None) => place.insert(space.label(atom)?),
                 };
@@ -114,7 +114,7 @@ impl<'a> Partial<'a> {
                 bounds[MAYBE].intersect_with(states);
             }
             bounds[MAYBE].extend(
-                subject
+                problem
                     .kripke()
                     .into_iter()
                     .flat_map(|kripke| &kripke.labels[atom].undecided)
@@ -172,7 +172,7 @@ impl<'a> Partial<'a> {
         is_wanted: impl Fn(Slot) -> bool,
     ) -> Result<Vec<OpenLabel>, Stop> {
         self.settle(&[])?;
-        let (kripke, net_atoms) = (self.subject.kripke(), &self.subject.net_atoms);
+        let (kripke, net_atoms) = (self.problem.kripke(), &self.problem.net_atoms);
         let describe = |(atom, state): (usize, u32)| match kripke {
             Some(kripke) => is_wanted(Slot::Label { label: atom, state }).then(|| OpenLabel {
                 state: Some(kripke.states[state as usize].clone()),

@@ -69,7 +69,7 @@ impl Partial<'_> {
         let (signs, mut options, mut parameters) =
             (self.evaluation.needed(SURELY), Vec::new(), Vec::new());
         for (index, node) in self.formula.nodes().iter().enumerate() {
-            match (node, self.subject.kripke()) {
+            match (node, self.problem.kripke()) {
                 (&Node::Atom(label), Some(kripke)) => {
                     let values = [wanted, !wanted]
                         .into_iter()
@@ -86,13 +86,13 @@ impl Partial<'_> {
                     );
                 }
                 (&Node::Atom(atom), None) => {
-                    parameters.extend(self.subject.net_atoms[atom].0.parameters())
+                    parameters.extend(self.problem.net_atoms[atom].0.parameters())
                 }
                 _ => {}
             }
         }
         let values = |index: usize| {
-            self.subject.parameters[index]
+            self.problem.parameters[index]
                 .values
                 .clone()
                 .map(|value| (Slot::Parameter(index), value))
@@ -139,11 +139,11 @@ impl Partial<'_> {
                 Slot::Parameter(index) => drop(
                     completion
                         .parameters
-                        .insert(self.subject.parameters[index].name.clone(), value),
+                        .insert(self.problem.parameters[index].name.clone(), value),
                 ),
                 Slot::Place(_) => unreachable!("only a decision sets a marking"),
                 Slot::Label { label, state } => {
-                    completion.labels.extend(self.subject.kripke().map(|kripke| DecidedLabel {
+                    completion.labels.extend(self.problem.kripke().map(|kripke| DecidedLabel {
                         state: kripke.states[state as usize].clone(),
                         atom: kripke.label_name(label).to_owned(),
                         value: value == 1,

@@ -14,7 +14,7 @@ use crate::solvers::Resources;
 
 /// Models of up to this many states are searched for directly, for so many conflicts each.
 const SMALL: usize = 5;
-const PATIENCE: u32 = 5000;
+const CONFLICT_LIMIT: u32 = 5000;
 /// Formulas with more members than this get only a look for a model of one state.
 const LARGE: usize = 2000;
 
@@ -71,7 +71,7 @@ fn of_size(
         if found.as_ref().is_some_and(|values| !values[unwanted.node() - 1]) {
             continue;
         }
-        match solver.try_solve(gates, &absent, Some(PATIENCE))? {
+        match solver.try_solve(gates, &absent, Some(CONFLICT_LIMIT))? {
             Some(true) => {
                 found = Some(gates.leaves().iter().map(|&leaf| solver.value(leaf)).collect())
             }

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::Parts;
 use crate::evidence::{Truth, evaluate, evaluate_all};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::trace::{Trace, WrittenValue};
 use crate::runtime::limits::Stop;
@@ -30,7 +30,7 @@ pub(crate) struct Cause {
 
 /// The atoms of a formula along a run.
 pub(crate) struct Valuation<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     run: &'a Run,
     atoms: Vec<&'a (usize, String)>,
     /// Over positions in `atoms`.
@@ -40,10 +40,10 @@ pub(crate) struct Valuation<'a> {
 }
 
 impl<'a> Valuation<'a> {
-    pub fn of(subject: &'a Subject<'a>, parts: &'a Parts, run: &'a Run) -> Self {
+    pub fn of(problem: &'a Problem<'a>, parts: &'a Parts, run: &'a Run) -> Self {
         let (atoms, mut positions): (Vec<_>, _) = (parts.0.atoms().collect(), 0..);
         let (numbers, semantics): (Vec<usize>, _) =
-            (atoms.iter().map(|atom| atom.0).collect(), subject.semantics());
+            (atoms.iter().map(|atom| atom.0).collect(), problem.semantics());
         let at = |step: usize| {
             let values = semantics.values(
                 &run.steps[step],
@@ -53,7 +53,7 @@ impl<'a> Valuation<'a> {
             values.into_iter().map(|value| value.map_or(Truth::Unknown, Truth::from)).collect()
         };
         let formula = parts.0.map(|_| positions.next().unwrap_or_default());
-        Self { subject, run, atoms, formula, values: (0..run.steps.len()).map(at).collect() }
+        Self { problem, run, atoms, formula, values: (0..run.steps.len()).map(at).collect() }
     }
 
     /// For each node, its value at each step.
@@ -68,7 +68,7 @@ impl<'a> Valuation<'a> {
 
     /// The first step by which the formula is violated, whatever follows.
     pub fn certain_at(&self) -> Option<usize> {
-        let reads_next = |atom: usize| self.subject.reads_next(self.atoms[atom].0);
+        let reads_next = |atom: usize| self.problem.reads_next(self.atoms[atom].0);
         let is_violated = |last: usize| {
             let value = |&atom: &usize, step: usize| {
                 if step == last && reads_next(atom) {
@@ -110,18 +110,18 @@ impl<'a> Valuation<'a> {
 
     /// Marks the causes in a trace of this run, and gives them.
     pub fn mark(&self, trace: &mut Trace) -> Vec<Cause> {
-        let (subject, cells) = (self.subject, self.deciding_atoms());
-        if !subject.is_system() {
+        let (problem, cells) = (self.problem, self.deciding_atoms());
+        if !problem.is_system() {
             let cause = |(step, atom): (usize, usize)| {
                 let value = WrittenValue::Boolean(self.values[step][atom] == Truth::True);
                 Cause { step, name: self.atoms[atom].1.clone(), value }
             };
             return cells.into_iter().map(cause).collect();
         }
-        let (system, steps) = (subject.system(), &self.run.steps);
+        let (system, steps) = (problem.system(), &self.run.steps);
         for cells in cells.chunk_by(|first, second| first.0 == second.0) {
             let (step, next) = (cells[0].0, self.run.after(cells[0].0).unwrap_or(cells[0].0));
-            let roots = cells.iter().map(|cell| subject.symbolic().atoms[self.atoms[cell.1].0]);
+            let roots = cells.iter().map(|cell| problem.symbolic().atoms[self.atoms[cell.1].0]);
             let read =
                 deciding_variables(&system.terms, roots.collect(), &steps[step], &steps[next]);
             trace.marks.extend(

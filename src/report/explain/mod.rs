@@ -16,7 +16,7 @@ pub(crate) use relevance::focus_on;
 pub(crate) use tree::{Evidence, Lift, Realiser};
 
 use crate::evidence::Truth;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::report::trace::Trace;
 use relevance::{fill_if_empty, relevant_variables};
 
@@ -36,8 +36,8 @@ pub(crate) struct Timeline {
 }
 
 impl Parts {
-    pub fn of(subject: &Subject<'_>, property: &Property<usize>) -> Option<Self> {
-        let text = |atom: usize| match (subject.kripke(), subject.net_atoms.get(atom)) {
+    pub fn of(problem: &Problem<'_>, property: &Property<usize>) -> Option<Self> {
+        let text = |atom: usize| match (problem.kripke(), problem.net_atoms.get(atom)) {
             (Some(kripke), _) => kripkit_model::syntax::quote_if_needed(kripke.label_name(atom)),
             (_, Some((_, text))) => text.clone(),
             _ => format!("condition{atom}"),
@@ -69,23 +69,23 @@ impl Parts {
     }
 
     /// Gives a whole run the variables that matter, and if wanted the truth of the subformulas.
-    pub fn focus(&self, subject: &Subject<'_>, trace: &mut Trace, with_timelines: bool) {
-        self.focus_path(subject, trace);
+    pub fn focus(&self, problem: &Problem<'_>, trace: &mut Trace, with_timelines: bool) {
+        self.focus_path(problem, trace);
         fill_if_empty(trace);
         if with_timelines {
-            trace.timelines = self.timelines(&Valuation::of(subject, self, &trace.run).rows());
+            trace.timelines = self.timelines(&Valuation::of(problem, self, &trace.run).rows());
         }
     }
 
     /// A path in a tree may be left without rows, since its loop closes only on the variables that matter.
-    fn focus_path(&self, subject: &Subject<'_>, trace: &mut Trace) {
+    fn focus_path(&self, problem: &Problem<'_>, trace: &mut Trace) {
         let terms = self
             .0
             .atoms()
-            .filter(|_| subject.is_system())
-            .map(|atom| subject.symbolic().atoms[atom.0]);
+            .filter(|_| problem.is_system())
+            .map(|atom| problem.symbolic().atoms[atom.0]);
         trace.relevant =
-            subject.is_system().then(|| relevant_variables(subject.system(), terms, trace));
+            problem.is_system().then(|| relevant_variables(problem.system(), terms, trace));
     }
 
     fn timelines(&self, rows: &[Vec<Truth>]) -> Vec<Timeline> {

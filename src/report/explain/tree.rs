@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::Parts;
 use crate::evidence::{self, replay};
 use crate::logic::ctl_trace::{Claim, MOST_SUCCESSORS, Place};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::trace::{State, Trace};
 use crate::runtime::limits::Stop;
@@ -38,7 +38,7 @@ pub(crate) struct Evidence {
 
 /// Turns an engine's states into runs of the model.
 pub(crate) struct Realiser<'a, State> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     parts: &'a Parts,
     /// For each node of the formula that the engine checked, the same among the parts.
     nodes: FxHashMap<NodeId, NodeId>,
@@ -48,12 +48,12 @@ pub(crate) struct Realiser<'a, State> {
 impl<'a, State: Clone> Realiser<'a, State> {
     /// `run` gives the run along a path from an initial state.
     pub fn new(
-        subject: &'a Subject<'a>,
+        problem: &'a Problem<'a>,
         formula: &Formula<usize>,
         parts: &'a Parts,
         run: &'a Lift<'a, State>,
     ) -> Self {
-        Self { subject, parts, nodes: parts.counterparts(formula), run }
+        Self { problem, parts, nodes: parts.counterparts(formula), run }
     }
 
     /// `None` if one of its paths does not replay.
@@ -72,11 +72,11 @@ impl<'a, State: Clone> Realiser<'a, State> {
             claim.path.clone().unwrap_or_else(|| (vec![claim.state.clone()], None));
         let states = [history, &own, loop_start.map_or(&[], |start| &own[start..=start])].concat();
         let is_real =
-            |run: &Run| replay(&*self.subject.semantics(), run, evidence::Claim::Possible).is_ok();
+            |run: &Run| replay(&*self.problem.semantics(), run, evidence::Claim::Possible).is_ok();
         let Some(whole) = (self.run)(&states)?.filter(is_real) else { return Ok(None) };
         let steps = whole.steps[history.len()..][..own.len()].to_vec();
-        let mut trace = Trace::new(self.subject, Run { steps, loop_start, continuation: None });
-        self.parts.focus_path(self.subject, &mut trace);
+        let mut trace = Trace::new(self.problem, Run { steps, loop_start, continuation: None });
+        self.parts.focus_path(self.problem, &mut trace);
         // A path that goes nowhere is not worth a table.
         let has_path = own.len() > 1 || loop_start.is_some();
         let mut because = Vec::new();

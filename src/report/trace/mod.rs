@@ -29,7 +29,7 @@ pub(crate) use stored::WrittenTrace;
 pub(crate) use vcd::write_vcd;
 
 use crate::evidence::KripkeSemantics;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::explain::Timeline;
 use cutoff::Meter;
@@ -66,8 +66,8 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub(crate) fn new(subject: &Subject<'_>, mut run: Run) -> Self {
-        let is_of_net = subject.net().is_some();
+    pub(crate) fn new(problem: &Problem<'_>, mut run: Run) -> Self {
+        let is_of_net = problem.net().is_some();
         if let (true, None, None, Some([.., fired])) = (
             is_of_net,
             run.loop_start,
@@ -76,11 +76,11 @@ impl Trace {
         ) {
             *fired = Value::Symbol(NO_TRANSITION.into());
         }
-        let notes = subject
+        let notes = problem
             .kripke()
-            .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, subject, &run));
+            .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, problem, &run));
         Self {
-            columns: columns(subject),
+            columns: columns(problem),
             compact: CompactRun::of(&run).into(),
             run: run.into(),
             notes: notes.into(),
@@ -96,10 +96,10 @@ impl Trace {
     }
 
     /// A run of a system on a cone of influence. Each step has the values of `variables` only.
-    pub(crate) fn of_cone(subject: &Subject<'_>, variables: &[usize], run: Run) -> Self {
-        let all = columns(subject);
+    pub(crate) fn of_cone(problem: &Problem<'_>, variables: &[usize], run: Run) -> Self {
+        let all = columns(problem);
         let columns = variables.iter().map(|&variable| all[variable].clone()).collect();
-        Self { columns, is_partial: true, ..Self::new(subject, run) }
+        Self { columns, is_partial: true, ..Self::new(problem, run) }
     }
 
     /// Whether it has values only for the variables that a property depends on. Its loop need not
@@ -190,15 +190,15 @@ impl Trace {
     }
 }
 
-fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
-    if subject.kripke().is_some() {
+fn columns(problem: &Problem<'_>) -> Arc<[Column]> {
+    if problem.kripke().is_some() {
         return Arc::new([Column { name: "state".to_owned(), is_input: false }]);
     }
-    if let Some(net) = subject.net() {
+    if let Some(net) = problem.net() {
         let places = net.places.iter().map(|name| Column { name: name.clone(), is_input: false });
         return places.chain([Column { name: "transition".to_owned(), is_input: true }]).collect();
     }
-    let variables = subject.system().variables.iter();
+    let variables = problem.system().variables.iter();
     variables
         .map(|variable| Column {
             name: variable.name.clone(),
@@ -207,8 +207,8 @@ fn columns(subject: &Subject<'_>) -> Arc<[Column]> {
         .collect()
 }
 
-fn labels_and_actions(kripke: &Kripke, subject: &Subject<'_>, run: &Run) -> Vec<Note> {
-    let semantics = KripkeSemantics::new(kripke, subject.dead_ends);
+fn labels_and_actions(kripke: &Kripke, problem: &Problem<'_>, run: &Run) -> Vec<Note> {
+    let semantics = KripkeSemantics::new(kripke, problem.dead_ends);
     let path: Vec<u32> = run.steps.iter().filter_map(|step| semantics.number(step).ok()).collect();
     let labels = |state: &u32| {
         let written = kripke.labels.iter().filter_map(|(name, label)| {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Deserializer};
 
 use super::waveform::Waveform;
 use super::{Column, columns};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 
 #[derive(Deserialize)]
@@ -57,8 +57,8 @@ impl WrittenTrace {
     }
 
     /// The run in the model's own values, or why it does not fit the model.
-    pub fn to_run(&self, subject: &Subject<'_>) -> Result<Run, String> {
-        let (columns, Steps { count, state, inputs }) = (columns(subject), &self.steps);
+    pub fn to_run(&self, problem: &Problem<'_>) -> Result<Run, String> {
+        let (columns, Steps { count, state, inputs }) = (columns(problem), &self.steps);
         let (absent, mut cursors) = (Variable::default(), Vec::new());
         for Column { name, is_input } in columns.iter() {
             let variable = if *is_input { inputs } else { state }.get(name).unwrap_or(&absent);
@@ -76,20 +76,20 @@ impl WrittenTrace {
         for step in 0..*count {
             for (index, (cursor, column)) in cursors.iter_mut().zip(columns.iter()).enumerate() {
                 let Some(text) = cursor.advance(step) else { continue };
-                values[index] = parse(subject, index, column, text).ok_or_else(|| {
+                values[index] = parse(problem, index, column, text).ok_or_else(|| {
                     format!("at step {step}, `{text}` is not a value of `{}`", column.name)
                 })?;
             }
             steps.push(values.clone());
         }
-        let rest = self.continuation.as_ref().map(|rest| rest.to_run(subject).map(Box::new));
+        let rest = self.continuation.as_ref().map(|rest| rest.to_run(problem).map(Box::new));
         Ok(Run { steps, loop_start: self.loop_start, continuation: rest.transpose()? })
     }
 }
 
-fn parse(subject: &Subject<'_>, index: usize, column: &Column, text: &str) -> Option<Value> {
-    match subject.net() {
-        _ if subject.is_system() => subject.system().variables[index].domain.parse(text),
+fn parse(problem: &Problem<'_>, index: usize, column: &Column, text: &str) -> Option<Value> {
+    match problem.net() {
+        _ if problem.is_system() => problem.system().variables[index].domain.parse(text),
         Some(_) if !column.is_input => {
             text.parse().ok().filter(|tokens| (0..1 << 62).contains(tokens)).map(Value::Integer)
         }

@@ -14,10 +14,10 @@ const MODEL: &str =
 /// A lasso on `n` alone.
 fn counting(steps: i64, limits: &Limits) -> (Trace, Cutoff) {
     let model = Model::parse("m.smv", MODEL, &Limits::default()).unwrap();
-    let subject = Subject::of_behaviour(&model, &Limits::default()).unwrap();
+    let problem = Problem::of_behaviour(&model, &Limits::default()).unwrap();
     let steps = (0..steps).map(|step| vec![Value::Integer(step)]).collect();
     let run = Run { steps, loop_start: Some(0), continuation: None };
-    let (mut trace, cutoff) = (Trace::of_cone(&subject, &[1], run), Cutoff::new(limits));
+    let (mut trace, cutoff) = (Trace::of_cone(&problem, &[1], run), Cutoff::new(limits));
     let definitions = Definitions::of(&model, &[]).unwrap().map(Arc::new);
     trace.present_with(definitions.as_ref(), None, &cutoff);
     (trace, cutoff)

@@ -12,7 +12,7 @@ use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 
 /// How long the others have to turn up.
-const PATIENCE: Duration = Duration::from_secs(60);
+const CONFLICT_LIMIT: Duration = Duration::from_secs(60);
 const RETRY: Duration = Duration::from_millis(20);
 /// For one attempt to connect, and for the first words of a caller.
 const PROMPTLY: Duration = Duration::from_millis(400);
@@ -30,10 +30,10 @@ fn say(mut stream: &TcpStream, greeting: &Greeting) -> io::Result<()> {
     stream.write_all(greeting.map(u64::to_be_bytes).as_flattened())
 }
 
-fn hear(mut stream: &TcpStream, patience: Duration) -> io::Result<Greeting> {
+fn hear(mut stream: &TcpStream, conflict_limit: Duration) -> io::Result<Greeting> {
     let mut words = [[0; 8]; 6];
     stream.set_nonblocking(false)?;
-    stream.set_read_timeout(Some(patience.max(RETRY)))?;
+    stream.set_read_timeout(Some(conflict_limit.max(RETRY)))?;
     stream.read_exact(words.as_flattened_mut())?;
     stream.set_read_timeout(None)?;
     let greeting = words.map(u64::from_be_bytes);
@@ -78,7 +78,8 @@ pub(super) fn connect(
     let listener = resolve(&cluster.addresses[own]).and_then(|own| TcpListener::bind(&own[..]));
     let listener = listener.map_err(cannot)?;
     listener.set_nonblocking(true).map_err(cannot)?;
-    let deadline = Instant::now() + limits.time_left().map_or(PATIENCE, |left| left.min(PATIENCE));
+    let deadline =
+        Instant::now() + limits.time_left().map_or(CONFLICT_LIMIT, |left| left.min(CONFLICT_LIMIT));
     let left = || deadline.saturating_duration_since(Instant::now());
     let mut met: Vec<Option<(TcpStream, Greeting)>> = (0..count).map(|_| None).collect();
     let mut trouble = "it has not called".to_owned();

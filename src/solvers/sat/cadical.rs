@@ -49,17 +49,17 @@ impl SatSolver for Cadical {
     fn solve(
         &mut self,
         assumptions: &[Literal],
-        patience: Option<u32>,
+        conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stop> {
         self.limits.check()?;
         assumptions.iter().for_each(|literal| self.solver.assume(literal.dimacs()));
-        if let Some(conflicts) = patience {
+        if let Some(conflicts) = conflict_limit {
             self.solver.limit("conflicts", conflicts.try_into().unwrap_or(i32::MAX));
         }
         match self.solver.solve() {
             Status::SATISFIABLE => Ok(Some(true)),
             Status::UNSATISFIABLE => Ok(Some(false)),
-            Status::UNKNOWN if patience.is_some() => self.limits.check().map(|()| None),
+            Status::UNKNOWN if conflict_limit.is_some() => self.limits.check().map(|()| None),
             // Unlike time, memory may be back under its limit by now.
             Status::UNKNOWN => Err(self.limits.check().err().unwrap_or(Stop::Memory)),
         }

@@ -47,14 +47,14 @@ impl GateSolver {
         &mut self,
         gates: &Gates,
         assumptions: &[Signal],
-        patience: Option<u32>,
+        conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stop> {
         if assumptions.contains(&Signal::FALSE) {
             return Ok(Some(false));
         }
         let literals: Vec<Literal> =
             assumptions.iter().map(|&signal| self.literal(gates, signal)).collect();
-        self.sat.solve(&literals, patience)
+        self.sat.solve(&literals, conflict_limit)
     }
 
     /// The value of a leaf in the model just found. One that the solver has not seen is false.

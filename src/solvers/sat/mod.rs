@@ -33,11 +33,11 @@ pub enum Solver {
 /// An incremental solver. It stays on the thread that made it.
 pub(crate) trait SatSolver: ClauseSink {
     /// Whether the clauses can hold together with `assumptions`. A solver that can count conflicts
-    /// gives `None` after `patience` of them. After a [`Stop`] the solver is of no more use.
+    /// gives `None` after `conflict_limit` of them. After a [`Stop`] the solver is of no more use.
     fn solve(
         &mut self,
         assumptions: &[Literal],
-        patience: Option<u32>,
+        conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stop>;
 
     /// The value in the model just found. Adding a clause ends that model.

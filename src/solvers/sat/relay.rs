@@ -77,20 +77,20 @@ impl SatSolver for Relay {
     fn solve(
         &mut self,
         assumptions: &[Literal],
-        patience: Option<u32>,
+        conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stop> {
         if let Some(full) = &mut self.full {
-            return full.solve(assumptions, patience);
+            return full.solve(assumptions, conflict_limit);
         }
         let signals = Vec::from_iter(assumptions.iter().copied().map(signal));
-        let patience_here = patience.unwrap_or(u32::MAX).min(self.hard);
-        let answer = self.light.solve(&signals, None, patience_here, &self.limits)?;
+        let conflict_limit_here = conflict_limit.unwrap_or(u32::MAX).min(self.hard);
+        let answer = self.light.solve(&signals, None, conflict_limit_here, &self.limits)?;
         self.light_effort = self.light.work;
-        if answer.is_some() || patience == Some(patience_here) {
+        if answer.is_some() || conflict_limit == Some(conflict_limit_here) {
             return Ok(answer);
         }
         self.hand_over();
-        self.solve(assumptions, patience)
+        self.solve(assumptions, conflict_limit)
     }
 
     fn value(&mut self, literal: Literal) -> bool {

@@ -91,7 +91,7 @@ impl SatSolver for Varisat {
     fn solve(
         &mut self,
         assumptions: &[Literal],
-        _patience: Option<u32>,
+        _conflict_limit: Option<u32>,
     ) -> Result<Option<bool>, Stop> {
         self.abandoned.map_or_else(|| self.limits.check(), Err)?;
         let question = (self.pending.take(), assumptions.to_vec());

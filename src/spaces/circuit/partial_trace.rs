@@ -10,13 +10,13 @@ use crate::solvers::Resources;
 
 /// What is known of a run.
 #[derive(Clone, Default)]
-pub(crate) struct Sketch {
+pub(crate) struct PartialTrace {
     /// For each step, leaves of the whole circuit that are true there, or their negations.
     pub steps: Vec<Vec<Signal>>,
     pub loop_start: Option<usize>,
 }
 
-impl Sketch {
+impl PartialTrace {
     pub fn of(part: &Part, stimulus: &Stimulus) -> Self {
         let step = |(state, inputs): (Vec<bool>, &Vec<bool>)| {
             let mut known =

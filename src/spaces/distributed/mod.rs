@@ -10,20 +10,20 @@ use kripkit_model::formula::{Connective, Formula};
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Atom;
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::runtime::cluster::{Team, digest};
 use crate::runtime::error::{Error, Result as Outcome};
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::solvers::sat::Solver;
-use crate::spaces::distributed::coloured::{Checker, Dyes, Fragment, MOST_COLOURS, Sets};
+use crate::spaces::distributed::coloured::{Checker, Colours, Fragment, MOST_COLOURS, Sets};
 use crate::spaces::explicit::circuit_moves::CircuitMoves;
 use crate::spaces::explicit::runs::{circuit_run, net_run};
 use crate::spaces::net::NetMoves;
 use crate::spaces::states::{Generator, Halt, Keep};
 
-/// The parameters, apart from those in a net's formulas, which the subject has.
+/// The parameters, apart from those in a net's formulas, which the problem has.
 #[derive(Default)]
 pub(crate) struct Variation {
     /// Places, each with the numbers of tokens that it may start with. The net has the most.
@@ -38,9 +38,9 @@ enum Moves<'a> {
 }
 
 pub(crate) struct SharedSpace<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     moves: Moves<'a>,
-    pub dyes: Dyes,
+    pub dyes: Colours,
     /// For a net, a colour is values for the parameters in its formulas. No step depends on those.
     pub thresholds: Vec<Vec<i64>>,
     /// The initial states of all processes, packed. A net has one for each choice of tokens.
@@ -61,8 +61,8 @@ impl Moves<'_> {
         }
     }
 
-    fn starts(&self, variation: &Variation, team: &Team) -> Outcome<(Vec<u64>, Dyes)> {
-        let mut dyes = Dyes::none(self.generator().words());
+    fn starts(&self, variation: &Variation, team: &Team) -> Outcome<(Vec<u64>, Colours)> {
+        let mut dyes = Colours::none(self.generator().words());
         let starts = match self {
             Moves::Net(moves) => {
                 if !team.gather(&[digest(&moves.groups)])?.iter().all_equal() {
@@ -99,7 +99,7 @@ impl Moves<'_> {
         }
         // With one colour nothing is gained by storing states without it.
         if dyes.codes.len() == 1 {
-            dyes = Dyes::none(dyes.mask.len());
+            dyes = Colours::none(dyes.mask.len());
         }
         Ok((starts, dyes))
     }
@@ -108,28 +108,28 @@ impl Moves<'_> {
 impl<'a> SharedSpace<'a> {
     /// Without `keep` the states can only be counted.
     pub fn new(
-        subject: &'a Subject<'a>,
+        problem: &'a Problem<'a>,
         (team, solver): (&'a Team, Solver),
         variation: &Variation,
         keep: Option<Keep>,
     ) -> Outcome<Self> {
         let resources = Resources { solver, limits: team.limits.clone() };
-        let mut moves = match subject.net() {
+        let mut moves = match problem.net() {
             Some(net) if variation.tokens.is_empty() => Moves::Net(NetMoves::new(net, &resources)),
             Some(net) => Moves::Net(NetMoves::for_fewer_tokens(net)),
             None => {
-                let moves = CircuitMoves::new(subject.circuit(), &resources);
+                let moves = CircuitMoves::new(problem.circuit(), &resources);
                 let has_edges = keep.is_some_and(|keep| keep != Keep::Tree);
                 Moves::Circuit(if has_edges { moves.with_fairness() } else { moves })
             }
         };
-        let thresholds = choices(subject.parameters.iter().map(|own| own.values.clone()));
+        let thresholds = choices(problem.parameters.iter().map(|own| own.values.clone()));
         loop {
             let (starts, dyes) = moves.starts(variation, team)?;
             match (Fragment::explore(team, (moves.generator(), &dyes), &starts, keep)?, &mut moves)
             {
                 (Ok(fragment), _) => {
-                    return Ok(Self { subject, moves, dyes, thresholds, starts, fragment });
+                    return Ok(Self { problem, moves, dyes, thresholds, starts, fragment });
                 }
                 // A wider marking has another owner, so the search starts again.
                 (Err(places), Moves::Net(moves)) => {
@@ -142,9 +142,9 @@ impl<'a> SharedSpace<'a> {
         }
     }
 
-    /// Why the states of this subject cannot be labelled for CTL, if that is so.
-    pub fn refusal(subject: &Subject<'_>) -> Option<&'static str> {
-        (subject.fairness_counts()[1] > 0).then_some("compassion")
+    /// Why the states of this problem cannot be labelled for CTL, if that is so.
+    pub fn refusal(problem: &Problem<'_>) -> Option<&'static str> {
+        (problem.fairness_counts()[1] > 0).then_some("compassion")
     }
 
     pub fn colours(&self) -> usize {
@@ -177,9 +177,9 @@ impl<'a> SharedSpace<'a> {
     /// The atom must not read inputs or the next state.
     fn label(&self, atom: usize) -> Result<Sets, Stop> {
         match &self.moves {
-            Moves::Circuit(moves) => self.with_signal(moves, self.subject.probe(atom).signal),
+            Moves::Circuit(moves) => self.with_signal(moves, self.problem.probe(atom).signal),
             Moves::Net(moves) => {
-                let atom = &self.subject.net_atoms[atom].0;
+                let atom = &self.problem.net_atoms[atom].0;
                 let terms =
                     if let Atom::Compare(sum, _) = atom { &sum.parameters[..] } else { &[] };
                 self.select(!terms.is_empty(), |colour, states| {
@@ -231,7 +231,7 @@ impl<'a> SharedSpace<'a> {
                 .map(|signal| self.with_signal(moves, signal))
                 .try_collect()?,
         };
-        let mode = self.subject.dead_ends;
+        let mode = self.problem.dead_ends;
         let stops = if mode == DeadEnds::Stop { self.dead_ends()? } else { self.nothing() };
         let graph = (&self.fragment, self.moves.generator());
         Checker::new(graph, self.colours(), (mode != DeadEnds::Ignore, stops), justice)
@@ -248,7 +248,7 @@ impl<'a> SharedSpace<'a> {
         let packed = (path.iter().map(Vec::as_slice).collect(), after);
         let run = match &self.moves {
             Moves::Net(moves) => net_run(moves, packed),
-            Moves::Circuit(moves) => circuit_run(self.subject, moves, packed)?,
+            Moves::Circuit(moves) => circuit_run(self.problem, moves, packed)?,
         };
         Ok(Run { loop_start, ..run })
     }

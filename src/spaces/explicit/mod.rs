@@ -17,7 +17,7 @@ use kripkit_model::kripke::{Kripke, Structure};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::trace::{State, Trace};
 use crate::runtime::error::{Error, Result as Outcome, Warning};
@@ -27,7 +27,7 @@ use crate::spaces::explicit::circuit_moves::CircuitMoves;
 use crate::spaces::explicit::ctl::{complement, connected};
 use crate::spaces::explicit::explore::Explorer;
 use crate::spaces::explicit::runs::{circuit_run, kripke_run, net_run, net_step, packed};
-use crate::spaces::net::{NetExplorer, Pump};
+use crate::spaces::net::{NetExplorer, SelfCovering};
 use crate::spaces::states::{Graph, Keep};
 
 /// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
@@ -42,7 +42,7 @@ pub(crate) enum Origin<'a> {
 }
 
 pub(crate) struct Space<'a> {
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     pub origin: Origin<'a>,
     limits: Limits,
     is_complete: bool,
@@ -53,13 +53,13 @@ pub(crate) struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Without edges it still has a shortest run to each state, in much less memory.
-    pub fn new(subject: &'a Subject<'a>, has_edges: bool, resources: &Resources) -> Self {
-        let keep = if has_edges { Keep::edges(subject.dead_ends) } else { Keep::Tree };
-        let origin = match (subject.kripke(), subject.net()) {
+    pub fn new(problem: &'a Problem<'a>, has_edges: bool, resources: &Resources) -> Self {
+        let keep = if has_edges { Keep::edges(problem.dead_ends) } else { Keep::Tree };
+        let origin = match (problem.kripke(), problem.net()) {
             (Some(kripke), _) => Origin::Kripke(kripke, kripke.structure().into()),
             (_, Some(net)) => Origin::Net(NetExplorer::new(net, keep, resources).into()),
             _ => {
-                let moves = CircuitMoves::new(subject.circuit(), resources);
+                let moves = CircuitMoves::new(problem.circuit(), resources);
                 Origin::Circuit(
                     Explorer::new(if has_edges { moves.with_fairness() } else { moves }, keep)
                         .into(),
@@ -67,10 +67,10 @@ impl<'a> Space<'a> {
             }
         };
         Self {
-            subject,
+            problem,
             origin,
             limits: resources.limits.clone(),
-            is_complete: subject.kripke().is_some(),
+            is_complete: problem.kripke().is_some(),
             effort: 0,
             labels: Mutex::default(),
         }
@@ -78,11 +78,11 @@ impl<'a> Space<'a> {
 
     /// Every reachable state, or an error for a net that has no end of them.
     pub fn whole(
-        subject: &'a Subject<'a>,
+        problem: &'a Problem<'a>,
         has_edges: bool,
         resources: &Resources,
     ) -> Outcome<Self> {
-        let mut space = Self::new(subject, has_edges, resources);
+        let mut space = Self::new(problem, has_edges, resources);
         space.explore(usize::MAX, &resources.limits)?;
         space.unbounded().map_or(Ok(space), |warning| {
             Err(Error::usage(warning.message, "this needs a net with finitely many markings"))
@@ -110,13 +110,14 @@ impl<'a> Space<'a> {
         matches!(&self.origin, Origin::Circuit(explorer) if explorer.moves.has_marks())
     }
 
-    pub fn pump(&self) -> Option<&Pump> {
-        self.net()?.pump.as_ref()
+    pub fn self_covering(&self) -> Option<&SelfCovering> {
+        self.net()?.self_covering.as_ref()
     }
 
     /// Why the net is unbounded, once that is known.
     pub fn unbounded(&self) -> Option<Warning> {
-        let (Pump { prefix, cycle, gains }, net) = (self.pump()?, self.subject.net()?);
+        let (SelfCovering { prefix, cycle, gains }, net) =
+            (self.self_covering()?, self.problem.net()?);
         let [prefix, cycle] = [prefix, cycle]
             .map(|fired| fired.iter().map(|&index| net.transition_name(Some(index))).join(", "));
         let start = if prefix.is_empty() { String::new() } else { format!("after {prefix}, ") };
@@ -193,9 +194,9 @@ impl<'a> Space<'a> {
         let states = match (&self.origin, known.get(&atom)) {
             (_, Some(states)) => return Ok(states.clone()),
             (Origin::Kripke(kripke, _), _) => return Ok(kripke.states_with(atom)),
-            (Origin::Circuit(explorer), _) => explorer.label(self.subject.probe(atom).signal)?,
+            (Origin::Circuit(explorer), _) => explorer.label(self.problem.probe(atom).signal)?,
             (Origin::Net(explorer), _) => {
-                explorer.label(&self.subject.net_atoms[atom].0, 0, &self.limits)?
+                explorer.label(&self.problem.net_atoms[atom].0, 0, &self.limits)?
             }
         };
         let has_room = known.len() < MOST_KEPT_LABELS;
@@ -221,7 +222,7 @@ impl<'a> Space<'a> {
 
     /// How many states have a number. Those of a Kripke structure need not be reachable.
     pub fn listed(&self) -> usize {
-        self.subject.kripke().map_or_else(|| self.count(), |kripke| kripke.states.len())
+        self.problem.kripke().map_or_else(|| self.count(), |kripke| kripke.states.len())
     }
 
     /// A state as a step of a run, with any inputs.
@@ -232,14 +233,14 @@ impl<'a> Space<'a> {
             Origin::Circuit(explorer) => {
                 let (circuit, latches) = (explorer.moves.circuit, explorer.latches(state as usize));
                 let values = circuit.evaluate(&latches, &vec![false; circuit.input_count()]);
-                circuit.decode(self.subject.system(), &values)
+                circuit.decode(self.problem.system(), &values)
             }
         }
     }
 
     /// Gives states in the model's own names and values.
     pub fn describer(&self) -> impl Fn(u32) -> State + '_ {
-        let blank = Trace::new(self.subject, Run::default());
+        let blank = Trace::new(self.problem, Run::default());
         move |state| blank.state_of(&self.values(state))
     }
 
@@ -254,7 +255,7 @@ impl<'a> Space<'a> {
         let run = match &self.origin {
             Origin::Kripke(kripke, _) => kripke_run(kripke, path, None),
             Origin::Circuit(explorer) => circuit_run(
-                self.subject,
+                self.problem,
                 &explorer.moves,
                 packed(&explorer.graph.store, path, after),
             )?,
@@ -285,18 +286,18 @@ impl<'a> Space<'a> {
         explorer: &Explorer<'_>,
         invariant: &Formula<usize>,
     ) -> Result<Option<Run>, Stop> {
-        let (subject, circuit) = (self.subject, self.subject.circuit());
-        let on_steps = subject.needs_transition(invariant);
+        let (problem, circuit) = (self.problem, self.problem.circuit());
+        let on_steps = problem.needs_transition(invariant);
         let conditions =
-            [!subject.signal(invariant), if on_steps { circuit.transition } else { Signal::TRUE }];
+            [!problem.signal(invariant), if on_steps { circuit.transition } else { Signal::TRUE }];
         let Some(nearest) = explorer.nearest(&conditions)? else { return Ok(None) };
         let mut stimulus =
             explorer.stimulus(&explorer.graph.path_to(nearest as u32), None, &conditions)?;
-        if invariant.atoms().any(|&atom| subject.probe(atom).reads_next) {
+        if invariant.atoms().any(|&atom| problem.probe(atom).reads_next) {
             stimulus.inputs.push(vec![false; circuit.input_count()]);
-        } else if on_steps && !subject.system().is_total() {
+        } else if on_steps && !problem.system().is_total() {
             stimulus.continuation = Some(Box::new(stimulus.successor(circuit)));
         }
-        Ok(Some(stimulus.decode(circuit, subject.system())))
+        Ok(Some(stimulus.decode(circuit, problem.system())))
     }
 }

@@ -4,7 +4,7 @@ use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
 use kripkit_model::value::Value;
 
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::runtime::limits::Stop;
 use crate::spaces::explicit::circuit_moves::CircuitMoves;
@@ -24,13 +24,13 @@ pub(crate) fn packed<'a>(store: &'a Store, path: &[u32], after: Option<u32>) -> 
 }
 
 pub(crate) fn circuit_run(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     moves: &CircuitMoves<'_>,
     (states, after): Packed<'_>,
 ) -> Result<Run, Stop> {
     let (circuit, inputs) = (moves.circuit, moves.inputs_along(&states, after, &[])?);
     let step = |(state, inputs): (&&[u64], Vec<bool>)| {
-        circuit.decode(subject.system(), &circuit.evaluate(&moves.latches(state), &inputs))
+        circuit.decode(problem.system(), &circuit.evaluate(&moves.latches(state), &inputs))
     };
     Ok(Run { steps: states.iter().zip(inputs).map(step).collect(), ..Run::default() })
 }

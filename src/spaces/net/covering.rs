@@ -16,13 +16,13 @@ const TRIED: usize = 128;
 
 /// After `prefix`, `cycle` can fire for ever, and each round adds tokens and takes none.
 #[derive(Clone, Debug)]
-pub(crate) struct Pump {
+pub(crate) struct SelfCovering {
     pub prefix: Vec<usize>,
     pub cycle: Vec<usize>,
     pub gains: Arcs,
 }
 
-impl Pump {
+impl SelfCovering {
     /// Fires the transitions on plain markings, and sees whether they are one.
     fn checked(net: &Net, prefix: &[usize], cycle: &[usize]) -> Option<Self> {
         let fire = |mut marking: Vec<i64>, &transition: &usize| {
@@ -43,22 +43,23 @@ impl Pump {
         // Each round has to go as the first did, with the gains on top of every marking.
         let is_steady = |place: usize| after[place] == before[place];
         let mut marking = before.clone();
-        let is_pump = cycle.iter().map(|&fired| &net.transitions[fired]).all(|transition| {
-            let stays_disabled = |superior: &Transition| {
-                superior.needs.iter().any(|arc| marking[arc.0] < arc.1 && is_steady(arc.0))
-                    || superior.inhibitors.iter().any(|arc| marking[arc.0] >= arc.1)
-            };
-            let repeats = transition.inhibitors.iter().all(|arc| is_steady(arc.0))
-                && transition.resets.iter().all(|&place| is_steady(place))
-                && transition.superiors().iter().all(stays_disabled);
-            transition.fire(&mut marking);
-            repeats
-        });
-        is_pump.then(|| Self { prefix: prefix.to_vec(), cycle: cycle.to_vec(), gains })
+        let is_self_covering =
+            cycle.iter().map(|&fired| &net.transitions[fired]).all(|transition| {
+                let stays_disabled = |superior: &Transition| {
+                    superior.needs.iter().any(|arc| marking[arc.0] < arc.1 && is_steady(arc.0))
+                        || superior.inhibitors.iter().any(|arc| marking[arc.0] >= arc.1)
+                };
+                let repeats = transition.inhibitors.iter().all(|arc| is_steady(arc.0))
+                    && transition.resets.iter().all(|&place| is_steady(place))
+                    && transition.superiors().iter().all(stays_disabled);
+                transition.fire(&mut marking);
+                repeats
+            });
+        is_self_covering.then(|| Self { prefix: prefix.to_vec(), cycle: cycle.to_vec(), gains })
     }
 }
 
-pub(super) fn find(moves: &NetMoves<'_>, graph: &Graph) -> Option<Pump> {
+pub(super) fn find(moves: &NetMoves<'_>, graph: &Graph) -> Option<SelfCovering> {
     let count = graph.store.count() as u32;
     let tokens = |&state: &u32| {
         moves.layout.unpack(graph.store.get(state)).into_iter().map(i128::from).sum::<i128>()
@@ -67,7 +68,7 @@ pub(super) fn find(moves: &NetMoves<'_>, graph: &Graph) -> Option<Pump> {
     fullest.take(TRACED).find_map(|last| along(moves, graph, &graph.path_to(last)))
 }
 
-fn along(moves: &NetMoves<'_>, graph: &Graph, path: &[u32]) -> Option<Pump> {
+fn along(moves: &NetMoves<'_>, graph: &Graph, path: &[u32]) -> Option<SelfCovering> {
     let (net, marking) = (moves.net, |state: u32| moves.layout.unpack(graph.store.get(state)));
     let covered = |end: usize| {
         let (top, slots) = (marking(path[end]), &moves.layout.slots);
@@ -87,5 +88,5 @@ fn along(moves: &NetMoves<'_>, graph: &Graph, path: &[u32]) -> Option<Pump> {
         pairs.map(|(from, to)| net.transition_between(&from, &to)).collect::<Option<_>>()?;
     candidates
         .into_iter()
-        .find_map(|(start, end)| Pump::checked(net, &fired[..start], &fired[start..end]))
+        .find_map(|(start, end)| SelfCovering::checked(net, &fired[..start], &fired[start..end]))
 }

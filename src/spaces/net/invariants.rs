@@ -8,7 +8,7 @@ use crate::solvers::Resources;
 
 /// The search is only for speed, so it gives up after this many calls times the net's size.
 const MOST_EFFORT: usize = 1 << 24;
-const PATIENCE: u32 = 200;
+const CONFLICT_LIMIT: u32 = 200;
 
 /// Disjoint sets of two places or more.
 pub(super) fn exclusive_groups(net: &Net, resources: &Resources) -> Vec<Vec<usize>> {
@@ -72,7 +72,7 @@ fn search(net: &Net, resources: &Resources, groups: &mut Vec<Vec<usize>>) -> Res
     for seed in marked_first {
         if is_covered[seed]
             || calls.next().is_none()
-            || solver.solve(&[members[seed]], Some(PATIENCE))? != Some(true)
+            || solver.solve(&[members[seed]], Some(CONFLICT_LIMIT))? != Some(true)
         {
             continue;
         }

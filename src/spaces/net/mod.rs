@@ -9,7 +9,7 @@ mod stubborn;
 use fixedbitset::FixedBitSet;
 use kripkit_model::net::{Atom, Net, Sum};
 
-pub(crate) use covering::Pump;
+pub(crate) use covering::SelfCovering;
 pub(crate) use moves::NetMoves;
 pub(crate) use stubborn::Stubborn;
 
@@ -24,7 +24,7 @@ pub(crate) struct NetExplorer<'a> {
     pub moves: NetMoves<'a>,
     pub graph: Graph,
     /// There once the net is known to be unbounded.
-    pub pump: Option<Pump>,
+    pub self_covering: Option<SelfCovering>,
     round: usize,
 }
 
@@ -32,7 +32,7 @@ impl<'a> NetExplorer<'a> {
     pub fn new(net: &'a Net, keep: Keep, resources: &Resources) -> Self {
         let moves = NetMoves::new(net, resources);
         let graph = Graph::new(moves.words(), &moves.layout.pack(&net.initial), keep);
-        Self { moves, graph, pump: None, round: FIRST_ROUND }
+        Self { moves, graph, self_covering: None, round: FIRST_ROUND }
     }
 
     /// Says whether all markings are found. It stops early when it finds that there is no end to them.
@@ -53,9 +53,9 @@ impl<'a> NetExplorer<'a> {
                 Err(Halt::Effort) => (self.round, left) = (self.round.saturating_mul(2), 0),
             }
             effort -= allowed - left;
-            if self.pump.is_none() {
-                self.pump = covering::find(&self.moves, &self.graph);
-                effort = if self.pump.is_some() { 0 } else { effort };
+            if self.self_covering.is_none() {
+                self.self_covering = covering::find(&self.moves, &self.graph);
+                effort = if self.self_covering.is_some() { 0 } else { effort };
             }
         }
         Ok(false)

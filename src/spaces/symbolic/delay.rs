@@ -26,7 +26,7 @@ impl Runs<'_> {
         let mut steps = 0;
         while !ring.is_false() && !ring.meets(to)? {
             rest = rest.without(&ring)?;
-            (ring, steps) = (self.states.machine.after(&ring)?.and(&rest)?, steps + 1);
+            (ring, steps) = (self.states.machine.image(&ring)?.and(&rest)?, steps + 1);
         }
         Ok((!ring.is_false()).then_some(steps))
     }
@@ -35,7 +35,7 @@ impl Runs<'_> {
     fn most(&self, from: &Bdd, mut waiting: Bdd) -> Result<Option<usize>, Stop> {
         let mut steps = 0;
         while waiting.meets(from)? {
-            let longer = self.states.before(&waiting, &self.anyhow, &waiting)?;
+            let longer = self.states.preimage(&waiting, &self.anyhow, &waiting)?;
             if longer == waiting {
                 return Ok(None);
             }

@@ -59,17 +59,17 @@ impl Machine {
     }
 
     /// Where the steps that meet a condition lead. A set of states is such a condition.
-    pub fn after(&self, steps: &Bdd) -> Result<Bdd, Stop> {
+    pub fn image(&self, steps: &Bdd) -> Result<Bdd, Stop> {
         self.forward.apply(steps)?.exchanged()
     }
 
     /// Where the steps that meet a condition start.
-    pub fn before(&self, steps: &Bdd) -> Result<Bdd, Stop> {
+    pub fn sources(&self, steps: &Bdd) -> Result<Bdd, Stop> {
         self.backward.apply(steps)
     }
 
     pub fn can_move(&self) -> Result<Bdd, Stop> {
-        self.before(&self.manager().constant(true))
+        self.sources(&self.manager().constant(true))
     }
 }
 
@@ -103,6 +103,6 @@ impl Sets for &Machine {
 
     fn before(&mut self, set: &Bdd) -> Result<Bdd, Stop> {
         self.manager().limits().check()?;
-        Machine::before(self, &set.exchanged()?)
+        Machine::sources(self, &set.exchanged()?)
     }
 }

@@ -4,10 +4,10 @@ use kripkit_model::circuit::Signal;
 
 use super::encoding::Encoding;
 use super::machine::Machine;
-use super::runs::{Hull, Runs};
+use super::runs::{FairStates, Runs};
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::Bdd;
-use crate::spaces::circuit::partial_trace::Sketch;
+use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::sets::Path;
 
 #[derive(Clone)]
@@ -38,7 +38,7 @@ impl Machine {
         let mut path = vec![self.pick(&rings[rings.len() - 1].and(goal)?)?];
         for ring in rings.iter().rev().skip(1) {
             let steps = path[path.len() - 1].state.exchanged()?.and(allowed)?;
-            let earlier = self.pick(&self.before(&steps.and(ring)?)?)?;
+            let earlier = self.pick(&self.sources(&steps.and(ring)?)?)?;
             path.push(Position { leaving: allowed.clone(), ..earlier });
         }
         path.reverse();
@@ -61,7 +61,7 @@ impl Machine {
                 return self.trace_back(&rings, goal, allowed).map(Ok);
             }
             rest = rest.without(&ring)?;
-            ring = self.after(&ring.and(allowed)?)?.and(&rest)?;
+            ring = self.image(&ring.and(allowed)?)?.and(&rest)?;
         }
         Ok(Err(rings))
     }
@@ -85,7 +85,7 @@ impl Runs<'_> {
     pub(super) fn closed(
         &self,
         mut path: Vec<Position>,
-        hull: &Hull,
+        hull: &FairStates,
     ) -> Result<Path<Position>, Stop> {
         let machine = &self.states.machine;
         loop {
@@ -120,26 +120,26 @@ impl Runs<'_> {
         &self,
         path: &mut Vec<Position>,
         start: usize,
-        hull: &Hull,
+        hull: &FairStates,
         condition: &Bdd,
     ) -> Result<(), Stop> {
         let (machine, wanted) = (&self.states.machine, hull.allowed.and(condition)?);
         for step in start..path.len() - 1 {
             let leaving = path[step].leaving.and(&path[step].state)?.and(&wanted)?;
             if !leaving.is_false()
-                && !machine.before(&leaving.and(&path[step + 1].state.exchanged()?)?)?.is_false()
+                && !machine.sources(&leaving.and(&path[step + 1].state.exchanged()?)?)?.is_false()
             {
                 path[step].leaving = leaving;
                 return Ok(());
             }
         }
-        let ready = self.states.before(&hull.states, &wanted, &hull.states)?;
+        let ready = self.states.preimage(&hull.states, &wanted, &hull.states)?;
         if let Ok(rest) =
             machine.search(&path[path.len() - 1].state, &hull.states, &hull.allowed, &ready)?
         {
             extend(path, rest);
             let last = path.len() - 1;
-            let next = machine.after(&path[last].state.and(&wanted)?)?.and(&hull.states)?;
+            let next = machine.image(&path[last].state.and(&wanted)?)?.and(&hull.states)?;
             let home = next.and(&path[start].state)?;
             path[last].leaving = wanted;
             path.push(machine.pick(if home.is_false() { &next } else { &home })?);
@@ -150,11 +150,11 @@ impl Runs<'_> {
 
 impl Encoding<'_> {
     /// The model's latches along a path, and the inputs that atoms and fairness read.
-    pub fn sketch(
+    pub fn partial_trace(
         &self,
         machine: &Machine,
         (path, loop_start): &Path<Position>,
-    ) -> Result<Sketch, Stop> {
+    ) -> Result<PartialTrace, Stop> {
         let is_state: rustc_hash::FxHashSet<_> = machine.states.iter().collect();
         let latches = (0..self.model.circuit.latches.len())
             .filter(|&leaf| is_state.contains(&self.literals[leaf].0));
@@ -174,6 +174,6 @@ impl Encoding<'_> {
             };
             steps.push(leaves.into_iter().map(known).collect());
         }
-        Ok(Sketch { steps, loop_start: *loop_start })
+        Ok(PartialTrace { steps, loop_start: *loop_start })
     }
 }

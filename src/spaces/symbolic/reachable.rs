@@ -44,7 +44,7 @@ impl Reachable {
         let (last, limits) = (&rings[rings.len() - 1], self.machine.manager().limits());
         limits.check()?;
         limits.announce(format!("reachable states at distance {}", rings.len()));
-        let ring = self.machine.after(last)?.without(all)?;
+        let ring = self.machine.image(last)?.without(all)?;
         self.is_complete.set(ring.is_false());
         *all = all.or(&ring)?;
         rings.push(ring.clone());
@@ -73,7 +73,7 @@ impl Reachable {
     }
 
     /// The states `within` a set of reachable ones that have an `allowed` step into the `goal`.
-    pub(super) fn before(&self, within: &Bdd, allowed: &Bdd, goal: &Bdd) -> Result<Bdd, Stop> {
+    pub(super) fn preimage(&self, within: &Bdd, allowed: &Bdd, goal: &Bdd) -> Result<Bdd, Stop> {
         self.machine.manager().limits().check()?;
         let backward = match self.backward.get() {
             Some(known) => known,

@@ -22,7 +22,7 @@ pub(crate) struct Runs<'a> {
 
 /// States and a condition on steps, among which are all fair cycles. From each of the states such
 /// steps lead to one.
-pub(super) struct Hull {
+pub(super) struct FairStates {
     pub states: Bdd,
     pub allowed: Bdd,
 }
@@ -58,24 +58,28 @@ impl<'a> Runs<'a> {
     fn reaching(&self, within: &Bdd, allowed: &Bdd, goal: Bdd) -> Result<Bdd, Stop> {
         let (mut rest, mut ring) = (within.without(&goal)?, goal.clone());
         while !ring.is_false() && !rest.is_false() {
-            ring = self.states.before(&rest, allowed, &ring)?;
+            ring = self.states.preimage(&rest, allowed, &ring)?;
             rest = rest.without(&ring)?;
         }
         within.without(&rest)?.or(&goal)
     }
 
     /// The states of a hull from which a step that meets `condition` can be reached within it.
-    fn meeting(&self, Hull { states, allowed }: &Hull, condition: &Bdd) -> Result<Bdd, Stop> {
+    fn meeting(
+        &self,
+        FairStates { states, allowed }: &FairStates,
+        condition: &Bdd,
+    ) -> Result<Bdd, Stop> {
         self.reaching(
             states,
             allowed,
-            self.states.before(states, &allowed.and(condition)?, states)?,
+            self.states.preimage(states, &allowed.and(condition)?, states)?,
         )
     }
 
-    pub(super) fn hull(&self, within: &Bdd) -> Result<Hull, Stop> {
+    pub(super) fn hull(&self, within: &Bdd) -> Result<FairStates, Stop> {
         self.all.manager().limits().announce("looking for fair cycles".to_owned());
-        let mut hull = Hull { states: within.and(&self.all)?, allowed: self.anyhow.clone() };
+        let mut hull = FairStates { states: within.and(&self.all)?, allowed: self.anyhow.clone() };
         // It is done once each condition in turn has changed nothing.
         let (count, mut unchanged) = (self.justice.len() + self.compassion.len() + 1, 0);
         for turn in (0..count).cycle() {
@@ -92,7 +96,7 @@ impl<'a> Runs<'a> {
                 hull.allowed = hull.allowed.without(&unanswered)?;
             } else {
                 loop {
-                    let moving = self.states.before(&hull.states, &hull.allowed, &hull.states)?;
+                    let moving = self.states.preimage(&hull.states, &hull.allowed, &hull.states)?;
                     if std::mem::replace(&mut hull.states, moving) == hull.states {
                         break;
                     }
@@ -125,7 +129,7 @@ impl Labelling for Runs<'_> {
     }
 
     fn exists_next(&self, states: &Bdd) -> Result<Bdd, Stop> {
-        self.states.before(&self.all, &self.anyhow, &states.and(&self.fair()?)?)
+        self.states.preimage(&self.all, &self.anyhow, &states.and(&self.fair()?)?)
     }
 
     fn exists_until(&self, within: &Bdd, goal: &Bdd) -> Result<Bdd, Stop> {
@@ -163,7 +167,7 @@ impl Branching for Runs<'_> {
     ) -> Result<Vec<Position>, Stop> {
         let machine = &self.states.machine;
         let (mut rest, mut found) =
-            (machine.after(&position.state)?.and(among)?.and(&self.fair()?)?, Vec::new());
+            (machine.image(&position.state)?.and(among)?.and(&self.fair()?)?, Vec::new());
         while found.len() < most && !rest.is_false() {
             found.push(machine.pick(&rest)?);
             rest = rest.without(&found[found.len() - 1].state)?;

@@ -12,14 +12,14 @@ use super::{Attempt, Ending};
 use crate::commands::check::{CheckOptions, Engine, Verdict, check};
 use crate::engines::smt::{Formulas, Quotient};
 use crate::logic::refinement::{Answer, Refinement, Sets};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::runtime::error::{Error, Result};
 use crate::solvers::smt::Halt;
 
-/// Adds the conditions to a copy of the subject's system.
+/// Adds the conditions to a copy of the problem's system.
 pub(super) fn bind_predicates(
-    subject: &Subject<'_>,
+    problem: &Problem<'_>,
     system: &mut TransitionSystem,
     texts: &[String],
 ) -> Result<Vec<TermId>> {
@@ -27,17 +27,17 @@ pub(super) fn bind_predicates(
         crate::problem::formula::Formula::written("--predicates", Some(Kind::Invariant), text).0
     });
     let written: Vec<PropertyText> = written.collect();
-    if subject.net().is_some() {
+    if problem.net().is_some() {
         return Err(Error::usage(
             "--predicates does not take a net",
             "convert it with `kripkit export --to smv`",
         ));
     }
-    let properties = match subject.kripke() {
+    let properties = match problem.kripke() {
         Some(kripke) => kripke
             .bind(&written)?
             .iter()
-            .map(|own| own.map(|&label| subject.symbolic().atoms[label]))
+            .map(|own| own.map(|&label| problem.symbolic().atoms[label]))
             .collect(),
         None => system.bind(&written)?.0,
     };
@@ -91,7 +91,7 @@ impl Attempt<'_> {
         let sees_all = self.property.kind == Kind::Invariant || self.prover.doubt.is_none();
         let universe = if sees_all { Some(sets.everything()) } else { sets.endless(rounds)? };
         let atom = |sets: &mut Formulas<'_>, atom: usize| {
-            Ok(sets.of_condition(case.subject.symbolic().atoms[atom]))
+            Ok(sets.of_condition(case.problem.symbolic().atoms[atom]))
         };
         let answer =
             universe.map(|universe| Refinement::new(&mut sets, &form, universe, atom)?.run(rounds));
@@ -122,13 +122,13 @@ impl Attempt<'_> {
     }
 
     pub(super) fn by_quotient(&mut self) -> Ending {
-        let (subject, options) = (self.prover.case.subject, self.prover.case.options);
-        let (system, atoms) = (subject.system(), &subject.symbolic().atoms);
+        let (problem, options) = (self.prover.case.problem, self.prover.case.options);
+        let (system, atoms) = (problem.system(), &problem.symbolic().atoms);
         if !self.formula.is_universal() {
             return self.declines("a quotient cannot prove what has an existential quantifier");
         } else if self.formula.nodes().iter().any(counts_steps) {
             return self.declines("a quotient cannot prove what counts steps, as `X` does");
-        } else if subject.reads_steps(self.formula.atoms()) {
+        } else if problem.reads_steps(self.formula.atoms()) {
             return self.declines("a quotient cannot prove what reads inputs or `next`");
         }
         // Fairness that is left out only lets in more runs.

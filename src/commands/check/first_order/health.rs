@@ -19,8 +19,8 @@ pub(super) fn has_states(setting: &Setting<'_>) -> Result<bool, Halt> {
 
 impl Prover<'_> {
     pub(super) fn warnings(&self, results: &[PropertyResult]) -> Vec<Warning> {
-        let (subject, setting) =
-            (self.case.subject, self.setting.within(self.setting.limits.at_most(LOOK / 2)));
+        let (problem, setting) =
+            (self.case.problem, self.setting.within(self.setting.limits.at_most(LOOK / 2)));
         let dead_end = match self.doubt {
             Some(_) if results.iter().any(|result| result.verdict != Verdict::Fails) => {
                 dead_end_run(&setting, DEAD_END_BOUND).ok().flatten().map(Some)
@@ -29,7 +29,7 @@ impl Prover<'_> {
             None => Some(None),
         };
         let unfairness =
-            (self.doubt.is_none() && subject.fairness_counts() == [0, 0]).then_some(None);
+            (self.doubt.is_none() && problem.fairness_counts() == [0, 0]).then_some(None);
         health::warnings(self.case, health::Findings { dead_end, unfairness }, results)
     }
 }

@@ -9,7 +9,7 @@ use kripkit_model::property::Kind;
 
 use super::{Attempt, Ending};
 use crate::commands::check::Verdict;
-use crate::engines::bmc::Sequel;
+use crate::engines::bmc::Continuation;
 use crate::engines::smt::live::live_form;
 use crate::engines::smt::{Found, Sought, search};
 use crate::problem::run::Run;
@@ -27,20 +27,26 @@ impl Attempt<'_> {
             );
         }
         let (formula, is_invariant) = (
-            self.formula.map(|&atom| case.subject.symbolic().atoms[atom]),
+            self.formula.map(|&atom| case.problem.symbolic().atoms[atom]),
             kind == Kind::Invariant,
         );
         let formula = &if is_invariant { formula.globally() } else { formula };
         // Where only the solver shows that the model is total, the last inputs still have to be allowed ones.
-        let sequel = match case.subject.sequel(kind, self.formula) {
-            Sequel::Nothing if !case.subject.system().is_total() && self.reads_last_inputs() => {
-                Sequel::Transition
+        let continuation = match case.problem.continuation(kind, self.formula) {
+            Continuation::Nothing
+                if !case.problem.system().is_total() && self.reads_last_inputs() =>
+            {
+                Continuation::Transition
             }
-            sequel => sequel,
+            continuation => continuation,
         };
         let mut found = Found::default();
-        let outcome =
-            search(&self.setting, &Sought { formula, is_invariant, sequel }, bound, &mut found);
+        let outcome = search(
+            &self.setting,
+            &Sought { formula, is_invariant, continuation },
+            bound,
+            &mut found,
+        );
         self.result.bound = self.result.bound.max(found.cleared);
         if let Some(run) = found.run {
             let is_shortest = found.unsettled.is_none();
@@ -64,31 +70,31 @@ impl Attempt<'_> {
     }
 
     fn reads_last_inputs(&self) -> bool {
-        let subject = self.prover.case.subject;
+        let problem = self.prover.case.problem;
         match self.property.kind {
-            Kind::Invariant => subject.needs_exit(self.formula),
-            _ => subject.reads_steps(self.formula.atoms()),
+            Kind::Invariant => problem.needs_exit(self.formula),
+            _ => problem.reads_steps(self.formula.atoms()),
         }
     }
 
     pub(super) fn by_induction(&mut self) -> Ending {
-        let (subject, is_invariant) =
-            (self.prover.case.subject, self.property.kind == Kind::Invariant);
+        let (problem, is_invariant) =
+            (self.prover.case.problem, self.property.kind == Kind::Invariant);
         if !self.formula.is_linear() {
             return Ok(None);
         }
         let watched = self.formula.map(|&atom| {
-            (subject.symbolic().atoms[atom], !is_invariant && subject.reads_next(atom))
+            (problem.symbolic().atoms[atom], !is_invariant && problem.reads_next(atom))
         });
         let watched = if is_invariant { watched.globally() } else { watched };
-        let is_on_steps = is_invariant && subject.needs_transition(self.formula);
+        let is_on_steps = is_invariant && problem.needs_transition(self.formula);
         let goal = if is_on_steps { Goal::BadTransition } else { Goal::BadStep };
         let prefixes = Monitor::for_prefixes(&watched).map(|monitor| (monitor, goal));
         // A violating prefix may lead nowhere.
         let needs_runs = prefixes.is_none()
-            || subject.sequel(self.property.kind, self.formula) == Sequel::FairRun;
+            || problem.continuation(self.property.kind, self.formula) == Continuation::FairRun;
         let runs = needs_runs.then(|| {
-            (Monitor::for_runs(&watched).with_fairness(subject.fairness_counts()), Goal::FairLasso)
+            (Monitor::for_runs(&watched).with_fairness(problem.fairness_counts()), Goal::FairLasso)
         });
         for (monitor, goal) in prefixes.into_iter().chain(runs) {
             if let Some(certificate) = self.setting.by_induction(&monitor, goal, self.bound)? {
@@ -101,8 +107,8 @@ impl Attempt<'_> {
     }
 
     pub(super) fn by_validity(&mut self) -> Ending {
-        let subject = self.prover.case.subject;
-        let form = live_form(subject, self.property).and_then(|form| {
+        let problem = self.prover.case.problem;
+        let form = live_form(problem, self.property).and_then(|form| {
             self.prover
                 .doubt
                 .clone()
@@ -112,7 +118,7 @@ impl Attempt<'_> {
             Ok(form) => form,
             Err(reason) => return Ok((self.property.kind == Kind::Ctl).then_some(reason)),
         };
-        match self.setting.by_validity(&form, &subject.symbolic().atoms)? {
+        match self.setting.by_validity(&form, &problem.symbolic().atoms)? {
             Ok(query) => self.prove(&query),
             Err(start) if self.property.kind == Kind::Ctl || form.is_linear() => {
                 self.fail_at(start)

@@ -17,7 +17,7 @@ use super::case::Case;
 use super::{CheckOptions, Engine, Observer, PropertyResult, Verdict};
 use crate::engines::smt::live::doubt;
 use crate::engines::smt::{Setting, default_predicates, totality};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::problem::options::DEFAULT_BOUND;
 use crate::runtime::error::{Result, Warning};
 use crate::runtime::limits::Stop;
@@ -52,8 +52,8 @@ impl Method {
 }
 
 /// Whether the check is one for this module.
-pub(super) fn is_wanted(subject: &Subject<'_>, options: &CheckOptions) -> bool {
-    subject.is_infinite() || options.engine == Engine::Smt || !options.predicates.is_empty()
+pub(super) fn is_wanted(problem: &Problem<'_>, options: &CheckOptions) -> bool {
+    problem.is_infinite() || options.engine == Engine::Smt || !options.predicates.is_empty()
 }
 
 pub(super) fn needs_finite_model(engine: Engine) -> bool {
@@ -86,14 +86,14 @@ struct Attempt<'a> {
 type Ending = std::result::Result<Option<String>, Halt>;
 
 pub(super) fn run(
-    subject: &mut Subject<'_>,
+    problem: &mut Problem<'_>,
     options: &CheckOptions,
     results: &mut [PropertyResult],
     observer: Observer<'_>,
 ) -> Result<Vec<Warning>> {
-    let (mut warnings, limits) = (subject.warnings.clone(), options.limits.clone());
+    let (mut warnings, limits) = (problem.warnings.clone(), options.limits.clone());
     let is_refused = needs_finite_model(options.engine);
-    if let Some(reason) = subject
+    if let Some(reason) = problem
         .overflow()
         .or(is_refused.then(|| "this engine needs a finite model; try `auto`".to_owned()))
     {
@@ -101,17 +101,17 @@ pub(super) fn run(
         return Ok(warnings);
     }
     let (solver, mut system) =
-        (&SmtSolver::locate(options.smt_solver.as_deref())?, subject.system().clone());
+        (&SmtSolver::locate(options.smt_solver.as_deref())?, problem.system().clone());
     let predicates = match &options.predicates[..] {
         [] => default_predicates(&mut system),
-        texts => abstraction::bind_predicates(subject, &mut system, texts)?,
+        texts => abstraction::bind_predicates(problem, &mut system, texts)?,
     };
     let relations = &Relations::of(system);
     let setting = Setting { relations, solver, limits };
     let start = match health::has_states(&setting) {
         Ok(true) => Ok(()),
         Ok(false) => {
-            warnings.push(super::health::conflict(subject.system(), |system| {
+            warnings.push(super::health::conflict(problem.system(), |system| {
                 let relations = &Relations::of(system);
                 health::has_states(&Setting { relations, ..setting.clone() }).map(|some| !some)
             }));
@@ -120,17 +120,17 @@ pub(super) fn run(
         Err(halt) => Err(Some(halt.to_string())),
     };
     if let Err(reason) = start {
-        for (result, (_, property)) in results.iter_mut().zip(&subject.properties) {
+        for (result, (_, property)) in results.iter_mut().zip(&problem.properties) {
             (result.engine, result.reason) =
-                (Some("smt"), Case { subject, options }.refusal(property).or(reason.clone()));
+                (Some("smt"), Case { problem, options }.refusal(property).or(reason.clone()));
             result.verdict =
                 if result.reason.is_none() { Verdict::Holds } else { Verdict::Unknown };
         }
         return Ok(warnings);
     }
-    let doubt = doubt(subject, totality(&setting.within(setting.limits.share(3).at_most(LOOK))));
-    subject.is_proved_total = doubt.is_none();
-    let prover = Prover { case: Case { subject, options }, setting, doubt, predicates };
+    let doubt = doubt(problem, totality(&setting.within(setting.limits.share(3).at_most(LOOK))));
+    problem.is_proved_total = doubt.is_none();
+    let prover = Prover { case: Case { problem, options }, setting, doubt, predicates };
     prover.take_turns(results, observer);
     warnings.extend(prover.warnings(results));
     Ok(warnings)
@@ -142,20 +142,20 @@ impl Prover<'_> {
     }
 
     fn refusal(&self, property: &Property<usize>) -> Option<String> {
-        let subject = self.case.subject;
-        let has_stops = subject.system().stuck.is_some_and(|stuck| stuck != TermId::FALSE);
+        let problem = self.case.problem;
+        let has_stops = problem.system().stuck.is_some_and(|stuck| stuck != TermId::FALSE);
         let is_always = property.formulas().all(|formula| formula.always_node().is_some());
         let is_unsaid =
-            property.kind != Kind::Invariant && subject.may_repeat() && self.doubt.is_some()
+            property.kind != Kind::Invariant && problem.may_repeat() && self.doubt.is_some()
                 || property.kind == Kind::Ctl
-                    && subject.dead_ends == DeadEnds::Stop
+                    && problem.dead_ends == DeadEnds::Stop
                     && has_stops
                     && !is_always;
         match property.kind {
             Kind::Compute => Some("COMPUTE needs a finite model, and the engine `bdd`".to_owned()),
             _ if is_unsaid => Some(format!(
                 "this engine cannot honour `--dead-ends {}` here",
-                subject.dead_ends.name()
+                problem.dead_ends.name()
             )),
             _ => self.case.refusal_of_circuits(property),
         }
@@ -174,7 +174,7 @@ impl Prover<'_> {
     }
 
     fn take_turns(&self, results: &mut [PropertyResult], observer: Observer<'_>) {
-        let (properties, limits) = (&self.case.subject.properties, &self.setting.limits);
+        let (properties, limits) = (&self.case.problem.properties, &self.setting.limits);
         let mut remarks =
             properties.iter().map(|entry| Vec::from_iter(self.refusal(&entry.1))).collect_vec();
         let open = (0..results.len()).filter(|&position| remarks[position].is_empty());

@@ -12,11 +12,11 @@ use kripkit_model::property::{Goal, Kind, Property};
 use super::{Board, Portfolio};
 use crate::commands::check::health::{Findings, chosen, unfairness};
 use crate::commands::check::{Engine, PropertyResult, Verdict};
-use crate::engines::bmc::Sequel;
+use crate::engines::bmc::Continuation;
 use crate::logic::ctl_trace::explaining_path;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::Bdd;
-use crate::spaces::circuit::partial_trace::Sketch;
+use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::sets::{Branching, Labelling, Path};
 use crate::spaces::symbolic::{Position, Reachable, Runs, Symbolic};
 
@@ -79,7 +79,7 @@ impl Portfolio<'_> {
             Some(lane) => lane,
             None => {
                 let symbolic = Symbolic::new(
-                    self.case.subject.system(),
+                    self.case.problem.system(),
                     &self.circuit,
                     &self.core(making)?.part,
                     making,
@@ -101,7 +101,7 @@ impl Portfolio<'_> {
 impl Lane<'_> {
     pub fn signal(&self, atom: usize) -> Signal {
         self.symbolic.encoding.model.circuit.observed
-            [&self.portfolio.case.subject.symbolic().atoms[atom]]
+            [&self.portfolio.case.problem.symbolic().atoms[atom]]
     }
 
     fn stuck(&self) -> Result<Bdd, Stop> {
@@ -115,7 +115,7 @@ impl Lane<'_> {
     fn runs<'b>(&self, states: &'b Reachable) -> Result<Runs<'b>, Stop> {
         Runs::new(
             states,
-            (self.portfolio.case.subject.dead_ends == DeadEnds::Stop)
+            (self.portfolio.case.problem.dead_ends == DeadEnds::Stop)
                 .then(|| self.stuck())
                 .transpose()?,
         )
@@ -135,10 +135,10 @@ impl Lane<'_> {
         property: &Property<usize>,
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
-        let (kind, subject) = (property.kind, self.portfolio.case.subject);
+        let (kind, problem) = (property.kind, self.portfolio.case.problem);
         let signals: Vec<Signal> = property.atoms().map(|&atom| self.signal(atom)).collect();
         let states = &*self.symbolic.cone(&signals, kind != Kind::Invariant)?;
-        let reads_steps = subject.reads_steps(property.atoms());
+        let reads_steps = problem.reads_steps(property.atoms());
         match &property.goal {
             Goal::Formula(formula) if kind == Kind::Invariant => {
                 self.invariant(states, formula, result)
@@ -174,7 +174,7 @@ impl Lane<'_> {
             result.settle(Verdict::Holds);
             return Ok(());
         };
-        let sketch = self.symbolic.encoding.sketch(&states.machine, &path)?;
+        let sketch = self.symbolic.encoding.partial_trace(&states.machine, &path)?;
         self.portfolio.refute_by_sketch(question, &sketch, path.1.is_none(), result, &self.limits)
     }
 
@@ -184,21 +184,21 @@ impl Lane<'_> {
         formula: &Formula<usize>,
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
-        let (subject, machine) = (self.portfolio.case.subject, &states.machine);
+        let (problem, machine) = (self.portfolio.case.problem, &states.machine);
         let mut bad =
             !&self.symbolic.encoding.condition(&formula.map(|&atom| self.signal(atom)))?;
         let is_constrained = self.symbolic.encoding.model.circuit.assumption != Signal::TRUE;
-        let reads_next = formula.atoms().any(|&atom| subject.probe(atom).reads_next);
+        let reads_next = formula.atoms().any(|&atom| problem.probe(atom).reads_next);
         if reads_next && is_constrained {
             bad = bad.and(&machine.can_move()?.exchanged()?)?;
         }
-        let is_on_steps = is_constrained || subject.reads_steps(formula.atoms());
+        let is_on_steps = is_constrained || problem.reads_steps(formula.atoms());
         let mut path =
-            states.path_to(&if is_on_steps { machine.before(&bad)? } else { bad.clone() })?;
+            states.path_to(&if is_on_steps { machine.sources(&bad)? } else { bad.clone() })?;
         if let Some(path) = path.as_mut().filter(|_| is_on_steps) {
             let last = path.len() - 1;
             if reads_next || self.portfolio.needs_exit(Kind::Invariant, formula) {
-                path.push(machine.pick(&machine.after(&path[last].state.and(&bad)?)?)?);
+                path.push(machine.pick(&machine.image(&path[last].state.and(&bad)?)?)?);
             }
             path[last].leaving = bad;
         }
@@ -225,10 +225,11 @@ impl Lane<'_> {
         let mut stem = states.path_to(&path[0].state)?.unwrap_or_default();
         stem.pop();
         let encoding = &self.symbolic.encoding;
-        let (before, after) = (stem.len(), encoding.sketch(&product.machine, &(path, loop_start))?);
-        let mut steps = encoding.sketch(&states.machine, &(stem, None))?.steps;
+        let (before, after) =
+            (stem.len(), encoding.partial_trace(&product.machine, &(path, loop_start))?);
+        let mut steps = encoding.partial_trace(&states.machine, &(stem, None))?.steps;
         steps.extend(after.steps);
-        let sketch = Sketch { steps, loop_start: loop_start.map(|start| before + start) };
+        let sketch = PartialTrace { steps, loop_start: loop_start.map(|start| before + start) };
         self.portfolio.refute_by_sketch((Kind::Ltl, formula), &sketch, false, result, &self.limits)
     }
 
@@ -239,7 +240,8 @@ impl Lane<'_> {
         (kind, formula): (Kind, &Formula<usize>),
         result: &mut PropertyResult,
     ) -> Result<(), Stop> {
-        let needs_future = self.portfolio.case.subject.sequel(kind, formula) == Sequel::FairRun;
+        let needs_future =
+            self.portfolio.case.problem.continuation(kind, formula) == Continuation::FairRun;
         // Under `AG`, it is enough to look at the reachable states.
         let body = &formula.below(formula.under_always().unwrap_or(formula.root()));
         let is_always = formula.under_always().is_some();
@@ -263,7 +265,8 @@ impl Lane<'_> {
             .without(&labels[body.root().index()])?;
         let failing = if failing.is_false() { failing } else { failing.and(&runs.fair()?)? };
         let along = |path: &[Position]| {
-            let sketch = self.symbolic.encoding.sketch(&states.machine, &(path.to_vec(), None))?;
+            let sketch =
+                self.symbolic.encoding.partial_trace(&states.machine, &(path.to_vec(), None))?;
             let stimulus = sketch
                 .complete(&self.portfolio.circuit, &self.portfolio.resources(&self.unsliced))?;
             Ok(stimulus.map(|stimulus| self.portfolio.decoded(&stimulus)))
@@ -298,7 +301,7 @@ impl Lane<'_> {
         case.refute_branching(along(&stem[..1])?.unwrap_or_default(), result, |result| {
             self.symbolic.encoding.manager.set_limits(&self.unsliced);
             if let Some(path) = path()? {
-                let sketch = self.symbolic.encoding.sketch(&states.machine, &path)?;
+                let sketch = self.symbolic.encoding.partial_trace(&states.machine, &path)?;
                 if let Some(stimulus) = self.portfolio.completed(&sketch, result, &self.unsliced)? {
                     let run = self.portfolio.as_run(formula, &stimulus, &self.unsliced)?;
                     case.show_run(formula, run, result);
@@ -314,7 +317,7 @@ impl Lane<'_> {
             let dead = (!&states.machine.can_move()?).or(&self.stuck()?)?;
             let path = states
                 .path_to(&dead)?
-                .map(|path| self.symbolic.encoding.sketch(&states.machine, &(path, None)));
+                .map(|path| self.symbolic.encoding.partial_trace(&states.machine, &(path, None)));
             let resources = self.portfolio.resources(&self.limits);
             findings.dead_end = match path.transpose()? {
                 Some(sketch) => sketch
@@ -333,7 +336,7 @@ impl Lane<'_> {
             let cause = runs
                 .fair()?
                 .is_false()
-                .then(|| unfairness(self.portfolio.case.subject.system(), is_empty));
+                .then(|| unfairness(self.portfolio.case.problem.system(), is_empty));
             findings.unfairness = Some(cause.transpose()?);
         }
         Ok(())

@@ -13,7 +13,7 @@ use crate::engines::ic3::{Answer, Ic3};
 use crate::engines::induction::Induction;
 use crate::evidence::recheck;
 use crate::runtime::limits::{Limits, Stop};
-use crate::spaces::circuit::partial_trace::Sketch;
+use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::circuit::simplify::Core;
 use crate::spaces::circuit::stimulus::Stimulus;
 
@@ -44,10 +44,10 @@ struct Attempt<'a> {
 
 impl Portfolio<'_> {
     pub(super) fn watched(&self, kind: Kind, formula: &Formula<usize>) -> Watched {
-        let (subject, is_invariant) = (self.case.subject, kind == Kind::Invariant);
+        let (problem, is_invariant) = (self.case.problem, kind == Kind::Invariant);
         let needs_step = self.needs_exit(kind, formula);
         let watched = formula.map(|&atom| {
-            (subject.symbolic().atoms[atom], needs_step || subject.probe(atom).reads_next)
+            (problem.symbolic().atoms[atom], needs_step || problem.probe(atom).reads_next)
         });
         if is_invariant { watched.globally() } else { watched }
     }
@@ -70,7 +70,7 @@ impl Portfolio<'_> {
         let mut attempt =
             Attempt { portfolio: self, method, core, kind: property.kind, formula, result, limits };
         let for_runs =
-            || Monitor::for_runs(&watched).with_fairness(self.case.subject.fairness_counts());
+            || Monitor::for_runs(&watched).with_fairness(self.case.problem.fairness_counts());
         match Monitor::for_prefixes(&watched) {
             Some(monitor) if attempt.by_prefixes(&monitor)? => Ok(()),
             None if method == Method::Rounds => attempt.by_rounds(for_runs()),
@@ -116,7 +116,7 @@ impl Attempt<'_> {
         let product = self.product(monitor);
         let Some(stimulus) = self.reach(monitor, &product)? else { return Ok(true) };
         let is_shortest = self.method == Method::Induction && self.kind == Kind::Invariant;
-        let sketch = Sketch::of(&product, &stimulus);
+        let sketch = PartialTrace::of(&product, &stimulus);
         self.portfolio.refute_by_prefix(
             (self.kind, self.formula),
             &sketch,
@@ -144,7 +144,7 @@ impl Attempt<'_> {
         let latches: Vec<usize> =
             state.iter().filter_map(|&name| Some(find(name)?.node() - 1)).collect();
         let Some(lasso) = run.fair_lasso(&product.circuit, &latches) else { return Ok(false) };
-        let sketch = Sketch::of(product, &lasso);
+        let sketch = PartialTrace::of(product, &lasso);
         self.portfolio
             .refute_by_sketch((self.kind, self.formula), &sketch, false, self.result, self.limits)
             .map(|()| true)
@@ -198,7 +198,7 @@ impl Attempt<'_> {
             let is_as_read = matches!(circuit, std::borrow::Cow::Borrowed(_));
             let certificate = Certificate {
                 title: &title,
-                system: case.subject.system(),
+                system: case.problem.system(),
                 circuit,
                 is_as_read,
                 monitor,

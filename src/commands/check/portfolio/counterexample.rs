@@ -8,12 +8,12 @@ use kripkit_model::value::Value;
 
 use super::Portfolio;
 use crate::commands::check::{PropertyResult, Verdict};
-use crate::engines::bmc::{Future, Sequel, future};
+use crate::engines::bmc::{Continuation, Future, future};
 use crate::evidence::{Claim, replay};
 use crate::problem::run::Run;
 use crate::report::trace::Trace;
 use crate::runtime::limits::{Limits, Stop};
-use crate::spaces::circuit::partial_trace::Sketch;
+use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::circuit::stimulus::Stimulus;
 
 /// Replaying and printing a step takes many times as long as finding it, so closing a loop gets only
@@ -25,13 +25,13 @@ type Question<'a> = (Kind, &'a Formula<usize>);
 impl Portfolio<'_> {
     /// Whether engines look for one more step than a counterexample to this invariant has.
     pub(super) fn needs_exit(&self, kind: Kind, formula: &Formula<usize>) -> bool {
-        self.case.subject.sequel(kind, formula) == Sequel::Transition
+        self.case.problem.continuation(kind, formula) == Continuation::Transition
     }
 
     /// `None` is a fault, which is then in the result.
     pub(super) fn completed(
         &self,
-        sketch: &Sketch,
+        sketch: &PartialTrace,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<Option<Stimulus>, Stop> {
@@ -43,27 +43,27 @@ impl Portfolio<'_> {
     }
 
     pub(super) fn decoded(&self, stimulus: &Stimulus) -> Run {
-        stimulus.decode(&self.circuit, self.case.subject.system())
+        stimulus.decode(&self.circuit, self.case.problem.system())
     }
 
     /// False if it is in doubt whether the prefix can go on fairly.
     pub(super) fn refute_by_prefix(
         &self,
         (kind, formula): Question<'_>,
-        sketch: &Sketch,
+        sketch: &PartialTrace,
         is_shortest: bool,
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<bool, Stop> {
-        let subject = self.case.subject;
-        if subject.sequel(kind, formula) != Sequel::FairRun {
+        let problem = self.case.problem;
+        if problem.continuation(kind, formula) != Continuation::FairRun {
             return self
                 .refute_by_sketch((kind, formula), sketch, is_shortest, result, limits)
                 .map(|()| true);
         }
         let Some(mut run) = self.completed(sketch, result, limits)? else { return Ok(true) };
         // The last inputs were not chosen to lead anywhere, so they stay only if they may matter.
-        if !subject.reads_steps(formula.atoms()) {
+        if !problem.reads_steps(formula.atoms()) {
             run.inputs.pop();
         }
         let Future::Fair(rest) = future(
@@ -78,7 +78,7 @@ impl Portfolio<'_> {
         run.loop_start = rest.loop_start.map(|start| run.inputs.len() + start);
         run.inputs.extend(rest.inputs);
         let run = self.case.shortest_prefix(formula, self.decoded(&run));
-        let is_real = replay(&*subject.semantics(), &run, Claim::Refutes(formula)).is_ok();
+        let is_real = replay(&*problem.semantics(), &run, Claim::Refutes(formula)).is_ok();
         if is_real {
             self.case.refute(kind, formula, run, false, result);
         }
@@ -89,7 +89,7 @@ impl Portfolio<'_> {
     pub(super) fn refute_by_sketch(
         &self,
         (kind, formula): Question<'_>,
-        sketch: &Sketch,
+        sketch: &PartialTrace,
         is_shortest: bool,
         result: &mut PropertyResult,
         limits: &Limits,
@@ -114,14 +114,14 @@ impl Portfolio<'_> {
         limits: &Limits,
     ) -> Result<Option<Run>, Stop> {
         let Some(start) = stimulus.loop_start else { return Ok(Some(self.decoded(stimulus))) };
-        if self.case.subject.sequel(Kind::Ltl, formula) == Sequel::Nothing {
+        if self.case.problem.continuation(Kind::Ltl, formula) == Continuation::Nothing {
             let twice = Stimulus::new(
                 stimulus.first.clone(),
                 [&stimulus.inputs, &stimulus.inputs[start..]].concat(),
                 None,
             );
             let prefix = self.decoded(&twice);
-            if replay(&*self.case.subject.semantics(), &prefix, Claim::Refutes(formula)).is_ok() {
+            if replay(&*self.case.problem.semantics(), &prefix, Claim::Refutes(formula)).is_ok() {
                 return Ok(Some(self.case.shortest_prefix(formula, prefix)));
             }
         }
@@ -143,8 +143,8 @@ impl Portfolio<'_> {
         result: &mut PropertyResult,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        let (subject, circuit) = (self.case.subject, &*self.circuit);
-        let atoms = formula.atoms().map(|&atom| circuit.observed[&subject.symbolic().atoms[atom]]);
+        let (problem, circuit) = (self.case.problem, &*self.circuit);
+        let atoms = formula.atoms().map(|&atom| circuit.observed[&problem.symbolic().atoms[atom]]);
         let roots = Vec::from_iter(atoms.chain(circuit.conditions()));
         let Some(Stimulus { first, mut inputs, loop_start: Some(start), .. }) =
             stimulus.closed(circuit, &circuit.cone(roots.iter().copied()), limits)?
@@ -157,7 +157,7 @@ impl Portfolio<'_> {
         };
         inputs.push(inputs[start].clone());
         let mut run = self.decoded(&Stimulus::new(first, inputs, None));
-        match replay(&*subject.semantics(), &run, Claim::RefutesIfRepeated(formula, start)) {
+        match replay(&*problem.semantics(), &run, Claim::RefutesIfRepeated(formula, start)) {
             Ok(()) => {
                 let is_read = circuit.influence(roots);
                 let is_in_cone = |code: &Vec<Signal>| {
@@ -170,13 +170,13 @@ impl Portfolio<'_> {
                 };
                 let steps = run.steps.iter().map(project).collect();
                 let trace = Trace::of_cone(
-                    subject,
+                    problem,
                     &variables,
                     Run { steps, loop_start: Some(start), continuation: None },
                 );
                 result.settle(Verdict::Fails);
                 result.initial_state =
-                    (kind == Kind::Ctl).then(|| Trace::new(subject, run).state(0));
+                    (kind == Kind::Ctl).then(|| Trace::new(problem, run).state(0));
                 (result.shortest, result.trace) = (Some(false), Some(trace));
                 result.reason = Some("the trace has only the variables that the property depends on, since the others take too long to repeat".to_owned());
             }

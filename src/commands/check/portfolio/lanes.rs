@@ -9,9 +9,9 @@ use kripkit_model::property::{Goal, Kind};
 use super::by_proof::Method;
 use super::{Board, Portfolio};
 use crate::commands::check::Engine;
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::limits::Limits;
-use crate::runtime::turns::Worker;
+use crate::runtime::turns::Task;
 
 /// How long the other engines may go on once a bound that was asked for has been searched.
 const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
@@ -30,8 +30,8 @@ pub(super) struct Weights {
 
 impl Weights {
     /// Bare gates give diagrams no structure to order their variables by.
-    pub fn of(subject: &Subject<'_>) -> Self {
-        match subject.system().aiger {
+    pub fn of(problem: &Problem<'_>) -> Self {
+        match problem.system().aiger {
             Some(_) => Self { bmc: 12, bdd: 2, ic3: 12, induction: 1, loops: 4, listing: 1 },
             None => Self { bmc: 8, bdd: 24, ic3: 12, induction: 2, loops: 4, listing: 2 },
         }
@@ -48,22 +48,21 @@ impl Portfolio<'_> {
         self.positions.iter().copied().filter(is_taken).collect()
     }
 
-    pub(super) fn workers<'a>(&'a self, board: &'a Board<'_>) -> Vec<Worker<'a>> {
+    pub(super) fn workers<'a>(&'a self, board: &'a Board<'_>) -> Vec<Task<'a>> {
         let (options, mut workers) = (self.case.options, Vec::new());
         let linear = self.about_runs(|_, formula| formula.is_linear());
-        let weights = Weights::of(self.case.subject);
+        let weights = Weights::of(self.case.problem);
         if options.engine == Engine::Auto {
             let universal = self.about_runs(|_, formula| formula.is_universal());
-            workers.push(Worker::new(weights.bmc, move |limits| {
-                self.search(board, universal, limits)
-            }));
+            workers
+                .push(Task::new(weights.bmc, move |limits| self.search(board, universal, limits)));
         }
         let has_bdds = self.is_chosen(Engine::Bdd) || options.engine == Engine::Abstract;
         let mut symbolic = if has_bdds { self.positions.clone() } else { Vec::new() };
         if options.certify && options.engine == Engine::Auto {
             symbolic.retain(|position| !linear.contains(position));
         }
-        workers.push(Worker::new(weights.bdd, move |limits| self.by_bdds(board, symbolic, limits)));
+        workers.push(Task::new(weights.bdd, move |limits| self.by_bdds(board, symbolic, limits)));
         let endless = self
             .about_runs(|kind, formula| formula.is_linear() && !self.has_prefixes(kind, formula));
         let methods = [
@@ -74,7 +73,7 @@ impl Portfolio<'_> {
         for (_, method, positions, weight) in
             methods.into_iter().filter(|entry| self.is_chosen(entry.0) && !entry.2.is_empty())
         {
-            workers.push(Worker::new(weight, move |limits| {
+            workers.push(Task::new(weight, move |limits| {
                 let limits = &limits.until(&board.all_closed);
                 board.in_rounds(positions, limits, |position, result, own| {
                     self.by_proof(method, self.core(limits)?, self.property(position), result, own)

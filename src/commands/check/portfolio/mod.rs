@@ -21,7 +21,7 @@ use super::case::Case;
 use super::health::Findings;
 use super::{Engine, Observer, PropertyResult, Verdict};
 use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::{STACK_BYTES, Worker};
+use crate::runtime::turns::{STACK_BYTES, Task};
 use crate::solvers::Resources;
 use crate::spaces::circuit::simplify::Core;
 use crate::spaces::symbolic;
@@ -44,30 +44,30 @@ pub(super) fn run(
     findings: &mut Findings,
     listing: Option<impl FnOnce(&Board<'_>, &Limits) + Send>,
 ) {
-    let (subject, limits) = (case.subject, &case.options.limits);
+    let (problem, limits) = (case.problem, &case.options.limits);
     let mut open = Vec::new();
     for (position, result) in
         results.iter_mut().enumerate().filter(|entry| entry.1.verdict == Verdict::Unknown)
     {
-        match case.refusal_of_circuits(&subject.properties[position].1) {
+        match case.refusal_of_circuits(&problem.properties[position].1) {
             Some(reason) => _ = result.reason.get_or_insert(reason),
             None => open.push(position),
         }
     }
     let (shared, mut portfolios) = (Mutex::new(std::mem::take(findings)), Vec::new());
     let sees_loops = |&position: &usize| {
-        subject.may_repeat() && subject.properties[position].1.kind != Kind::Invariant
+        problem.may_repeat() && problem.properties[position].1.kind != Kind::Invariant
     };
     let (looped, plain): (Vec<usize>, Vec<usize>) = open.iter().copied().partition(sees_loops);
     for (positions, has_loops) in
         [(plain, false), (looped, true)].into_iter().filter(|entry| !entry.0.is_empty())
     {
         let with_loops =
-            || symbolic::with_repeats(subject.system(), subject.circuit(), limits).map(Cow::Owned);
+            || symbolic::with_repeats(problem.system(), problem.circuit(), limits).map(Cow::Owned);
         let circuit = if has_loops {
             stacker::grow(STACK_BYTES, with_loops)
         } else {
-            Ok(Cow::Borrowed(subject.circuit()))
+            Ok(Cow::Borrowed(problem.circuit()))
         };
         let (core, making_core) = Default::default();
         portfolios.extend(circuit.map(|circuit| Portfolio {
@@ -80,10 +80,10 @@ pub(super) fn run(
         }));
     }
     let board = &Board::new(results, observer, &open);
-    let mut workers: Vec<Worker<'_>> =
+    let mut workers: Vec<Task<'_>> =
         portfolios.iter().flat_map(|portfolio| portfolio.workers(board)).collect();
     if let Some(listing) = listing.filter(|_| !open.is_empty()) {
-        workers.push(Worker::new(lanes::Weights::of(subject).listing, move |limits| {
+        workers.push(Task::new(lanes::Weights::of(problem).listing, move |limits| {
             listing(board, &limits.until(&board.all_closed))
         }));
     }
@@ -94,7 +94,7 @@ pub(super) fn run(
 
 impl Portfolio<'_> {
     fn property(&self, position: usize) -> &Property<usize> {
-        &self.case.subject.properties[position].1
+        &self.case.problem.properties[position].1
     }
 
     fn resources(&self, limits: &Limits) -> Resources {
@@ -112,7 +112,7 @@ impl Portfolio<'_> {
         }
         limits.check()?;
         let mut circuit = (*self.circuit).clone();
-        let facts = circuit.domain_clauses(self.case.subject.system());
+        let facts = circuit.domain_clauses(self.case.problem.system());
         if self.positions.iter().all(|&position| self.property(position).kind == Kind::Invariant) {
             (circuit.justice, circuit.compassion) = Default::default();
         }
@@ -125,7 +125,7 @@ impl Portfolio<'_> {
     /// Whether the quantifiers of a CTL formula mean what they do over infinite runs.
     fn has_whole_runs(&self, kind: Kind, formula: &Formula<usize>) -> bool {
         kind != Kind::Ctl
-            || self.case.subject.dead_ends != DeadEnds::Stop
+            || self.case.problem.dead_ends != DeadEnds::Stop
             || self.circuit.stuck == Signal::FALSE
             || formula.always_node().is_some()
     }

@@ -232,12 +232,12 @@ impl ConeSolver {
     }
 
     /// Whether the clauses can hold with all `assumptions`, and with one of `some_of` if given.
-    /// `None` after `patience` conflicts. The solver stays of use after a [`Stop`].
+    /// `None` after `conflict_limit` conflicts. The solver stays of use after a [`Stop`].
     pub fn solve(
         &mut self,
         assumptions: &[Signal],
         some_of: Option<&[Signal]>,
-        patience: u32,
+        conflict_limit: u32,
         limits: &Limits,
     ) -> Result<Option<bool>, Stop> {
         limits.check()?;
@@ -264,7 +264,7 @@ impl ConeSolver {
             }
         }
         all.extend(assumptions);
-        self.search(&all, patience, limits)
+        self.search(&all, conflict_limit, limits)
     }
 
     /// Likewise, without giving up.

@@ -12,7 +12,7 @@ impl ConeSolver {
     pub(super) fn search(
         &mut self,
         assumptions: &[Signal],
-        patience: u32,
+        conflict_limit: u32,
         limits: &Limits,
     ) -> Result<Option<bool>, Stop> {
         // Knuth's way to Luby's sequence.
@@ -23,7 +23,7 @@ impl ConeSolver {
                     break;
                 }
                 (since_restart, spent) = (since_restart + 1, spent.saturating_add(1));
-                if spent > patience {
+                if spent > conflict_limit {
                     return Ok(None);
                 }
                 if spent.is_multiple_of(RESTART_UNIT) {

@@ -13,10 +13,10 @@ use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::sat::ConeSolver;
 
 const SIMULATED_STEPS: usize = 48;
-const PATIENCE: u32 = 500;
+const CONFLICT_LIMIT: u32 = 500;
 /// Multipliers make most pairs too hard. After this many such pairs, the solver gives up sooner.
 const MOST_TOO_HARD: usize = 48;
-const LITTLE_PATIENCE: u32 = 10;
+const LITTLE_CONFLICT_LIMIT: u32 = 10;
 /// After this many models in a round, the classes are split and assumed anew.
 const MODELS_PER_ROUND: usize = 32;
 /// Past this many rounds of SAT, only what structural hashing shows is kept.
@@ -118,8 +118,9 @@ fn proved(
                 break;
             }
             solver.catch_up(&assumed.gates);
-            let patience = if *given_up < MOST_TOO_HARD { PATIENCE } else { LITTLE_PATIENCE };
-            match solver.solve(&difference, None, patience, limits)? {
+            let conflict_limit =
+                if *given_up < MOST_TOO_HARD { CONFLICT_LIMIT } else { LITTLE_CONFLICT_LIMIT };
+            match solver.solve(&difference, None, conflict_limit, limits)? {
                 Some(false) => {}
                 // Near misses of one counterexample are often counterexamples too.
                 Some(true) => models.push(assumed.gates.simulate(|leaf| {

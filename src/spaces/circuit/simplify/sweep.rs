@@ -10,7 +10,7 @@ use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::sat::ConeSolver;
 
 const RANDOM_WORDS: usize = 16;
-const PATIENCE: u32 = 100;
+const CONFLICT_LIMIT: u32 = 100;
 /// The solver may propagate this many literals for each gate.
 const WORK_PER_GATE: u64 = 200;
 /// The sweep stops merging after this many proofs that failed.
@@ -96,7 +96,7 @@ impl Sweeper<'_> {
     fn prove(&mut self, gates: &Gates, first: Signal, second: Signal) -> Result<bool, Stop> {
         self.solver.catch_up(gates);
         for difference in [[first, !second], [!first, second]] {
-            let answer = self.solver.solve(&difference, None, PATIENCE, self.limits)?;
+            let answer = self.solver.solve(&difference, None, CONFLICT_LIMIT, self.limits)?;
             if answer == Some(true) {
                 self.remember_model(gates);
             }

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::Dyes;
+use super::Colours;
 use super::sets::{Counts, Sets, ones};
 use crate::runtime::cluster::{MOST_PROCESSES, Post, Task, Team};
 use crate::runtime::limits::Stop;
@@ -45,7 +45,7 @@ pub(crate) struct Fragment<'a> {
 struct Search<'a, 'b> {
     fragment: Fragment<'a>,
     expander: Expander<'b>,
-    dyes: &'b Dyes,
+    dyes: &'b Colours,
     keep: Option<Keep>,
     reached: Sets,
     /// The colours in which a state is yet to be expanded.
@@ -58,7 +58,7 @@ impl<'a> Fragment<'a> {
     /// bits. Without `keep` they can only be counted.
     pub fn explore(
         team: &'a Team,
-        (generator, dyes): (&dyn Generator, &Dyes),
+        (generator, dyes): (&dyn Generator, &Colours),
         starts: &[u64],
         keep: Option<Keep>,
     ) -> Result<Result<Self, Vec<usize>>, Stop> {

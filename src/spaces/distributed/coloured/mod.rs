@@ -21,12 +21,12 @@ pub(crate) const MOST_COLOURS: usize = 1 << 16;
 
 /// For a model whose steps depend on the colour: the bits of a packed state that hold the parameters,
 /// and their values in each colour. States are stored without them.
-pub(crate) struct Dyes {
+pub(crate) struct Colours {
     pub mask: Vec<u64>,
     pub codes: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
-impl Dyes {
+impl Colours {
     pub fn none(words: usize) -> Self {
         Self { mask: vec![0; words], codes: IndexSet::from_iter([vec![0; words]]) }
     }

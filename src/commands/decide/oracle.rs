@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::binding::Binding;
 use crate::logic::partial::{OpenLabel, Partial, Settlement, Slot, Truth};
-use crate::problem::Subject;
+use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
 use crate::spaces::explicit::ctl::CtlChecker;
@@ -16,20 +16,20 @@ use crate::spaces::explicit::{Origin, Space};
 use crate::spaces::sets::Labelling;
 
 /// A sufficient set takes, or leaves, at least one of these decisions.
-pub(super) type Lesson = Vec<(usize, bool)>;
+pub(super) type LearnedClause = Vec<(usize, bool)>;
 
 /// What a search asks.
 pub(super) trait Oracle {
     /// `False` means that no superset can be true either.
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop>;
 
-    /// `None` for a sufficient set, and else a lesson that it does not meet. `others` are the
-    /// remaining decisions, with those first that a lesson should rather name.
-    fn lesson(&mut self, set: &[usize], others: &[usize]) -> Result<Option<Lesson>, Stop>;
+    /// `None` for a sufficient set, and else a clause that it does not meet. `others` are the
+    /// remaining decisions, with those first that a clause should rather name.
+    fn clause(&mut self, set: &[usize], others: &[usize]) -> Result<Option<LearnedClause>, Stop>;
 }
 
 /// An oracle on one state space.
-pub(super) trait Judge: Oracle {
+pub(super) trait SpaceOracle: Oracle {
     /// For a sufficient set: the states of each subformula, and an initial state.
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop>;
 
@@ -40,30 +40,30 @@ pub(super) trait Judge: Oracle {
 }
 
 pub(super) fn new<'a>(
-    subject: &'a Subject<'a>,
+    problem: &'a Problem<'a>,
     space: &'a Space<'a>,
     checker: &'a CtlChecker,
     formula: &'a Formula<usize>,
     binding: &'a Binding,
     limits: &'a Limits,
-) -> Result<Box<dyn Judge + 'a>, Stop> {
+) -> Result<Box<dyn SpaceOracle + 'a>, Stop> {
     let (settlements, initial) = (&binding.settlements[..], checker.fair_initial());
     let Origin::Circuit(explorer) = &space.origin else {
         let start = initial.minimum().unwrap_or(0) as u32;
         return Ok(Box::new(ByLabels {
-            partial: Partial::new(subject, space, checker, formula, limits),
+            partial: Partial::new(problem, space, checker, formula, limits),
             settlements,
             start,
             checks: 0,
         }));
     };
-    let (labels, circuit) = (checker.label(&space.labelled(formula)?, limits)?, subject.circuit());
+    let (labels, circuit) = (checker.label(&space.labelled(formula)?, limits)?, problem.circuit());
     let slots = settlements.iter().flatten().map(|entry| entry.0).unique().collect_vec();
     let mut designs: IndexMap<Vec<Settlement>, (u32, bool)> = IndexMap::new();
     for state in initial.ones() {
         limits.check()?;
         let values = circuit.decode(
-            subject.system(),
+            problem.system(),
             &circuit.evaluate(&explorer.latches(state), &vec![false; circuit.input_count()]),
         );
         let own = slots.iter().filter_map(|&slot| match slot {
@@ -106,7 +106,7 @@ impl Oracle for ByLabels<'_> {
 
     /// Truth only grows with the decisions, even with ones that conflict. So where all but a few do
     /// not suffice together, one of those few is needed.
-    fn lesson(&mut self, set: &[usize], others: &[usize]) -> Result<Option<Lesson>, Stop> {
+    fn clause(&mut self, set: &[usize], others: &[usize]) -> Result<Option<LearnedClause>, Stop> {
         if self.suffices(set)? {
             return Ok(None);
         }
@@ -120,7 +120,7 @@ impl Oracle for ByLabels<'_> {
     }
 }
 
-impl Judge for ByLabels<'_> {
+impl SpaceOracle for ByLabels<'_> {
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop> {
         let settled = self.settled(set);
         Ok((self.partial.proof(&settled)?, self.start))
@@ -169,7 +169,7 @@ impl Oracle for ByDesigns<'_> {
         })
     }
 
-    fn lesson(&mut self, set: &[usize], others: &[usize]) -> Result<Option<Lesson>, Stop> {
+    fn clause(&mut self, set: &[usize], others: &[usize]) -> Result<Option<LearnedClause>, Stop> {
         let ruling_out = |design: &[Settlement]| {
             others
                 .iter()
@@ -177,14 +177,14 @@ impl Oracle for ByDesigns<'_> {
                 .map(|&other| (other, true))
                 .collect_vec()
         };
-        if let Some(lesson) = self
+        if let Some(clause) = self
             .remaining(set)
             .filter(|(_, (_, holds))| !holds)
             .map(|(design, _)| ruling_out(design))
             .min_by_key(Vec::len)
         {
             self.checks += 1;
-            return Ok(Some(lesson));
+            return Ok(Some(clause));
         }
         if self.truth(set)? == Truth::True {
             return Ok(None);
@@ -194,7 +194,7 @@ impl Oracle for ByDesigns<'_> {
     }
 }
 
-impl Judge for ByDesigns<'_> {
+impl SpaceOracle for ByDesigns<'_> {
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop> {
         Ok((self.labels.clone(), self.remaining(set).next().map_or(0, |(_, &(state, _))| state)))
     }

@@ -41,7 +41,7 @@ pub(super) enum Refutation {
     New(Labelled),
 }
 
-pub(super) struct Judge<'a> {
+pub(super) struct Oracle<'a> {
     observations: &'a Observations,
     resources: &'a Resources,
     /// The model's mutants come first.
@@ -52,7 +52,7 @@ pub(super) struct Judge<'a> {
     pub steps: Option<Vec<InferenceStep>>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Oracle<'a> {
     pub fn new(
         mutants: Option<Block>,
         observations: &'a Observations,
