@@ -72,6 +72,17 @@ impl Monitor {
         monitor.accepting(&violation, shapes(&violation, violation.root))
     }
 
+    /// Likewise where the caller supplies the atoms: each is a leaf, and those are given in order.
+    pub fn for_runs_over_leaves<Atom>(formula: &Formula<Atom>) -> (Self, Vec<Signal>) {
+        let mut monitor = Self::default();
+        monitor.is_first();
+        let probes =
+            formula.map(|_| Probe { signal: monitor.netlist.gates.leaf(), reads_next: false });
+        let (violation, leaves) =
+            (Violation::of(&probes), probes.atoms().map(|probe| probe.signal));
+        (monitor.accepting(&violation, shapes(&violation, violation.root)), leaves.collect())
+    }
+
     /// Likewise for one that is started at some later step, if the formula allows that. Its runs
     /// can then begin at all reachable states at once.
     pub fn for_suffixes(formula: &Watched) -> Option<Self> {

@@ -187,6 +187,36 @@ impl<'a> Lowering<'a> {
         bits
     }
 
+    fn code_of(&mut self, term: TermId) -> Vec<Signal> {
+        let terms = &self.system.terms;
+        match (&terms[term], terms.sort(term)) {
+            (&Term::Variable(variable), _) => self.code(variable, false),
+            (_, Sort::Boolean) => vec![self.truth(term)],
+            (_, Sort::Symbolic) => self.symbolic_code(term),
+            _ => self.vector(term),
+        }
+    }
+
+    /// One bit for each value that the term may have.
+    fn symbolic_code(&mut self, term: TermId) -> Vec<Signal> {
+        let (terms, mut seen) = (&self.system.terms, rustc_hash::FxHashSet::default());
+        let (mut pending, mut values) = (vec![term], std::collections::BTreeSet::new());
+        while let Some(id) = pending.pop() {
+            match (&terms[id], terms.sort(id)) {
+                _ if !seen.insert(id) => {}
+                (&Term::IfThenElse(_, then, otherwise), _) => pending.extend([then, otherwise]),
+                (&Term::Checked { value, .. }, _) => pending.push(value),
+                (Term::Constant(value), _) => _ = values.insert(value.clone()),
+                (_, Sort::Integer(low, high)) => values.extend((low..=high).map(Value::Integer)),
+                (&Term::Variable(variable), _) => {
+                    values.extend(self.domain(variable).values(u64::MAX).into_iter().flatten())
+                }
+                _ => {}
+            }
+        }
+        values.iter().map(|value| self.has_value(term, value, &mut FxHashMap::default())).collect()
+    }
+
     fn conjunction(&mut self, terms: impl IntoIterator<Item = TermId>) -> Signal {
         let signals: Vec<Signal> = terms.into_iter().map(|term| self.truth(term)).collect();
         self.gates.all(signals)
@@ -196,6 +226,15 @@ impl<'a> Lowering<'a> {
 impl Circuit {
     /// Lowers `system`, with a signal for each of the Boolean terms `observed`.
     pub fn lower(system: &TransitionSystem, observed: impl IntoIterator<Item = TermId>) -> Self {
+        Self::lower_with_codes(system, observed, [])
+    }
+
+    /// Likewise, with a code for each of the terms `coded`.
+    pub fn lower_with_codes(
+        system: &TransitionSystem,
+        observed: impl IntoIterator<Item = TermId>,
+        coded: impl IntoIterator<Item = TermId>,
+    ) -> Self {
         let (mut lowering, plan) = (Lowering::new(system), &system.plan);
         let ids = (0..system.variables.len() as u32).map(VariableId);
         let is_input = |id: &VariableId| system.variables[id.index()].role == Role::Input;
@@ -227,6 +266,7 @@ impl Circuit {
             transition: lowering.conjunction(plan.transitions.iter().copied()),
             stuck: system.stuck.map_or(Signal::FALSE, |term| lowering.truth(term)),
             observed: observed.into_iter().map(|term| (term, lowering.truth(term))).collect(),
+            codes: coded.into_iter().map(|term| (term, lowering.code_of(term))).collect(),
             gates: lowering.gates,
             latches,
             justice,

@@ -52,6 +52,8 @@ pub struct Circuit {
     pub variables: Vec<Vec<Signal>>,
     /// The Boolean terms that were asked for.
     pub observed: FxHashMap<TermId, Signal>,
+    /// For other terms that were asked for, bits that differ exactly where the term's values do.
+    pub codes: FxHashMap<TermId, Vec<Signal>>,
     /// The states that were dead ends before they were given loops.
     pub stuck: Signal,
     /// In a product with a monitor, the steps that a proof has to rule out.
@@ -182,6 +184,7 @@ impl Circuit {
             .chain(fairness)
             .chain(self.variables.iter_mut().flatten())
             .chain(self.observed.values_mut())
+            .chain(self.codes.values_mut().flatten())
             .chain(&mut self.bad)
             .chain([&mut self.stuck])
     }

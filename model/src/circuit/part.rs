@@ -20,7 +20,13 @@ impl Part {
     pub fn cone_of_influence(mut self) -> Self {
         self.circuit.variables.clear();
         let whole = &self.circuit;
-        let watched = whole.observed.values().chain(&whole.bad).chain([&whole.stuck]).copied();
+        let watched = whole
+            .observed
+            .values()
+            .chain(whole.codes.values().flatten())
+            .chain(&whole.bad)
+            .chain([&whole.stuck])
+            .copied();
         let used = whole.influence(whole.conditions().chain(watched));
         let (mut gates, mut names) = (Gates::default(), Vec::new());
         let mut keep = |(signal, &name): (&Signal, &Signal)| {

@@ -1,6 +1,7 @@
 //! Transition systems: typed variables and word-level terms.
 
 mod composition;
+mod cone;
 mod cycles;
 mod guards;
 mod hazard;
