@@ -1,0 +1,77 @@
+//! Invariants by reachability, and LTL by the product with a tableau.
+
+use kripkit_encodings::monitor::Monitor;
+use kripkit_model::circuit::Signal;
+
+use super::session::Session;
+use crate::engines::safety::watched;
+use crate::evidence::outcome::{Attempt, Proof};
+use crate::problem::job::Specification;
+use crate::spaces::circuit::partial_trace::PartialTrace;
+use crate::spaces::sets::Path;
+use crate::spaces::symbolic::{Position, Reachable, Runs};
+
+impl Session<'_, '_> {
+    /// Without a path the property holds.
+    pub(super) fn conclude(
+        &self,
+        states: &Reachable,
+        specification: &Specification,
+        path: Option<Path<Position>>,
+    ) -> Attempt {
+        let Some(path) = path else { return Ok(Proof::Exhaustive.into()) };
+        let trace = self.symbolic.encoding.partial_trace(&states.machine, &path)?;
+        Ok(self
+            .variant
+            .lift(specification, &trace, path.1.is_none(), &self.job.resources(self.limits))?
+            .into())
+    }
+
+    pub(super) fn invariant(&self, states: &Reachable, specification: &Specification) -> Attempt {
+        let (problem, machine, formula) =
+            (self.job.problem, &states.machine, &specification.formula);
+        let mut bad =
+            !&self.symbolic.encoding.condition(&formula.map(|&atom| self.signal(atom)))?;
+        let is_constrained = self.symbolic.encoding.model.circuit.assumption != Signal::TRUE;
+        let reads_next = formula.atoms().any(|&atom| problem.reads_next(atom));
+        if reads_next && is_constrained {
+            bad = bad.and(&machine.can_move()?.exchanged()?)?;
+        }
+        let is_on_steps = is_constrained || problem.reads_steps(formula.atoms());
+        let mut path =
+            states.path_to(&if is_on_steps { machine.sources(&bad)? } else { bad.clone() })?;
+        if let Some(path) = path.as_mut().filter(|_| is_on_steps) {
+            let last = path.len() - 1;
+            if reads_next || self.variant.needs_exit(specification) {
+                path.push(machine.pick(&machine.image(&path[last].state.and(&bad)?)?)?);
+            }
+            path[last].leaving = bad;
+        }
+        self.conclude(states, specification, path.map(|path| (path, None)))
+    }
+
+    pub(super) fn linear(&self, states: &Reachable, specification: &Specification) -> Attempt {
+        let (encoding, watched) =
+            (&self.symbolic.encoding, watched(self.job.problem, specification));
+        let (monitor, start) = match Monitor::for_suffixes(&watched) {
+            Some(monitor) => (monitor, states.all()?),
+            None => (Monitor::for_runs(&watched), states.machine.initial.clone()),
+        };
+        let product =
+            Reachable::new(states.machine.product(&start, &monitor, encoding.taps(&monitor)?)?);
+        let Some((path, loop_start)) = Runs::new(&product, None)?.any_fair_lasso()? else {
+            return Ok(Proof::Exhaustive.into());
+        };
+        let mut stem = states.path_to(&path[0].state)?.unwrap_or_default();
+        stem.pop();
+        let (before, after) =
+            (stem.len(), encoding.partial_trace(&product.machine, &(path, loop_start))?);
+        let mut steps = encoding.partial_trace(&states.machine, &(stem, None))?.steps;
+        steps.extend(after.steps);
+        let trace = PartialTrace { steps, loop_start: loop_start.map(|start| before + start) };
+        Ok(self
+            .variant
+            .lift(specification, &trace, false, &self.job.resources(self.limits))?
+            .into())
+    }
+}
