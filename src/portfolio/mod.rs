@@ -1,0 +1,9 @@
+//! Which engines get which jobs, and when.
+
+mod board;
+mod plan;
+mod scheduler;
+
+pub(crate) use board::Conclusion;
+pub(crate) use plan::{Plan, needs_smt, prepare};
+pub(crate) use scheduler::schedule;

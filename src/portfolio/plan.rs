@@ -1,0 +1,323 @@
+//! The table of engines for each kind of model and each choice of `--engine`, which nothing else reads.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kripkit_model::kripke::DeadEnds;
+use kripkit_model::property::Kind;
+
+use crate::engines;
+use crate::engines::bdd::BddEngine;
+use crate::engines::bmc::Bmc;
+use crate::engines::circuits::Circuits;
+use crate::engines::components::Components;
+use crate::engines::distributed::Distributed;
+use crate::engines::explicit::{Explicit, Search};
+use crate::engines::ic3::{Ic3Engine, Liveness};
+use crate::engines::induction::InductionEngine;
+use crate::engines::smt::{Method, Prover, Smt};
+use crate::problem::Problem;
+use crate::problem::job::{Goal, Job, Settings};
+use crate::problem::options::{DEFAULT_BOUND, Engine};
+use crate::problem::reachability::Reachability;
+use crate::runtime::cluster::Cluster;
+use crate::runtime::error::{Result, Warning};
+use crate::runtime::limits::Limits;
+use crate::solvers::Resources;
+use crate::spaces::explicit::Space;
+use crate::spaces::net::NetExplorer;
+
+/// How long the other engines may go on once a bound that was asked for has been searched.
+const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
+
+/// How a worker divides its time among its jobs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Slices {
+    /// Again and again, with more time for each.
+    Growing,
+    /// Once, with equal shares of the time limit, for work that cannot be resumed.
+    Shares,
+    /// One after the other, each to its end.
+    None,
+}
+
+pub(crate) struct Entry<'a> {
+    pub engine: Box<dyn engines::Engine + 'a>,
+    /// Its share of the threads, beside the other entries of its stage.
+    pub weight: u32,
+    pub slices: Slices,
+    /// Whether its first shares of the time leave one over for later stages.
+    pub spares_a_share: bool,
+    /// Which of the jobs that the engine accepts it gets.
+    pub takes: fn(&Job<'_>) -> bool,
+    /// Once it has finished with its jobs, the others get this much longer on them.
+    pub grace: Option<Duration>,
+}
+
+pub(crate) struct Stage<'a> {
+    pub entries: Vec<Entry<'a>>,
+    /// While such a job is open, the stage at first takes only half of the time that is left.
+    pub leaves_time_for: fn(&Job<'_>) -> bool,
+}
+
+pub(crate) struct Plan<'a> {
+    pub stages: Vec<Stage<'a>>,
+    explicit: Option<Explicit<'a>>,
+}
+
+impl<'a> Entry<'a> {
+    fn new(engine: impl engines::Engine + 'a, weight: u32) -> Self {
+        let engine = Box::new(engine);
+        Self {
+            engine,
+            weight,
+            slices: Slices::Growing,
+            spares_a_share: true,
+            takes: |_| true,
+            grace: None,
+        }
+    }
+
+    fn taking(self, takes: fn(&Job<'_>) -> bool) -> Self {
+        Self { takes, ..self }
+    }
+}
+
+impl<'a> Stage<'a> {
+    fn together(entries: impl IntoIterator<Item = Entry<'a>>) -> Self {
+        Self { entries: entries.into_iter().collect(), leaves_time_for: |_| false }
+    }
+
+    fn alone(engine: impl engines::Engine + 'a, slices: Slices) -> Self {
+        Self::together([Entry { slices, ..Entry::new(engine, 1) }])
+    }
+}
+
+/// Each engine's share of the time in the portfolio.
+struct Weights {
+    bmc: u32,
+    bdd: u32,
+    ic3: u32,
+    induction: u32,
+    liveness_to_safety: u32,
+    explicit: u32,
+}
+
+impl Weights {
+    /// Bare gates give diagrams no structure to order their variables by.
+    fn of(problem: &Problem<'_>) -> Self {
+        match problem.is_system() && problem.system().aiger.is_some() {
+            true => {
+                Self { bmc: 12, bdd: 2, ic3: 12, induction: 1, liveness_to_safety: 4, explicit: 1 }
+            }
+            false => {
+                Self { bmc: 8, bdd: 24, ic3: 12, induction: 2, liveness_to_safety: 4, explicit: 2 }
+            }
+        }
+    }
+}
+
+/// Whether the engines have to work on a circuit from the start. Only those give certificates.
+fn needs_circuit(choice: Engine, settings: &Settings) -> bool {
+    match choice {
+        Engine::Auto => settings.certify,
+        Engine::Bmc | Engine::Explicit => false,
+        Engine::Induction | Engine::Ic3 | Engine::Bdd | Engine::Smt | Engine::Abstract => true,
+    }
+}
+
+pub(crate) fn needs_smt(problem: &Problem<'_>, choice: Engine, settings: &Settings) -> bool {
+    let is_wanted =
+        problem.is_infinite() || choice == Engine::Smt || !settings.predicates.is_empty();
+    is_wanted
+        && ![Engine::Ic3, Engine::Bdd, Engine::Explicit].contains(&choice)
+        && problem.overflow().is_none()
+}
+
+/// Gives a net the counters that its circuit needs.
+pub(crate) fn prepare(
+    problem: &mut Problem<'_>,
+    choice: Engine,
+    settings: &Settings,
+    limits: &Limits,
+) -> Result<()> {
+    if needs_circuit(choice, settings) && problem.net().is_some() {
+        let resources = Resources { solver: settings.solver, limits: limits.clone() };
+        let capacities =
+            Space::whole(problem, false, &resources)?.net().map(NetExplorer::capacities);
+        problem.set_counters(capacities.unwrap_or_default(), problem.dead_ends != DeadEnds::Ignore);
+    } else {
+        problem.count_up_to(settings.bound.unwrap_or(DEFAULT_BOUND));
+    }
+    Ok(())
+}
+
+/// Whether a search on the fly may answer a job although the states cannot all be found.
+fn suits_a_search(job: &Job<'_>) -> bool {
+    matches!(&job.goal, Goal::Formula(own) if own.kind == Kind::Ltl || Reachability::of(job.problem, own).is_some())
+}
+
+/// Whether IC3 and k-induction cannot take it, so that it can get no certificate.
+fn is_branching(job: &Job<'_>) -> bool {
+    !matches!(&job.goal, Goal::Formula(own) if own.kind != Kind::CtlStar && own.formula.is_linear())
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(
+        problem: &'a Problem<'a>,
+        jobs: &[Job<'_>],
+        choice: Engine,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let mut stages = Vec::new();
+        let is_explicit = [Engine::Auto, Engine::Explicit].contains(&choice) && !settings.certify;
+        if let Some(product) = problem.model.product.as_deref().filter(|_| is_explicit) {
+            stages.push(Stage::alone(Components(product), Slices::Shares));
+        }
+        if needs_smt(problem, choice, settings) {
+            stages.extend(through_smt(&Prover::new(problem, settings)?, choice, settings));
+            return Ok(Self { stages, explicit: None });
+        }
+        let (circuits, explicit) = (
+            Circuits::new(problem, jobs),
+            Explicit::new(problem, jobs, choice == Engine::Explicit),
+        );
+        let bmc = || Bmc {
+            circuits: Arc::clone(&circuits),
+            bound: settings.bound.or(Some(DEFAULT_BOUND)),
+        };
+        let searching = |search: Search| Stage::alone(explicit.searching(search), Slices::Shares);
+        let search_by_search = || {
+            let breadth_first =
+                Stage::alone(explicit.searching(Search::BreadthFirst), Slices::None);
+            [
+                searching(Search::Quick),
+                Stage { leaves_time_for: suits_a_search, ..breadth_first },
+                searching(Search::Deep),
+            ]
+        };
+        let last_bmc = || {
+            Stage::together([Entry {
+                slices: Slices::Shares,
+                spares_a_share: false,
+                ..Entry::new(bmc(), 1)
+            }])
+        };
+        match choice {
+            Engine::Explicit => stages.extend(search_by_search()),
+            Engine::Bmc => stages.extend([searching(Search::Sanity), last_bmc()]),
+            _ if needs_circuit(choice, settings) => {
+                stages.extend([
+                    searching(Search::Sanity),
+                    portfolio(problem, &circuits, None, choice, settings),
+                ]);
+            }
+            // Counters make a net hard for SAT and BDDs.
+            _ if problem.net().is_some() => {
+                stages.extend(search_by_search().into_iter().chain([last_bmc()]))
+            }
+            _ => stages.extend([
+                // So a small model always gets the same trace.
+                Stage::alone(
+                    explicit.searching(Search::Glance).shortened_by(bmc()),
+                    Slices::Shares,
+                ),
+                portfolio(problem, &circuits, Some(&explicit), choice, settings),
+            ]),
+        }
+        Ok(Self { stages, explicit: Some(explicit) })
+    }
+
+    /// The portfolio alone, for a system whose states are known to be too many for a search of them.
+    pub fn symbolic(problem: &'a Problem<'a>, jobs: &[Job<'_>], settings: &Settings) -> Self {
+        let stage = portfolio(problem, &Circuits::new(problem, jobs), None, Engine::Auto, settings);
+        Self { stages: vec![stage], explicit: None }
+    }
+
+    pub fn distributed(problem: &'a Problem<'a>, cluster: &'a Cluster) -> Self {
+        Self {
+            stages: vec![Stage::alone(Distributed { problem, cluster }, Slices::None)],
+            explicit: None,
+        }
+    }
+
+    /// What the engines have found out on the side.
+    pub fn warnings(&self) -> Option<Warning> {
+        self.explicit.as_ref()?.unbounded()
+    }
+}
+
+/// The engines on circuits, side by side.
+fn portfolio<'a>(
+    problem: &Problem<'_>,
+    circuits: &Arc<Circuits<'a>>,
+    explicit: Option<&Explicit<'a>>,
+    choice: Engine,
+    settings: &Settings,
+) -> Stage<'a> {
+    let (weights, circuits) = (Weights::of(problem), || Arc::clone(circuits));
+    let is_chosen = |engine: Engine| [engine, Engine::Auto].contains(&choice);
+    let bdd = Entry::new(
+        BddEngine { circuits: circuits(), refines: choice == Engine::Abstract },
+        weights.bdd,
+    );
+    let bdd = match choice {
+        Engine::Auto if settings.certify => bdd.taking(is_branching),
+        Engine::Auto | Engine::Bdd | Engine::Abstract => bdd,
+        _ => bdd.taking(|job| job.goal.is_sanity_check()),
+    };
+    let bmc = Entry::new(Bmc { circuits: circuits(), bound: settings.bound }, weights.bmc);
+    let induction = InductionEngine { circuits: circuits(), is_alone: choice != Engine::Auto };
+    let table = [
+        (choice == Engine::Auto, Entry { grace: settings.bound.map(|_| AFTER_THE_BOUND), ..bmc }),
+        (true, bdd),
+        (
+            is_chosen(Engine::Ic3),
+            Entry::new(Ic3Engine(circuits(), Liveness::KLiveness), weights.ic3),
+        ),
+        (is_chosen(Engine::Induction), Entry::new(induction, weights.induction)),
+        (
+            is_chosen(Engine::Ic3),
+            Entry::new(Ic3Engine(circuits(), Liveness::ToSafety), weights.liveness_to_safety),
+        ),
+    ];
+    let explicit =
+        explicit.map(|own| Entry::new(own.searching(Search::InPortfolio), weights.explicit));
+    Stage::together(table.into_iter().filter(|row| row.0).map(|row| row.1).chain(explicit))
+}
+
+fn through_smt<'a>(
+    prover: &Arc<Prover<'a>>,
+    choice: Engine,
+    settings: &Settings,
+) -> Vec<Stage<'a>> {
+    use Method::{Bmc, CtlLive, Induction, PredicateAbstraction, Refinement};
+    let methods: &[(Method, u32)] = match choice {
+        Engine::Bmc => &[(Bmc, 4)],
+        Engine::Induction => &[(Bmc, 4), (Induction, 2)],
+        Engine::Smt => &[(Bmc, 4), (Induction, 2), (CtlLive, 2)],
+        Engine::Abstract if settings.predicates.is_empty() => &[(Refinement, 4)],
+        Engine::Abstract => &[(PredicateAbstraction, 12)],
+        _ => &[(Bmc, 4), (Induction, 2), (PredicateAbstraction, 12), (Refinement, 4), (CtlLive, 2)],
+    };
+    let engine = |method: Method| Smt {
+        prover: Arc::clone(prover),
+        method,
+        is_alone: choice == Engine::Abstract,
+    };
+    // Abstractions give no certificates, so they wait for the methods that do.
+    let (later, first): (Vec<_>, Vec<_>) = methods
+        .iter()
+        .partition(|row| settings.certify && [PredicateAbstraction, Refinement].contains(&row.0));
+    let stage = |rows: Vec<(Method, u32)>| {
+        Stage::together(rows.into_iter().map(|(method, weight)| Entry::new(engine(method), weight)))
+    };
+    let leaves_time_for: fn(&Job<'_>) -> bool =
+        if later.is_empty() { |_| false } else { |job| !job.goal.is_sanity_check() };
+    vec![
+        Stage::alone(engine(Method::Sanity), Slices::None),
+        Stage { leaves_time_for, ..stage(first) },
+        stage(later),
+        Stage::alone(engine(Method::Deadlocks), Slices::None),
+    ]
+}
