@@ -12,6 +12,7 @@ mod engines;
 mod evidence;
 mod learning;
 mod logic;
+mod portfolio;
 mod problem;
 mod report;
 mod runtime;
@@ -21,9 +22,7 @@ mod spaces;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use commands::adapt::{AdaptOptions, AdaptReport, adapt};
-pub use commands::check::{
-    CheckOptions, CheckReport, Engine, IdlePart, PropertyResult, Vacuity, Verdict, check,
-};
+pub use commands::check::{CheckOptions, CheckReport, check};
 pub use commands::compose::Composition;
 pub use commands::decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
 pub use commands::export::{
@@ -45,9 +44,12 @@ pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use problem::formula::Formula;
 pub use problem::model::Model;
 pub use problem::options::DeadEnds;
+pub use problem::options::Engine;
+pub use report::result::{PropertyResult, Verdict};
 pub use report::status::Status;
 pub use report::structure::Structure;
 pub use report::trace::Trace;
+pub use report::vacuity::{IdlePart, Vacuity};
 pub use runtime::cluster::Cluster;
 pub use runtime::error::{Error, Result, Warning};
 pub use runtime::limits::Limits;

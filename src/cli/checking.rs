@@ -7,9 +7,8 @@ use super::commands::{Context, split_atoms};
 use super::evidence::write_evidence;
 use super::output::Outcome;
 use super::presentation::Patterns;
-use crate::commands::check::{
-    CheckOptions, CheckReport, PropertyResult, check_observed, witness_layout,
-};
+use crate::commands::check::{CheckOptions, CheckReport, check_observed, witness_layout};
+use crate::report::result::PropertyResult;
 use crate::runtime::error::Result;
 
 impl Context<'_> {

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::text::{counted, indented};
-use crate::commands::check::PropertyResult;
 use crate::commands::decide::DecideReport;
 use crate::logic::partial::{Completion, OpenLabel};
+use crate::report::result::PropertyResult;
 use crate::report::status::Status;
 use crate::report::trace::Show;
 

@@ -8,9 +8,10 @@ use kripkit_model::aiger::AigerLayout;
 
 use super::arguments;
 use crate::cli::html::check_page;
-use crate::commands::check::{CheckReport, PropertyResult, witness};
+use crate::commands::check::{CheckReport, witness};
 use crate::problem::model::Model;
 use crate::report::explain::Evidence;
+use crate::report::result::PropertyResult;
 use crate::report::trace::{Trace, write_vcd};
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::{write_text, write_whole};

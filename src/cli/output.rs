@@ -12,7 +12,7 @@ use super::arguments::{Check, Command, Common, Refines};
 use super::text::{self, Layout};
 use super::{colour, errors, streams, verdicts};
 use crate::commands::adapt::AdaptReport;
-use crate::commands::check::{CheckReport, PropertyResult, Verdict};
+use crate::commands::check::CheckReport;
 use crate::commands::decide::DecideReport;
 use crate::commands::export::{ExportReport, SuiteReport};
 use crate::commands::infer::InferReport;
@@ -23,6 +23,7 @@ use crate::commands::replay::ReplayReport;
 use crate::commands::satisfy::{CompareReport, Relation, SatReport};
 use crate::commands::simulate::SimulateReport;
 use crate::commands::synth::SynthReport;
+use crate::report::result::{PropertyResult, Verdict};
 use crate::report::schema::Versioned;
 use crate::report::status::Status;
 use crate::report::trace::Cutoff;
@@ -74,8 +75,7 @@ impl Outcome {
                 report.properties.iter_mut().filter(|result| result.verdict == Verdict::Unknown)
             {
                 // An engine whose own share of the time ran out would have had another turn.
-                result.reason.take_if(|reason| *reason == Stop::Time.to_string());
-                result.reason.get_or_insert_with(|| stop.to_string());
+                result.cut_short(stop);
             }
         }
         self

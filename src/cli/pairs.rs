@@ -13,8 +13,8 @@ use super::streams::nested;
 use super::text::{Layout, counted, indented};
 use super::verdicts::{table, verdict};
 use crate::commands::adapt::{AdaptOptions, AdaptReport, Intervention, Refuted};
-use crate::commands::check::Verdict;
 use crate::commands::refines::{Mapping, RefinesOptions, RefinesReport};
+use crate::report::result::Verdict;
 use crate::runtime::error::Result;
 use crate::runtime::files::STANDARD_STREAM;
 

@@ -6,10 +6,11 @@ use itertools::Itertools;
 use kripkit_model::diagnostic::Diagnostic;
 
 use super::commands::Context;
-use crate::commands::check::PropertyResult;
 use crate::problem::model::{Body, Model};
+use crate::problem::observation::matches;
 use crate::report::explain::Evidence;
-use crate::report::trace::{Cutoff, Definitions, Trace, matches};
+use crate::report::result::PropertyResult;
+use crate::report::trace::{Cutoff, Definitions, Trace};
 use crate::runtime::error::{Error, Result};
 
 /// Whether a pattern has to match something in the model.

@@ -7,9 +7,11 @@ use rustc_hash::FxHashSet;
 
 use super::streams::{nested, trimmed};
 use super::text::{Layout, counted, property_line};
-use crate::commands::check::{CheckReport, PropertyResult, Vacuity};
+use crate::commands::check::CheckReport;
 use crate::report::explain::Evidence;
+use crate::report::result::PropertyResult;
 use crate::report::trace::{Show, Trace};
+use crate::report::vacuity::Vacuity;
 
 pub(super) fn verdict(result: &PropertyResult, layout: &Layout) -> impl Display {
     let details = fmt::from_fn(move |formatter| {

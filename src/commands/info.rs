@@ -157,7 +157,8 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
     };
     if let (true, Some(cluster)) = (options.count, &options.cluster) {
         model.require_finite()?;
-        let (solver, job) = (Solver::default(), (model, format!("count {:?}", Solver::default())));
+        let (solver, job) =
+            (Solver::default(), (model.digest, format!("count {:?}", Solver::default())));
         let count = together(Some(cluster), job, &options.limits, |team| {
             Ok(SharedSpace::new(&problem, (team, solver), &Variation::default(), None)?.count()?)
         })?;

@@ -8,22 +8,21 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use kripkit_encodings::first_order::{Relations, Time, all};
-use kripkit_model::circuit::FreeVariables;
 use kripkit_model::system::{Obligation, Phase, Place, TransitionSystem};
 use kripkit_model::term::Evaluator;
-use kripkit_model::value::Value;
 
-use crate::commands::check::{CheckOptions, PropertyResult, Verdict};
+use crate::commands::check::CheckOptions;
 use crate::engines::smt::Setting;
 use crate::problem::Problem;
 use crate::problem::model::Model;
+use crate::problem::obligations::{OpenObligations, Violable, leave_open};
 use crate::problem::run::Run;
 use crate::report::explain::focus_on;
+use crate::report::result::{PropertyResult, Verdict};
 use crate::report::trace::{Show, Trace};
 use crate::runtime::error::{Error, Result, RunToError, Warning};
-use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::limits::Limits;
 use crate::runtime::turns::Task;
-use crate::solvers::sat::{GateSolver, Solver};
 use crate::solvers::smt::{Halt, SmtSolver};
 
 /// The time that the engines get before other work starts, and likewise an SMT solver's queries.
@@ -31,72 +30,38 @@ const INITIAL_BUDGET: Duration = Duration::from_secs(1);
 /// With a time limit, neither takes more than one of this many shares of it.
 const INITIAL_SHARE: usize = 5;
 
-/// Obligations that some values violate, with no proof yet that no run does.
-#[derive(Debug)]
-pub(crate) struct OpenObligations {
-    /// As it was read.
-    system: TransitionSystem,
-    open: Vec<Obligation>,
-    smt_solver: Option<String>,
-    pub warning: Warning,
-}
-
-/// Obligations, and for the first of them values now and next that violate it, if some are known.
-type Violable = (Vec<Obligation>, Option<[Vec<Value>; 2]>);
-
-/// Fails if a run violates an obligation, and gives those of which that stays unknown. Those of an
-/// infinite model wait for [`discharge_by_smt`].
-pub(crate) fn discharge(
-    system: &mut TransitionSystem,
-    obligations: &[Obligation],
-    limits: &Limits,
-) -> Result<Option<Arc<OpenObligations>>> {
-    if obligations.is_empty() || system.is_infinite() {
-        return Ok(None);
+impl Problem<'_> {
+    /// Gives the engines a first try at the obligations that have had none. A run that violates one is an error.
+    pub fn try_obligations(&mut self, limits: &Limits) -> Result<()> {
+        for open in self.open_obligations.split_off(self.tried_obligations) {
+            match open.are_met_at_once(limits)? {
+                true => self.warnings.retain(|warning| *warning != open.warning),
+                false => self.open_obligations.push(open),
+            }
+        }
+        self.tried_obligations = self.open_obligations.len();
+        Ok(())
     }
-    limits.announce("checking ranges and cases".to_owned());
-    let violable = violable_by_sat(system, obligations, limits)?;
-    try_briefly(system, violable, None, limits)
-}
 
-/// Likewise for all obligations of an infinite model.
-pub(crate) fn discharge_by_smt(
-    system: &mut TransitionSystem,
-    smt_solver: Option<&str>,
-    limits: &Limits,
-) -> Result<Option<Arc<OpenObligations>>> {
-    let obligations = system.obligations();
-    if obligations.is_empty() {
-        return Ok(None);
+    /// Makes the checks on an infinite model that a finite one passes when it is read.
+    pub fn discharge_by_smt(&mut self, smt_solver: Option<&str>, limits: &Limits) -> Result<()> {
+        let Some(system) = self.infinite_system() else { return Ok(()) };
+        let obligations = system.obligations();
+        if obligations.is_empty() {
+            return Ok(());
+        }
+        limits.announce("checking ranges and cases".to_owned());
+        let (relations, solver) = (&Relations::of(system.clone()), &SmtSolver::locate(smt_solver)?);
+        let violable =
+            violable_by_smt(&Setting { relations, solver, limits: briefly(limits) }, &obligations);
+        let open = leave_open(system, violable, smt_solver);
+        self.leave_open(open);
+        self.try_obligations(limits)
     }
-    limits.announce("checking ranges and cases".to_owned());
-    let (relations, solver) = (&Relations::of(system.clone()), &SmtSolver::locate(smt_solver)?);
-    let setting = Setting { relations, solver, limits: briefly(limits) };
-    try_briefly(system, violable_by_smt(&setting, &obligations), smt_solver, limits)
 }
 
 fn briefly(limits: &Limits) -> Limits {
     limits.share(INITIAL_SHARE).at_most(INITIAL_BUDGET)
-}
-
-fn violable_by_sat(
-    system: &TransitionSystem,
-    obligations: &[Obligation],
-    limits: &Limits,
-) -> std::result::Result<Violable, Stop> {
-    let free = FreeVariables::lower(system, obligations.iter().map(|each| each.violation));
-    let mut solver = GateSolver::new(Solver::default().start(limits));
-    let (mut open, mut example) = (Vec::new(), None);
-    for (&obligation, &violation) in obligations.iter().zip(&free.signals) {
-        if solver.solve(&free.gates, &[violation])? {
-            open.push(obligation);
-            example.get_or_insert_with(|| {
-                let values = free.gates.simulate(|leaf| solver.value(free.gates.leaves()[leaf]));
-                free.decode(system, &values)
-            });
-        }
-    }
-    Ok((open, example))
 }
 
 /// Once the solver gives up, all that it has not answered stay open.
@@ -121,30 +86,12 @@ fn violable_by_smt(setting: &Setting<'_>, obligations: &[Obligation]) -> Violabl
     ([&open, &obligations[answered..]].concat(), example)
 }
 
-fn try_briefly(
-    system: &mut TransitionSystem,
-    (open, example): Violable,
-    smt_solver: Option<&str>,
-    limits: &Limits,
-) -> Result<Option<Arc<OpenObligations>>> {
-    let Some(&first) = open.first() else { return Ok(None) };
-    let example =
-        example.map(|[now, next]| format!(", as in {}", system.explain(first, &now, &next)));
-    let message = format!(
-        "it is not known whether a run reaches an undefined value{}; the results are right only if none does",
-        example.unwrap_or_default()
-    );
-    let open = OpenObligations {
-        system: system.clone(),
-        open,
-        smt_solver: smt_solver.map(str::to_owned),
-        warning: Warning { code: "unsettled-check", message },
-    };
-    system.guard(&open.open);
-    Ok((!open.are_met(&briefly(limits))?).then(|| Arc::new(open)))
-}
-
 impl OpenObligations {
+    /// Whether the engines prove within their initial budget that no run violates one.
+    pub fn are_met_at_once(&self, limits: &Limits) -> Result<bool> {
+        self.are_met(&briefly(limits))
+    }
+
     /// Whether it is proved that no run violates one. Such a run is an error.
     fn are_met(&self, limits: &Limits) -> Result<bool> {
         let mut open = self.open.clone();
@@ -221,7 +168,7 @@ impl OpenObligations {
         let values = |step: usize| run.steps[step][..self.system.variables.len()].to_vec();
         let run = Run { steps: (0..=step).chain(later).map(values).collect(), ..Run::default() };
         let model = Model::of_system("", system);
-        let Ok(problem) = Problem::perhaps_infinite(&model, &[], &[], None, limits) else {
+        let Ok(problem) = Problem::bind(&model, &[], &[], None, limits) else {
             return error;
         };
         let mut trace = Trace::new(&problem, run);

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
 use crate::engines::smt::Setting;
-use crate::evidence::{Claim, replay};
+use crate::evidence::{Claim, replay, semantics};
 use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
@@ -86,7 +86,7 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
         None => warnings
             .push(Warning { code: "vacuous", message: "there is no initial state".to_owned() }),
         Some(run) => {
-            replay(&*problem.semantics(), run, Claim::Possible).map_err(|reason| {
+            replay(&*semantics(&problem), run, Claim::Possible).map_err(|reason| {
                 Error::fault(&format!("the run did not replay, since {reason}"))
             })?;
             if run.steps.len() <= options.steps {

@@ -1,31 +1,51 @@
-//! The algorithms that decide properties. Each is written once for its kind of model.
+//! The methods that decide jobs, each behind the one interface [`Engine`].
+//!
+//! An engine knows nothing of the others, of time slices or of reports. It polls its limits, and it
+//! returns evidence, which the scheduler has checked before anything is reported.
 
+pub(crate) mod bdd;
 pub(crate) mod bmc;
+pub(crate) mod circuits;
+pub(crate) mod components;
+pub(crate) mod distributed;
+pub(crate) mod explicit;
 pub(crate) mod ic3;
 pub(crate) mod induction;
+mod labelling;
+mod lifting;
+mod prefixes;
+mod safety;
 pub(crate) mod smt;
+mod vacuity;
 
-use crate::spaces::states::Halt;
+use crate::evidence::outcome::Attempt;
+use crate::problem::job::Job;
+use crate::problem::reason::Reason;
+use crate::runtime::error::Result;
+use crate::runtime::limits::Limits;
 
-use crate::runtime::limits::Stop;
+pub(crate) trait Engine: Sync {
+    /// As reports give it.
+    fn name(&self) -> &'static str;
 
-/// Why an engine has no answer.
-pub(crate) enum Failure {
-    Limit(Stop),
-    /// It cannot take the question, for this reason.
-    Refused(String),
-    /// What it found did not pass its check.
-    Fault,
+    /// Whether a job is of a kind that it may decide. This has to be cheap.
+    fn accepts(&self, job: &Job<'_>) -> std::result::Result<(), Reason>;
+
+    /// Sets up a worker and hands it to [`Queue::serve`]. It is called on the worker's own thread,
+    /// since solvers are not `Send`. An error other than a limit voids the whole check.
+    fn start(&self, queue: &mut dyn Queue, limits: &Limits) -> Result<()>;
 }
 
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Failure::Limit(stop)
-    }
-}
+/// Attempts one job within a time slice. What it captures survives from one slice to the next.
+pub(crate) type Worker<'a> = dyn FnMut(&Job<'_>, &Limits) -> Attempt + 'a;
 
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Self {
-        Failure::Limit(if let Halt::Limit(stop) = halt { stop } else { Stop::Memory })
-    }
+/// The jobs that the scheduler has for one engine.
+pub(crate) trait Queue {
+    fn jobs(&self) -> Vec<&Job<'_>>;
+
+    /// For work that serves several jobs: these limits last until no job is open.
+    fn lasting(&self) -> Limits;
+
+    /// Calls the worker until each job is settled or given up, or a limit is reached.
+    fn serve(&mut self, worker: &mut Worker<'_>);
 }

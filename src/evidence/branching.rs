@@ -4,10 +4,11 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
 
-use super::linear::{Truth, evaluate};
+use super::linear::evaluate;
+use crate::logic::ctl::Labelling;
+use crate::logic::truth::Truth;
 use crate::runtime::limits::Limits;
 use crate::spaces::explicit::ctl::CtlChecker;
-use crate::spaces::sets::Labelling;
 
 /// Whether a CTL formula holds in every initial state, or an LTL formula on the only path.
 /// This is the model checker's answer, with which learners and tableaux share nothing.

@@ -5,30 +5,7 @@
 
 use kripkit_model::formula::{Binary, Connective, Formula, Node, Unary, Window};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Truth {
-    False,
-    Unknown,
-    True,
-}
-
-impl From<bool> for Truth {
-    fn from(value: bool) -> Self {
-        if value { Truth::True } else { Truth::False }
-    }
-}
-
-impl std::ops::Not for Truth {
-    type Output = Truth;
-
-    fn not(self) -> Truth {
-        match self {
-            Truth::False => Truth::True,
-            Truth::Unknown => Truth::Unknown,
-            Truth::True => Truth::False,
-        }
-    }
-}
+use crate::logic::truth::Truth;
 
 /// The formula's value at the first of `steps` steps. Path quantifiers are skipped.
 pub(crate) fn evaluate<A>(

@@ -2,9 +2,11 @@
 
 mod adapter;
 mod branching;
+mod confirm;
 mod firing;
 mod linear;
 mod observed;
+pub(crate) mod outcome;
 mod proof;
 mod pruning;
 mod replay;
@@ -12,10 +14,9 @@ mod semantics;
 
 pub(crate) use adapter::{adapts, rules_out};
 pub(crate) use branching::{labels_in, satisfies};
-pub(crate) use firing::NetSemantics;
-pub(crate) use linear::{Truth, evaluate, evaluate_all};
+pub(crate) use confirm::{Checked, confirm, refuting};
+pub(crate) use linear::{evaluate, evaluate_all};
 pub(crate) use observed::run_like;
-pub(crate) use proof::recheck;
 pub(crate) use pruning::breaks;
 pub(crate) use replay::{Claim, replay};
-pub(crate) use semantics::{KripkeSemantics, Semantics, SystemSemantics};
+pub(crate) use semantics::{KripkeSemantics, Semantics, semantics};

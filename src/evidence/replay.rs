@@ -4,8 +4,9 @@ use kripkit_model::formula::Formula;
 use kripkit_model::value::Value;
 
 use super::Semantics;
-use super::linear::{Truth, evaluate};
+use super::linear::evaluate;
 use super::semantics::Observation;
+use crate::logic::truth::Truth;
 use crate::problem::run::Run;
 
 /// What a run is said to be.
@@ -13,6 +14,8 @@ use crate::problem::run::Run;
 pub(crate) enum Claim<'a> {
     /// Just a run of the model.
     Possible,
+    /// One whose steps from this one on, but for the last, meet the fairness constraints.
+    FairIfRepeated(usize),
     /// A counterexample to an invariant, for which fairness does not matter.
     BreaksInvariant(&'a Formula<usize>),
     /// A counterexample to an LTL or a universal CTL formula.
@@ -25,7 +28,7 @@ pub(crate) enum Claim<'a> {
 pub(crate) fn replay(model: &dyn Semantics, run: &Run, claim: Claim<'_>) -> Result<(), String> {
     let (steps, loop_start) = written_out(run)?;
     let formula = match claim {
-        Claim::Possible => None,
+        Claim::Possible | Claim::FairIfRepeated(_) => None,
         Claim::BreaksInvariant(formula) => Some(formula.globally()),
         Claim::Refutes(formula) | Claim::RefutesIfRepeated(formula, _)
             if formula.is_universal() =>
@@ -47,6 +50,9 @@ pub(crate) fn replay(model: &dyn Semantics, run: &Run, claim: Claim<'_>) -> Resu
     };
     let mut observations: Vec<Observation> =
         (0..steps.len()).map(observe).collect::<Result<_, _>>()?;
+    if let Claim::FairIfRepeated(start) = claim {
+        return fair(&observations[start..observations.len() - 1]);
+    }
     let Some(formula) = formula else { return Ok(()) };
 
     let (length, own_loop, loop_start) = match claim {

@@ -7,8 +7,26 @@ use kripkit_model::term::{Evaluator, TermId, VariableId};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
+use super::firing::NetSemantics;
+use crate::problem::Problem;
+use crate::problem::model::Body;
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::{GateSolver, Solver};
+
+/// The model as it was read.
+pub(crate) fn semantics<'a>(problem: &'a Problem<'_>) -> Box<dyn Semantics + 'a> {
+    let dead_ends = problem.dead_ends;
+    match &problem.model.body {
+        Body::Kripke(kripke) => Box::new(KripkeSemantics::new(kripke, dead_ends)),
+        Body::Net(net) => Box::new(NetSemantics { net, atoms: &problem.net_atoms, dead_ends }),
+        Body::System(_) => Box::new(SystemSemantics {
+            system: problem.system(),
+            atoms: &problem.symbolic().atoms,
+            dead_ends,
+            is_proved_total: problem.is_proved_total(),
+        }),
+    }
+}
 
 /// What was found to hold at a step.
 pub(crate) struct Observation {

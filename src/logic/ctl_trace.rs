@@ -4,8 +4,9 @@ use kripkit_model::formula::{
     Binary, Connective, Formula, Node, NodeId, Quantifier, Unary, Window,
 };
 
+use super::ctl::Until;
 use crate::runtime::limits::Stop;
-use crate::spaces::sets::{Branching, Path, Until};
+use crate::spaces::sets::{Path, PathFormulas, Witnesses};
 
 /// A tree shows this many claims at most, this many successors of a state, and what holds at this
 /// many steps on the way to a path's end.
@@ -24,9 +25,26 @@ pub(crate) struct Claim<State> {
     pub paths: Option<Quantifier>,
     /// Such a path. Of all, it is an example.
     pub path: Option<Path<State>>,
+    /// In CTL*, the LTL formula that the path violates, with each atom's value at each step.
+    pub violated: Option<Formula<Vec<bool>>>,
     pub because: Vec<(Place, Claim<State>)>,
     /// Whether reasons were left out, to keep the tree small.
     pub is_cut: bool,
+}
+
+impl<State> Claim<State> {
+    pub fn new(node: NodeId, holds: bool, state: State) -> Self {
+        Self {
+            node,
+            holds,
+            state,
+            paths: None,
+            path: None,
+            violated: None,
+            because: Vec::new(),
+            is_cut: false,
+        }
+    }
 }
 
 /// Where a reason holds.
@@ -39,7 +57,7 @@ pub(crate) enum Place {
 
 type Reasons<State> = Vec<(Place, NodeId, State)>;
 
-pub(crate) struct Explainer<'a, B: Branching> {
+pub(crate) struct Explainer<'a, B: Witnesses> {
     model: &'a B,
     formula: &'a Formula<usize>,
     labels: &'a [B::Set],
@@ -49,7 +67,7 @@ pub(crate) struct Explainer<'a, B: Branching> {
     room: usize,
 }
 
-impl<'a, B: Branching> Explainer<'a, B> {
+impl<'a, B: Witnesses> Explainer<'a, B> {
     /// `labels` are those of the formula's nodes. That of a node to start from is not needed.
     pub fn new(
         model: &'a B,
@@ -68,15 +86,7 @@ impl<'a, B: Branching> Explainer<'a, B> {
         state: B::State,
     ) -> Result<Claim<B::State>, Stop> {
         self.room = self.room.saturating_sub(1);
-        let mut claim = Claim {
-            node,
-            holds,
-            state: self.model.detached(state),
-            paths: None,
-            path: None,
-            because: Vec::new(),
-            is_cut: false,
-        };
+        let mut claim = Claim::new(node, holds, self.model.detached(state));
         let mut reasons = match self.formula[node] {
             _ if !self.temporal[node.index()] => Vec::new(),
             Node::Not(operand) => vec![(Place::Here, operand, claim.state.clone())],
@@ -304,7 +314,7 @@ impl<'a, B: Branching> Explainer<'a, B> {
 
 /// Extends a path to a guess at a single run that shows why `node` has its value at the path's last
 /// state. The caller evaluates the formula without its quantifiers on it, and drops a bad guess.
-pub(crate) fn explaining_path<B: Branching>(
+pub(crate) fn explaining_path<B: Witnesses>(
     model: &B,
     (formula, labels): (&Formula<usize>, &[B::Set]),
     node: NodeId,
@@ -328,4 +338,20 @@ pub(crate) fn explaining_path<B: Branching>(
         next = claim.because.pop().map(|reason| reason.1);
     }
     Ok(Some((path, None)))
+}
+
+/// A guess at a run that shows why a formula of ACTL fails at some initial state.
+pub(crate) fn refuting_path<S: PathFormulas>(
+    sets: &S,
+    formula: &Formula<usize>,
+    labels: &[S::Set],
+) -> Result<Option<Path<S::State>>, Stop> {
+    let failing = |node: NodeId| sets.complement(&labels[node.index()]);
+    if let Some(operand) = formula.always_node() {
+        return Ok(sets
+            .path_from_start(&failing(formula.root()), &failing(operand))?
+            .map(|path| (path, None)));
+    }
+    let Some(start) = sets.start_among(&failing(formula.root()))? else { return Ok(None) };
+    explaining_path(sets, (formula, labels), formula.root(), vec![start])
 }

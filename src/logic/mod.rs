@@ -1,9 +1,11 @@
 //! The logics and games, written over sets of states where they can be.
 
 pub(crate) mod beliefs;
+pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod forcing;
 pub(crate) mod game;
+pub(crate) mod knowledge;
 pub(crate) mod lanes;
 pub(crate) mod module_checking;
 pub(crate) mod partial;
@@ -12,3 +14,4 @@ pub(crate) mod satisfiability;
 pub(crate) mod sliced;
 pub(crate) mod star;
 pub(crate) mod three_valued;
+pub(crate) mod truth;

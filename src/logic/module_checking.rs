@@ -16,7 +16,7 @@ use kripkit_model::graph::Adjacency;
 use rustc_hash::FxBuildHasher;
 
 use super::game::{Game, Strategy};
-use crate::engines::Failure;
+use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
 
 /// The most `EX` formulas that are shared among the successors of one state.
@@ -85,7 +85,7 @@ pub(crate) fn environment(
     form: &PositiveForm,
     label: impl Fn(usize) -> Result<FixedBitSet, Stop>,
     limits: &Limits,
-) -> Result<Option<Pruning>, Failure> {
+) -> Result<Option<Pruning>, Reason> {
     let (everything, mut plain) =
         (module.successors.everything(), Vec::<Option<FixedBitSet>>::new());
     for &part in &form.parts {
@@ -116,7 +116,7 @@ pub(crate) fn environment(
 }
 
 impl Arena<'_> {
-    fn explore(&mut self) -> Result<Game, Failure> {
+    fn explore(&mut self) -> Result<Game, Reason> {
         let mut game = Game::default();
         while let Some(&position) = self.positions.get_index(game.moves.node_count()) {
             self.limits.check()?;
@@ -143,7 +143,7 @@ impl Arena<'_> {
         Ok(game)
     }
 
-    fn settlements(&mut self, state: u32, duties: usize) -> Result<Vec<Position>, Failure> {
+    fn settlements(&mut self, state: u32, duties: usize) -> Result<Vec<Position>, Reason> {
         let (duties, mut plans) = (&self.duties[duties], Vec::new());
         let is_tracked =
             |part: usize| duties.contains(&(part, true)) || duties.iter().all(|duty| !duty.1);
@@ -155,7 +155,7 @@ impl Arena<'_> {
                 let (plan, left) = (self.plans.insert_full(plan).0, (1 << count) - 1);
                 Ok(Position::Share(Sharing { state, plan, next: 0, left, is_served: false }))
             }
-            _ => Err(Failure::Refused(format!(
+            _ => Err(Reason::Unsupported(format!(
                 "--environment with more than {MOST_SHARED} demands on the successors of one state is not supported"
             ))),
         };

@@ -1,76 +1,74 @@
 //! CTL*, by Emerson and Lei's reduction: from the inside out, each quantifier is a question of LTL
 //! whose atoms are the state formulas below it.
 
-use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId, Quantifier};
-use kripkit_model::graph::bit_set;
-use kripkit_model::kripke::Structure;
 
-use super::ctl_trace::{Claim, Place};
-use crate::engines::Failure;
-use crate::evidence::{Truth, evaluate};
-use crate::runtime::limits::Limits;
-use crate::spaces::explicit::ctl::{CtlChecker, complement, connected};
-use crate::spaces::explicit::ltl::{Automaton, Listed, Question, accepted_from, counterexample};
-use crate::spaces::sets::{Labelling, Path};
+use super::ctl::Labelling;
+use super::ctl_trace::{Claim, Place, refuting_path};
+use crate::problem::reason::Reason;
+use crate::runtime::limits::{Limits, Stop};
+use crate::spaces::sets::{Path, PathFormulas};
 
 /// A tree of evidence goes this deep into connectives.
 const DEEPEST: usize = 6;
 
-pub(crate) struct StarChecker<'a> {
-    checker: &'a CtlChecker,
-    formula: &'a Formula<FixedBitSet>,
+pub(crate) struct StarChecker<'a, S: PathFormulas> {
+    sets: &'a S,
+    formula: &'a Formula<S::Set>,
     /// For each node, whether it speaks of a path, and else the states where it holds.
     is_of_path: Vec<bool>,
-    labels: Vec<FixedBitSet>,
+    labels: Vec<S::Set>,
     limits: &'a Limits,
 }
 
-impl<'a> StarChecker<'a> {
-    /// The structure's paths must not stop.
+/// A fair lasso, and an LTL formula that it violates. Each atom has its value at each step.
+pub(crate) type Violation<State> = (Path<State>, Formula<Vec<bool>>);
+
+impl<'a, S: PathFormulas> StarChecker<'a, S> {
     pub fn new(
-        checker: &'a CtlChecker,
-        formula: &'a Formula<FixedBitSet>,
+        sets: &'a S,
+        formula: &'a Formula<S::Set>,
         limits: &'a Limits,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, Reason> {
         let is_of_path = formula.path_nodes();
-        let mut star = Self { checker, formula, is_of_path, labels: Vec::new(), limits };
+        let mut star = Self { sets, formula, is_of_path, labels: Vec::new(), limits };
         star.label().map(|()| star)
     }
 
     /// Where a state formula holds.
-    pub fn states(&self, node: NodeId) -> &FixedBitSet {
+    pub fn states(&self, node: NodeId) -> &S::Set {
         &self.labels[node.index()]
     }
 
-    /// The initial states that count, and where a state formula fails.
-    pub fn failing(&self, node: NodeId) -> Vec<u32> {
-        let starts = self.checker.fair_initial();
-        starts.difference(self.states(node)).map(|state| state as u32).collect()
+    /// An initial state that counts, and where a state formula fails.
+    pub fn failing(&self, node: NodeId) -> Result<Option<S::State>, Stop> {
+        self.sets.start_among(&self.sets.complement(self.states(node)))
     }
 
-    /// A path from one of the `starts` to where the whole formula is seen to fail, if one is.
-    pub fn refuting_path(&self, starts: &[u32]) -> Result<Option<Path<u32>>, Failure> {
-        let (checker, formula) = (self.checker, self.formula);
+    /// A path to where the whole formula is seen to fail, if one is. It fails at `start`.
+    pub fn refuting_path(&self, start: &S::State) -> Result<Option<Path<S::State>>, Reason> {
+        let (sets, formula) = (self.sets, self.formula);
         let guess = match formula.is_ctl() && formula.is_universal() {
-            true => checker.refuting_path(&formula.map(|_| 0), &self.labels, starts)?,
+            true => refuting_path(sets, &formula.map(|_| 0), &self.labels)?,
             false => None,
         };
         Ok(match (formula.under_always(), &formula[formula.root()]) {
             _ if guess.is_some() => guess,
             (Some(body), _) if !self.is_of_path[body.index()] => {
-                checker.path_out_of(starts, self.states(body))
+                let [starts, goal] =
+                    [formula.root(), body].map(|node| sets.complement(self.states(node)));
+                sets.path_from_start(&starts, &goal)?.map(|path| (path, None))
             }
             (_, &Node::Path(Quantifier::All, body)) => {
-                Some(self.lasso(Quantifier::All, body, starts[0])?)
+                Some(self.lasso(Quantifier::All, body, start)?.0)
             }
             _ => None,
         })
     }
 
-    fn label(&mut self) -> Result<(), Failure> {
-        let checker = self.checker;
+    fn label(&mut self) -> Result<(), Reason> {
+        let sets = self.sets;
         for (node, &is_of_path) in self.formula.nodes().iter().zip(&self.is_of_path) {
             let of = |id: NodeId| &self.labels[id.index()];
             let is_ctl = |id: NodeId| {
@@ -78,30 +76,23 @@ impl<'a> StarChecker<'a> {
                     && self.formula[id].operands().all(|own| !self.is_of_path[own.index()])
             };
             let states = match *node {
-                Node::Constant(value) => checker.constant(value),
+                Node::Constant(value) => sets.constant(value),
                 Node::Atom(ref states) => states.clone(),
-                Node::Not(operand) if !is_of_path => complement(of(operand)),
+                Node::Not(operand) if !is_of_path => sets.complement(of(operand)),
                 Node::Connective(connective, left, right) if !is_of_path => {
-                    connected(connective, of(left), of(right))
+                    sets.connected(connective, of(left), of(right))?
                 }
                 Node::Not(_) | Node::Connective(..) | Node::Unary(..) | Node::Binary(..) => {
-                    FixedBitSet::new()
+                    sets.constant(false)
                 }
                 Node::Path(_, operand) if !self.is_of_path[operand.index()] => of(operand).clone(),
-                Node::Path(quantifier, operand) if is_ctl(operand) => checker.quantified(
-                    quantifier,
-                    &self.formula[operand],
-                    &self.labels,
-                    self.limits,
-                )?,
+                Node::Path(quantifier, operand) if is_ctl(operand) => {
+                    sets.quantified(quantifier, &self.formula[operand], &self.labels, self.limits)?
+                }
                 Node::Path(quantifier, operand) => {
-                    let (claim, atoms) = self.refuted_by_evidence(quantifier, operand);
-                    let found = accepted_from(
-                        &Listed { structure: &checker.structure, atoms },
-                        &mut self.automaton(claim)?,
-                        self.limits,
-                    )?;
-                    if quantifier == Quantifier::All { complement(&found) } else { found }
+                    let violated = self.violated_by_evidence(quantifier, operand);
+                    let found = sets.violating_states(&violated, self.limits)?;
+                    if quantifier == Quantifier::All { sets.complement(&found) } else { found }
                 }
             };
             self.labels.push(states);
@@ -109,12 +100,8 @@ impl<'a> StarChecker<'a> {
         Ok(())
     }
 
-    /// The LTL formula that a counterexample to `A`, or a witness of `E`, violates, and its atoms.
-    fn refuted_by_evidence(
-        &self,
-        quantifier: Quantifier,
-        operand: NodeId,
-    ) -> (Formula<usize>, Vec<FixedBitSet>) {
+    /// The LTL formula that a counterexample to `A`, or a witness of `E`, violates.
+    fn violated_by_evidence(&self, quantifier: Quantifier, operand: NodeId) -> Formula<S::Set> {
         let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
         for id in self.formula.ids().take(operand.index() + 1) {
             let node = if self.is_of_path[id.index()] {
@@ -124,79 +111,54 @@ impl<'a> StarChecker<'a> {
             };
             copies.push(builder.add(node));
         }
-        let (formula, mut atoms) = (builder.finish(copies[operand.index()]), Vec::new());
-        let formula = formula.map(|&node| {
-            atoms.push(self.labels[node].clone());
-            atoms.len() - 1
-        });
-        (if quantifier == Quantifier::All { formula } else { formula.negated() }, atoms)
+        let formula = builder.finish(copies[operand.index()]);
+        let formula = if quantifier == Quantifier::All { formula } else { formula.negated() };
+        formula.map(|&node| self.labels[node].clone())
     }
 
-    fn automaton(&self, formula: Formula<usize>) -> Result<Automaton, Failure> {
-        let structure = &self.checker.structure;
-        let counts = [formula.atoms().count(), structure.justice.len(), structure.compassion.len()];
-        Automaton::new(&Question { formula: formula.map(|&atom| (atom, false)), counts })
-            .map_err(Failure::Refused)
-    }
-
-    /// A fair lasso that settles a quantifier. The formula is evaluated on it without the automaton.
+    /// A fair lasso that settles a quantifier.
     pub fn lasso(
         &self,
         quantifier: Quantifier,
         operand: NodeId,
-        state: u32,
-    ) -> Result<Path<u32>, Failure> {
-        let ((formula, atoms), whole) =
-            (self.refuted_by_evidence(quantifier, operand), &self.checker.structure);
-        let structure =
-            &Structure { initial: bit_set(whole.state_count(), [state as usize]), ..whole.clone() };
-        let mut model = Listed { structure, atoms };
-        let found = counterexample(
-            &mut model,
-            &mut self.automaton(formula.clone())?,
-            false,
-            usize::MAX,
-            self.limits,
-        )?;
-        let Some((path, Some(start))) = found else { return Err(Failure::Fault) };
-        let recurs = |states: &FixedBitSet| path[start..].iter().any(|&own| states[own as usize]);
-        let is_fair = whole.justice.iter().all(recurs)
-            && whole
-                .compassion
-                .iter()
-                .all(|[premise, response]| !recurs(premise) || recurs(response));
-        let value = evaluate(&formula, path.len(), Some(start), |&atom, step| {
-            Truth::from(model.atoms[atom][path[step] as usize])
-        });
-        if is_fair && value == Truth::False { Ok((path, Some(start))) } else { Err(Failure::Fault) }
+        state: &S::State,
+    ) -> Result<Violation<S::State>, Reason> {
+        let formula = self.violated_by_evidence(quantifier, operand);
+        let Some((path, Some(start))) = self.sets.violating_lasso(&formula, state, self.limits)?
+        else {
+            return Err(Reason::Internal(
+                "a quantifier has no lasso to show for its value".to_owned(),
+            ));
+        };
+        let values = formula.try_map(|states| {
+            path.iter().map(|own| self.sets.contains(states, own)).try_collect()
+        })?;
+        Ok(((path, Some(start)), values))
     }
 
-    pub fn claim(&self, node: NodeId, state: u32, depth: usize) -> Result<Claim<u32>, Failure> {
-        let value = |id: NodeId| self.labels[id.index()][state as usize];
-        let mut claim = Claim {
-            node,
-            holds: value(node),
-            state,
-            paths: None,
-            path: None,
-            because: Vec::new(),
-            is_cut: false,
-        };
+    pub fn claim(
+        &self,
+        node: NodeId,
+        state: &S::State,
+        depth: usize,
+    ) -> Result<Claim<S::State>, Reason> {
+        let value = |id: NodeId| self.sets.contains(self.states(id), state);
+        let mut claim = Claim::new(node, value(node)?, state.clone());
         let reasons = match self.formula[node] {
             Node::Path(quantifier, operand) => {
                 let needs_one = claim.holds == (quantifier == Quantifier::Exists);
                 claim.paths = Some(if needs_one { Quantifier::Exists } else { Quantifier::All });
-                claim.path =
-                    needs_one.then(|| self.lasso(quantifier, operand, state)).transpose()?;
+                (claim.path, claim.violated) =
+                    needs_one.then(|| self.lasso(quantifier, operand, state)).transpose()?.unzip();
                 Vec::new()
             }
             Node::Connective(connective, left, right)
-                if connective.apply(value(left), !value(right)) == claim.holds =>
+                if connective.apply(value(left)?, !value(right)?) == claim.holds =>
             {
                 vec![left]
             }
             Node::Connective(connective, left, right)
-                if connective.apply(!value(left), value(right)) == claim.holds =>
+                if connective.apply(!value(left)?, value(right)?) == claim.holds =>
             {
                 vec![right]
             }

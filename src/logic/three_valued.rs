@@ -7,18 +7,19 @@ use std::collections::VecDeque;
 use fixedbitset::FixedBitSet;
 use kripkit_model::formula::{Connective, Formula, Node, NodeId, Unary, Window};
 
+use super::ctl::Labelling;
 use crate::runtime::limits::{Limits, Stop};
-use crate::spaces::explicit::ctl::{CtlChecker, complement, connected};
-use crate::spaces::sets::Labelling;
+use crate::spaces::explicit::ctl::{CtlChecker, complement};
+use crate::spaces::sets::FairCtl;
 
 pub(crate) const SURELY: usize = 0;
 pub(crate) const MAYBE: usize = 1;
 
-pub(crate) struct ThreeValued<'a> {
-    checker: &'a CtlChecker,
+pub(crate) struct ThreeValued<'a, S: FairCtl> {
+    checker: &'a S,
     formula: &'a Formula<usize>,
     /// By side, and then by node.
-    sets: [Vec<FixedBitSet>; 2],
+    sets: [Vec<S::Set>; 2],
     is_known: [Vec<bool>; 2],
 }
 
@@ -34,13 +35,13 @@ fn sources(node: &Node<usize>, side: usize) -> Vec<(NodeId, usize)> {
     }
 }
 
-impl<'a> ThreeValued<'a> {
-    pub fn new(checker: &'a CtlChecker, formula: &'a Formula<usize>) -> Self {
+impl<'a, S: FairCtl<Set: PartialEq>> ThreeValued<'a, S> {
+    pub fn new(checker: &'a S, formula: &'a Formula<usize>) -> Self {
         let count = formula.nodes().len();
         Self {
             checker,
             formula,
-            sets: [(); 2].map(|()| vec![FixedBitSet::new(); count]),
+            sets: [(); 2].map(|()| vec![checker.constant(false); count]),
             is_known: [(); 2].map(|()| vec![false; count]),
         }
     }
@@ -48,7 +49,7 @@ impl<'a> ThreeValued<'a> {
     /// Gives each atom its two sets. If they overlap wrongly, the result is still monotonic in them.
     pub fn set_atoms(
         &mut self,
-        mut bounds: impl FnMut(usize) -> Result<[FixedBitSet; 2], Stop>,
+        mut bounds: impl FnMut(usize) -> Result<[S::Set; 2], Stop>,
     ) -> Result<(), Stop> {
         let mut has_changed = [(); 2].map(|()| vec![false; self.formula.nodes().len()]);
         let atoms: Vec<_> =
@@ -59,10 +60,8 @@ impl<'a> ThreeValued<'a> {
             for side in [SURELY, MAYBE] {
                 has_changed[side][index] = match &mut own {
                     Some(own) => {
-                        std::mem::replace(
-                            &mut self.sets[side][index],
-                            std::mem::take(&mut own[side]),
-                        ) != self.sets[side][index]
+                        std::mem::replace(&mut self.sets[side][index], own[side].clone())
+                            != self.sets[side][index]
                     }
                     None => sources(node, side)
                         .into_iter()
@@ -92,7 +91,7 @@ impl<'a> ThreeValued<'a> {
     }
 
     /// One side of the whole formula.
-    pub fn value(&mut self, side: usize, limits: &Limits) -> Result<&FixedBitSet, Stop> {
+    pub fn value(&mut self, side: usize, limits: &Limits) -> Result<&S::Set, Stop> {
         let needed = self.needed(side);
         for (index, side) in itertools::iproduct!(0..self.formula.nodes().len(), [SURELY, MAYBE]) {
             if needed[side][index] && !self.is_known[side][index] {
@@ -104,38 +103,35 @@ impl<'a> ThreeValued<'a> {
         Ok(&self.sets[side][self.formula.root().index()])
     }
 
-    fn compute(
-        &self,
-        node: &Node<usize>,
-        side: usize,
-        limits: &Limits,
-    ) -> Result<FixedBitSet, Stop> {
+    fn compute(&self, node: &Node<usize>, side: usize, limits: &Limits) -> Result<S::Set, Stop> {
         let literal = |id: NodeId, holds: bool| {
             if holds {
                 self.sets[side][id.index()].clone()
             } else {
-                complement(&self.sets[1 - side][id.index()])
+                self.checker.complement(&self.sets[1 - side][id.index()])
             }
         };
         Ok(match *node {
             Node::Constant(value) => self.checker.constant(value),
             Node::Not(operand) => literal(operand, false),
             Node::Connective(Connective::Implies, left, right) => {
-                &literal(left, false) | &literal(right, true)
+                self.checker.or(&literal(left, false), &literal(right, true))?
             }
             Node::Connective(connective @ (Connective::Iff | Connective::Xor), left, right) => {
                 let [first, second] = [true, false].map(|holds| {
-                    &literal(left, holds)
-                        & &literal(right, holds == (connective == Connective::Iff))
+                    self.checker.and(
+                        &literal(left, holds),
+                        &literal(right, holds == (connective == Connective::Iff)),
+                    )
                 });
-                &first | &second
+                self.checker.or(&first?, &second?)?
             }
-            Node::Connective(connective, left, right) => connected(
+            Node::Connective(connective, left, right) => self.checker.connected(
                 connective,
                 &self.sets[side][left.index()],
                 &self.sets[side][right.index()],
-            ),
-            Node::Atom(_) | Node::Unary(..) | Node::Binary(..) => FixedBitSet::new(),
+            )?,
+            Node::Atom(_) | Node::Unary(..) | Node::Binary(..) => self.checker.constant(false),
             Node::Path(quantifier, operand) => self.checker.quantified(
                 quantifier,
                 &self.formula[operand],
@@ -146,7 +142,7 @@ impl<'a> ThreeValued<'a> {
     }
 
     /// For each node, the set that one side of the root is made from.
-    pub fn labels(&mut self, side: usize, limits: &Limits) -> Result<Vec<FixedBitSet>, Stop> {
+    pub fn labels(&mut self, side: usize, limits: &Limits) -> Result<Vec<S::Set>, Stop> {
         self.value(side, limits)?;
         let needed = self.needed(side);
         Ok((0..needed[side].len())
@@ -155,7 +151,9 @@ impl<'a> ThreeValued<'a> {
             })
             .collect())
     }
+}
 
+impl ThreeValued<'_, CtlChecker> {
     /// Each atom and state that the formula's unknown value at `starts` depends on, nearest first.
     /// With `once`, only the first state for each atom.
     pub fn causes(

@@ -3,52 +3,25 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_model::diagnostic::Diagnostic;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind, Property, PropertyText};
+use kripkit_model::system::TransitionSystem;
 
+use super::obligations::{OpenObligations, discharge};
 use super::{Problem, Symbolic};
-use crate::commands::obligations::{OpenObligations, discharge, discharge_by_smt};
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 
 impl<'a> Problem<'a> {
-    /// `formulas`, if there are any, replace the model's own properties.
-    pub fn new(
-        model: &'a Model,
-        formulas: &[crate::problem::formula::Formula],
-        dead_ends: Option<DeadEnds>,
-        limits: &Limits,
-    ) -> Result<Self> {
-        Self::with_parameters(model, formulas, &[], dead_ends, limits)
-    }
-
-    /// For a command that has no use for properties.
-    pub fn of_behaviour(model: &'a Model, limits: &Limits) -> Result<Self> {
-        let mut problem = Self::new(model, &[], None, limits)?;
-        problem.replace_properties(Vec::new());
-        Ok(problem)
-    }
-
-    /// A net's formulas may mention `parameters`.
-    pub fn with_parameters(
-        model: &'a Model,
-        formulas: &[crate::problem::formula::Formula],
-        parameters: &[Parameter],
-        dead_ends: Option<DeadEnds>,
-        limits: &Limits,
-    ) -> Result<Self> {
-        model.require_finite()?;
-        Self::perhaps_infinite(model, formulas, parameters, dead_ends, limits)
-    }
-
-    /// An infinite one has no circuit, and its checks are still to be made.
-    pub fn perhaps_infinite(
+    /// `formulas`, if there are any, replace the model's own properties. Whether a run makes one of
+    /// them undefined is left open.
+    pub fn bind(
         model: &'a Model,
         formulas: &[crate::problem::formula::Formula],
         parameters: &[Parameter],
@@ -125,28 +98,28 @@ impl<'a> Problem<'a> {
         let mut problem = Self { warnings, net_atoms, parameters: parameters.to_vec(), ..bare };
         problem.replace_properties((model.first_index..).zip(properties).collect());
         problem.open_obligations.extend(model.open_obligations.clone());
+        problem.tried_obligations = problem.open_obligations.len();
         problem.leave_open(open);
         Ok(problem)
     }
 
-    fn leave_open(&mut self, obligations: Option<Arc<OpenObligations>>) {
+    pub fn leave_open(&mut self, obligations: Option<Arc<OpenObligations>>) {
         self.warnings.extend(obligations.iter().map(|open| open.warning.clone()));
         self.open_obligations.extend(obligations);
     }
 
-    /// Makes the checks that a finite model passes when it is read.
-    pub fn discharge_by_smt(&mut self, smt_solver: Option<&str>, limits: &Limits) -> Result<()> {
-        if let Some(Symbolic { system, .. }) =
-            self.given.as_mut().filter(|own| own.system.is_infinite())
-        {
-            let open = discharge_by_smt(system.to_mut(), smt_solver, limits)?;
-            self.leave_open(open);
-        }
-        Ok(())
+    /// The model, if it is infinite, so that its checks can be made.
+    pub fn infinite_system(&mut self) -> Option<&mut TransitionSystem> {
+        self.given.as_mut().filter(|own| own.system.is_infinite()).map(|own| own.system.to_mut())
+    }
+
+    /// A model with its own properties.
+    pub fn of_model(model: &'a Model) -> Self {
+        Self::bind(model, &[], &[], None, &Limits::default()).expect("there is nothing to bind")
     }
 
     /// The warnings about a property's text come and go with it.
-    fn replace_properties(&mut self, properties: Vec<(usize, Property<usize>)>) {
+    pub fn replace_properties(&mut self, properties: Vec<(usize, Property<usize>)>) {
         let old = std::mem::replace(&mut self.properties, properties);
         let [old, new] = [&old, &self.properties].map(|properties| {
             properties.iter().flat_map(|(_, own)| &own.remarks).collect::<IndexSet<_>>()
@@ -166,9 +139,9 @@ impl<'a> Problem<'a> {
             net_atoms: Vec::new(),
             parameters: Vec::new(),
             counters: None,
-            is_proved_total: false,
-            environment: None,
-            agents: IndexMap::new(),
+            is_proved_total: Default::default(),
+            tried_obligations: 0,
+            observations: Vec::new(),
             further_atoms: Vec::new(),
             given,
             derived: OnceLock::new(),
@@ -260,6 +233,7 @@ impl<'a> Problem<'a> {
             warnings: self.warnings.clone(),
             net_atoms: self.net_atoms.clone(),
             parameters: self.parameters.clone(),
+            observations: self.observations.clone(),
             ..Problem::bare(self.model, self.dead_ends, given)
         }
     }

@@ -9,8 +9,8 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
 use kripkit_model::system::TransitionSystem;
 
-use super::{Problem, Symbolic};
-use crate::engines::bmc::Continuation;
+use super::observation::Observation;
+use super::{Continuation, Problem, Symbolic};
 use crate::problem::model::Body;
 
 impl<'a> Problem<'a> {
@@ -61,7 +61,14 @@ impl<'a> Problem<'a> {
         self.circuit.get_or_init(|| {
             let used = self.properties.iter().flat_map(|(_, property)| property.atoms());
             let used = used.chain(&self.further_atoms);
-            Circuit::lower(self.system(), used.map(|&atom| self.symbolic().atoms[atom]))
+            let undecided = Observation::of_undecided_states(self);
+            let seen =
+                self.observations.iter().chain([&undecided]).flat_map(|own| self.terms_seen(own));
+            Circuit::lower_with_codes(
+                self.system(),
+                used.map(|&atom| self.symbolic().atoms[atom]),
+                seen,
+            )
         })
     }
 
@@ -92,10 +99,10 @@ impl<'a> Problem<'a> {
 
     /// What has to follow a prefix that violates the property.
     pub fn continuation(&self, kind: Kind, formula: &Formula<usize>) -> Continuation {
-        let is_total = self.semantics().is_total();
+        let is_total = self.is_total();
         match kind == Kind::Invariant {
             true if !is_total && self.needs_exit(formula) => Continuation::Transition,
-            false if !is_total || self.system().has_fairness() => Continuation::FairRun,
+            false if self.needs_fair_continuation() => Continuation::FairRun,
             _ => Continuation::Nothing,
         }
     }

@@ -3,15 +3,20 @@
 mod binding;
 mod forms;
 pub(crate) mod formula;
+pub(crate) mod job;
 pub(crate) mod model;
+pub(crate) mod obligations;
 pub(crate) mod observation;
 pub(crate) mod options;
+pub(crate) mod parts;
+pub(crate) mod reachability;
+pub(crate) mod reason;
 pub(crate) mod run;
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use indexmap::IndexMap;
 use kripkit_model::circuit::Circuit;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::{DeadEnds, Kripke};
@@ -20,11 +25,12 @@ use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::TermId;
 
-use crate::commands::obligations::OpenObligations;
-use crate::evidence::{KripkeSemantics, NetSemantics, Semantics, SystemSemantics};
 use crate::problem::model::{Body, Model};
 use crate::problem::observation::Observation;
 use crate::runtime::error::Warning;
+use job::Specification;
+use obligations::OpenObligations;
+use reason::Reason;
 
 pub(crate) struct Problem<'a> {
     pub model: &'a Model,
@@ -35,22 +41,32 @@ pub(crate) struct Problem<'a> {
     pub warnings: Vec<Warning>,
     /// Each has its warning among those.
     pub open_obligations: Vec<Arc<OpenObligations>>,
+    /// How many of those the engines have had a first try at.
+    pub tried_obligations: usize,
     pub net_atoms: Vec<NamedAtom>,
     pub parameters: Vec<Parameter>,
     /// A net has a symbolic form only with these: the most tokens in each place, and whether a dead
     /// marking gets a loop.
     pub counters: Option<(Vec<i64>, bool)>,
     /// A solver has shown that every state has a successor, though the model's form does not.
-    pub is_proved_total: bool,
-    /// The states at which an environment may withhold steps.
-    pub environment: Option<Formula<usize>>,
-    pub agents: IndexMap<String, Observation>,
+    is_proved_total: AtomicBool,
+    /// What agents see, so that the circuit has it.
+    pub observations: Vec<Observation>,
     /// The atoms of conditions that are no properties.
     further_atoms: Vec<usize>,
     /// A system is symbolic from the start, and another model once that is needed.
     given: Option<Symbolic<'a>>,
     derived: OnceLock<Symbolic<'static>>,
     circuit: OnceLock<Circuit>,
+}
+
+/// What has to follow a prefix for it to count.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Continuation {
+    Nothing,
+    /// A step out of its last state.
+    Transition,
+    FairRun,
 }
 
 pub(crate) struct Symbolic<'a> {
@@ -81,21 +97,63 @@ impl<'a> Problem<'a> {
         self.dead_ends != DeadEnds::Ignore && self.is_system() && !self.system().is_total()
     }
 
-    /// Says why, if a dead end that repeats would leave the property without a meaning.
-    pub fn repeats_fit(&self, kind: Kind, formula: &Formula<usize>) -> Result<(), String> {
+    /// Refuses a specification that a deadlock which repeats would leave without a meaning.
+    pub fn repeats_fit(&self, specification: &Specification) -> Result<(), Reason> {
         let needs_steps = || {
             let system = self.system();
             let mut fairness = system.justice.iter().chain(system.compassion.iter().flatten());
             fairness.any(|constraint| system.is_about_steps(constraint.term))
-                || self.reads_steps(formula.atoms())
+                || self.reads_steps(specification.formula.atoms())
         };
-        match kind != Kind::Invariant && self.may_repeat() && needs_steps() {
-            true => {
-                Err("a dead end cannot repeat when the property or fairness reads inputs"
-                    .to_owned())
-            }
+        match specification.kind != Kind::Invariant && self.may_repeat() && needs_steps() {
+            true => Err(Reason::unsupported(
+                "a deadlock cannot repeat when the property or fairness reads inputs",
+            )),
             false => Ok(()),
         }
+    }
+
+    pub fn unhonoured_dead_ends(&self) -> Reason {
+        Reason::Unsupported(format!(
+            "this engine cannot honour `--dead-ends {}` here",
+            self.dead_ends.name()
+        ))
+    }
+
+    /// Whether every finite run goes on for ever.
+    pub fn is_total(&self) -> bool {
+        match &self.model.body {
+            Body::System(_) => self.is_proved_total() || self.system().is_total(),
+            _ if self.dead_ends != DeadEnds::Ignore => true,
+            Body::Kripke(kripke) => (0..kripke.states.len())
+                .all(|state| !kripke.successors.successors(state).is_empty()),
+            Body::Net(_) => false,
+        }
+    }
+
+    pub fn is_proved_total(&self) -> bool {
+        self.is_proved_total.load(Ordering::Relaxed)
+    }
+
+    /// Records that a solver has shown every state to have a successor.
+    pub fn note_totality(&self) {
+        self.is_proved_total.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether a prefix refutes a temporal property only if a fair run is shown to follow it.
+    pub fn needs_fair_continuation(&self) -> bool {
+        self.fairness_counts() != [0, 0] || !self.is_total()
+    }
+
+    pub fn require_finite_states(&self) -> Result<(), Reason> {
+        match self.is_infinite() {
+            true => Err(Reason::unsupported("this engine needs a finite model; try `auto`")),
+            false => Ok(()),
+        }
+    }
+
+    pub fn require_circuit(&self) -> Result<(), Reason> {
+        self.overflow().map_or(self.require_finite_states(), |text| Err(Reason::Unsupported(text)))
     }
 
     /// Whether an atom reads inputs or the next state.
@@ -154,20 +212,5 @@ impl<'a> Problem<'a> {
         let summed = if let Goal::Maximum(atom) = &property.goal { Some(atom) } else { None };
         self.first_undecided(property.atoms().chain(summed))
             .or_else(|| self.undecided_fairness().filter(|_| property.kind != Kind::Invariant))
-    }
-
-    /// The model as it was read, for checking evidence.
-    pub fn semantics(&self) -> Box<dyn Semantics + '_> {
-        let dead_ends = self.dead_ends;
-        match &self.model.body {
-            Body::Kripke(kripke) => Box::new(KripkeSemantics::new(kripke, dead_ends)),
-            Body::Net(net) => Box::new(NetSemantics { net, atoms: &self.net_atoms, dead_ends }),
-            Body::System(_) => Box::new(SystemSemantics {
-                system: self.system(),
-                atoms: &self.symbolic().atoms,
-                dead_ends,
-                is_proved_total: self.is_proved_total,
-            }),
-        }
     }
 }

@@ -1,6 +1,5 @@
 //! Loading models, with the checks on them that need a solver.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use kripkit_model::format::{self, Contents, Format};
@@ -9,10 +8,9 @@ use kripkit_model::net::Net;
 use kripkit_model::system::{Product, TransitionSystem, Variable};
 use kripkit_model::value::Domain;
 
-use crate::commands::obligations::{OpenObligations, discharge};
+use super::obligations::{OpenObligations, discharge};
 use crate::runtime::cluster::digest;
 use crate::runtime::error::{Error, Result, Warning};
-use crate::runtime::files::read_file;
 use crate::runtime::limits::Limits;
 
 /// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, MCheck's,
@@ -41,22 +39,13 @@ pub(crate) enum Body {
 }
 
 impl Model {
-    /// Reads a file, and makes NuSMV's semantic checks on it.
-    pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::load_as(path.as_ref(), None, limits)
-    }
-
-    pub(crate) fn load_as(path: &Path, format: Option<Format>, limits: &Limits) -> Result<Self> {
-        Self::read(&path.display().to_string(), &read_file(path)?, format, limits)
-    }
-
-    /// Like [`Self::load`], for contents that are in memory. `name` appears in messages, and its
-    /// extension gives the format.
-    pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
-        Self::read(name, contents.as_ref(), None, limits)
-    }
-
-    fn read(name: &str, bytes: &[u8], given: Option<Format>, limits: &Limits) -> Result<Self> {
+    /// Whether a run reaches an undefined value is left open.
+    pub(crate) fn read(
+        name: &str,
+        bytes: &[u8],
+        given: Option<Format>,
+        limits: &Limits,
+    ) -> Result<Self> {
         let (format, contents, remarks) = format::read(name, bytes, given)?;
         let mut model = Self::of_contents(name, format, contents, limits)?;
         model.digest = digest((format.name(), bytes));

@@ -7,12 +7,10 @@ use kripkit_model::system::Role;
 use kripkit_model::term::{Evaluator, TermId};
 use kripkit_model::value::Value;
 use rustc_hash::FxBuildHasher;
+use wildmatch::WildMatch;
 
 use crate::problem::Problem;
-use crate::report::trace::matches;
 use crate::runtime::error::{Error, Result};
-use crate::runtime::limits::{Limits, Stop};
-use crate::spaces::explicit::Space;
 
 /// All that was seen, a value for each name. A *view* is a position in it.
 pub(crate) type Views = IndexSet<Vec<Value>, FxBuildHasher>;
@@ -131,32 +129,44 @@ impl Observation {
             .collect()
     }
 
-    /// The view of each state.
-    pub fn views(
+    /// What BDDs need to see of a structure with undecided labels: which state it is in.
+    pub fn of_undecided_states(problem: &Problem<'_>) -> Self {
+        let is_undecided = problem
+            .kripke()
+            .is_some_and(|own| own.labels.values().any(|label| !label.undecided.is_empty()));
+        Self(Vec::from_iter(is_undecided.then_some(Reading::Column(0))))
+    }
+
+    /// The values that it sees in a state. `number` gives that of a structure's state.
+    pub fn read(
         &self,
         problem: &Problem<'_>,
-        space: &Space<'_>,
-        views: &mut Views,
-        limits: &Limits,
-    ) -> std::result::Result<Vec<u32>, Stop> {
-        let view = |state: u32| {
-            limits.check()?;
-            let values = space.values(state);
-            let mut evaluator = None;
-            let seen = self.0.iter().map(|own| match *own {
-                Reading::Column(column) => values[column].clone(),
-                Reading::Definition(term) => evaluator
-                    .get_or_insert_with(|| Evaluator::new(&problem.system().terms, &values, &[]))
-                    .value(term),
-                Reading::Label(label) => {
-                    Value::Boolean(problem.kripke().zip(label).is_some_and(|(kripke, label)| {
-                        kripke.labels[label].holds.binary_search(&state).is_ok()
-                    }))
-                }
-            });
-            Ok(views.insert_full(seen.collect()).0 as u32)
-        };
-        (0..space.listed() as u32).map(view).collect()
+        values: &[Value],
+        number: impl Fn() -> u32,
+    ) -> Vec<Value> {
+        let mut evaluator = None;
+        let seen = self.0.iter().map(|own| match *own {
+            Reading::Column(column) => values[column].clone(),
+            Reading::Definition(term) => evaluator
+                .get_or_insert_with(|| Evaluator::new(&problem.system().terms, values, &[]))
+                .value(term),
+            Reading::Label(label) => {
+                Value::Boolean(problem.kripke().zip(label).is_some_and(|(kripke, label)| {
+                    kripke.labels[label].holds.binary_search(&number()).is_ok()
+                }))
+            }
+        });
+        seen.collect()
+    }
+}
+
+impl Problem<'_> {
+    pub fn terms_seen(&self, observation: &Observation) -> impl Iterator<Item = TermId> {
+        observation.0.iter().filter_map(|own| match *own {
+            Reading::Column(column) => Some(self.system().variables[column].term),
+            Reading::Definition(term) => Some(term),
+            Reading::Label(label) => Some(self.symbolic().atoms[label?]),
+        })
     }
 }
 
@@ -181,4 +191,9 @@ pub(crate) fn refuse_unlike(names: &[String], views: &Views) -> Result<()> {
 /// As in `n = 3, busy = TRUE`.
 pub(crate) fn view_text(names: &[String], values: &[Value]) -> String {
     names.iter().zip(values).map(|(name, value)| format!("{name} = {value}")).join(", ")
+}
+
+/// Whether a name, or the instance or the array that it is part of, fits a pattern with `*` and `?`.
+pub(crate) fn matches(pattern: &str, name: &str) -> bool {
+    ["", ".*", "[*"].iter().any(|rest| WildMatch::new(&format!("{pattern}{rest}")).matches(name))
 }

@@ -43,3 +43,26 @@ pub(crate) fn check_level(level: Option<u8>) -> Result<()> {
         )),
     }
 }
+
+/// The method that decides properties.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A portfolio of all that suit a property.
+    #[default]
+    Auto,
+    /// Bounded model checking, which finds shortest counterexamples.
+    Bmc,
+    /// Explicit-state search, which visits every reachable state.
+    Explicit,
+    /// k-induction, for invariants, LTL, and CTL that is also LTL.
+    Induction,
+    /// IC3, for the same properties.
+    Ic3,
+    /// Binary decision diagrams, for invariants, LTL, CTL, CTL*, robustness, knowledge and `COMPUTE`.
+    Bdd,
+    /// Bounded model checking, k-induction and CTL-live through an SMT solver, for infinite models too.
+    Smt,
+    /// CTL by the refinement of bounds or, with [`CheckOptions::predicates`](crate::CheckOptions::predicates), by predicate abstraction.
+    Abstract,
+}

@@ -1,6 +1,10 @@
 //! What engines find, and what evidence and traces are made from.
 
+use itertools::Itertools;
+use kripkit_model::system::Role;
 use kripkit_model::value::Value;
+
+use super::Problem;
 
 /// A run in a model's own variables, inputs included. A Kripke structure has one: its state.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -16,5 +20,38 @@ impl Run {
     /// The step that follows one, within the run.
     pub fn after(&self, step: usize) -> Option<usize> {
         if step + 1 < self.steps.len() { Some(step + 1) } else { self.loop_start }
+    }
+}
+
+impl Problem<'_> {
+    /// The names of a step's values, each with whether it is an input.
+    pub fn columns(&self) -> Vec<(&str, bool)> {
+        match (self.kripke(), self.net()) {
+            (Some(_), _) => vec![("state", false)],
+            (_, Some(net)) => net
+                .places
+                .iter()
+                .map(|name| (name.as_str(), false))
+                .chain([("transition", true)])
+                .collect(),
+            _ => self
+                .system()
+                .variables
+                .iter()
+                .map(|own| (own.name.as_str(), own.role == Role::Input))
+                .collect(),
+        }
+    }
+
+    /// A state as in `n = 3, busy = TRUE`, for messages.
+    pub fn describe(&self, step: &[Value]) -> String {
+        let is_shown = |value: &Value| self.net().is_none() || *value != Value::Integer(0);
+        let state = self
+            .columns()
+            .into_iter()
+            .zip(step)
+            .filter(|(column, value)| !column.1 && is_shown(value));
+        let text = state.map(|((name, _), value)| format!("{name} = {value}")).join(", ");
+        if text.is_empty() { "nothing in it".to_owned() } else { text }
     }
 }

@@ -35,7 +35,7 @@ impl Error {
 
     /// An answer did not pass its check.
     pub(crate) fn fault(what: &str) -> Self {
-        Self::usage(format!("a fault in kripkit: {what}"), "please report it")
+        Self::usage(format!("a bug in kripkit: {what}"), "please report it")
     }
 
     pub(crate) fn io(action: &str, path: &Path, error: &std::io::Error) -> Self {
@@ -53,7 +53,7 @@ impl Error {
         &self.diagnostic.message
     }
 
-    /// What might mend it.
+    /// What might fix it.
     pub fn hint(&self) -> Option<&str> {
         self.diagnostic.hint.as_deref()
     }

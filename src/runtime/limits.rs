@@ -154,12 +154,13 @@ impl Limits {
         self.memory
     }
 
-    pub(crate) fn takes_turns(&self) -> bool {
-        self.seat.is_some()
-    }
-
     /// Among workers that take turns, this is also where others get theirs.
     pub(crate) fn check(&self) -> Result<(), Stop> {
+        self.check_suspending(|_| {})
+    }
+
+    /// Likewise for work that goes on elsewhere: `suspend` hears when it has to wait, and when no longer.
+    pub(crate) fn check_suspending(&self, suspend: impl Fn(bool)) -> Result<(), Stop> {
         if self.shared.interrupted_at.get().is_some() {
             return Err(Stop::Interrupted);
         }
@@ -177,7 +178,7 @@ impl Limits {
             if seat.used(now) >= *allowance {
                 return Err(Stop::Time);
             }
-            seat.offer(now);
+            seat.offer(now, suspend);
         }
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Stop::Time);
@@ -208,6 +209,16 @@ impl Limits {
     pub(crate) fn at_most(&self, time: Duration) -> Self {
         let deadline = self.deadline.into_iter().chain(Instant::now().checked_add(time)).min();
         Self { deadline, ..self.clone() }
+    }
+
+    /// The same limits with the deadline of others.
+    pub(crate) fn with_deadline_of(&self, other: &Self) -> Self {
+        Self { deadline: other.deadline, ..self.clone() }
+    }
+
+    /// The same limits for any thread, since they take no part in the turns of one.
+    pub(crate) fn without_turns(&self) -> Self {
+        Self { seat: None, ..self.clone() }
     }
 
     /// The same limits, which also end when `flag` is set.

@@ -144,11 +144,13 @@ impl Seat {
     }
 
     /// Lets another worker go first, if the turn is over and that one has had less.
-    pub fn offer(&self, now: Instant) {
+    pub fn offer(&self, now: Instant, suspend: impl Fn(bool)) {
         if self.this_turn(now)
             >= ((now - self.turns.started) / 32).clamp(SHORTEST_TURN, LONGEST_TURN)
         {
+            suspend(true);
             self.wait(self.stand_up());
+            suspend(false);
         }
     }
 }

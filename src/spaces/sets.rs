@@ -1,16 +1,19 @@
-//! CTL over any kind of set of states, from its three existential operators.
+//! The algebra of sets of states, over which the logics are written once.
 //!
-//! Every operator looks only at states that start a fair run, and its result is meaningful only there.
+//! Sets are bit vectors, BDDs, vectors of colours or SMT formulas. Each kind has its own fixed
+//! points, so that explicit-state CTL stays linear.
 
-use kripkit_model::formula::{Binary, Connective, Formula, Node, Quantifier, Unary, Window};
+use kripkit_model::formula::{Connective, Formula};
 
+use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
 
 /// The states of a run, and where it loops back to if it does.
 pub(crate) type Path<State> = (Vec<State>, Option<usize>);
 
-pub(crate) trait Labelling {
+pub(crate) trait StateSets {
     type Set: Clone;
+    type Error;
 
     fn constant(&self, value: bool) -> Self::Set;
     fn complement(&self, states: &Self::Set) -> Self::Set;
@@ -19,84 +22,58 @@ pub(crate) trait Labelling {
         connective: Connective,
         left: &Self::Set,
         right: &Self::Set,
-    ) -> Result<Self::Set, Stop>;
-    /// Dead ends where a path stops, so that nothing holds next.
+    ) -> Result<Self::Set, Self::Error>;
+
+    fn and(&self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Error> {
+        self.connected(Connective::And, left, right)
+    }
+
+    fn or(&self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Error> {
+        self.connected(Connective::Or, left, right)
+    }
+
+    fn without(&self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Error> {
+        self.and(left, &self.complement(right))
+    }
+}
+
+/// Single steps of a model that may be infinite, without regard to fairness.
+pub(crate) trait Preimages: StateSets {
+    fn initial(&self) -> Self::Set;
+    fn is_empty(&self, states: &Self::Set) -> Result<bool, Self::Error>;
+    /// The states with a successor in the set.
+    fn preimage(&self, states: &Self::Set) -> Result<Self::Set, Self::Error>;
+
+    fn is_within(&self, inner: &Self::Set, outer: &Self::Set) -> Result<bool, Self::Error> {
+        self.is_empty(&self.without(inner, outer)?)
+    }
+
+    /// The states that start an infinite path, unless that takes more than so many rounds.
+    fn endless(&self, rounds: usize) -> Result<Option<Self::Set>, Self::Error> {
+        let mut states = self.constant(true);
+        for _ in 0..=rounds {
+            let moving = self.preimage(&states)?;
+            if self.is_within(&states, &moving)? {
+                return Ok(Some(states));
+            }
+            states = self.and(&states, &moving)?;
+        }
+        Ok(None)
+    }
+}
+
+/// The three existential operators of CTL. Each looks only at states that start a fair run, and its
+/// result is meaningful only there.
+pub(crate) trait FairCtl: StateSets<Error = Stop> {
+    /// Deadlocks where a path stops, so that nothing holds next.
     fn stops(&self) -> &Self::Set;
     fn exists_next(&self, states: &Self::Set) -> Result<Self::Set, Stop>;
     fn exists_until(&self, within: &Self::Set, goal: &Self::Set) -> Result<Self::Set, Stop>;
     fn exists_globally(&self, within: &Self::Set) -> Result<Self::Set, Stop>;
-
-    /// Where each node of a CTL formula holds. A temporal node's entry is on its quantifier.
-    fn label(&self, formula: &Formula<Self::Set>, limits: &Limits) -> Result<Vec<Self::Set>, Stop> {
-        let mut labels: Vec<Self::Set> = Vec::new();
-        for node in formula.nodes() {
-            labels.push(match *node {
-                Node::Constant(value) => self.constant(value),
-                Node::Atom(ref states) => states.clone(),
-                Node::Not(operand) => self.complement(&labels[operand.index()]),
-                Node::Connective(connective, left, right) => {
-                    self.connected(connective, &labels[left.index()], &labels[right.index()])?
-                }
-                Node::Unary(..) | Node::Binary(..) => self.constant(false),
-                Node::Path(quantifier, operand) => {
-                    self.quantified(quantifier, &formula[operand], &labels, limits)?
-                }
-            });
-        }
-        Ok(labels)
-    }
-
-    /// Where a temporal operator holds under its quantifier. It is monotonic in its operands' `labels`.
-    fn quantified<Atom>(
-        &self,
-        quantifier: Quantifier,
-        node: &Node<Atom>,
-        labels: &[Self::Set],
-        limits: &Limits,
-    ) -> Result<Self::Set, Stop> {
-        limits.check()?;
-        if let Node::Unary(Unary::Next, _, operand) = *node {
-            let next = next(self, quantifier, &labels[operand.index()])?;
-            return match quantifier {
-                Quantifier::All => self.connected(Connective::Or, &next, self.stops()),
-                Quantifier::Exists => {
-                    self.connected(Connective::And, &next, &self.complement(self.stops()))
-                }
-            };
-        }
-        let Until { is_negated, window, before, goal } = Until::of(self, node, labels)?;
-        let quantifier = if is_negated { quantifier.dual() } else { quantifier };
-        let mut states = match (window.last, quantifier) {
-            (Some(_), _) => goal.clone(),
-            (None, Quantifier::Exists) => self.exists_until(&before, &goal)?,
-            (None, Quantifier::All) => {
-                let (waiting, alive) =
-                    (self.complement(&goal), self.connected(Connective::Or, &before, &goal)?);
-                let broken = self.exists_until(&waiting, &self.complement(&alive))?;
-                self.complement(&self.connected(
-                    Connective::Or,
-                    &broken,
-                    &self.exists_globally(&waiting)?,
-                )?)
-            }
-        };
-        for distance in (0..window.last.unwrap_or(window.first)).rev() {
-            limits.check()?;
-            states = self.connected(Connective::And, &before, &next(self, quantifier, &states)?)?;
-            states = match distance >= window.first {
-                true => self.connected(Connective::Or, &states, &goal)?,
-                // A path that stops before the window never gets to it.
-                false => {
-                    self.connected(Connective::And, &states, &self.complement(self.stops()))?
-                }
-            };
-        }
-        Ok(if is_negated { self.complement(&states) } else { states })
-    }
 }
 
-/// With single states and paths, for evidence.
-pub(crate) trait Branching: Labelling {
+/// Single states and paths, for evidence.
+pub(crate) trait Witnesses: FairCtl {
     type State: Clone;
 
     /// A state of a path, without what that path asks of the step that leaves it.
@@ -125,72 +102,36 @@ pub(crate) trait Branching: Labelling {
     ) -> Result<Option<Path<Self::State>>, Stop>;
 }
 
-fn next<B: Labelling + ?Sized>(
-    model: &B,
-    quantifier: Quantifier,
-    states: &B::Set,
-) -> Result<B::Set, Stop> {
-    match quantifier {
-        Quantifier::Exists => model.exists_next(states),
-        Quantifier::All => Ok(model.complement(&model.exists_next(&model.complement(states))?)),
-    }
+/// LTL whose atoms are sets, which is what CTL* needs beyond CTL. Paths must not stop.
+pub(crate) trait PathFormulas: Witnesses {
+    /// An initial state in the set that starts a fair run.
+    fn start_among(&self, states: &Self::Set) -> Result<Option<Self::State>, Stop>;
+    /// A shortest path from such a state to one of the `goal` that starts a fair run too.
+    fn path_from_start(
+        &self,
+        starts: &Self::Set,
+        goal: &Self::Set,
+    ) -> Result<Option<Vec<Self::State>>, Stop>;
+    /// The states from which some fair run violates the formula.
+    fn violating_states(
+        &self,
+        formula: &Formula<Self::Set>,
+        limits: &Limits,
+    ) -> Result<Self::Set, Reason>;
+    /// Such a run, from one of those states.
+    fn violating_lasso(
+        &self,
+        formula: &Formula<Self::Set>,
+        from: &Self::State,
+        limits: &Limits,
+    ) -> Result<Option<Path<Self::State>>, Reason>;
 }
 
-/// Each temporal operator but `X` is an until, or the negation of one.
-pub(crate) struct Until<Set> {
-    pub is_negated: bool,
-    pub window: Window,
-    pub before: Set,
-    pub goal: Set,
-}
+/// What an observer can tell apart, which is what knowledge needs beyond CTL*.
+pub(crate) trait Projection: PathFormulas {
+    /// What is seen of each state.
+    type View;
 
-impl<Set: Clone> Until<Set> {
-    pub fn of<B: Labelling<Set = Set> + ?Sized, Atom>(
-        model: &B,
-        node: &Node<Atom>,
-        labels: &[Set],
-    ) -> Result<Self, Stop> {
-        let (not, anywhere) = (|states: &Set| model.complement(states), || model.constant(true));
-        let (is_negated, window, before, goal) = match *node {
-            Node::Unary(operator, window, operand) => match operator {
-                Unary::Finally => (false, window, anywhere(), labels[operand.index()].clone()),
-                Unary::Globally => (true, window, anywhere(), not(&labels[operand.index()])),
-                Unary::Next
-                | Unary::Yesterday
-                | Unary::WeakYesterday
-                | Unary::Once
-                | Unary::Historically => {
-                    unreachable!("`X` is no until, and CTL has no past")
-                }
-            },
-            Node::Binary(operator, window, left, right) => {
-                let (left, right) = (&labels[left.index()], &labels[right.index()]);
-                match operator {
-                    Binary::Until => (false, window, left.clone(), right.clone()),
-                    Binary::Release => (true, window, not(left), not(right)),
-                    Binary::WeakUntil => (
-                        true,
-                        window,
-                        not(right),
-                        not(&model.connected(Connective::Or, left, right)?),
-                    ),
-                    Binary::StrongRelease => (
-                        false,
-                        window,
-                        right.clone(),
-                        model.connected(Connective::And, left, right)?,
-                    ),
-                    Binary::Since | Binary::Triggered => unreachable!("CTL has no past"),
-                }
-            }
-            Node::Constant(_)
-            | Node::Atom(_)
-            | Node::Not(_)
-            | Node::Connective(..)
-            | Node::Path(..) => {
-                unreachable!("in CTL a quantifier stands on a temporal operator")
-            }
-        };
-        Ok(Self { is_negated, window, before, goal })
-    }
+    /// The states that look like one in the set that lies on a fair run.
+    fn indistinguishable(&self, states: &Self::Set, view: &Self::View) -> Result<Self::Set, Stop>;
 }

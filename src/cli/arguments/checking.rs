@@ -8,8 +8,7 @@ use clap::Args;
 use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
 use crate::cli::commands::split_atoms;
 use crate::cli::values::{agent, bound, one_of, parameter};
-use crate::commands::check::Engine;
-use crate::problem::options::DeadEnds;
+use crate::problem::options::{DeadEnds, Engine};
 use crate::report::trace::Show;
 
 #[derive(Args)]

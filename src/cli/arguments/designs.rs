@@ -7,9 +7,8 @@ use clap::Args;
 
 use super::{DEAD_ENDS, Hosts, Models, Runs, SolverChoice};
 use crate::cli::values::{one_of, parameter};
-use crate::commands::check::Engine;
 use crate::commands::decide::Decider;
-use crate::problem::options::DeadEnds;
+use crate::problem::options::{DeadEnds, Engine};
 
 #[derive(Args)]
 pub(in crate::cli) struct Decide {

@@ -5,10 +5,12 @@ use itertools::Itertools;
 use super::states::StateGraph;
 use super::timeline::timeline;
 use super::{page, paragraph, text};
-use crate::commands::check::{CheckReport, PropertyResult, Vacuity};
+use crate::commands::check::CheckReport;
 use crate::problem::model::Model;
 use crate::report::explain::Evidence;
+use crate::report::result::PropertyResult;
 use crate::report::trace::Show;
+use crate::report::vacuity::Vacuity;
 use crate::runtime::limits::Limits;
 
 fn badge(result: &PropertyResult) -> String {

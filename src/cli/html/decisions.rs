@@ -7,7 +7,7 @@ use super::states::StateGraph;
 use super::timeline::timeline;
 use super::{page, paragraph, text};
 use crate::commands::decide::{DecideReport, DecisionSet};
-use crate::logic::partial::Truth;
+use crate::logic::truth::Truth;
 use crate::problem::model::Model;
 use crate::report::trace::Show;
 use crate::runtime::limits::Limits;

@@ -6,9 +6,8 @@ use itertools::Itertools;
 
 use super::states::StateGraph;
 use super::text;
-use crate::evidence::Truth;
-use crate::report::explain::Timeline;
-use crate::report::trace::{Selection, Show, Trace, excerpts};
+use crate::logic::truth::Truth;
+use crate::report::trace::{Selection, Show, Timeline, Trace, excerpts};
 
 /// A page with more than this is too slow to open.
 const MOST_STEPS: usize = 2000;

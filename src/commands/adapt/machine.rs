@@ -7,6 +7,7 @@ use itertools::Itertools;
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Value;
 
+use crate::evidence::semantics;
 use crate::logic::forcing::{Action, Machine};
 use crate::problem::Problem;
 use crate::runtime::error::{Error, Result};
@@ -20,10 +21,9 @@ pub(super) fn namer<'a>(
     problem: &'a Problem<'_>,
     space: &'a Space<'_>,
 ) -> impl Fn(u32) -> String + 'a {
-    let described = space.describer();
     move |state| {
         problem.kripke().map_or_else(
-            || described(state).to_string(),
+            || problem.describe(&space.values(state)),
             |kripke| kripke.states[state as usize].clone(),
         )
     }
@@ -125,7 +125,7 @@ impl<'a> Actions<'a> {
                 continue;
             }
             let (semantics, mut step, after) =
-                (self.problem.semantics(), space.values(state), space.values(next));
+                (semantics(&self.problem), space.values(state), space.values(next));
             for (action, values) in &self.valuations {
                 self.inputs.iter().zip(values).for_each(|(&own, value)| step[own] = value.clone());
                 found.extend(

@@ -132,12 +132,7 @@ fn solve(
         [Space::whole(problems[0], true, resources)?, Space::whole(problems[1], true, resources)?];
     let [specification, device] = [0, 1].map(|side| {
         let (problem, space) = (problems[side], &spaces[side]);
-        machine(
-            problem,
-            space,
-            observations[side].views(problem, space, &mut views, limits)?,
-            limits,
-        )
+        machine(problem, space, space.views(&observations[side], &mut views, limits)?, limits)
     });
     let (specification, device) = (&specification?, &device?);
     refuse_unlike(&report.observed, &views)?;

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use kripkit_model::aiger::AigerLayout;
 use kripkit_model::value::Value;
 
-use super::{CheckOptions, PropertyResult, Verdict};
+use super::CheckOptions;
 use crate::problem::model::{Body, Model};
+use crate::report::result::{PropertyResult, Verdict};
 use crate::runtime::error::{Error, Result};
 
 /// The layout that a witness needs, or why none can be written.

@@ -6,35 +6,13 @@ use kripkit_model::net::Parameter;
 
 use crate::logic::partial::MOST_VALUES;
 use crate::problem::formula::Formula;
+use crate::problem::job::Settings;
 use crate::problem::model::{Body, Model};
-use crate::problem::options::{DeadEnds, check_level};
+use crate::problem::options::{DeadEnds, Engine, check_level};
 use crate::runtime::cluster::Cluster;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::Solver;
-
-/// The method that decides properties.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// All that suit a property, side by side.
-    #[default]
-    Auto,
-    /// Bounded model checking, which finds shortest counterexamples.
-    Bmc,
-    /// A search of every reachable state, one by one.
-    Explicit,
-    /// k-induction, for invariants, LTL, and CTL that is also LTL.
-    Induction,
-    /// IC3, for the same properties.
-    Ic3,
-    /// Binary decision diagrams, for CTL, LTL, invariants and `COMPUTE`.
-    Bdd,
-    /// Bounded model checking, induction and CTL-live through an SMT solver, for infinite models too.
-    Smt,
-    /// CTL by the refinement of bounds or, with [`CheckOptions::predicates`], on a quotient.
-    Abstract,
-}
 
 /// How to run [`check`](super::check).
 #[derive(Clone, Debug, Default)]
@@ -100,7 +78,7 @@ impl CheckOptions {
         }
         check_level(self.robust)?;
         if self.cluster.is_some() {
-            return super::distributed::refuse_options(self);
+            return self.refuse_for_cluster();
         }
         let is_exclusive = self.further_questions().take(3).any(|option| option.1);
         let mut given = self.further_questions().filter(|option| option.1);
@@ -110,6 +88,36 @@ impl CheckOptions {
                 "ask for one at a time",
             )),
             _ => Ok(()),
+        }
+    }
+
+    fn refuse_for_cluster(&self) -> Result<()> {
+        let others = [
+            ("this --engine", ![Engine::Auto, Engine::Explicit].contains(&self.engine)),
+            ("--bound", self.bound.is_some()),
+            (
+                "an undecided --parameter",
+                self.parameters.iter().any(|own| own.1.start() != own.1.end()),
+            ),
+        ];
+        let given = self.further_questions().chain(others).find(|option| option.1);
+        given.map_or(Ok(()), |(option, _)| {
+        let hint =
+            "several processes share an explicit-state search, for invariants and CTL; `synth` takes parameters";
+        Err(Error::usage(format!("--hosts with {option} is not supported"), hint))
+    })
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        Settings {
+            solver: self.solver,
+            smt_solver: self.smt_solver.clone(),
+            bound: self.bound,
+            predicates: self.predicates.clone(),
+            certify: self.certify,
+            skips_simplification: self.skip_simplification,
+            explains_failures: !self.is_auxiliary,
+            explains_passes: self.explain,
         }
     }
 

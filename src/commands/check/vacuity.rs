@@ -5,36 +5,14 @@
 
 use kripkit_model::formula::Node;
 use kripkit_model::property::Kind;
-use serde::Serialize;
 
+use super::CheckOptions;
 use super::variants::{MOST_OCCURRENCES, Occurrence, occurrences, passes, variant, verdicts};
-use super::{CheckOptions, PropertyResult, Verdict};
 use crate::problem::Problem;
-use crate::report::explain::Parts;
+use crate::problem::parts::Parts;
+use crate::report::result::{PropertyResult, Verdict};
+use crate::report::vacuity::{IdlePart, Vacuity};
 use crate::runtime::error::Result;
-
-/// Which parts of a property that holds have no bearing on that.
-#[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct Vacuity {
-    /// The largest such parts.
-    pub idle: Vec<IdlePart>,
-    /// Parts of which that is not known.
-    pub unknown: Vec<String>,
-    /// The limit that left some of those open, if one did.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub reason: Option<String>,
-}
-
-/// A subformula that could be anything, and the property would still hold.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct IdlePart {
-    /// In NuSMV's syntax.
-    pub subformula: String,
-    /// The property with the worst constant in its place, which holds too.
-    pub stronger: String,
-}
 
 pub(super) fn find_idle_parts(
     problem: &Problem<'_>,

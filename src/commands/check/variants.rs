@@ -3,9 +3,11 @@
 use kripkit_model::formula::{Connective, Formula, FormulaBuilder, Node, NodeId};
 use kripkit_model::property::Kind;
 
-use super::{CheckOptions, PropertyResult, Verdict, check_problem};
+use super::{CheckOptions, check_problem};
 use crate::problem::Problem;
-use crate::report::explain::Parts;
+use crate::problem::job::Questions;
+use crate::problem::parts::Parts;
+use crate::report::result::{PropertyResult, Verdict};
 use crate::runtime::error::Result;
 
 /// Occurrences after this many, from the top down, are not examined.
@@ -99,7 +101,7 @@ pub(super) fn verdicts(
     };
     let problem =
         problem.asking(formulas.iter().map(|(kind, formula)| (*kind, formula.map(|atom| atom.0))));
-    Ok(check_problem(problem, options, &mut |_| {})?.properties)
+    Ok(check_problem(problem, &Questions::default(), options, &mut |_| {})?.properties)
 }
 
 /// Each property that holds, with its parts.

@@ -5,11 +5,13 @@
 use kripkit_model::formula::{Connective, FormulaBuilder, Node, Unary};
 use kripkit_model::property::Kind;
 
+use super::CheckOptions;
 use super::variants::{Written, occurrences, passes, variant, verdicts};
-use super::{CheckOptions, Engine, PropertyResult, Verdict};
 use crate::problem::Problem;
-use crate::problem::options::DEFAULT_BOUND;
-use crate::report::explain::Parts;
+use crate::problem::options::{DEFAULT_BOUND, Engine};
+use crate::problem::parts::Parts;
+use crate::problem::reason::Reason;
+use crate::report::result::{PropertyResult, Verdict};
 use crate::runtime::error::{Result, Warning};
 
 /// Gives each pass that speaks of all runs a fair lasso: one where its last atom matters, if there is one.
@@ -50,19 +52,15 @@ pub(super) fn find_witnesses(
             parts.focus(problem, witness, options.illustrate);
         } else {
             let reason =
-                answers[1].reason.as_deref().filter(|_| answers[1].verdict == Verdict::Unknown);
-            let message = format!(
-                "property {} has no witness: {}",
-                result.index,
-                match reason {
-                    Some(reason) => reason
-                        .split("; no proof")
-                        .next()
-                        .unwrap_or(reason)
-                        .replace("counterexample", "fair lasso"),
+                match answers[1].reasons.first().filter(|_| answers[1].verdict == Verdict::Unknown)
+                {
+                    Some(Reason::BoundReached { bound, .. }) => {
+                        format!("no fair lasso up to bound {bound}")
+                    }
+                    Some(reason) => reason.to_string(),
                     None => "the model has no fair run that can be shown".to_owned(),
-                }
-            );
+                };
+            let message = format!("property {} has no witness: {reason}", result.index);
             warnings.push(Warning { code: "no-witness", message });
         }
     }

@@ -5,8 +5,8 @@ use kripkit_model::formula::Formula;
 use super::binding::Binding;
 use super::oracle::{self, SpaceOracle};
 use super::witness;
-use crate::evidence::{Claim, replay};
-use crate::logic::partial::Truth;
+use crate::evidence::{Claim, replay, semantics};
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::report::explain::describe_dead_end;
 use crate::report::trace::Trace;
@@ -79,7 +79,7 @@ impl<'a> Explored<'a> {
         let (labels, start) = oracle.proof(set)?;
         let (path, loop_start) = witness::path(&self.checker, self.formula(), &labels, start);
         let run = self.space.run(&path, loop_start, None)?;
-        replay(&*self.problem.semantics(), &run, Claim::Possible).map_err(|reason| {
+        replay(&*semantics(&self.problem), &run, Claim::Possible).map_err(|reason| {
             Error::fault(&format!("the witness did not replay, since {reason}"))
         })?;
         Ok(Trace::new(self.problem, run))

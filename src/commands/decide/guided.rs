@@ -9,7 +9,7 @@ use super::Progress;
 use super::cheapest::Cheapest;
 use super::oracle::{LearnedClause, Oracle};
 use super::rules::{Rules, Set};
-use crate::logic::partial::Truth;
+use crate::logic::truth::Truth;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use super::Progress;
 use super::oracle::Oracle;
 use super::rules::{Rules, Set, includes};
-use crate::logic::partial::Truth;
+use crate::logic::truth::Truth;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
 

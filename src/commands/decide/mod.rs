@@ -23,7 +23,7 @@ use kripkit_model::source::{Source, Span};
 
 pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
 
-use crate::logic::partial::Truth;
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;

@@ -7,13 +7,14 @@ use kripkit_model::formula::Formula;
 use rustc_hash::FxHashSet;
 
 use super::binding::Binding;
-use crate::logic::partial::{OpenLabel, Partial, Settlement, Slot, Truth};
+use crate::logic::ctl::Labelling;
+use crate::logic::partial::{OpenLabel, Partial, Settlement, Slot};
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
 use crate::spaces::explicit::ctl::CtlChecker;
 use crate::spaces::explicit::{Origin, Space};
-use crate::spaces::sets::Labelling;
 
 /// A sufficient set takes, or leaves, at least one of these decisions.
 pub(super) type LearnedClause = Vec<(usize, bool)>;

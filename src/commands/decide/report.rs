@@ -3,7 +3,8 @@
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use crate::logic::partial::{OpenLabel, Truth};
+use crate::logic::partial::OpenLabel;
+use crate::logic::truth::Truth;
 use crate::problem::formula::Formula;
 use crate::problem::options::DeadEnds;
 use crate::report::status::Status;

@@ -136,7 +136,7 @@ fn as_invariant(
 ) -> Option<Formula<usize>> {
     match kind {
         Kind::Invariant => Some(formula.clone()),
-        Kind::Ctl if problem.semantics().is_total() && !problem.system().has_fairness() => {
+        Kind::Ctl if problem.is_total() && !problem.system().has_fairness() => {
             formula.always_node().map(|condition| formula.below(condition))
         }
         _ => None,

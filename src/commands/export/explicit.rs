@@ -20,6 +20,7 @@ use super::{
     ExportFormat, ExportOptions, ExportReport, keep_expressible, provenance, write_comments,
 };
 use crate::problem::Problem;
+use crate::problem::job::Specification;
 use crate::problem::options::DeadEnds;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
@@ -77,7 +78,8 @@ fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Option<String>
     if property.kind != Kind::Ltl && problem.reads_steps(formula.atoms()) {
         return Some("it reads inputs, which only LTL and invariants can".to_owned());
     }
-    problem.repeats_fit(property.kind, formula).err()
+    let specification = Specification { kind: property.kind, formula: formula.clone() };
+    problem.repeats_fit(&specification).err().map(|reason| reason.to_string())
 }
 
 /// Whether an invariant is judged on the step that leaves a state.

@@ -137,9 +137,7 @@ impl<'a> Search<'a> {
 
     /// Whether a counterexample at this bound is one at all greater bounds too.
     pub fn is_monotonic(&self, format: ExportFormat) -> bool {
-        format != ExportFormat::Tptp
-            || self.runs == Runs::FairLassos
-            || self.problem.semantics().is_total()
+        format != ExportFormat::Tptp || self.runs == Runs::FairLassos || self.problem.is_total()
     }
 
     pub fn solve(&self, options: &ExportOptions) -> Result<bool> {
@@ -191,9 +189,7 @@ impl<'a> Search<'a> {
     pub fn caveats(&self, format: ExportFormat) -> Vec<String> {
         let caveats = [
             (
-                self.runs.has_lassos()
-                    && self.runs != Runs::FairLassos
-                    && !self.problem.semantics().is_total(),
+                self.runs.has_lassos() && self.runs != Runs::FairLassos && !self.problem.is_total(),
                 "this instance does not check that a prefix goes on for ever",
             ),
             (

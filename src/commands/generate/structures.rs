@@ -9,10 +9,10 @@ use kripkit_model::property::{Kind, PropertyText, named_formula};
 use rand::RngExt;
 
 use super::{GenerateOptions, Random, Shape, formulas};
+use crate::logic::ctl::Labelling;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 use crate::spaces::explicit::ctl::CtlChecker;
-use crate::spaces::sets::Labelling;
 
 /// How many structures in a row may be of no use before a formula is given up.
 const CONFLICT_LIMIT: usize = 5000;

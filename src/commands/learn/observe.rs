@@ -11,6 +11,7 @@ use kripkit_model::syntax::{formula_text, quote_if_needed};
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::{Domain, Value};
 
+use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
@@ -18,7 +19,6 @@ use crate::runtime::error::{Error, Result, Warning};
 use crate::solvers::Resources;
 use crate::spaces::explicit::Space;
 use crate::spaces::explicit::ctl::CtlChecker;
-use crate::spaces::sets::Labelling;
 
 /// By default, a variable with at most this many values gives an atom for each.
 const SMALL_DOMAIN: u64 = 8;
@@ -107,7 +107,7 @@ impl Observations {
         let refuse = |reason: &str, hint: &str| {
             Err(Error::usage(format!("cannot learn from {}: {reason}", model.name), hint))
         };
-        if problem.semantics().has_fairness() {
+        if problem.fairness_counts() != [0, 0] {
             return refuse(
                 "it has fairness constraints",
                 "remove its FAIRNESS, JUSTICE and COMPASSION, or build the fairness into the model",

@@ -6,12 +6,12 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{RefinesOptions, RefinesReport};
-use crate::commands::check::Verdict;
-use crate::evidence::{Claim, replay, run_like};
+use crate::evidence::{Claim, replay, run_like, semantics};
 use crate::logic::beliefs::{Beliefs, Watched};
 use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::problem::observation::{Observation, Views, names_matching, refuse_unlike, view_text};
+use crate::report::result::Verdict;
 use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::{Limits, Stop};
@@ -54,8 +54,8 @@ fn decide(
     let (limits, mut seen) = (&resources.limits, Views::default());
     let spaces =
         [Space::whole(problems[0], true, resources)?, Space::whole(problems[1], true, resources)?];
-    let [own, other] = [0, 1]
-        .map(|side| observations[side].views(problems[side], &spaces[side], &mut seen, limits));
+    let [own, other] =
+        [0, 1].map(|side| spaces[side].views(&observations[side], &mut seen, limits));
     let (views, structures) = (
         [own?, other?],
         [spaces[0].structure_for_prefixes()?, spaces[1].structure_for_prefixes()?],
@@ -83,7 +83,7 @@ fn decide(
     let (word, run) =
         (path.iter().map(|&state| views[0][state as usize]), spaces[0].run(&path, None, None)?);
     if run_like(specification, word.clone(), true, |_| true).is_some()
-        || replay(&*problems[0].semantics(), &run, Claim::Possible).is_err()
+        || replay(&*semantics(&problems[0]), &run, Claim::Possible).is_err()
     {
         return Err(Error::fault("a counterexample to refinement is none"));
     }

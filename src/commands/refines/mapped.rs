@@ -7,11 +7,12 @@ use kripkit_model::system::{Constraint, Origin, TransitionSystem};
 use kripkit_model::term::TermId;
 
 use super::{RefinesOptions, RefinesReport};
-use crate::commands::check::{CheckOptions, CheckReport, Verdict};
-use crate::commands::obligations::discharge;
+use crate::commands::check::{CheckOptions, CheckReport};
 use crate::problem::Problem;
 use crate::problem::model::Model;
+use crate::problem::obligations::discharge;
 use crate::problem::observation::{Observation, names_matching};
+use crate::report::result::Verdict;
 use crate::runtime::error::Result;
 
 pub(super) fn check(
@@ -35,7 +36,11 @@ pub(super) fn check(
         (observed.into_iter().chain(visible).unique().collect(), [own, other].concat());
     let mut report = RefinesReport::open("mapping", observed, ignores_fairness, warnings);
     report.warnings.extend(remark.map(Into::into));
-    report.warnings.extend(open.map(|open| open.warning.clone()));
+    if let Some(open) = open
+        && !open.are_met_at_once(limits)?
+    {
+        report.warnings.push(open.warning.clone());
+    }
 
     let mut at_rest = system.clone();
     at_rest.transitions.push(constraint(TermId::FALSE));

@@ -10,8 +10,8 @@ use kripkit_model::smv::mapping;
 use kripkit_model::source::Source;
 use serde::Serialize;
 
-use crate::commands::check::{PropertyResult, Verdict};
 use crate::problem::model::Model;
+use crate::report::result::{PropertyResult, Verdict};
 use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::read_file;

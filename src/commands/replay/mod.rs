@@ -14,7 +14,7 @@ use kripkit_model::source::{Source, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::engines::smt::{Setting, Totality, totality};
-use crate::evidence::{self, Claim};
+use crate::evidence::{self, Claim, semantics};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
@@ -153,9 +153,9 @@ pub fn replay(
     let is_proved_total = by_smt && is_proved_total(model, options);
     let problem_for = |model, formulas: &[Formula]| {
         let dead_ends = stored.dead_ends.map(DeadEnds::internal);
-        let mut problem =
+        let problem =
             Problem::perhaps_infinite(model, formulas, &parameters, dead_ends, &options.limits)?;
-        problem.is_proved_total = is_proved_total;
+        is_proved_total.then(|| problem.note_totality());
         Ok::<_, crate::runtime::error::Error>(problem)
     };
     let whole = problem_for(model, &[])?;
@@ -236,7 +236,7 @@ fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
 fn oracle(problem: &Problem<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
     let outcome = written
         .to_run(problem)
-        .and_then(|run| evidence::replay(&*problem.semantics(), &run, claim).map(|()| run));
+        .and_then(|run| evidence::replay(&*semantics(&problem), &run, claim).map(|()| run));
     let (real, reason) = (outcome.is_ok(), outcome.as_ref().err().cloned());
     Replayed {
         index: None,

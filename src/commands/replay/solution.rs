@@ -14,7 +14,7 @@ use super::assignment::Assignment;
 use super::{ReplayOptions, ReplayReport, Replayed};
 use crate::commands::export::Header;
 use crate::engines::bmc::{Outline, complete};
-use crate::evidence::{self, Claim};
+use crate::evidence::{self, Claim, semantics};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
@@ -116,6 +116,6 @@ fn run(
     };
     Ok(stimulus.map_err(str::to_owned).and_then(|stimulus| {
         let run = stimulus.decode(circuit, problem.system());
-        evidence::replay(&*problem.semantics(), &run, claim).map(|()| run)
+        evidence::replay(&*semantics(&problem), &run, claim).map(|()| run)
     }))
 }

@@ -12,10 +12,11 @@ use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Domain;
 
-use crate::commands::check::{CheckOptions, Verdict, check_symbolically};
+use crate::commands::check::{CheckOptions, check_symbolically};
 use crate::logic::satisfiability::small_model;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
+use crate::report::result::Verdict;
 use crate::runtime::limits::{Limits, Stop};
 use crate::runtime::turns::Task;
 use crate::solvers::Resources;

@@ -8,8 +8,8 @@ use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
 
 use super::{Answer, Reader, SatOptions};
-use crate::engines::Failure;
 use crate::logic::star::StarChecker;
+use crate::problem::reason::Reason;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
@@ -61,17 +61,13 @@ impl Reader {
             match found {
                 Ok(Some(model)) => return Ok(Ok(Some(self.named(&model)))),
                 Ok(None) => searched = states,
-                Err(Failure::Limit(stop)) => {
+                Err(Reason::Limit(stop)) => {
                     return Ok(Err(format!(
                         "{stop}; there is no model of up to {searched} states"
                     )));
                 }
-                Err(Failure::Refused(reason)) => return Ok(Err(reason)),
-                Err(Failure::Fault) => {
-                    return Err(Error::fault(
-                        "a structure that was found does not reach the level",
-                    ));
-                }
+                Err(Reason::Internal(text)) => return Err(Error::fault(&text)),
+                Err(reason) => return Ok(Err(reason.to_string())),
             }
         }
         Ok(Err(format!(
@@ -84,7 +80,7 @@ fn is_model(
     model: &Labelled,
     formula: &Formula<usize>,
     limits: &Limits,
-) -> std::result::Result<bool, Failure> {
+) -> std::result::Result<bool, Reason> {
     let structure =
         Structure { successors: model.successors.clone().into(), ..Structure::default() };
     let (checker, labelled) = (
@@ -95,7 +91,7 @@ fn is_model(
         && StarChecker::new(&checker, &labelled, limits)?.states(formula.root())[0])
 }
 
-type Found = std::result::Result<Option<Labelled>, Failure>;
+type Found = std::result::Result<Option<Labelled>, Reason>;
 
 fn by_solver(encoding: &SmallModel, classical: &Formula<usize>, resources: &Resources) -> Found {
     let (gates, mut solver) = (&encoding.gates, resources.gate_solver());
@@ -107,7 +103,7 @@ fn by_solver(encoding: &SmallModel, classical: &Formula<usize>, resources: &Reso
     if is_model(&model, classical, &Limits::default())? {
         Ok(Some(model))
     } else {
-        Err(Failure::Fault)
+        Err(Reason::Internal("a structure that was found does not reach the level".to_owned()))
     }
 }
 

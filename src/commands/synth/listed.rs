@@ -8,6 +8,7 @@ use kripkit_model::value::Domain;
 use super::SynthOptions;
 use super::parameters::{Parameter, Seat, Setup};
 use super::regions::{Axis, Regions};
+use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::runtime::cluster::{Team, together};
 use crate::runtime::error::{Error, Result};
@@ -17,7 +18,7 @@ use crate::solvers::bdd::{Bdd, Manager};
 use crate::spaces::distributed::coloured::{MOST_COLOURS, Sets};
 use crate::spaces::distributed::{SharedSpace, Variation, choices};
 use crate::spaces::explicit::{GLANCE, Space};
-use crate::spaces::sets::Labelling;
+use crate::spaces::sets::StateSets;
 use crate::spaces::states::Keep;
 
 pub(super) fn regions(
@@ -46,7 +47,8 @@ pub(super) fn regions(
         refuse_endless(problem, setup, options)?;
     }
     let settings = (problem.dead_ends, options.solver, &options.parameters);
-    let job = (problem.model, (&problem.properties[0].1.text, format!("synth {settings:?}")));
+    let job =
+        (problem.model.digest, (&problem.properties[0].1.text, format!("synth {settings:?}")));
     together(options.cluster.as_ref(), job, &options.limits, |team| {
         let keep = Some(Keep::edges(problem.dead_ends));
         let space = SharedSpace::new(problem, (team, options.solver), &variation, keep)?;

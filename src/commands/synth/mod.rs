@@ -19,9 +19,10 @@ pub(crate) use map::{Cell, Map};
 pub use report::{Condition, SynthOptions, SynthReport};
 pub(crate) use report::{Example, Scope};
 
-use crate::commands::check::Engine;
 use crate::problem::Problem;
+use crate::problem::job::Specification;
 use crate::problem::model::Model;
+use crate::problem::options::Engine;
 use crate::runtime::error::{Error, Result, Warning};
 use parameters::Setup;
 
@@ -114,7 +115,9 @@ fn only_formula<'a>(problem: &'a Problem<'_>) -> Result<&'a Formula<usize>> {
         }
         Goal::Formula(formula) if property.kind == Kind::Ctl => {
             let refusal = |reason| Error::usage(reason, "pass --dead-ends ignore");
-            return problem.repeats_fit(property.kind, formula).map(|()| formula).map_err(refusal);
+            let fits = problem
+                .repeats_fit(&Specification { kind: property.kind, formula: formula.clone() });
+            return fits.map(|()| formula).map_err(|reason| refusal(reason.to_string()));
         }
         Goal::Knowledge(_) => "knowledge".to_owned(),
         _ => format!("a property of the kind `{}`", property.kind.name()),

@@ -6,10 +6,9 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::Map;
-use crate::commands::check::Engine;
 use crate::commands::info::VariableInfo;
 use crate::problem::formula::Formula;
-use crate::problem::options::DeadEnds;
+use crate::problem::options::{DeadEnds, Engine};
 use crate::report::trace::State;
 use crate::runtime::cluster::Cluster;
 use crate::runtime::error::Warning;

@@ -8,10 +8,10 @@ use rustc_hash::FxHashSet;
 
 use super::parameters::{Seat, Setup};
 use super::regions::{Axis, Regions};
+use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::Bdd;
-use crate::spaces::sets::Labelling;
 use crate::spaces::symbolic::{Encoding, Flips, Runs, Symbolic, with_repeats};
 
 pub(super) fn regions(

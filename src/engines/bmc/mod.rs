@@ -4,6 +4,7 @@
 //! A prefix is ruled out only when it provably does not.
 
 mod continuation;
+mod engine;
 mod outline;
 mod search;
 mod stride;
@@ -17,10 +18,12 @@ use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
 pub(crate) use continuation::{Future, future};
+pub(crate) use engine::{Bmc, Progress};
 pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
 use stride::Stride;
 
+use crate::problem::Continuation;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::simplify::simplify;
@@ -31,15 +34,6 @@ const MOST_DEAD_PREFIXES: usize = 256;
 const MOST_LOOKAHEAD: usize = 32;
 /// Simplifying pays once the unrolling has this many gates more than twice the circuit's.
 const WORTH_SIMPLIFYING: usize = 5000;
-
-/// What has to follow a prefix for it to count.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Continuation {
-    Nothing,
-    /// A step out of its last state.
-    Transition,
-    FairRun,
-}
 
 pub(crate) struct Question<'a> {
     pub circuit: &'a Circuit,
@@ -52,9 +46,8 @@ pub(crate) struct Question<'a> {
 }
 
 /// What a search has established, also when it was stopped.
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub counterexample: Option<Stimulus>,
+pub(crate) struct Found<Run = Stimulus> {
+    pub counterexample: Option<Run>,
     /// There is no counterexample up to this bound.
     pub cleared: Option<usize>,
     /// The first bound with a violating prefix that may or may not go on.
@@ -62,21 +55,27 @@ pub(crate) struct Findings {
     pub stop: Option<Stop>,
 }
 
+impl<Run> Default for Found<Run> {
+    fn default() -> Self {
+        Self { counterexample: None, cleared: None, unsettled: None, stop: None }
+    }
+}
+
 /// Looks for a counterexample within the last of the `bounds`, given that none is below the first.
 pub(crate) fn search(
     question: &Question<'_>,
     bounds: RangeInclusive<usize>,
     resources: &Resources,
-) -> Findings {
+) -> Found {
     let mut driver = Driver::new(question, resources);
-    driver.findings.stop = driver.run(bounds).err();
-    driver.findings
+    driver.found.stop = driver.run(bounds).err();
+    driver.found
 }
 
 struct Driver<'a> {
     question: &'a Question<'a>,
     resources: &'a Resources,
-    findings: Findings,
+    found: Found,
     /// States that start no fair run.
     dead: IndexSet<Vec<bool>>,
     /// Asking for a few more steps rules out whole families of such states at once.
@@ -89,7 +88,7 @@ impl<'a> Driver<'a> {
         Self {
             question,
             resources,
-            findings: Findings::default(),
+            found: Found::default(),
             dead: IndexSet::new(),
             lookahead: 0,
             stride: Stride::default(),
@@ -143,7 +142,7 @@ impl<'a> Driver<'a> {
             }
             if target > depth {
                 if let Answer::None = search.solve(Signal::TRUE, None)? {
-                    (self.findings.cleared, depth) = (Some(target), target + 1);
+                    (self.found.cleared, depth) = (Some(target), target + 1);
                 } else {
                     self.stride.forbid();
                     search = self.search_up_to(depth, circuit, violation, lassos)?;
@@ -152,7 +151,7 @@ impl<'a> Driver<'a> {
             }
             let mut answer = self.at_this_length(&mut search)?;
             if let Answer::Open = answer {
-                self.findings.unsettled.get_or_insert(depth);
+                self.found.unsettled.get_or_insert(depth);
                 self.stride.forbid();
                 if !std::mem::replace(&mut lassos, true) {
                     search =
@@ -162,12 +161,12 @@ impl<'a> Driver<'a> {
                 answer = search.solve(search.encoding.looped(), None)?;
             }
             if let Answer::Run(stimulus) = answer {
-                self.findings.counterexample = Some(stimulus);
-                self.findings.unsettled.take_if(|unsettled| *unsettled == depth);
+                self.found.counterexample = Some(stimulus);
+                self.found.unsettled.take_if(|unsettled| *unsettled == depth);
                 break;
             }
-            if self.findings.unsettled.is_none() {
-                self.findings.cleared = Some(depth);
+            if self.found.unsettled.is_none() {
+                self.found.cleared = Some(depth);
             }
             depth += 1;
         }
@@ -217,7 +216,7 @@ impl<'a> Driver<'a> {
                 Continuation::FairRun => future(
                     circuit,
                     &successor.first,
-                    self.findings.unsettled.is_none(),
+                    self.found.unsettled.is_none(),
                     self.resources,
                 )?,
                 Continuation::Transition | Continuation::Nothing => Future::Fair(successor.clone()),

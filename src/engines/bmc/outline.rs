@@ -5,7 +5,8 @@ use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
 use super::search::{Answer, Search};
-use super::{Continuation, Driver, Question};
+use super::{Driver, Question};
+use crate::problem::Continuation;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::stimulus::Stimulus;

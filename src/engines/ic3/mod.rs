@@ -4,9 +4,12 @@
 //! Frame `i` is a set of clauses that holds in every state reached in at most `i` steps, and each
 //! frame implies the next one a step later. No frame depends on which bad step is asked about.
 
+mod engine;
 mod frames;
 mod generalise;
 mod steps;
+
+pub(crate) use engine::{Ic3Engine, Liveness};
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -17,18 +20,12 @@ use kripkit_model::circuit::{Part, Signal};
 use frames::Frames;
 use steps::Steps;
 
+use super::safety::Answer;
 use crate::runtime::limits::{Limits, Stop};
 use crate::spaces::circuit::stimulus::Stimulus;
 
 /// A conjunction of latches and their negations, as the solvers number them.
 type Cube = Vec<Signal>;
-
-/// Whether a bad step can be reached.
-pub(crate) enum Answer {
-    Safe(Proof),
-    /// Its last step is bad.
-    Unsafe(Stimulus),
-}
 
 /// States from each of which these inputs lead into the parent's, or else make a bad step.
 struct Obligation {

@@ -1,12 +1,16 @@
 //! Sheeran, Singh and Stålmarck's k-induction. As Eén and Sörensson propose, two states are made
 //! to differ only once a model has them equal.
 
+mod engine;
+
+pub(crate) use engine::InductionEngine;
+
 use indexmap::IndexMap;
 use kripkit_encodings::proof::Proof;
 use kripkit_encodings::unrolling::{Start, Unrolling};
 use kripkit_model::circuit::{Part, Signal};
 
-use super::ic3::Answer;
+use super::safety::Answer;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::solvers::sat::GateSolver;

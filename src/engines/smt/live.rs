@@ -6,9 +6,7 @@ use kripkit_model::property::{Kind, Property};
 
 use crate::engines::smt::Totality;
 use crate::problem::Problem;
-use crate::problem::run::Run;
-use crate::report::explain::Parts;
-use crate::report::trace::Trace;
+use crate::problem::parts::Parts;
 use crate::solvers::smt::Halt;
 
 /// Why the model may have dead ends, if it may.
@@ -19,7 +17,7 @@ pub(crate) fn doubt(
     match totality {
         Ok(Totality::Total) => None,
         Ok(Totality::DeadEnd(values)) => {
-            let state = Trace::new(problem, Run { steps: vec![values], ..Run::default() }).state(0);
+            let state = problem.describe(&values);
             Some(format!("the state with {state} has no successor"))
         }
         Err(halt) => Some(format!("it is not known whether every state has a successor: {halt}")),

@@ -1,6 +1,9 @@
 //! Engines that put their questions to an SMT solver, and so take infinite models.
 
+mod abstraction;
+mod engine;
 pub(crate) mod live;
+mod methods;
 mod proofs;
 mod quotient;
 mod search;
@@ -14,9 +17,10 @@ use kripkit_model::function::Table;
 use kripkit_model::term::{Evaluator, Operation, Sort, Term};
 use kripkit_model::value::{Domain, Value};
 
+pub(crate) use engine::{Method, Prover, Smt};
 pub(crate) use proofs::{Totality, dead_end_run, totality};
 pub(crate) use quotient::{Quotient, default_predicates};
-pub(crate) use search::{Found, Sought, search};
+pub(crate) use search::{Sought, search};
 pub(crate) use sets::Formulas;
 
 use crate::runtime::limits::Limits;

@@ -49,13 +49,13 @@ pub(crate) fn dead_end_run(setting: &Setting<'_>, bound: usize) -> Result<Option
 }
 
 impl Setting<'_> {
-    /// A certificate that a fresh solver has confirmed, if induction up to the bound gives one.
+    /// A certificate and the number of its queries, if k-induction up to the bound gives one.
     pub fn by_induction(
         &self,
         monitor: &Monitor,
         goal: Goal,
         bound: usize,
-    ) -> Result<Option<String>, Halt> {
+    ) -> Result<Option<(String, usize)>, Halt> {
         let mut session = self.start()?;
         let mut induction = Induction::new(monitor, goal, &mut session.script);
         for depth in 0..=bound {
@@ -67,16 +67,10 @@ impl Setting<'_> {
                     false => continue,
                 }
             }
-            drop(session);
-            let certificate = Induction::certificate(self.relations, monitor, goal, depth);
-            return match self.solver.start(&self.limits)?.answers(&certificate)?
-                == vec![Some(false); depth + 1]
-            {
-                true => Ok(Some(certificate)),
-                false => Err(Halt::GaveUp(
-                    "a fresh solver did not confirm a proof by induction".to_owned(),
-                )),
-            };
+            return Ok(Some((
+                Induction::certificate(self.relations, monitor, goal, depth),
+                depth + 1,
+            )));
         }
         Ok(None)
     }

@@ -5,7 +5,8 @@ use kripkit_model::formula::Formula;
 use kripkit_model::term::TermId;
 
 use super::Setting;
-use crate::engines::bmc::Continuation;
+use crate::engines::bmc::Found;
+use crate::problem::Continuation;
 use crate::problem::run::Run;
 use crate::solvers::smt::Halt;
 
@@ -17,22 +18,12 @@ pub(crate) struct Sought<'a> {
     pub continuation: Continuation,
 }
 
-/// What a search has established, also when it was stopped.
-#[derive(Default)]
-pub(crate) struct Found {
-    pub run: Option<Run>,
-    /// There is no counterexample up to this bound.
-    pub cleared: Option<usize>,
-    /// The first bound with a violating prefix that may or may not go on.
-    pub unsettled: Option<usize>,
-}
-
 /// Always starts at bound 0, since what the solver learns there is what makes later bounds easy.
 pub(crate) fn search(
     setting: &Setting<'_>,
     sought: &Sought<'_>,
     bound: usize,
-    found: &mut Found,
+    found: &mut Found<Run>,
 ) -> Result<(), Halt> {
     let skeleton = Skeleton::of(&setting.relations.system, sought.formula);
     let skeleton = if sought.is_invariant { skeleton.unfair() } else { skeleton };
@@ -62,7 +53,7 @@ pub(crate) fn search(
         let mut steps = session.first_steps(step + 1 + usize::from(has_continuation))?;
         let rest = Run { steps: steps.split_off(step + 1), ..Run::default() };
         let continuation = (has_continuation && loop_start.is_none()).then(|| rest.into());
-        found.run = Some(Run { steps, loop_start, continuation });
+        found.counterexample = Some(Run { steps, loop_start, continuation });
         found.unsettled.take_if(|unsettled| *unsettled == step);
         break;
     }

@@ -14,18 +14,12 @@ use serde::Serialize;
 pub(crate) use resolve::MOST_VALUES;
 pub use resolve::{Completion, DecidedLabel, Resolution};
 
+use super::truth::Truth;
 use crate::logic::three_valued::{MAYBE, SURELY, ThreeValued};
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::spaces::explicit::Space;
 use crate::spaces::explicit::ctl::CtlChecker;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Truth {
-    False,
-    Unknown,
-    True,
-}
 
 /// Something that is undecided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -57,7 +51,7 @@ pub(crate) struct Partial<'a> {
     space: &'a Space<'a>,
     formula: &'a Formula<usize>,
     initial: FixedBitSet,
-    evaluation: ThreeValued<'a>,
+    evaluation: ThreeValued<'a, CtlChecker>,
     /// Where each atom holds, by what its parameters add to it.
     labels: FxHashMap<(usize, i128), FixedBitSet>,
     limits: &'a Limits,
@@ -77,59 +71,65 @@ impl<'a> Partial<'a> {
 
     /// A slot may get several values. An atom and its negation then both hold where any makes them.
     fn settle(&mut self, settlements: &[Settlement]) -> Result<(), Stop> {
+        self.limits.check()?;
+        let atoms: Vec<_> =
+            self.formula.atoms().map(|&atom| self.bounds(atom, settlements)).try_collect()?;
+        let mut atoms = atoms.into_iter();
+        self.evaluation.set_atoms(|_| Ok(atoms.next().unwrap_or_default()))
+    }
+
+    /// The states where an atom surely holds, and those where it may.
+    pub fn bounds(
+        &mut self,
+        atom: usize,
+        settlements: &[Settlement],
+    ) -> Result<[FixedBitSet; 2], Stop> {
         let Self { problem, space, labels, limits, .. } = self;
-        limits.check()?;
-        self.evaluation.set_atoms(|atom| {
-            let values = |wanted: Slot| {
-                settlements
-                    .iter()
-                    .filter(move |entry| entry.0 == wanted)
-                    .map(|entry| i128::from(entry.1))
-            };
-            let terms = match problem.net_atoms.get(atom) {
-                Some((Atom::Compare(sum, _), _)) => &sum.parameters[..],
-                _ => &[],
-            };
-            let choices = terms.iter().map(|&(parameter, factor)| {
-                values(Slot::Parameter(parameter))
-                    .map(|value| value * i128::from(factor))
-                    .collect_vec()
-            });
-            let count = space.listed();
-            let mut bounds = [(); 2].map(|()| FixedBitSet::with_capacity(count));
-            bounds[MAYBE].insert_range(..);
-            for offset in choices
-                .multi_cartesian_product()
-                .map(|parts| parts.into_iter().sum::<i128>())
-                .unique()
-            {
-                let states = match (labels.entry((atom, offset)), space.net()) {
-                    (Entry::Occupied(known), _) => known.into_mut(),
-                    (Entry::Vacant(place), Some(explorer)) => {
-                        place.insert(explorer.label(&problem.net_atoms[atom].0, offset, limits)?)
-                    }
-                    (Entry::Vacant(place), None) => place.insert(space.label(atom)?),
-                };
-                bounds[SURELY].union_with(states);
-                bounds[MAYBE].intersect_with(states);
-            }
-            bounds[MAYBE].extend(
-                problem
-                    .kripke()
-                    .into_iter()
-                    .flat_map(|kripke| &kripke.labels[atom].undecided)
-                    .map(|&state| state as usize),
-            );
-            for &(slot, value) in settlements {
-                match slot {
-                    Slot::Label { label, state } if label == atom => bounds
-                        [if value == 1 { SURELY } else { MAYBE }]
-                    .set(state as usize, value == 1),
-                    _ => {}
+        let values = |wanted: Slot| {
+            settlements
+                .iter()
+                .filter(move |entry| entry.0 == wanted)
+                .map(|entry| i128::from(entry.1))
+        };
+        let terms = match problem.net_atoms.get(atom) {
+            Some((Atom::Compare(sum, _), _)) => &sum.parameters[..],
+            _ => &[],
+        };
+        let choices = terms.iter().map(|&(parameter, factor)| {
+            values(Slot::Parameter(parameter)).map(|value| value * i128::from(factor)).collect_vec()
+        });
+        let count = space.listed();
+        let mut bounds = [(); 2].map(|()| FixedBitSet::with_capacity(count));
+        bounds[MAYBE].insert_range(..);
+        for offset in
+            choices.multi_cartesian_product().map(|parts| parts.into_iter().sum::<i128>()).unique()
+        {
+            let states = match (labels.entry((atom, offset)), space.net()) {
+                (Entry::Occupied(known), _) => known.into_mut(),
+                (Entry::Vacant(place), Some(explorer)) => {
+                    place.insert(explorer.label(&problem.net_atoms[atom].0, offset, limits)?)
                 }
+                (Entry::Vacant(place), None) => place.insert(space.label(atom)?),
+            };
+            bounds[SURELY].union_with(states);
+            bounds[MAYBE].intersect_with(states);
+        }
+        bounds[MAYBE].extend(
+            problem
+                .kripke()
+                .into_iter()
+                .flat_map(|kripke| &kripke.labels[atom].undecided)
+                .map(|&state| state as usize),
+        );
+        for &(slot, value) in settlements {
+            match slot {
+                Slot::Label { label, state } if label == atom => {
+                    bounds[if value == 1 { SURELY } else { MAYBE }].set(state as usize, value == 1)
+                }
+                _ => {}
             }
-            Ok(bounds)
-        })
+        }
+        Ok(bounds)
     }
 
     /// Whether the formula is sure to have the value `wanted`.
@@ -147,17 +147,6 @@ impl<'a> Partial<'a> {
             false if self.is_forced(settlements, false)? => Truth::False,
             false => Truth::Unknown,
         })
-    }
-
-    /// After [`Truth::False`]: each node's states, and the initial states where the formula fails.
-    pub fn refutation(&mut self) -> Result<(Vec<FixedBitSet>, Vec<u32>), Stop> {
-        let labels = self.evaluation.labels(MAYBE, self.limits)?;
-        let failing = self
-            .initial
-            .difference(&labels[self.formula.root().index()])
-            .map(|state| state as u32)
-            .collect();
-        Ok((labels, failing))
     }
 
     /// Each node's states, where these settlements make the formula true.

@@ -11,37 +11,28 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::formula::{Positive, PositiveForm, Quantifier};
 use kripkit_model::graph::bit_set;
 
-/// Sets of a model's states.
-pub(crate) trait Sets {
-    type Set: Clone;
-    type Halt;
+use crate::problem::job::{Goal, Job};
+use crate::problem::reason::Reason;
+use crate::spaces::sets::Preimages;
 
-    fn everything(&mut self) -> Self::Set;
-    fn initial(&mut self) -> Self::Set;
-    fn and(&mut self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Halt>;
-    fn or(&mut self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Halt>;
-    fn without(&mut self, left: &Self::Set, right: &Self::Set) -> Result<Self::Set, Self::Halt>;
-    fn is_empty(&mut self, set: &Self::Set) -> Result<bool, Self::Halt>;
-    /// The states with a successor in the set.
-    fn before(&mut self, set: &Self::Set) -> Result<Self::Set, Self::Halt>;
-
-    fn is_within(&mut self, inner: &Self::Set, outer: &Self::Set) -> Result<bool, Self::Halt> {
-        let rest = self.without(inner, outer)?;
-        self.is_empty(&rest)
-    }
-
-    /// The states that start an infinite path, unless that takes more than so many rounds.
-    fn endless(&mut self, rounds: usize) -> Result<Option<Self::Set>, Self::Halt> {
-        let mut states = self.everything();
-        for _ in 0..=rounds {
-            let before = self.before(&states)?;
-            if self.is_within(&states, &before)? {
-                return Ok(Some(states));
+/// A job's formula in negation normal form, or why this method does not take it.
+pub(crate) fn form(job: &Job<'_>) -> Result<PositiveForm, Reason> {
+    let obstacle = match &job.goal {
+        Goal::Delay(..) => return Err(Reason::unsupported("COMPUTE needs the engine `bdd`")),
+        goal if let Some(feature) = goal.feature() => feature,
+        Goal::Formula(own) => match PositiveForm::of(&own.on_runs()) {
+            None => "the past",
+            Some(_) if job.problem.reads_steps(own.formula.atoms()) => {
+                "properties of inputs or `next`"
             }
-            states = self.and(&states, &before)?;
-        }
-        Ok(None)
-    }
+            Some(_) if !job.goal.is_invariant() && job.problem.fairness_counts() != [0, 0] => {
+                "fairness constraints"
+            }
+            Some(form) => return Ok(form),
+        },
+        _ => "undecided labels",
+    };
+    Err(Reason::Unsupported(format!("the refinement of bounds does not take {obstacle}")))
 }
 
 pub(crate) enum Answer<Set> {
@@ -53,8 +44,8 @@ pub(crate) enum Answer<Set> {
 const LOWER: usize = 0;
 const UPPER: usize = 1;
 
-pub(crate) struct Refinement<'a, S: Sets> {
-    sets: &'a mut S,
+pub(crate) struct Refinement<'a, S: Preimages> {
+    sets: &'a S,
     parts: &'a [Positive],
     /// The states that count. All bounds lie within it.
     universe: S::Set,
@@ -73,7 +64,7 @@ struct Blocks<Set> {
 }
 
 impl<Set> Blocks<Set> {
-    fn before(&self, quantifier: Quantifier, side: usize, goal: &FixedBitSet) -> FixedBitSet {
+    fn preimage(&self, quantifier: Quantifier, side: usize, goal: &FixedBitSet) -> FixedBitSet {
         let edges =
             if (quantifier == Quantifier::All) == (side == LOWER) { &self.may } else { &self.must };
         let leads = |&block: &usize| match quantifier {
@@ -91,14 +82,14 @@ impl<Set> Blocks<Set> {
             Positive::Constant(_) | Positive::Literal(..) => of(position).clone(),
             Positive::And(left, right) => of(left) & of(right),
             Positive::Or(left, right) => of(left) | of(right),
-            Positive::Next(quantifier, operand) => self.before(quantifier, side, of(operand)),
+            Positive::Next(quantifier, operand) => self.preimage(quantifier, side, of(operand)),
             Positive::Until(quantifier, waiting, goal)
             | Positive::WeakUntil(quantifier, waiting, goal) => {
                 let mut blocks =
                     known[usize::from(matches!(part, Positive::WeakUntil(..)))].clone();
                 loop {
                     let next = within_known(
-                        of(goal) | &(of(waiting) & &self.before(quantifier, side, &blocks)),
+                        of(goal) | &(of(waiting) & &self.preimage(quantifier, side, &blocks)),
                     );
                     if std::mem::replace(&mut blocks, next) == blocks {
                         break blocks;
@@ -109,14 +100,14 @@ impl<Set> Blocks<Set> {
     }
 }
 
-impl<'a, S: Sets> Refinement<'a, S> {
+impl<'a, S: Preimages> Refinement<'a, S> {
     /// `atom` gives the states where an atom holds.
     pub fn new(
-        sets: &'a mut S,
+        sets: &'a S,
         form: &'a PositiveForm,
         universe: S::Set,
-        mut atom: impl FnMut(&mut S, usize) -> Result<S::Set, S::Halt>,
-    ) -> Result<Self, S::Halt> {
+        atom: impl Fn(usize) -> Result<S::Set, S::Error>,
+    ) -> Result<Self, S::Error> {
         let (nothing, mut bounds) = (sets.without(&universe, &universe)?, Vec::new());
         for &part in &form.parts {
             let exact = match part {
@@ -124,7 +115,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
                     Some(if value { universe.clone() } else { nothing.clone() })
                 }
                 Positive::Literal(own, is_true) => {
-                    let states = atom(sets, own)?;
+                    let states = atom(own)?;
                     Some(if is_true {
                         sets.and(&universe, &states)?
                     } else {
@@ -142,7 +133,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
     }
 
     /// `None` if so many rounds do not settle it.
-    pub fn run(&mut self, rounds: usize) -> Result<Option<Answer<S::Set>>, S::Halt> {
+    pub fn run(&mut self, rounds: usize) -> Result<Option<Answer<S::Set>>, S::Error> {
         for phase in (0..rounds.saturating_mul(2))
             .map(|half| [Self::check_blocks, Self::take_step][half % 2])
         {
@@ -154,7 +145,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
         self.answer()
     }
 
-    fn answer(&mut self) -> Result<Option<Answer<S::Set>>, S::Halt> {
+    fn answer(&mut self) -> Result<Option<Answer<S::Set>>, S::Error> {
         let ([lower, upper], initial) = (&self.bounds[self.parts.len() - 1], self.sets.initial());
         let initial = self.sets.and(&initial, &self.universe)?;
         if self.sets.is_within(&initial, lower)? {
@@ -165,7 +156,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
     }
 
     /// Adds to a lower bound, or cuts an upper one. Says whether that changed it.
-    fn tighten(&mut self, position: usize, side: usize, states: &S::Set) -> Result<bool, S::Halt> {
+    fn tighten(&mut self, position: usize, side: usize, states: &S::Set) -> Result<bool, S::Error> {
         let known = &mut self.bounds[position][side];
         let is_new = !if side == LOWER {
             self.sets.is_within(states, known)
@@ -183,7 +174,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
     }
 
     /// Brings in what the operands' bounds say without a step.
-    fn close(&mut self, position: usize) -> Result<(), S::Halt> {
+    fn close(&mut self, position: usize) -> Result<(), S::Error> {
         if self.is_exact[position] {
             return Ok(());
         }
@@ -206,7 +197,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
         Ok(())
     }
 
-    fn blocks(&mut self) -> Result<Blocks<S::Set>, S::Halt> {
+    fn blocks(&mut self) -> Result<Blocks<S::Set>, S::Error> {
         // Each block, with whether it lies in each bound so far.
         let mut blocks = vec![(self.universe.clone(), Vec::new())];
         for bound in self.bounds.iter().flatten() {
@@ -233,7 +224,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
             .collect();
         let [mut may, mut must] = [(); 2].map(|()| vec![FixedBitSet::with_capacity(count); count]);
         for (target, (states, _)) in blocks.iter().enumerate() {
-            let before = self.sets.before(states)?;
+            let before = self.sets.preimage(states)?;
             for (source, (own, _)) in blocks.iter().enumerate() {
                 let leading = self.sets.and(own, &before)?;
                 may[source].set(target, !self.sets.is_empty(&leading)?);
@@ -243,7 +234,7 @@ impl<'a, S: Sets> Refinement<'a, S> {
         Ok(Blocks { states: blocks.into_iter().map(|block| block.0).collect(), may, must, bounds })
     }
 
-    fn check_blocks(&mut self) -> Result<(), S::Halt> {
+    fn check_blocks(&mut self) -> Result<(), S::Error> {
         let mut blocks = self.blocks()?;
         for (position, &part) in self.parts.iter().enumerate() {
             for side in [LOWER, UPPER] {
@@ -267,37 +258,37 @@ impl<'a, S: Sets> Refinement<'a, S> {
         Ok(())
     }
 
-    fn before(
+    fn preimage(
         &mut self,
         quantifier: Quantifier,
         position: usize,
         side: usize,
-    ) -> Result<S::Set, S::Halt> {
+    ) -> Result<S::Set, S::Error> {
         let goal = &self.bounds[position][side];
         if quantifier == Quantifier::Exists {
-            let before = self.sets.before(goal)?;
+            let before = self.sets.preimage(goal)?;
             return self.sets.and(&self.universe, &before);
         }
         let others = self.sets.without(&self.universe, goal)?;
-        let escaping = self.sets.before(&others)?;
+        let escaping = self.sets.preimage(&others)?;
         self.sets.without(&self.universe, &escaping)
     }
 
-    fn take_step(&mut self) -> Result<(), S::Halt> {
+    fn take_step(&mut self) -> Result<(), S::Error> {
         for (position, &part) in self.parts.iter().enumerate() {
             self.close(position)?;
             match part {
                 _ if self.is_exact[position] => continue,
                 Positive::Next(quantifier, operand) => {
                     for side in [LOWER, UPPER] {
-                        let states = self.before(quantifier, operand, side)?;
+                        let states = self.preimage(quantifier, operand, side)?;
                         self.tighten(position, side, &states)?;
                     }
                 }
                 Positive::Until(quantifier, waiting, goal)
                 | Positive::WeakUntil(quantifier, waiting, goal) => {
                     let [lower, upper] =
-                        [LOWER, UPPER].map(|side| self.before(quantifier, position, side));
+                        [LOWER, UPPER].map(|side| self.preimage(quantifier, position, side));
                     let found = [
                         self.sets.and(&self.bounds[waiting][LOWER], &lower?)?,
                         self.sets.or(&self.bounds[goal][UPPER], &upper?)?,

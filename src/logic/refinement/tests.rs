@@ -1,6 +1,6 @@
 use std::convert::Infallible;
 
-use kripkit_model::formula::{Formula, PositiveForm};
+use kripkit_model::formula::{Connective, Formula, PositiveForm};
 use kripkit_model::property::{PropertyText, named_formula};
 use kripkit_model::source::Source;
 use rand::rngs::StdRng;
@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
+use crate::spaces::sets::StateSets;
 
 /// Sets are masks. State 0 is initial.
 struct Graph(Vec<u32>);
@@ -43,39 +44,42 @@ impl Graph {
         sets
     }
 
-    fn refinement<'a>(
-        &'a mut self,
-        form: &'a PositiveForm,
-        atoms: [u32; 2],
-    ) -> Refinement<'a, Self> {
-        let all = self.everything();
-        Refinement::new(self, form, all, |_, atom| Ok(atoms[atom])).unwrap()
+    fn refinement<'a>(&'a self, form: &'a PositiveForm, atoms: [u32; 2]) -> Refinement<'a, Self> {
+        let all = self.constant(true);
+        Refinement::new(self, form, all, |atom| Ok(atoms[atom])).unwrap()
     }
 }
 
-impl Sets for Graph {
+impl StateSets for Graph {
     type Set = u32;
-    type Halt = Infallible;
+    type Error = Infallible;
 
-    fn everything(&mut self) -> u32 {
-        self.such_that(|_| true)
+    fn constant(&self, value: bool) -> u32 {
+        self.such_that(|_| value)
     }
-    fn initial(&mut self) -> u32 {
+    fn complement(&self, set: &u32) -> u32 {
+        self.constant(true) & !set
+    }
+    fn connected(
+        &self,
+        connective: Connective,
+        left: &u32,
+        right: &u32,
+    ) -> Result<u32, Infallible> {
+        let holds =
+            |state: &usize| connective.apply(left >> state & 1 == 1, right >> state & 1 == 1);
+        Ok((0..self.0.len()).filter(holds).map(|state| 1 << state).sum())
+    }
+}
+
+impl Preimages for Graph {
+    fn initial(&self) -> u32 {
         1
     }
-    fn and(&mut self, left: &u32, right: &u32) -> Result<u32, Infallible> {
-        Ok(left & right)
-    }
-    fn or(&mut self, left: &u32, right: &u32) -> Result<u32, Infallible> {
-        Ok(left | right)
-    }
-    fn without(&mut self, left: &u32, right: &u32) -> Result<u32, Infallible> {
-        Ok(left & !right)
-    }
-    fn is_empty(&mut self, set: &u32) -> Result<bool, Infallible> {
+    fn is_empty(&self, set: &u32) -> Result<bool, Infallible> {
         Ok(*set == 0)
     }
-    fn before(&mut self, set: &u32) -> Result<u32, Infallible> {
+    fn preimage(&self, set: &u32) -> Result<u32, Infallible> {
         Ok(self.such_that(|next| next & set != 0))
     }
 }
@@ -114,7 +118,7 @@ fn bounds_close_in_on_the_truth_from_both_sides() {
         let random = &mut StdRng::seed_from_u64(seed);
         let (count, form, atoms) =
             (random.random_range(1..8), form(&random_formula(random, 3)), random.random());
-        let mut graph = Graph(
+        let graph = Graph(
             (0..count)
                 .map(|_| 1 << random.random_range(0..count) | 1 << random.random_range(0..count))
                 .collect(),
@@ -140,7 +144,7 @@ fn bounds_close_in_on_the_truth_from_both_sides() {
 
 #[test]
 fn eventually_always_is_refuted_by_the_second_abstract_check() {
-    let (mut graph, form) = (Graph(vec![0b011, 0b100, 0b100]), form("AF AG a"));
+    let (graph, form) = (Graph(vec![0b011, 0b100, 0b100]), form("AF AG a"));
     let mut refinement = graph.refinement(&form, [0b101, 0]);
     let temporal = |refinement: &Refinement<'_, Graph>| {
         let parts = refinement.parts.iter().zip(&refinement.bounds);
@@ -159,7 +163,7 @@ fn eventually_always_is_refuted_by_the_second_abstract_check() {
 fn a_countdown_takes_a_round_for_each_step() {
     for steps in [5, 10] {
         let is_proved = |rounds| {
-            let mut graph = Graph((0..=steps).map(|state| 1 << steps.min(state + 1)).collect());
+            let graph = Graph((0..=steps).map(|state| 1 << steps.min(state + 1)).collect());
             matches!(
                 graph.refinement(&form("AF a"), [1 << steps, 0]).run(rounds),
                 Ok(Some(Answer::Holds))

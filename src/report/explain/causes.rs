@@ -9,9 +9,10 @@ use kripkit_model::value::Value;
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::Parts;
-use crate::evidence::{Truth, evaluate, evaluate_all};
+use crate::evidence::{evaluate, evaluate_all, semantics};
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
+use crate::problem::parts::Parts;
 use crate::problem::run::Run;
 use crate::report::trace::{Trace, WrittenValue};
 use crate::runtime::limits::Stop;
@@ -43,7 +44,7 @@ impl<'a> Valuation<'a> {
     pub fn of(problem: &'a Problem<'a>, parts: &'a Parts, run: &'a Run) -> Self {
         let (atoms, mut positions): (Vec<_>, _) = (parts.0.atoms().collect(), 0..);
         let (numbers, semantics): (Vec<usize>, _) =
-            (atoms.iter().map(|atom| atom.0).collect(), problem.semantics());
+            (atoms.iter().map(|atom| atom.0).collect(), semantics(&problem));
         let at = |step: usize| {
             let values = semantics.values(
                 &run.steps[step],

@@ -5,69 +5,24 @@ mod dead_end;
 mod relevance;
 mod tree;
 
-use kripkit_model::formula::{Formula, Node, NodeId};
-use kripkit_model::property::{Kind, Property};
-use kripkit_model::syntax::formula_text;
-use rustc_hash::{FxHashMap, FxHashSet};
+use kripkit_model::formula::Node;
+use rustc_hash::FxHashSet;
 
 pub(crate) use causes::{Cause, Valuation};
 pub(crate) use dead_end::describe_dead_end;
 pub(crate) use relevance::focus_on;
-pub(crate) use tree::{Evidence, Lift, Realiser};
+pub(crate) use tree::Evidence;
 
-use crate::evidence::Truth;
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
-use crate::report::trace::Trace;
+use crate::problem::parts::Parts;
+use crate::report::trace::{Timeline, Trace};
 use relevance::{fill_if_empty, relevant_variables};
 
 /// A page shows the truth of this many subformulas at most.
 const MOST_SUBFORMULAS: usize = 48;
 
-/// A property's formula down to its smallest conditions, each an atom with its text.
-pub(crate) struct Parts(pub Formula<(usize, String)>);
-
-/// A subformula's value at each step of a run.
-#[derive(Clone, Debug)]
-pub(crate) struct Timeline {
-    pub text: String,
-    /// How many operators stand above it.
-    pub depth: usize,
-    pub values: Vec<Truth>,
-}
-
 impl Parts {
-    pub fn of(problem: &Problem<'_>, property: &Property<usize>) -> Option<Self> {
-        let text = |atom: usize| match (problem.kripke(), problem.net_atoms.get(atom)) {
-            (Some(kripke), _) => kripkit_model::syntax::quote_if_needed(kripke.label_name(atom)),
-            (_, Some((_, text))) => text.clone(),
-            _ => format!("condition{atom}"),
-        };
-        let plain = || Some(property.formulas().next()?.map(|&atom| (atom, text(atom))));
-        property.parts.clone().or_else(plain).map(Self)
-    }
-
-    /// What a run has to satisfy. That is `G` of an invariant.
-    pub fn on_runs(self, kind: Kind) -> Self {
-        if kind == Kind::Invariant { Self(self.0.globally()) } else { self }
-    }
-
-    /// For each node of the formula that engines check, the same among the parts.
-    pub fn counterparts(&self, formula: &Formula<usize>) -> FxHashMap<NodeId, NodeId> {
-        let (mut nodes, mut pending) =
-            (FxHashMap::default(), vec![(formula.root(), self.0.root())]);
-        while let Some((own, part)) = pending.pop() {
-            if !nodes.contains_key(&own) && !matches!(formula[own], Node::Atom(_)) {
-                pending.extend(formula[own].operands().zip(self.0[part].operands()));
-            }
-            nodes.entry(own).or_insert(part);
-        }
-        nodes
-    }
-
-    pub fn text(&self, node: NodeId) -> String {
-        formula_text(&self.0.below(node), |atom| atom.1.clone())
-    }
-
     /// Gives a whole run the variables that matter, and if wanted the truth of the subformulas.
     pub fn focus(&self, problem: &Problem<'_>, trace: &mut Trace, with_timelines: bool) {
         self.focus_path(problem, trace);

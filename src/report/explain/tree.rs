@@ -4,16 +4,11 @@ use kripkit_model::formula::{Formula, NodeId, Quantifier};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::Parts;
-use crate::evidence::{self, replay};
-use crate::logic::ctl_trace::{Claim, MOST_SUCCESSORS, Place};
+use crate::evidence::outcome::Tree;
+use crate::logic::ctl_trace::{MOST_SUCCESSORS, Place};
 use crate::problem::Problem;
-use crate::problem::run::Run;
+use crate::problem::parts::Parts;
 use crate::report::trace::{State, Trace};
-use crate::runtime::limits::Stop;
-
-/// Makes a path of the states that an engine saw into a run of the whole model.
-pub(crate) type Lift<'a, S> = dyn Fn(&[S]) -> Result<Option<Run>, Stop> + 'a;
 
 /// That a subformula has a value in a state, and why.
 #[derive(Clone, Debug, Serialize)]
@@ -36,65 +31,36 @@ pub(crate) struct Evidence {
     pub is_cut: bool,
 }
 
-/// Turns an engine's states into runs of the model.
-pub(crate) struct Realiser<'a, State> {
-    problem: &'a Problem<'a>,
-    parts: &'a Parts,
-    /// For each node of the formula that the engine checked, the same among the parts.
-    nodes: FxHashMap<NodeId, NodeId>,
-    run: &'a Lift<'a, State>,
-}
-
-impl<'a, State: Clone> Realiser<'a, State> {
-    /// `run` gives the run along a path from an initial state.
-    pub fn new(
-        problem: &'a Problem<'a>,
-        formula: &Formula<usize>,
-        parts: &'a Parts,
-        run: &'a Lift<'a, State>,
+impl Evidence {
+    /// `formula` is the one that the engine checked, and `parts` the same as it was written.
+    pub fn of(
+        problem: &Problem<'_>,
+        (formula, parts): (&Formula<usize>, &Parts),
+        tree: &Tree,
     ) -> Self {
-        Self { problem, parts, nodes: parts.counterparts(formula), run }
+        Self::below(problem, (parts, &parts.counterparts(formula)), tree, None)
     }
 
-    /// `None` if one of its paths does not replay.
-    pub fn evidence(&self, claim: &Claim<State>) -> Result<Option<Evidence>, Stop> {
-        self.below(claim, None, &[])
-    }
-
-    /// `history` leads from an initial state to just before the claim's.
     fn below(
-        &self,
-        claim: &Claim<State>,
+        problem: &Problem<'_>,
+        (parts, nodes): (&Parts, &FxHashMap<NodeId, NodeId>),
+        tree: &Tree,
         place: Option<Place>,
-        history: &[State],
-    ) -> Result<Option<Evidence>, Stop> {
-        let (own, loop_start) =
-            claim.path.clone().unwrap_or_else(|| (vec![claim.state.clone()], None));
-        let states = [history, &own, loop_start.map_or(&[], |start| &own[start..=start])].concat();
-        let is_real =
-            |run: &Run| replay(&*self.problem.semantics(), run, evidence::Claim::Possible).is_ok();
-        let Some(whole) = (self.run)(&states)?.filter(is_real) else { return Ok(None) };
-        let steps = whole.steps[history.len()..][..own.len()].to_vec();
-        let mut trace = Trace::new(self.problem, Run { steps, loop_start, continuation: None });
-        self.parts.focus_path(self.problem, &mut trace);
+    ) -> Self {
+        let mut trace = Trace::new(problem, tree.path.to_run());
+        parts.focus_path(problem, &mut trace);
         // A path that goes nowhere is not worth a table.
-        let has_path = own.len() > 1 || loop_start.is_some();
-        let mut because = Vec::new();
-        for (place, reason) in &claim.because {
-            let place = if !has_path && *place == Place::Step(0) { Place::Here } else { *place };
-            let passed = match place {
-                Place::Here => 0,
-                Place::Step(step) => step,
-                Place::Successor => 1,
+        let has_path = trace.step_count() > 1 || trace.loop_start().is_some();
+        let mut because: Vec<Self> = Vec::new();
+        for own in &tree.because {
+            let place = if !has_path && own.place == Some(Place::Step(0)) {
+                Some(Place::Here)
+            } else {
+                own.place
             };
-            let Some(reason) =
-                self.below(reason, Some(place), &states[..history.len() + passed])?
-            else {
-                return Ok(None);
-            };
-            let is_like =
-                |other: &Evidence| other.state == reason.state && other.because.is_empty();
-            if place != Place::Successor
+            let reason = Self::below(problem, (parts, nodes), own, place);
+            let is_like = |other: &Self| other.state == reason.state && other.because.is_empty();
+            if place != Some(Place::Successor)
                 || !reason.because.is_empty()
                 || !because.iter().any(is_like)
             {
@@ -109,21 +75,19 @@ impl<'a, State: Clone> Realiser<'a, State> {
             Some(Place::Step(step)) => ("step", Some(step)),
             Some(Place::Successor) => ("successor", None),
         };
-        Ok(Some(Evidence {
-            formula: self.parts.text(self.nodes[&claim.node]),
-            holds: claim.holds,
+        Self {
+            formula: parts.text(nodes[&tree.node]),
+            holds: tree.holds,
             at,
             step,
             state: trace.relevant_state(0),
-            paths: claim.paths.map(|paths| if paths == Quantifier::All { "every" } else { "some" }),
+            paths: tree.paths.map(|paths| if paths == Quantifier::All { "every" } else { "some" }),
             path: has_path.then_some(trace),
             because,
-            is_cut: claim.is_cut || is_crowded,
-        }))
+            is_cut: tree.is_cut || is_crowded,
+        }
     }
-}
 
-impl Evidence {
     /// The paths of this claim and of those below it, from the top down.
     pub fn paths(&self) -> Vec<&Trace> {
         self.path.iter().chain(self.because.iter().flat_map(Evidence::paths)).collect()

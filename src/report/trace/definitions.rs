@@ -16,7 +16,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Column;
 use super::waveform::{CompactRun, Cursor};
-use crate::evidence::{Truth, evaluate};
+use crate::evidence::evaluate;
+use crate::logic::truth::Truth;
 use crate::problem::model::{Body, Model};
 
 /// Without `--show`, a table has at most this many DEFINEs.

@@ -18,20 +18,19 @@ use std::sync::Arc;
 use itertools::Itertools;
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::NO_TRANSITION;
-use kripkit_model::system::Role;
 use kripkit_model::value::Value;
 
 pub(crate) use cutoff::Cutoff;
 pub(crate) use definitions::Definitions;
 pub(crate) use json::{State, WrittenValue};
-pub(crate) use rows::{Selection, Show, excerpts, matches};
+pub(crate) use rows::{Selection, Show, excerpts};
 pub(crate) use stored::WrittenTrace;
 pub(crate) use vcd::write_vcd;
 
 use crate::evidence::KripkeSemantics;
+use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::problem::run::Run;
-use crate::report::explain::Timeline;
 use cutoff::Meter;
 use definitions::Evaluation;
 use waveform::{CompactRun, Waveform};
@@ -40,6 +39,15 @@ use waveform::{CompactRun, Waveform};
 struct Column {
     name: String,
     is_input: bool,
+}
+
+/// A subformula's value at each step of a run.
+#[derive(Clone, Debug)]
+pub(crate) struct Timeline {
+    pub text: String,
+    /// How many operators stand above it.
+    pub depth: usize,
+    pub values: Vec<Truth>,
 }
 
 type Note = (&'static str, Waveform<Value>);
@@ -191,19 +199,10 @@ impl Trace {
 }
 
 fn columns(problem: &Problem<'_>) -> Arc<[Column]> {
-    if problem.kripke().is_some() {
-        return Arc::new([Column { name: "state".to_owned(), is_input: false }]);
-    }
-    if let Some(net) = problem.net() {
-        let places = net.places.iter().map(|name| Column { name: name.clone(), is_input: false });
-        return places.chain([Column { name: "transition".to_owned(), is_input: true }]).collect();
-    }
-    let variables = problem.system().variables.iter();
-    variables
-        .map(|variable| Column {
-            name: variable.name.clone(),
-            is_input: variable.role == Role::Input,
-        })
+    problem
+        .columns()
+        .into_iter()
+        .map(|(name, is_input)| Column { name: name.to_owned(), is_input })
         .collect()
 }
 

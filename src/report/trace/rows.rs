@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use itertools::Itertools;
 use kripkit_model::value::Value;
-use wildmatch::WildMatch;
 
 use super::Trace;
 use super::waveform::Waveform;
+use crate::problem::observation::matches;
 
 /// What gets a row. Expressions that were asked for always do.
 #[derive(Clone, Debug, Default)]
@@ -20,11 +20,6 @@ pub(crate) enum Show {
     Variables,
     /// Variables with marks, and the variables and DEFINEs that match.
     Matching(Vec<String>),
-}
-
-/// Whether a name, or the instance or the array that it is part of, fits a pattern with `*` and `?`.
-pub(crate) fn matches(pattern: &str, name: &str) -> bool {
-    ["", ".*", "[*"].iter().any(|rest| WildMatch::new(&format!("{pattern}{rest}")).matches(name))
 }
 
 /// The positions of some columns and of some definitions, each in ascending order.

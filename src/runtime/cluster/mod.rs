@@ -11,7 +11,6 @@ use kripkit_model::source::Span;
 
 pub(crate) use team::{Post, Task, Team};
 
-use crate::problem::model::Model;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::read_text;
 use crate::runtime::limits::{Limits, Stop};
@@ -80,20 +79,16 @@ impl Cluster {
 }
 
 /// Does this process's share of some work, which is all of it without a cluster. All processes have
-/// to agree on the `question`. `work` has to fail if it leaves out a step that the others take.
+/// to agree on the model's digest and on the question. `work` has to fail if it leaves out a step that the others take.
 pub(crate) fn together<T>(
     cluster: Option<&Cluster>,
-    (model, question): (&Model, impl Hash),
+    (model, question): (u64, impl Hash),
     limits: &Limits,
     work: impl FnOnce(&Team) -> Result<T>,
 ) -> Result<T> {
     let Some(cluster) = cluster else { return work(&Team::alone(limits)) };
-    let subjects = [
-        digest(env!("CARGO_PKG_VERSION")),
-        digest(&cluster.addresses),
-        model.digest,
-        digest(question),
-    ];
+    let subjects =
+        [digest(env!("CARGO_PKG_VERSION")), digest(&cluster.addresses), model, digest(question)];
     let streams = connect::connect(cluster, subjects, limits)?;
     let team = Team::over(streams, cluster.process, limits).map_err(|error| {
         Error::usage(

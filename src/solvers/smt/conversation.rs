@@ -19,7 +19,12 @@ const LONGEST_REPLY: usize = 1 << 28;
 pub(super) struct Link {
     pub commands: Sender<String>,
     pub lines: Receiver<String>,
-    pub _solver: Box<dyn std::any::Any>,
+    pub solver: Box<dyn Running>,
+}
+
+pub(super) trait Running {
+    /// Stops the solver while its worker waits for a turn, or lets it go on, where that can be done.
+    fn suspend(&self, _is_waiting: bool) {}
 }
 
 /// After a [`Halt`] it is of no more use.
@@ -46,7 +51,7 @@ impl Conversation {
             (|| Halt::GaveUp("the SMT solver ended without an answer".to_owned()), String::new());
         self.link.commands.send(format!("{commands}\n(echo \"{END}\")\n")).map_err(|_| died())?;
         loop {
-            self.limits.check()?;
+            self.limits.check_suspending(|is_waiting| self.link.solver.suspend(is_waiting))?;
             match self.link.lines.recv_timeout(POLL) {
                 Ok(line) if line.trim().trim_matches('"') == END => return Ok(reply),
                 Ok(line) if line.starts_with("(error") || reply.len() > LONGEST_REPLY => {

@@ -54,6 +54,8 @@ impl Drop for Running {
     }
 }
 
+impl super::conversation::Running for Running {}
+
 pub(super) fn start() -> io::Result<Link> {
     let context = Context::new().ok_or(io::ErrorKind::OutOfMemory)?;
     let ((commands, to_evaluate), (replies, lines)) = (mpsc::channel::<String>(), mpsc::channel());
@@ -67,5 +69,5 @@ pub(super) fn start() -> io::Result<Link> {
             })
         },
     )?;
-    Ok(Link { commands, lines, _solver: Box::new(Running(context, thread)) })
+    Ok(Link { commands, lines, solver: Box::new(Running(context, thread)) })
 }

@@ -6,14 +6,22 @@ use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 
 use super::Link;
+use super::conversation::Running;
 use crate::runtime::limits::Limits;
 
-struct Running(Child);
+struct Process(Child);
 
-impl Drop for Running {
+impl Running for Process {
+    #[cfg(unix)]
+    fn suspend(&self, is_waiting: bool) {
+        signal_group(self.0.id(), if is_waiting { libc::SIGSTOP } else { libc::SIGCONT });
+    }
+}
+
+impl Drop for Process {
     fn drop(&mut self) {
         #[cfg(unix)]
-        end_group(self.0.id());
+        signal_group(self.0.id(), libc::SIGKILL);
         // It may have ended already.
         drop((self.0.kill(), self.0.wait()));
     }
@@ -25,7 +33,7 @@ pub(super) fn start(program: &Path, arguments: &[&str], limits: &Limits) -> io::
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     confine(&mut command, limits.memory());
-    let mut solver = Running(command.spawn()?);
+    let mut solver = Process(command.spawn()?);
     let (mut input, output) =
         solver.0.stdin.take().zip(solver.0.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
     let ((commands, to_write), (read, lines)) =
@@ -37,15 +45,15 @@ pub(super) fn start(program: &Path, arguments: &[&str], limits: &Limits) -> io::
     std::thread::Builder::new().spawn(move || {
         BufReader::new(output).lines().map_while(Result::ok).try_for_each(|line| read.send(line))
     })?;
-    Ok(Link { commands, lines, _solver: Box::new(solver) })
+    Ok(Link { commands, lines, solver: Box::new(solver) })
 }
 
 /// The program may be a script that has started the real solver.
 #[cfg(unix)]
 #[expect(unsafe_code, reason = "the standard library cannot signal a process group")]
-fn end_group(leader: u32) {
+fn signal_group(leader: u32, signal: libc::c_int) {
     // SAFETY: the call reads no memory. The leader has not been waited for, so the group is still ours.
-    unsafe { libc::killpg(leader as libc::pid_t, libc::SIGKILL) };
+    unsafe { libc::killpg(leader as libc::pid_t, signal) };
 }
 
 /// Gives the solver the limit on memory, and has it killed if this thread ends without a word.

@@ -175,7 +175,7 @@ impl<'a> SharedSpace<'a> {
     }
 
     /// The atom must not read inputs or the next state.
-    fn label(&self, atom: usize) -> Result<Sets, Stop> {
+    pub fn label(&self, atom: usize) -> Result<Sets, Stop> {
         match &self.moves {
             Moves::Circuit(moves) => self.with_signal(moves, self.problem.probe(atom).signal),
             Moves::Net(moves) => {

@@ -4,14 +4,13 @@
 use std::sync::OnceLock;
 
 use fixedbitset::FixedBitSet;
-use kripkit_model::formula::{Connective, Formula};
+use kripkit_model::formula::Connective;
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::{DeadEnds, Structure};
 
 use super::fair::{fair_lasso, fair_states};
-use crate::logic::ctl_trace::explaining_path;
 use crate::runtime::limits::Stop;
-use crate::spaces::sets::{Branching, Labelling, Path};
+use crate::spaces::sets::{FairCtl, Path, StateSets, Witnesses};
 
 pub(crate) struct CtlChecker {
     /// With loops at the dead ends, unless those are ignored.
@@ -78,29 +77,11 @@ impl CtlChecker {
     pub fn fair_initial(&self) -> FixedBitSet {
         &self.structure.initial & &self.fair
     }
-
-    /// A run that shows why a universal formula fails at one of the fair states `starts`.
-    pub fn refuting_path(
-        &self,
-        formula: &Formula<usize>,
-        labels: &[FixedBitSet],
-        starts: &[u32],
-    ) -> Result<Option<Path<u32>>, Stop> {
-        let Some(operand) = formula.always_node() else {
-            return explaining_path(self, (formula, labels), formula.root(), vec![starts[0]]);
-        };
-        Ok(self.path_out_of(starts, &labels[operand.index()]))
-    }
-
-    /// A shortest path from one of the `starts` to a state that is not among some.
-    pub fn path_out_of(&self, starts: &[u32], states: &FixedBitSet) -> Option<Path<u32>> {
-        let (graph, is_fair) = (&self.structure.successors, |state: usize| self.fair[state]);
-        graph.path(starts.iter().copied(), is_fair, |state| !states[state]).map(|path| (path, None))
-    }
 }
 
-impl Labelling for CtlChecker {
+impl StateSets for CtlChecker {
     type Set = FixedBitSet;
+    type Error = Stop;
 
     fn constant(&self, value: bool) -> FixedBitSet {
         if value {
@@ -122,7 +103,9 @@ impl Labelling for CtlChecker {
     ) -> Result<FixedBitSet, Stop> {
         Ok(connected(connective, left, right))
     }
+}
 
+impl FairCtl for CtlChecker {
     fn stops(&self) -> &FixedBitSet {
         &self.stops
     }
@@ -150,7 +133,7 @@ impl Labelling for CtlChecker {
     }
 }
 
-impl Branching for CtlChecker {
+impl Witnesses for CtlChecker {
     type State = u32;
 
     fn contains(&self, states: &FixedBitSet, &state: &u32) -> Result<bool, Stop> {

@@ -5,6 +5,7 @@ pub(crate) mod ctl;
 pub(crate) mod explore;
 pub(crate) mod fair;
 pub(crate) mod ltl;
+mod path_formulas;
 pub(crate) mod runs;
 
 use std::sync::{Arc, Mutex, PoisonError};
@@ -18,8 +19,8 @@ use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
 use crate::problem::Problem;
+use crate::problem::observation::{Observation, Views};
 use crate::problem::run::Run;
-use crate::report::trace::{State, Trace};
 use crate::runtime::error::{Error, Result as Outcome, Warning};
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
@@ -238,10 +239,19 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// Gives states in the model's own names and values.
-    pub fn describer(&self) -> impl Fn(u32) -> State + '_ {
-        let blank = Trace::new(self.problem, Run::default());
-        move |state| blank.state_of(&self.values(state))
+    /// The view of each state.
+    pub fn views(
+        &self,
+        observation: &Observation,
+        views: &mut Views,
+        limits: &Limits,
+    ) -> Result<Vec<u32>, Stop> {
+        let view = |state: u32| {
+            limits.check()?;
+            Ok(views.insert_full(observation.read(self.problem, &self.values(state), || state)).0
+                as u32)
+        };
+        (0..self.listed() as u32).map(view).collect()
     }
 
     /// The run along `path`. `after` is a state to which its last step has to lead.

@@ -6,6 +6,7 @@ mod store;
 pub(crate) use graph::{Graph, Keep};
 pub(crate) use store::Store;
 
+use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
 
 /// Why a search cannot go on as it is.
@@ -56,4 +57,10 @@ pub(crate) trait Generator: Sync {
 
     /// One for each thread.
     fn expander(&self, limits: &Limits) -> Expander<'_>;
+}
+
+impl From<Halt> for Reason {
+    fn from(halt: Halt) -> Self {
+        Reason::Limit(if let Halt::Limit(stop) = halt { stop } else { Stop::Memory })
+    }
 }

@@ -31,7 +31,7 @@ pub(crate) struct Encoding<'a> {
 }
 
 /// For each leaf that is the next value of a latch and is not one itself: that latch, and the sign.
-fn free_latches(
+pub(super) fn free_latches(
     gates: &Gates,
     latches: impl Iterator<Item = [Signal; 2]> + Clone,
 ) -> FxHashMap<Signal, (Signal, bool)> {
@@ -206,89 +206,13 @@ impl<'a> Encoding<'a> {
         Ok(machine)
     }
 
-    /// A machine together with a monitor, from the states `start`. The atoms must be in the cone.
-    pub fn product(
-        &self,
-        machine: &Machine,
-        start: &Bdd,
-        monitor: &Monitor,
-    ) -> Result<Machine, Stop> {
-        let (netlist, circuit, manager) = (&monitor.netlist, &self.model.circuit, &self.manager);
-        let (taps, signals): (Vec<Signal>, Vec<Signal>) =
-            monitor.taps.iter().map(|(&leaf, tap)| (leaf, tap.signal(circuit, |_| None))).unzip();
-        let mut given: FxHashMap<usize, Bdd> =
-            taps.iter().map(|tap| tap.node()).zip(self.functions(&signals)?).collect();
-        let free = free_latches(
-            &netlist.gates,
-            netlist.latches.iter().map(|latch| [latch.current, latch.next]),
-        );
-        let resets: FxHashMap<Signal, Option<bool>> =
-            netlist.latches.iter().map(|latch| (latch.current, latch.reset)).collect();
-        let (mut own, mut guesses) = (FxHashMap::<Signal, Variable>::default(), Vec::new());
-        for &leaf in netlist.gates.leaves().iter().filter(|leaf| !monitor.taps.contains_key(leaf)) {
-            let literal = match free.get(&leaf) {
-                Some((latch, is_inverted)) if let Some(state) = own.get(latch) => {
-                    (state + 1, *is_inverted)
-                }
-                _ => {
-                    let anchor =
-                        monitor.anchors.get(&leaf).map(|&anchor| last_leaf(&netlist.gates, anchor));
-                    let neighbour = anchor.and_then(|anchor| given.get(&anchor.node())?.top());
-                    let variable = manager
-                        .add_variable(neighbour.or(manager.top()), resets.contains_key(&leaf))?;
-                    if resets.contains_key(&leaf) {
-                        own.insert(leaf, variable);
-                    } else {
-                        guesses.push(variable)
-                    }
-                    (variable, false)
-                }
-            };
-            given.insert(leaf.node(), self.literal(literal)?);
-        }
-        let of = |signals: &[Signal]| {
-            functions((manager, &netlist.gates), signals, &given, |_| {
-                unreachable!("every leaf is given")
-            })
-        };
-        let conjuncts: Vec<Signal> = netlist
-            .constraints
+    /// The function of each leaf through which a monitor reads the model.
+    pub fn taps(&self, monitor: &Monitor) -> Result<Vec<(Signal, Bdd)>, Stop> {
+        let tapped = monitor
+            .taps
             .iter()
-            .flat_map(|&signal| netlist.gates.conjuncts(signal))
-            .collect();
-        let mut parts = of(&conjuncts)?;
-        let added: Vec<Variable> =
-            netlist.latches.iter().map(|latch| own[&latch.current]).collect();
-        for (state, next) in added.iter().zip(of(&netlist
-            .latches
-            .iter()
-            .map(|latch| latch.next)
-            .collect::<Vec<_>>())?)
-        {
-            parts.push(!&manager.variable(state + 1)?.xor(&next)?);
-        }
-        let first =
-            manager.cube(own.iter().map(|(latch, &state)| (state, resets[latch] == Some(true))))?;
-        let (states, everything) = (
-            [&machine.states[..], &added].concat(),
-            self.variables(1..manager.variable_count() as Variable),
-        );
-        let clusters = [machine.clusters.clone(), clustered(parts, &states, &everything)?].concat();
-        let mut product = Machine::new(
-            states,
-            [&machine.inputs[..], &guesses].concat(),
-            start.and(&first)?,
-            clusters,
-        )?;
-        product.justice = [of(&netlist.fairness)?, machine.justice.clone()].concat();
-        product.compassion = machine.compassion.clone();
-        Ok(product)
+            .map(|(&leaf, tap)| (leaf, tap.signal(&self.model.circuit, |_| None)));
+        let (leaves, signals): (Vec<Signal>, Vec<Signal>) = tapped.unzip();
+        Ok(leaves.into_iter().zip(self.functions(&signals)?).collect())
     }
-}
-
-fn last_leaf(gates: &Gates, mut signal: Signal) -> Signal {
-    while let Gate::And(_, right) = gates[signal] {
-        signal = right;
-    }
-    signal
 }

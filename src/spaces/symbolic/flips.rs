@@ -5,7 +5,7 @@ use kripkit_model::formula::Connective;
 
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::Bdd;
-use crate::spaces::sets::Labelling;
+use crate::spaces::sets::{FairCtl, StateSets};
 
 struct Flip {
     variable: Bdd,
@@ -44,8 +44,9 @@ impl Flips {
     }
 }
 
-impl Labelling for Flips {
+impl StateSets for Flips {
     type Set = Bdd;
+    type Error = Stop;
 
     fn constant(&self, value: bool) -> Bdd {
         self.nothing.negated_if(value)
@@ -58,7 +59,9 @@ impl Labelling for Flips {
     fn connected(&self, connective: Connective, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
         left.connected(connective, right)
     }
+}
 
+impl FairCtl for Flips {
     fn stops(&self) -> &Bdd {
         &self.nothing
     }

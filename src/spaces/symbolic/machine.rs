@@ -1,11 +1,12 @@
 //! A transition relation, and one step forwards or backwards.
 
+use kripkit_model::formula::Connective;
 use kripkit_model::graph::bit_set;
 
 use super::clusters::Schedule;
-use crate::logic::refinement::Sets;
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::{Bdd, Manager, Variable};
+use crate::spaces::sets::{Preimages, StateSets};
 
 /// A *condition on steps* reads the state, the `inputs` and the next state.
 pub(crate) struct Machine {
@@ -73,36 +74,34 @@ impl Machine {
     }
 }
 
-impl Sets for &Machine {
+impl StateSets for Machine {
     type Set = Bdd;
-    type Halt = Stop;
+    type Error = Stop;
 
-    fn everything(&mut self) -> Bdd {
-        self.manager().constant(true)
+    fn constant(&self, value: bool) -> Bdd {
+        self.manager().constant(value)
     }
 
-    fn initial(&mut self) -> Bdd {
+    fn complement(&self, states: &Bdd) -> Bdd {
+        !states
+    }
+
+    fn connected(&self, connective: Connective, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
+        left.connected(connective, right)
+    }
+}
+
+impl Preimages for Machine {
+    fn initial(&self) -> Bdd {
         self.initial.clone()
     }
 
-    fn and(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
-        left.and(right)
+    fn is_empty(&self, states: &Bdd) -> Result<bool, Stop> {
+        Ok(states.is_false())
     }
 
-    fn or(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
-        left.or(right)
-    }
-
-    fn without(&mut self, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
-        left.without(right)
-    }
-
-    fn is_empty(&mut self, set: &Bdd) -> Result<bool, Stop> {
-        Ok(set.is_false())
-    }
-
-    fn before(&mut self, set: &Bdd) -> Result<Bdd, Stop> {
+    fn preimage(&self, states: &Bdd) -> Result<Bdd, Stop> {
         self.manager().limits().check()?;
-        Machine::sources(self, &set.exchanged()?)
+        self.sources(&states.exchanged()?)
     }
 }

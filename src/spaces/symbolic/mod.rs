@@ -7,7 +7,9 @@ mod flips;
 mod functions;
 mod machine;
 mod order;
+mod path_formulas;
 mod paths;
+mod product;
 mod reachable;
 mod runs;
 
@@ -95,6 +97,7 @@ pub(crate) fn with_repeats(
 ) -> Result<Circuit, Stop> {
     let constraints = Circuit {
         observed: Default::default(),
+        codes: Default::default(),
         justice: vec![],
         compassion: vec![],
         ..circuit.clone()

@@ -7,16 +7,17 @@ use super::paths::Position;
 use super::reachable::Reachable;
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::Bdd;
-use crate::spaces::sets::{Branching, Labelling, Path};
+use crate::spaces::sets::{FairCtl, Path, StateSets, Witnesses};
 
 /// Its sets say nothing about states that cannot be reached.
 #[derive(Clone)]
 pub(crate) struct Runs<'a> {
-    pub(super) states: &'a Reachable,
+    pub states: &'a Reachable,
     pub all: Bdd,
     pub justice: &'a [Bdd],
     pub compassion: &'a [[Bdd; 2]],
     stops: Bdd,
+    is_all_fair: bool,
     pub(super) anyhow: Bdd,
 }
 
@@ -37,8 +38,14 @@ impl<'a> Runs<'a> {
             justice,
             compassion,
             stops: stops.unwrap_or_else(|| !&anyhow),
+            is_all_fair: false,
             anyhow,
         })
+    }
+
+    /// The runs of a total machine, whatever its fairness constraints.
+    pub fn without_fairness(states: &'a Reachable) -> Result<Self, Stop> {
+        Ok(Self { is_all_fair: true, ..Self::new(states, None)?.with_fairness(&[], &[]) })
     }
 
     /// The same under other fairness. Only `exists_globally` may be asked of it.
@@ -48,7 +55,8 @@ impl<'a> Runs<'a> {
 
     /// The states that start a fair run.
     pub fn fair(&self) -> Result<Bdd, Stop> {
-        if let Some(fair) = self.states.fair.get() {
+        if let Some(fair) = if self.is_all_fair { Some(&self.all) } else { self.states.fair.get() }
+        {
             return Ok(fair.clone());
         }
         let fair = self.exists_globally(&self.all)?;
@@ -109,8 +117,9 @@ impl<'a> Runs<'a> {
     }
 }
 
-impl Labelling for Runs<'_> {
+impl StateSets for Runs<'_> {
     type Set = Bdd;
+    type Error = Stop;
 
     fn constant(&self, value: bool) -> Bdd {
         self.anyhow.negated_if(!value)
@@ -123,7 +132,9 @@ impl Labelling for Runs<'_> {
     fn connected(&self, connective: Connective, left: &Bdd, right: &Bdd) -> Result<Bdd, Stop> {
         left.connected(connective, right)
     }
+}
 
+impl FairCtl for Runs<'_> {
     fn stops(&self) -> &Bdd {
         &self.stops
     }
@@ -148,7 +159,7 @@ impl Labelling for Runs<'_> {
     }
 }
 
-impl Branching for Runs<'_> {
+impl Witnesses for Runs<'_> {
     type State = Position;
 
     fn detached(&self, position: Position) -> Position {

@@ -7,7 +7,7 @@ use super::explore::{ADDRESS_BITS, Fragment, address};
 use super::sets::{Counts, Sets};
 use crate::runtime::cluster::{Post, Task};
 use crate::runtime::limits::Stop;
-use crate::spaces::sets::Labelling;
+use crate::spaces::sets::{FairCtl, StateSets};
 use crate::spaces::states::Generator;
 
 pub(crate) struct Checker<'a> {
@@ -107,8 +107,9 @@ impl<'a> Checker<'a> {
     }
 }
 
-impl Labelling for Checker<'_> {
+impl StateSets for Checker<'_> {
     type Set = Sets;
+    type Error = Stop;
 
     fn constant(&self, value: bool) -> Sets {
         self.stops.merged(&self.stops, |_, _| if value { u64::MAX } else { 0 })
@@ -121,7 +122,9 @@ impl Labelling for Checker<'_> {
     fn connected(&self, connective: Connective, left: &Sets, right: &Sets) -> Result<Sets, Stop> {
         Ok(left.connected(connective, right))
     }
+}
 
+impl FairCtl for Checker<'_> {
     fn stops(&self) -> &Sets {
         &self.stops
     }

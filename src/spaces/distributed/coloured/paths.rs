@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::ctl::Checker;
 use super::sets::Sets;
 use crate::runtime::limits::Stop;
-use crate::spaces::sets::{Branching, Labelling, Path};
+use crate::spaces::sets::{FairCtl, Path, StateSets, Witnesses};
 use crate::spaces::states::{Halt, Rows};
 
 type Packed = Vec<u64>;
@@ -59,7 +59,7 @@ impl Checker<'_> {
     }
 }
 
-impl Branching for Checker<'_> {
+impl Witnesses for Checker<'_> {
     type State = Packed;
 
     fn contains(&self, states: &Sets, state: &Packed) -> Result<bool, Stop> {

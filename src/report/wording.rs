@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::environment::Environment;
-use super::robust::Robustness;
-use super::{CheckReport, PropertyResult, Vacuity, Verdict};
+use super::result::{PropertyResult, Verdict};
+use super::robustness::Robustness;
+use super::vacuity::Vacuity;
 use crate::report::trace::WrittenValue;
 
 /// A sentence names this many atoms at most.
@@ -21,27 +22,6 @@ impl Verdict {
             Verdict::Unknown => "unknown",
             Verdict::Value => "value",
         }
-    }
-}
-
-impl CheckReport {
-    pub(crate) fn summary(&self) -> String {
-        let counts = self.properties.iter().counts_by(|result| result.verdict.word());
-        let words = [
-            ("holds", "holding"),
-            ("fails", "failing"),
-            ("value", "computed"),
-            ("unknown", "unknown"),
-        ];
-        let parts = words
-            .into_iter()
-            .filter_map(|(verdict, word)| Some(format!("{} {word}", counts.get(verdict)?)))
-            .join(", ");
-        format!(
-            "{} propert{}: {parts}",
-            self.properties.len(),
-            if self.properties.len() == 1 { "y" } else { "ies" }
-        )
     }
 }
 

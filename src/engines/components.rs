@@ -6,48 +6,49 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use itertools::Itertools;
-use kripkit_model::formula::{Formula, Node, Quantifier, Unary, Window};
+use kripkit_model::formula::{Formula, Node, NodeId, Quantifier, Unary, Window};
 use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::Structure;
-use kripkit_model::property::{Goal, Kind, Property};
+use kripkit_model::property::{self, Kind, Property};
 use kripkit_model::system::{Component, Composition, Product};
 use kripkit_model::term::{Import, Operation, Term, TermId, Terms};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashSet;
 
-use super::case::Case;
-use super::{Engine, PropertyResult, Verdict};
+use super::{Engine, Queue};
+use crate::evidence::outcome::{Counterexample, Outcome, Proof};
+use crate::evidence::{Claim, refuting, replay, semantics};
 use crate::problem::Problem;
+use crate::problem::job::{Goal, Job, Specification};
 use crate::problem::model::Model;
+use crate::problem::reason::Reason;
 use crate::problem::run::Run;
-use crate::solvers::Resources;
+use crate::runtime::error::Result;
+use crate::runtime::limits::Limits;
 use crate::spaces::explicit::Space;
 
-/// A component that takes more effort than this to list is left to the other engines.
+/// A component that takes more effort than this to explore is left to the other engines.
 const EFFORT: usize = 1 << 28;
 /// Likewise for components in lock-step whose sets of states, this large in all, have not yet repeated.
 const MOST_LAYERED: usize = 1 << 28;
 
-/// A listed component, and the states that the tuple allows.
+/// A component's states, and those that the tuple allows.
 struct Target {
     structure: Structure,
     goal: FixedBitSet,
 }
 
 /// Answers `EF t`, `AG !t`, `G !t` and the invariant `!t`, where each conjunct of `t` is about one
-/// component. All else is left as it is.
-pub(super) fn decide(
-    case: Case<'_>,
-    product: &Product,
-    property: &Property<usize>,
-    result: &mut PropertyResult,
-) -> Option<()> {
-    let (Case { problem, options }, formula) = (case, property.formulas().next()?);
-    let is_wanted = [Engine::Auto, Engine::Explicit].contains(&options.engine) && !options.certify;
-    (is_wanted && !problem.system().has_fairness() && case.listed_feature(property).is_none())
-        .then_some(())?;
+/// component.
+pub(crate) struct Components<'a>(pub &'a Product);
+
+/// The specification, its node for `t` or `!t`, and whether `t` is to be reached.
+fn tuple<'a>(job: &'a Job<'_>) -> Option<(&'a Specification, NodeId, bool)> {
+    let Goal::Formula(specification @ Specification { kind, formula }) = &job.goal else {
+        return None;
+    };
     let (body, is_sought) = match formula[formula.root()] {
-        _ if property.kind == Kind::Invariant => (formula.root(), false),
+        _ if *kind == Kind::Invariant => (formula.root(), false),
         Node::Path(Quantifier::Exists, path)
             if let Node::Unary(Unary::Finally, Window::UNBOUNDED, body) = formula[path] =>
         {
@@ -55,13 +56,34 @@ pub(super) fn decide(
         }
         _ => (formula.always_node()?, false),
     };
-    let Node::Atom(atom) = formula[body] else { return None };
+    (!job.problem.system().has_fairness() && !job.problem.is_infinite()).then_some((
+        specification,
+        body,
+        is_sought,
+    ))
+}
+
+impl Engine for Components<'_> {
+    fn name(&self) -> &'static str {
+        "components"
+    }
+
+    fn accepts(&self, job: &Job<'_>) -> std::result::Result<(), Reason> {
+        tuple(job).map(drop).ok_or(Reason::Deferred)
+    }
+
+    fn start(&self, queue: &mut dyn Queue, _: &Limits) -> Result<()> {
+        queue.serve(&mut |job, limits| decide(job, self.0, limits).ok_or(Reason::Deferred.into()));
+        Ok(())
+    }
+}
+
+fn decide(job: &Job<'_>, product: &Product, limits: &Limits) -> Option<Outcome> {
+    let (problem, (specification, body, is_sought)) = (job.problem, tuple(job)?);
+    let Node::Atom(atom) = specification.formula[body] else { return None };
     let models = components(problem, product, (problem.symbolic().atoms[atom], is_sought))?;
-    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let problems: Vec<_> = models
-        .iter()
-        .map(|model| Problem::new(model, &[], None, &resources.limits).ok())
-        .collect::<Option<_>>()?;
+    let (resources, problems) =
+        (job.resources(limits), models.iter().map(Problem::of_model).collect_vec());
     let mut spaces = problems.iter().map(|own| Space::new(own, true, &resources)).collect_vec();
     let listed = |space: &mut Space<'_>| {
         (space.explore(EFFORT, &resources.limits).ok()? && space.dead_end().is_none())
@@ -69,26 +91,40 @@ pub(super) fn decide(
         Some(Target { structure: space.structure().ok()?, goal: space.label(0).ok()? })
     };
     let targets: Vec<Target> = spaces.iter_mut().map(listed).collect::<Option<_>>()?;
-    let paths = paths(product.mode, &targets, is_sought)?;
-    let is_reached = paths.is_some();
-    if let Some(paths) = paths {
-        let runs: Vec<Run> = spaces
-            .iter()
-            .zip(paths)
-            .map(|(space, path)| space.run(&path, None, None).ok())
-            .collect::<Option<_>>()?;
-        let run = Run { steps: joined(product, &runs), ..Run::default() };
-        if is_sought {
-            let trace =
-                case.confirmed(Kind::Invariant, &formula.below(body).negated(), run).ok()?;
-            result.witness = options.explain.then_some(trace);
-        } else {
-            case.attach(property.kind, case.confirmed(property.kind, formula, run).ok()?, result);
-        }
-    }
-    result.engine = Some("components");
-    result.settle(if is_reached == is_sought { Verdict::Holds } else { Verdict::Fails });
-    Some(())
+    let Some(paths) = paths(product.mode, &targets, is_sought)? else {
+        let starts = targets.iter().map(|target| Some(vec![stranded_start(target)? as u32]));
+        return Some(match is_sought {
+            true => Counterexample::InitialState(joined_run(
+                product,
+                &spaces,
+                starts.collect::<Option<_>>()?,
+            )?)
+            .into(),
+            false => Proof::Exhaustive.into(),
+        });
+    };
+    let (run, denied) =
+        (joined_run(product, &spaces, paths)?, specification.formula.below(body).negated());
+    // A product that the components alone do not describe is left to the other engines.
+    let claim = if is_sought { Claim::BreaksInvariant(&denied) } else { refuting(specification) };
+    replay(&*semantics(problem), &run, claim).ok()?;
+    Some(if is_sought {
+        Proof::Witness(run, denied).into()
+    } else {
+        Counterexample::Run(run, None).into()
+    })
+}
+
+/// An initial state of a component, and one that cannot reach its goal if there is any.
+fn stranded_start(Target { structure, goal }: &Target) -> Option<usize> {
+    let graph = &structure.successors;
+    let reaching = graph.reversed().closure(goal, &graph.everything());
+    structure.initial.difference(&reaching).next().or(structure.initial.minimum())
+}
+
+fn joined_run(product: &Product, spaces: &[Space<'_>], paths: Vec<Vec<u32>>) -> Option<Run> {
+    let runs = spaces.iter().zip(paths).map(|(space, path)| space.run(&path, None, None).ok());
+    Some(Run { steps: joined(product, &runs.collect::<Option<Vec<_>>>()?), ..Run::default() })
 }
 
 /// The conjuncts of a term or of its negation, each with whether it is to hold.
@@ -136,8 +172,11 @@ fn components(
             let own = if holds { own } else { system.terms.not(own) };
             goal = system.terms.and(goal, own);
         }
-        system.properties =
-            vec![Property::new(Kind::Invariant, String::new(), Goal::Formula(Formula::atom(goal)))];
+        system.properties = vec![Property::new(
+            Kind::Invariant,
+            String::new(),
+            property::Goal::Formula(Formula::atom(goal)),
+        )];
         Model::of_system(&component.name, system)
     };
     Some(product.components.iter().zip(&ranges).zip(shares).map(model).collect())
