@@ -30,9 +30,9 @@ pub use commands::export::{
     export_sample, export_suite,
 };
 pub use commands::generate::{Family, GenerateOptions, generate};
-pub use commands::infer::{InferOptions, InferReport, InferenceStep, Selection, infer};
+pub use commands::infer::{InferOptions, InferReport, Selection, infer};
 pub use commands::info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
-pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Learner, Sample, learn};
+pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Sample, learn};
 pub use commands::refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use commands::replay::{ReplayOptions, ReplayReport, Replayed, replay};
 pub use commands::satisfy::{
@@ -40,6 +40,8 @@ pub use commands::satisfy::{
 };
 pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
 pub use commands::synth::{Condition, SynthOptions, SynthReport, synth};
+pub use learning::implication::InferenceStep;
+pub use learning::smallest::Learner;
 pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use problem::formula::Formula;
 pub use problem::model::Model;

@@ -1,9 +1,10 @@
 //! The results of `learn`, `infer`, `sat` and `compare` as text.
 
 use super::text::{counted, indented};
-use crate::commands::infer::{InferReport, InferenceStep};
+use crate::commands::infer::InferReport;
 use crate::commands::learn::{LearnReport, LearnedFormula};
 use crate::commands::satisfy::{CompareReport, Relation, SatReport};
+use crate::learning::implication::InferenceStep;
 use crate::report::status::Status;
 
 fn one_per_line(formulas: &[LearnedFormula]) -> String {

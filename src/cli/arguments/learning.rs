@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::SolverChoice;
 use crate::cli::values::one_of;
-use crate::commands::learn::Learner;
+use crate::learning::smallest::Learner;
 
 #[derive(Args)]
 pub(in crate::cli) struct Vocabulary {

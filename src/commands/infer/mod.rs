@@ -1,24 +1,22 @@
 //! `infer`: the strongest CTL formulas of a given size that hold in a model, after Roy and
 //! Neider's "Inferring Properties in Computation Tree Logic".
 
-mod oracle;
-mod reading;
 mod report;
-mod search;
 
 use std::cmp::Reverse;
 
 use kripkit_model::formula::{Line, program_formula};
 
-use crate::learning::block::Block;
-use oracle::{Judged, Oracle};
-pub use report::{InferOptions, InferReport, InferenceStep, Selection};
-use search::Search;
+use crate::learning::implication::Oracle;
+use crate::learning::reading::reading;
+use crate::learning::strongest::{Search, cover_by_enumeration, greedy_cover};
+pub use report::{InferOptions, InferReport, Selection};
 
 use crate::commands::learn::observe::Observations;
-use crate::commands::learn::{Illustration, LearnedFormula, Learner, checked_size, grammar};
+use crate::commands::learn::{Illustration, LearnedFormula, checked_size, grammar};
 use crate::evidence::satisfies;
 use crate::learning::mutants;
+use crate::learning::smallest::Learner;
 use crate::logic::lanes::Lanes;
 use crate::problem::model::Model;
 use crate::report::status::Status;
@@ -44,8 +42,12 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
     let observations = Observations::of(&[model], &options.atoms, &resources)?;
     let reduced = observations.structures[0].quotient().0;
     let (block, by_sat) = (mutants::with_mutants(&reduced), options.engine == Learner::Sat);
-    let oracle =
-        Oracle::new((!by_sat).then(|| block.clone()), &observations, &resources, options.verbose);
+    let oracle = Oracle::new(
+        (!by_sat).then(|| block.clone()),
+        &observations.atoms,
+        &resources,
+        options.verbose,
+    );
     let mut search = Search {
         oracle,
         grammar: &grammar,
@@ -75,7 +77,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         if !satisfies(&observations.structures[0], &formula) {
             return Err(Error::fault(&format!("`{text}` does not hold in the model")));
         }
-        let reading = Some(reading::reading(program, &observations.atoms));
+        let reading = Some(reading(program, &observations.atoms));
         Ok(LearnedFormula {
             formula: text,
             size: formula.ctl_size(),
@@ -103,35 +105,4 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         steps: search.oracle.steps,
         illustration: Illustration { observations, positives: None }.into(),
     })
-}
-
-/// Takes the best formula for the mutants that are left, until none rejects any of them.
-fn cover_by_enumeration(search: &mut Search<'_>, block: &Block) -> Result<()> {
-    loop {
-        let (left, before) = (
-            search
-                .found
-                .iter()
-                .fold(Lanes::ALL, |left, Judged { program, .. }| left & block.models_of(program)),
-            search.found.len(),
-        );
-        search.by_enumeration(block, left, before.min(1), 1)?;
-        if search.found.len() == before {
-            return Ok(());
-        }
-    }
-}
-
-/// Few of the formulas that together reject what all of them do; at least one, if there is one.
-fn greedy_cover(mut scored: Vec<(Vec<Line>, Lanes)>) -> Vec<(Vec<Line>, Lanes)> {
-    let together = |entries: &[(Vec<Line>, Lanes)]| {
-        entries.iter().fold(Lanes::NONE, |all, entry| all | entry.1)
-    };
-    let (goal, mut chosen) = (together(&scored).count(), Vec::new());
-    while !scored.is_empty() && (chosen.is_empty() || together(&chosen).count() < goal) {
-        let best = (0..scored.len())
-            .min_by_key(|&position| Reverse((scored[position].1 & !together(&chosen)).count()));
-        chosen.push(scored.remove(best.unwrap_or(0)));
-    }
-    chosen
 }

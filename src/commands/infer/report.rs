@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::commands::learn::{Illustration, LearnedFormula, Learner};
+use crate::commands::learn::{Illustration, LearnedFormula};
+use crate::learning::implication::InferenceStep;
+use crate::learning::smallest::Learner;
 use crate::report::status::Status;
-use crate::report::structure::Structure;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::Solver;
@@ -42,21 +43,6 @@ pub struct InferOptions {
     pub solver: Solver,
     /// When to give up.
     pub limits: Limits,
-}
-
-/// One round of the loop, in which a candidate is set against the hypothesis.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct InferenceStep {
-    /// `None` at the start of the search for a formula.
-    pub hypothesis: Option<String>,
-    /// It holds in the model.
-    pub candidate: String,
-    /// `first` or `stronger`, which make it the hypothesis; or `equivalent`, or `not-stronger`.
-    pub outcome: &'static str,
-    /// Where only the hypothesis holds, if the candidate is stronger; otherwise where only the
-    /// candidate does. `None` if a mutant or an earlier structure was enough.
-    pub structure: Option<Structure>,
 }
 
 /// What [`infer`](super::infer) found.

@@ -4,7 +4,6 @@
 pub(crate) mod observe;
 mod report;
 mod sample;
-mod search;
 
 use std::sync::Arc;
 
@@ -12,13 +11,13 @@ use itertools::Itertools;
 use kripkit_model::formula::{Grammar, Line, program_formula};
 
 use crate::learning::reduced::ReducedSample;
+use crate::learning::smallest::Search;
 use observe::Observations;
 use report::DEFAULT_MAX_SIZE;
 pub(crate) use report::Illustration;
-pub use report::{LearnOptions, LearnReport, LearnedFormula, Learner};
+pub use report::{LearnOptions, LearnReport, LearnedFormula};
 pub use sample::Sample;
 pub(crate) use sample::load_models;
-use search::Search;
 
 use crate::evidence::satisfies;
 use crate::learning::enumerate;
@@ -66,7 +65,7 @@ pub(crate) fn learn_observed(
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let (observations, reduced) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
-    let mut search = Search::new(&reduced, options);
+    let mut search = Search::new(&reduced, options.engine, options.all, &resources);
     let positives = sample.positives.len();
     let illustration = &Arc::new(Illustration { observations, positives: Some(positives) });
     let observations = &illustration.observations;
@@ -203,7 +202,8 @@ mod tests {
         let options = LearnOptions::default();
         let resources = Resources { solver: options.solver, limits: options.limits.clone() };
         let reduced = sample.observe(None, &[], &resources).unwrap().1;
-        let (mut search, mut told) = (Search::new(&reduced, &options), Vec::new());
+        let (mut search, mut told) =
+            (Search::new(&reduced, options.engine, false, &resources), Vec::new());
         assert_eq!(search.run(0, &mut |_| {}), Ok(Status::None));
         let status =
             search.run(5, &mut |search| told.push((search.lower_bound, search.reserve.is_some())));

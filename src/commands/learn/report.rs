@@ -6,6 +6,7 @@ use kripkit_model::formula::Formula;
 use serde::Serialize;
 
 use super::observe::Observations;
+use crate::learning::smallest::Learner;
 use crate::report::status::Status;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Limits;
@@ -13,19 +14,6 @@ use crate::solvers::sat::Solver;
 
 /// The largest size that a search tries when it is given none.
 pub(super) const DEFAULT_MAX_SIZE: usize = 20;
-
-/// How formulas are searched for.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Learner {
-    /// Whichever is quicker.
-    #[default]
-    Auto,
-    /// Bit-parallel enumeration.
-    Enumerate,
-    /// The SAT encoding of a syntax DAG.
-    Sat,
-}
 
 /// How to run [`learn`](super::learn).
 #[derive(Clone, Debug, Default)]

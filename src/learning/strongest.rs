@@ -3,11 +3,13 @@
 //! A stronger formula rejects every mutant that a weaker one does. So among the formulas with the
 //! best score, a strongest one is strongest of all, and enumeration can leave out the rest.
 
+use std::cmp::Reverse;
+
 use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{CtlOperator, Grammar, Line};
 use kripkit_model::kripke::Labelled;
 
-use super::oracle::{Judged, Oracle};
+use super::implication::{Judged, Oracle};
 use crate::learning::block::Block;
 use crate::learning::by_sat::Proposer;
 use crate::learning::candidates::Candidates;
@@ -18,7 +20,7 @@ use crate::solvers::Resources;
 /// How many candidates are kept when only the best few formulas are wanted.
 const SHORTLIST: usize = 30_000;
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     pub oracle: Oracle<'a>,
     pub grammar: &'a Grammar,
     pub size: usize,
@@ -134,4 +136,35 @@ impl Search<'_> {
         }
         Ok(())
     }
+}
+
+/// Takes the best formula for the mutants that are left, until none rejects any of them.
+pub(crate) fn cover_by_enumeration(search: &mut Search<'_>, block: &Block) -> Result<()> {
+    loop {
+        let (left, before) = (
+            search
+                .found
+                .iter()
+                .fold(Lanes::ALL, |left, Judged { program, .. }| left & block.models_of(program)),
+            search.found.len(),
+        );
+        search.by_enumeration(block, left, before.min(1), 1)?;
+        if search.found.len() == before {
+            return Ok(());
+        }
+    }
+}
+
+/// Few of the formulas that together reject what all of them do; at least one, if there is one.
+pub(crate) fn greedy_cover(mut scored: Vec<(Vec<Line>, Lanes)>) -> Vec<(Vec<Line>, Lanes)> {
+    let together = |entries: &[(Vec<Line>, Lanes)]| {
+        entries.iter().fold(Lanes::NONE, |all, entry| all | entry.1)
+    };
+    let (goal, mut chosen) = (together(&scored).count(), Vec::new());
+    while !scored.is_empty() && (chosen.is_empty() || together(&chosen).count() < goal) {
+        let best = (0..scored.len())
+            .min_by_key(|&position| Reverse((scored[position].1 & !together(&chosen)).count()));
+        chosen.push(scored.remove(best.unwrap_or(0)));
+    }
+    chosen
 }

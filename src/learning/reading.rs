@@ -3,7 +3,7 @@
 use kripkit_model::formula::CtlOperator::*;
 use kripkit_model::formula::Line::{self, Apply, Atom};
 
-pub(super) fn reading(program: &[Line], atoms: &[String]) -> String {
+pub(crate) fn reading(program: &[Line], atoms: &[String]) -> String {
     let sentence = Reader { program, atoms }.clause(program.len() as u32 - 1);
     let is_lasting = matches!(program[program.len() - 1], Apply(AllGlobally, ..));
     if is_lasting { sentence } else { format!("at the start, {sentence}") }

@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use kripkit_model::formula::{Line, program_formula};
 
-use super::{LearnOptions, Learner};
 use crate::learning::by_sat::{self, Proposer};
 use crate::learning::closure::{Closed, Closure};
 use crate::learning::reduced::ReducedSample;
@@ -23,9 +22,25 @@ const GROWTH: u32 = 100;
 /// From this size on, the search may well not finish.
 const WORTH_WIDENING: usize = 8;
 
-pub(super) struct Search<'a> {
+/// How formulas are searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learner {
+    /// Whichever is quicker.
+    #[default]
+    Auto,
+    /// Bit-parallel enumeration.
+    Enumerate,
+    /// The SAT encoding of a syntax DAG.
+    Sat,
+}
+
+pub(crate) struct Search<'a> {
     reduced: &'a ReducedSample,
-    options: &'a LearnOptions,
+    learner: Learner,
+    /// Whether every smallest program is wanted.
+    all: bool,
+    resources: &'a Resources,
     values: Values<'a>,
     closure: Closure,
     proposer: Option<Proposer>,
@@ -38,11 +53,18 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(reduced: &'a ReducedSample, options: &'a LearnOptions) -> Self {
+    pub fn new(
+        reduced: &'a ReducedSample,
+        learner: Learner,
+        all: bool,
+        resources: &'a Resources,
+    ) -> Self {
         let values = Values::new(&reduced.graph);
         Self {
             reduced,
-            options,
+            learner,
+            all,
+            resources,
             values,
             closure: Closure::default(),
             proposer: None,
@@ -56,10 +78,10 @@ impl<'a> Search<'a> {
     pub fn run(&mut self, max_size: usize, tell: &mut dyn FnMut(&Self)) -> Result<Status, Stop> {
         let started = Instant::now();
         loop {
-            let (size, all) = (self.lower_bound, self.options.all);
+            let (size, all) = (self.lower_bound, self.all);
             // On a large sample a cover takes longer than the small sizes do.
             let has_time = self
-                .options
+                .resources
                 .limits
                 .time_left()
                 .is_none_or(|left| left > GROWTH * started.elapsed());
@@ -73,7 +95,7 @@ impl<'a> Search<'a> {
             if size > max_size {
                 return Ok(Status::None);
             }
-            self.options.limits.announce(format!("trying size {size}"));
+            self.resources.limits.announce(format!("trying size {size}"));
             tell(self);
             let stop;
             (self.found, stop) = self.at_size(size);
@@ -86,24 +108,24 @@ impl<'a> Search<'a> {
     }
 
     fn at_size(&mut self, size: usize) -> enumerate::Found {
-        let (reduced, LearnOptions { all, solver, limits, .. }) = (self.reduced, self.options);
-        let by_sat = match self.options.engine {
+        let Self { reduced, all, resources, .. } = *self;
+        let limits = &resources.limits;
+        let by_sat = match self.learner {
             Learner::Auto => !enumerate::is_quicker(&self.values, size, limits),
             engine => engine == Learner::Sat,
         };
         if !by_sat {
-            return enumerate::search(reduced, &mut self.values, size, *all, limits);
+            return enumerate::search(reduced, &mut self.values, size, all, limits);
         }
-        let resources = Resources { solver: *solver, limits: limits.clone() };
         let proposer = self.proposer.get_or_insert_with(|| {
-            Proposer::new(&reduced.grammar, reduced.graph.labels.len(), &resources)
+            Proposer::new(&reduced.grammar, reduced.graph.labels.len(), resources)
         });
-        by_sat::search(proposer, reduced, &mut self.values, size, *all)
+        by_sat::search(proposer, reduced, &mut self.values, size, all)
     }
 
     /// Looks for any separator at all, unless that takes more than its `conflict_limit`.
     fn is_inseparable(&mut self, conflict_limit: Option<Duration>) -> Result<bool, Stop> {
-        let (reduced, limits) = (self.reduced, &self.options.limits);
+        let (reduced, limits) = (self.reduced, &self.resources.limits);
         if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
             // The answer in reserve must not take the time that the search needs.
             cover::widen(reduced, &mut self.values, &limits.share(8));

@@ -2,9 +2,9 @@
 
 use kripkit_model::formula::{Line, program_formula};
 use kripkit_model::kripke::Labelled;
+use kripkit_model::syntax::formula_text;
+use serde::Serialize;
 
-use super::report::InferenceStep;
-use crate::commands::learn::observe::Observations;
 use crate::evidence::satisfies;
 use crate::learning::block::Block;
 use crate::logic::lanes::Lanes;
@@ -13,9 +13,24 @@ use crate::report::structure::Structure;
 use crate::runtime::error::{Error, Result};
 use crate::solvers::Resources;
 
+/// One round of the loop, in which a candidate is set against the hypothesis.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct InferenceStep {
+    /// `None` at the start of the search for a formula.
+    pub hypothesis: Option<String>,
+    /// It holds in the model.
+    pub candidate: String,
+    /// `first` or `stronger`, which make it the hypothesis; or `equivalent`, or `not-stronger`.
+    pub outcome: &'static str,
+    /// Where only the hypothesis holds, if the candidate is stronger; otherwise where only the
+    /// candidate does. `None` if a mutant or an earlier structure was enough.
+    pub structure: Option<Structure>,
+}
+
 /// A formula, with where it holds in the pool as far as that has been needed.
 #[derive(Clone)]
-pub(super) struct Judged {
+pub(crate) struct Judged {
     pub program: Vec<Line>,
     /// For each block: how many structures it had, and those that satisfy the formula.
     models: Vec<(usize, Lanes)>,
@@ -36,13 +51,13 @@ impl Judged {
 }
 
 /// Why one formula does not imply another.
-pub(super) enum Refutation {
+pub(crate) enum Refutation {
     ByPool,
     New(Labelled),
 }
 
-pub(super) struct Oracle<'a> {
-    observations: &'a Observations,
+pub(crate) struct Oracle<'a> {
+    atoms: &'a [String],
     resources: &'a Resources,
     /// The model's mutants come first.
     pool: Vec<Block>,
@@ -55,12 +70,12 @@ pub(super) struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub fn new(
         mutants: Option<Block>,
-        observations: &'a Observations,
+        atoms: &'a [String],
         resources: &'a Resources,
         verbose: bool,
     ) -> Self {
         Self {
-            observations,
+            atoms,
             resources,
             uses_pool: mutants.is_some(),
             pool: mutants.into_iter().collect(),
@@ -82,7 +97,7 @@ impl<'a> Oracle<'a> {
         }
         let (difference, atoms) = (
             program_formula(&premise.program).but_not(&program_formula(&conclusion.program)),
-            self.observations.atoms.len(),
+            self.atoms.len(),
         );
         let Some(model) = any_model(&difference, atoms, self.resources)? else { return Ok(None) };
         if !satisfies(&model, &difference) {
@@ -120,10 +135,11 @@ impl<'a> Oracle<'a> {
             Some(Refutation::ByPool) | None => None,
         };
         if let Some(steps) = &mut self.steps {
-            let text = |judged: &Judged| self.observations.text(&program_formula(&judged.program));
-            let structure = negative
-                .as_ref()
-                .map(|structure| Structure::new(structure, &self.observations.atoms));
+            let text = |judged: &Judged| {
+                formula_text(&program_formula(&judged.program), |&atom| self.atoms[atom].clone())
+            };
+            let structure =
+                negative.as_ref().map(|structure| Structure::new(structure, self.atoms));
             steps.push(InferenceStep {
                 hypothesis: hypothesis.as_ref().map(text),
                 candidate: text(candidate),
