@@ -18,6 +18,7 @@ mod report;
 mod runtime;
 mod solvers;
 mod spaces;
+mod synthesis;
 
 #[doc(hidden)]
 pub use cli::main as run_command_line;
@@ -39,7 +40,7 @@ pub use commands::satisfy::{
     CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat,
 };
 pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
-pub use commands::synth::{Condition, SynthOptions, SynthReport, synth};
+pub use commands::synth::{SynthOptions, SynthReport, synth};
 pub use learning::implication::InferenceStep;
 pub use learning::smallest::Learner;
 pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
@@ -56,3 +57,4 @@ pub use runtime::cluster::Cluster;
 pub use runtime::error::{Error, Result, Warning};
 pub use runtime::limits::Limits;
 pub use solvers::sat::Solver;
+pub use synthesis::parameters::condition::Condition;

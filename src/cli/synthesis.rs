@@ -9,10 +9,12 @@ use super::commands::Context;
 use super::output::Outcome;
 use super::text::indented;
 use crate::cli::html::synth_page;
-use crate::commands::synth::{Condition, Example, Scope, SynthOptions, SynthReport};
+use crate::commands::synth::{Example, SynthOptions, SynthReport};
 use crate::problem::formula::Formula;
 use crate::runtime::error::Result;
 use crate::runtime::files::write_text;
+use crate::synthesis::parameters::condition::Condition;
+use crate::synthesis::parameters::regions::Scope;
 
 impl Context<'_> {
     pub(super) fn synth(&self, arguments: arguments::Synth) -> Result<Outcome> {

@@ -3,8 +3,10 @@
 use itertools::Itertools;
 
 use super::{page, paragraph, text};
-use crate::commands::synth::{Cell, Map, Scope, SynthReport};
+use crate::commands::synth::SynthReport;
 use crate::problem::model::Model;
+use crate::synthesis::parameters::map::{Cell, Map};
+use crate::synthesis::parameters::regions::Scope;
 
 /// A class, a sign that needs no colour, and what it means.
 fn look(cell: Cell) -> (&'static str, &'static str, &'static str) {

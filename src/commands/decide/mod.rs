@@ -1,20 +1,10 @@
 //! `decide`: the cheapest design decisions under which a CTL property is sure to hold, after Zaman,
 //! Johannsen, Miner, Ciardo and Basu's "CTL Model Checking Partially Specified Systems".
 
-mod binding;
-mod cheapest;
-mod explored;
-mod guided;
-mod lattice;
-mod markings;
-mod oracle;
 mod report;
-mod rules;
-mod witness;
 
 use std::path::Path;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::decisions::{self, Cost, Decision};
 use kripkit_model::diagnostic::Diagnostic;
@@ -23,7 +13,6 @@ use kripkit_model::source::{Source, Span};
 
 pub use report::{DecideOptions, DecideReport, Decider, DecisionSet};
 
-use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
@@ -33,11 +22,13 @@ use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::read_file;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
-use binding::Binding;
-use explored::{Explored, Obstacle};
-use markings::ByMarkings;
-use oracle::Oracle;
-use rules::{Rules, Set};
+use crate::synthesis::decisions::binding::Binding;
+use crate::synthesis::decisions::explored::{Explored, Obstacle};
+use crate::synthesis::decisions::markings::{ByMarkings, under};
+use crate::synthesis::decisions::oracle::Oracle;
+use crate::synthesis::decisions::progress::Progress;
+use crate::synthesis::decisions::rules::{Rules, Set};
+use crate::synthesis::decisions::{guided, lattice};
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
 const LATTICE_BUDGET: usize = 300;
@@ -56,17 +47,6 @@ impl Decisions {
     pub fn parse(name: &str, contents: impl AsRef<[u8]>) -> Result<Self> {
         Ok(Self(decisions::Decisions::read(&Source::decode(name, contents.as_ref())?)?))
     }
-}
-
-/// What a search has come to.
-#[derive(Default)]
-struct Progress {
-    /// Minimal sufficient sets, best first.
-    sufficient: Vec<Set>,
-    /// Sets that make the property false, or leave no run, whatever else is decided.
-    fatal: Vec<Set>,
-    /// Each set that was checked, in order. One that SAT proposed and that fell short counts as unknown.
-    explored: IndexMap<Set, Truth>,
 }
 
 /// Finds the cheapest set of decisions that makes the property true.
@@ -221,7 +201,7 @@ impl Task<'_> {
         }
         if let Some(best) = best {
             let resources = Resources { solver: self.options.solver, limits: Limits::default() };
-            markings::under(problem, &self.binding, best, |marked| {
+            under(problem, &self.binding, best, |marked| {
                 let explored = Explored::new(marked, &resources)
                     .map_err(|_| Error::fault("the markings were not found again"))?;
                 report.warnings.extend(explored.dead_end());

@@ -6,10 +6,7 @@ use itertools::Itertools;
 use kripkit_model::network::Table;
 use kripkit_model::value::{Domain, Value};
 
-use super::condition::describe;
-use super::parameters::{Seat, Setup};
-use super::regions::{Axis, Regions};
-use super::{Example, Scope, SynthOptions};
+use super::report::{Example, SynthOptions};
 use crate::commands::check::CheckOptions;
 use crate::problem::Problem;
 use crate::report::result::Verdict;
@@ -17,6 +14,9 @@ use crate::report::trace::State;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::{Bdd, Manager};
+use crate::synthesis::parameters::condition::describe;
+use crate::synthesis::parameters::regions::{Axis, Regions, Scope};
+use crate::synthesis::parameters::setup::{Seat, Setup};
 
 /// A confirmation may take this long, or a quarter of the time that the synthesis took.
 const LEAST_CONFLICT_LIMIT: Duration = Duration::from_millis(300);

@@ -1,30 +1,28 @@
 //! `synth`: for exactly which values of its parameters a model has a CTL property.
 
-mod condition;
 mod examples;
-mod listed;
-mod map;
-mod measure;
-mod parameters;
-mod regions;
 mod report;
-mod symbolic;
 
 use std::time::Instant;
 
 use kripkit_model::formula::Formula;
 use kripkit_model::property::{Goal, Kind};
 
-pub(crate) use map::{Cell, Map};
-pub use report::{Condition, SynthOptions, SynthReport};
-pub(crate) use report::{Example, Scope};
+use crate::synthesis::parameters::condition::describe;
+use crate::synthesis::parameters::map::Map;
+use crate::synthesis::parameters::regions::Scope;
+pub(crate) use report::Example;
+pub use report::{SynthOptions, SynthReport};
 
+use crate::commands::info::VariableInfo;
 use crate::problem::Problem;
 use crate::problem::job::Specification;
 use crate::problem::model::Model;
 use crate::problem::options::Engine;
 use crate::runtime::error::{Error, Result, Warning};
-use parameters::Setup;
+use crate::solvers::Resources;
+use crate::synthesis::parameters::setup::{Parameter, Seat, Setup};
+use crate::synthesis::parameters::{explicit, symbolic};
 
 /// Finds the parameter values for which a CTL property holds, all in one pass.
 ///
@@ -66,7 +64,15 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         }
     };
     let regions = match is_listed {
-        true => listed::regions((&problem, &setup), formula, options)?,
+        true => {
+            let resources = Resources { solver: options.solver, limits: limits.clone() };
+            explicit::regions(
+                (&problem, &setup),
+                formula,
+                (options.cluster.as_ref(), &options.parameters),
+                &resources,
+            )?
+        }
         false => symbolic::regions((&problem, &setup), formula, limits)?,
     };
     let mut warnings = problem.warnings.clone();
@@ -74,7 +80,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     let unlucky = regions.admitted.without(&regions.every)?;
     let conflict_limit = started.elapsed();
     // The counts are worth having even if there is no time for the rest.
-    let described = |set| condition::describe(&regions.axes, set, &regions.admitted).ok();
+    let described = |set| describe(&regions.axes, set, &regions.admitted).ok();
     let (condition, some_condition) = (described(&regions.every), described(&regions.some));
     warnings.extend(limits.check().err().map(|stop| Warning {
         code: "limit",
@@ -92,7 +98,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         warnings,
         formula: problem.properties[0].1.text.clone(),
         engine: if is_listed { "explicit" } else { "bdd" },
-        parameters: setup.descriptions(),
+        parameters: descriptions(&setup),
         functions: setup.functions(),
         parameter_values: regions.count(&regions.admitted),
         some_state: regions.count(&regions.some),
@@ -123,4 +129,17 @@ fn only_formula<'a>(problem: &'a Problem<'_>) -> Result<&'a Formula<usize>> {
         _ => format!("a property of the kind `{}`", property.kind.name()),
     };
     Err(Error::usage(format!("synthesis is not supported for {obstacle}"), "it takes plain CTL"))
+}
+
+fn descriptions(setup: &Setup<'_>) -> Vec<VariableInfo> {
+    let describe = |own: &Parameter| VariableInfo {
+        name: own.name.clone(),
+        role: match own.seat {
+            Seat::Variable(_) if !own.is_new => "frozen",
+            Seat::Place(_) => "place",
+            _ => "threshold",
+        },
+        domain: own.domain.to_string(),
+    };
+    setup.parameters.iter().map(describe).collect()
 }

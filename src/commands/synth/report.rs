@@ -5,7 +5,6 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::Map;
 use crate::commands::info::VariableInfo;
 use crate::problem::formula::Formula;
 use crate::problem::options::{DeadEnds, Engine};
@@ -14,6 +13,9 @@ use crate::runtime::cluster::Cluster;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::Solver;
+use crate::synthesis::parameters::condition::Condition;
+use crate::synthesis::parameters::map::Map;
+use crate::synthesis::parameters::regions::Scope;
 
 /// How to run [`synth`](super::synth).
 #[derive(Clone, Debug, Default)]
@@ -37,26 +39,6 @@ pub struct SynthOptions {
     pub limits: Limits,
     /// Keeps what a page shows.
     pub(crate) illustrate: bool,
-}
-
-/// A condition on the parameters. It says nothing of values that the model does not admit.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Condition {
-    /// In NuSMV's syntax.
-    pub text: String,
-    /// If not, no short condition was found, and this one covers only some of the values.
-    pub exact: bool,
-}
-
-/// Among the initial states.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[expect(clippy::enum_variant_names, reason = "they are the words of the JSON")]
-pub(crate) enum Scope {
-    EveryState,
-    SomeState,
-    NoState,
 }
 
 #[derive(Clone, Debug, Serialize)]

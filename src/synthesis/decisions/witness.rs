@@ -10,7 +10,7 @@ use crate::spaces::explicit::fair::fair_lasso;
 use crate::spaces::sets::Path;
 
 /// The longest run that shows a conjunct of the formula, or else just some fair run.
-pub(super) fn path(
+pub(crate) fn path(
     checker: &CtlChecker,
     formula: &Formula<usize>,
     labels: &[FixedBitSet],

@@ -17,7 +17,7 @@ use crate::solvers::sat::GateSolver;
 /// Conflicts to spend on each try at a smaller core.
 const PATIENCE: u32 = 500;
 
-pub(super) struct Cheapest {
+pub(crate) struct Cheapest {
     gates: Gates,
     solver: GateSolver,
     taken: Vec<Signal>,

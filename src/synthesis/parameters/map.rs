@@ -2,9 +2,8 @@
 
 use itertools::Itertools;
 
-use super::Scope;
 use super::measure::{Bound, Measure};
-use super::regions::{Axis, Regions};
+use super::regions::{Axis, Regions, Scope};
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::Bdd;
 
@@ -28,7 +27,7 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    pub(super) fn of(regions: &Regions) -> Result<Option<Self>, Stop> {
+    pub(crate) fn of(regions: &Regions) -> Result<Option<Self>, Stop> {
         let Regions { axes, admitted, some, every, .. } = regions;
         if !(1..=2).contains(&axes.len()) || admitted.is_false() {
             return Ok(None);

@@ -17,7 +17,7 @@ use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 
 /// Gives `work` the problem as it starts under a set of decisions.
-pub(super) fn under<T>(
+pub(crate) fn under<T>(
     problem: &Problem<'_>,
     binding: &Binding,
     set: &[usize],
@@ -32,7 +32,7 @@ pub(super) fn under<T>(
     work(&marked)
 }
 
-pub(super) struct ByMarkings<'a> {
+pub(crate) struct ByMarkings<'a> {
     problem: &'a Problem<'a>,
     binding: &'a Binding,
     resources: &'a Resources,

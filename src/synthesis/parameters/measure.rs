@@ -16,7 +16,7 @@ enum Reading<'a> {
 }
 
 /// Its codes are in the order of its values.
-pub(super) struct Measure<'a> {
+pub(crate) struct Measure<'a> {
     reading: Reading<'a>,
     /// The least significant first.
     bits: Vec<Bdd>,
@@ -25,7 +25,7 @@ pub(super) struct Measure<'a> {
 
 /// Some codes of a measure.
 #[derive(Clone)]
-pub(super) enum Bound {
+pub(crate) enum Bound {
     Between(u64, u64),
     /// For an enumeration, which has no order.
     Among(Vec<u64>),

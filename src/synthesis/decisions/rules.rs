@@ -6,13 +6,13 @@ use kripkit_model::decisions::{Cost, Decision};
 use super::binding::Binding;
 
 /// Positions of decisions, in rising order.
-pub(super) type Set = Vec<usize>;
+pub(crate) type Set = Vec<usize>;
 
-pub(super) fn includes(set: &[usize], part: &[usize]) -> bool {
+pub(crate) fn includes(set: &[usize], part: &[usize]) -> bool {
     part.iter().all(|member| set.binary_search(member).is_ok())
 }
 
-pub(super) struct Rules {
+pub(crate) struct Rules {
     pub costs: Vec<Cost>,
     pub requires: Vec<Vec<usize>>,
     /// For each decision, those that it cannot go with. One that cannot be taken at all has itself.

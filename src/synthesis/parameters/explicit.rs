@@ -1,16 +1,17 @@
 //! Synthesis on listed states, each with the set of parameter values for which a formula holds there.
 
+use std::ops::RangeInclusive;
+
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::formula::Formula;
 use kripkit_model::value::Domain;
 
-use super::SynthOptions;
-use super::parameters::{Parameter, Seat, Setup};
 use super::regions::{Axis, Regions};
+use super::setup::{Parameter, Seat, Setup};
 use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
-use crate::runtime::cluster::{Team, together};
+use crate::runtime::cluster::{Cluster, Team, together};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
@@ -21,10 +22,11 @@ use crate::spaces::explicit::{GLANCE, Space};
 use crate::spaces::sets::StateSets;
 use crate::spaces::states::Keep;
 
-pub(super) fn regions(
+pub(crate) fn regions(
     (problem, setup): (&Problem<'_>, &Setup<'_>),
     formula: &Formula<usize>,
-    options: &SynthOptions,
+    (cluster, ranges): (Option<&Cluster>, &[(String, RangeInclusive<i32>)]),
+    resources: &Resources,
 ) -> Result<Regions> {
     if let Some(obstacle) = SharedSpace::refusal(problem) {
         let message = format!("synthesis on listed states is not supported with {obstacle}");
@@ -44,15 +46,15 @@ pub(super) fn regions(
         }
     }
     if problem.net().is_some() {
-        refuse_endless(problem, setup, options)?;
+        refuse_endless(problem, setup, resources)?;
     }
-    let settings = (problem.dead_ends, options.solver, &options.parameters);
+    let settings = (problem.dead_ends, resources.solver, ranges);
     let job =
         (problem.model.digest, (&problem.properties[0].1.text, format!("synth {settings:?}")));
-    together(options.cluster.as_ref(), job, &options.limits, |team| {
+    together(cluster, job, &resources.limits, |team| {
         let keep = Some(Keep::edges(problem.dead_ends));
-        let space = SharedSpace::new(problem, (team, options.solver), &variation, keep)?;
-        let manager = Manager::new(&options.limits);
+        let space = SharedSpace::new(problem, (team, resources.solver), &variation, keep)?;
+        let manager = Manager::new(&resources.limits);
         let axis = |own: &Parameter| Axis::fresh(&own.name, &own.domain, &manager);
         let axes: Vec<Axis> = setup.parameters.iter().map(axis).try_collect()?;
         let tokens = choices(variation.tokens.iter().map(|own| own.1.clone()));
@@ -71,15 +73,14 @@ pub(super) fn regions(
     })
 }
 
-fn refuse_endless(problem: &Problem<'_>, setup: &Setup<'_>, options: &SynthOptions) -> Result<()> {
+fn refuse_endless(problem: &Problem<'_>, setup: &Setup<'_>, resources: &Resources) -> Result<()> {
     let sizes = setup.parameters.iter().map(|own| own.domain.last_code().unwrap_or_default() + 1);
     if sizes.fold(1, u64::saturating_mul) > MOST_COLOURS as u64 {
         let message = format!("a net takes at most {MOST_COLOURS} choices of parameter values");
         return Err(Error::usage(message, "give smaller ranges"));
     }
-    let limits = options.limits.clone();
-    let mut space = Space::new(problem, false, &Resources { solver: options.solver, limits });
-    space.explore(GLANCE, &options.limits)?;
+    let mut space = Space::new(problem, false, resources);
+    space.explore(GLANCE, &resources.limits)?;
     space.unbounded().map_or(Ok(()), |warning| {
         Err(Error::usage(warning.message, "this needs a net with finitely many markings"))
     })

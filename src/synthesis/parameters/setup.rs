@@ -12,28 +12,27 @@ use kripkit_model::system::{Constraint, Origin, Role, TransitionSystem};
 use kripkit_model::term::TermId;
 use kripkit_model::value::{Domain, Value};
 
-use crate::commands::info::VariableInfo;
 use crate::problem::Problem;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result};
 
 /// What a parameter is, by its position among the variables, the places or the thresholds.
 #[derive(Clone, Copy)]
-pub(super) enum Seat {
+pub(crate) enum Seat {
     Variable(usize),
     Place(usize),
     Threshold(usize),
 }
 
-pub(super) struct Parameter {
+pub(crate) struct Parameter {
     pub name: String,
     pub domain: Domain,
     pub seat: Seat,
     /// Only an option names it, so the formula has to use it.
-    is_new: bool,
+    pub is_new: bool,
 }
 
-pub(super) struct Setup<'a> {
+pub(crate) struct Setup<'a> {
     /// With the ranges that were given. A net has the most tokens of those.
     pub model: Cow<'a, Model>,
     pub parameters: Vec<Parameter>,
@@ -141,19 +140,6 @@ impl<'a> Setup<'a> {
             system.finish();
         }
         (model, thresholds)
-    }
-
-    pub fn descriptions(&self) -> Vec<VariableInfo> {
-        let describe = |own: &Parameter| VariableInfo {
-            name: own.name.clone(),
-            role: match own.seat {
-                Seat::Variable(_) if !own.is_new => "frozen",
-                Seat::Place(_) => "place",
-                _ => "threshold",
-            },
-            domain: own.domain.to_string(),
-        };
-        self.parameters.iter().map(describe).collect()
     }
 
     /// The unknown functions of a network.

@@ -1,8 +1,8 @@
 //! A set of parameter values as a short condition: a few cases, each of which bounds some measures.
 
 use itertools::Itertools;
+use serde::Serialize;
 
-use super::Condition;
 use super::measure::{Bound, Measure};
 use super::regions::Axis;
 use crate::runtime::limits::Stop;
@@ -15,13 +15,23 @@ const MOST_BOUNDS: usize = 48;
 const MOST_COMPARED: usize = 5;
 const WIDEST_COMPARED: usize = 10;
 
+/// A condition on the parameters. It says nothing of values that the model does not admit.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Condition {
+    /// In NuSMV's syntax.
+    pub text: String,
+    /// If not, no short condition was found, and this one covers only some of the values.
+    pub exact: bool,
+}
+
 struct Case<'a> {
     bounds: Vec<(&'a Measure<'a>, Bound)>,
     members: Bdd,
 }
 
 /// Values outside `admitted` may fall on either side.
-pub(super) fn describe(axes: &[Axis], set: &Bdd, admitted: &Bdd) -> Result<Condition, Stop> {
+pub(crate) fn describe(axes: &[Axis], set: &Bdd, admitted: &Bdd) -> Result<Condition, Stop> {
     let others = &admitted.without(set)?;
     if set.is_false() || others.is_false() {
         return Ok(Condition {

@@ -20,13 +20,13 @@ use crate::spaces::explicit::ctl::CtlChecker;
 const SYSTEM_EFFORT: usize = 1 << 33;
 
 /// Why the states cannot all be found.
-pub(super) enum Obstacle {
+pub(crate) enum Obstacle {
     Limit(Stop),
     TooMany,
     Unbounded(Warning),
 }
 
-pub(super) struct Explored<'a> {
+pub(crate) struct Explored<'a> {
     problem: &'a Problem<'a>,
     space: Space<'a>,
     checker: CtlChecker,

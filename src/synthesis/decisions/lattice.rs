@@ -7,15 +7,15 @@ use std::collections::BinaryHeap;
 use kripkit_model::decisions::Cost;
 use rustc_hash::FxHashSet;
 
-use super::Progress;
 use super::oracle::Oracle;
+use super::progress::Progress;
 use super::rules::{Rules, Set, includes};
 use crate::logic::truth::Truth;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
 
 /// Says whether it came to an end within `budget_of_sets` sets.
-pub(super) fn search(
+pub(crate) fn search(
     oracle: &mut dyn Oracle,
     rules: &Rules,
     all: bool,

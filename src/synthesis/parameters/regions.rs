@@ -1,13 +1,24 @@
 //! Sets of parameter values, as BDDs over the bits of their codes.
 
 use kripkit_model::value::{Domain, Value};
+use serde::Serialize;
 
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Stop;
 use crate::solvers::bdd::{Bdd, Manager, Variable};
 
+/// Among the initial states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[expect(clippy::enum_variant_names, reason = "they are the words of the JSON")]
+pub(crate) enum Scope {
+    EveryState,
+    SomeState,
+    NoState,
+}
+
 /// A parameter.
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub name: String,
     pub domain: Domain,
     /// The least significant first.
@@ -24,7 +35,7 @@ impl Axis {
     }
 }
 
-pub(super) struct Regions {
+pub(crate) struct Regions {
     pub axes: Vec<Axis>,
     /// The values that leave the model an initial state.
     pub admitted: Bdd,

@@ -17,10 +17,10 @@ use crate::spaces::explicit::ctl::CtlChecker;
 use crate::spaces::explicit::{Origin, Space};
 
 /// A sufficient set takes, or leaves, at least one of these decisions.
-pub(super) type LearnedClause = Vec<(usize, bool)>;
+pub(crate) type LearnedClause = Vec<(usize, bool)>;
 
 /// What a search asks.
-pub(super) trait Oracle {
+pub(crate) trait Oracle {
     /// `False` means that no superset can be true either.
     fn truth(&mut self, set: &[usize]) -> Result<Truth, Stop>;
 
@@ -30,7 +30,7 @@ pub(super) trait Oracle {
 }
 
 /// An oracle on one state space.
-pub(super) trait SpaceOracle: Oracle {
+pub(crate) trait SpaceOracle: Oracle {
     /// For a sufficient set: the states of each subformula, and an initial state.
     fn proof(&mut self, set: &[usize]) -> Result<(Vec<FixedBitSet>, u32), Stop>;
 
@@ -40,7 +40,7 @@ pub(super) trait SpaceOracle: Oracle {
     fn checks(&self) -> usize;
 }
 
-pub(super) fn new<'a>(
+pub(crate) fn new<'a>(
     problem: &'a Problem<'a>,
     space: &'a Space<'a>,
     checker: &'a CtlChecker,

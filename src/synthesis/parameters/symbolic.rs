@@ -6,15 +6,15 @@ use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use rustc_hash::FxHashSet;
 
-use super::parameters::{Seat, Setup};
 use super::regions::{Axis, Regions};
+use super::setup::{Seat, Setup};
 use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::Bdd;
 use crate::spaces::symbolic::{Encoding, Flips, Runs, Symbolic, with_repeats};
 
-pub(super) fn regions(
+pub(crate) fn regions(
     (problem, setup): (&Problem<'_>, &Setup<'_>),
     formula: &Formula<usize>,
     limits: &Limits,

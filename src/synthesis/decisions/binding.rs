@@ -15,7 +15,7 @@ use crate::problem::model::{Body, Model};
 use crate::runtime::error::Warning;
 
 #[derive(Default)]
-pub(super) struct Binding {
+pub(crate) struct Binding {
     /// For each decision. In SMV a parameter is a variable, and a value is a position in `values`.
     pub settlements: Vec<Vec<Settlement>>,
     pub values: IndexSet<Value>,

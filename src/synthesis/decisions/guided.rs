@@ -5,15 +5,15 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::Progress;
 use super::cheapest::Cheapest;
 use super::oracle::{LearnedClause, Oracle};
+use super::progress::Progress;
 use super::rules::{Rules, Set};
 use crate::logic::truth::Truth;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 
-pub(super) fn search(
+pub(crate) fn search(
     oracle: &mut dyn Oracle,
     rules: &Rules,
     all: bool,

@@ -1,0 +1,12 @@
+//! The cheapest design decisions: searches over sets of them, and the oracles that those ask.
+
+pub(crate) mod binding;
+mod cheapest;
+pub(crate) mod explored;
+pub(crate) mod guided;
+pub(crate) mod lattice;
+pub(crate) mod markings;
+pub(crate) mod oracle;
+pub(crate) mod progress;
+pub(crate) mod rules;
+mod witness;
