@@ -5,6 +5,7 @@ pub(crate) mod ctl;
 pub(crate) mod ctl_trace;
 pub(crate) mod forcing;
 pub(crate) mod game;
+pub(crate) mod inclusion;
 pub(crate) mod knowledge;
 pub(crate) mod lanes;
 pub(crate) mod module_checking;

@@ -1,5 +1,6 @@
 //! Whether a CTL formula has a model, and a small one if it does.
 
+pub(crate) mod bounded;
 mod steps;
 mod tableau;
 
