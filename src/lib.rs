@@ -10,6 +10,7 @@ mod cli;
 mod commands;
 mod engines;
 mod evidence;
+mod generation;
 mod learning;
 mod logic;
 mod portfolio;

@@ -7,7 +7,7 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use rand::RngExt;
 
-use super::Random;
+use super::shape::Random;
 
 enum Answer {
     Holds,
@@ -25,7 +25,7 @@ fn write_properties(properties: &[(String, Answer)], output: &mut dyn Write) -> 
 }
 
 /// The seed chooses the value that the invariant forbids.
-pub(super) fn counter(bits: usize, random: &mut Random, output: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn counter(bits: usize, random: &mut Random, output: &mut dyn Write) -> io::Result<()> {
     let half = 1_u64 << (bits.min(63) - 1);
     let target = random.random_range(half..2 * half);
     writeln!(
@@ -62,7 +62,7 @@ VAR
 }
 
 /// The seed chooses the cell that has the token first.
-pub(super) fn ring(cells: usize, random: &mut Random, output: &mut dyn Write) -> io::Result<()> {
+pub(crate) fn ring(cells: usize, random: &mut Random, output: &mut dyn Write) -> io::Result<()> {
     let first = random.random_range(0..cells);
     let (before, second) = (|cell: usize| (cell + cells - 1) % cells, (first + 1) % cells);
     writeln!(
@@ -117,7 +117,7 @@ VAR"
 }
 
 /// The seed chooses whose turn is the first.
-pub(super) fn arbiter(
+pub(crate) fn arbiter(
     clients: usize,
     random: &mut Random,
     output: &mut dyn Write,
@@ -161,7 +161,7 @@ VAR
 }
 
 /// The seed chooses whom the properties are about.
-pub(super) fn philosophers(
+pub(crate) fn philosophers(
     seats: usize,
     random: &mut Random,
     output: &mut dyn Write,

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use itertools::{Itertools, iproduct};
 use rand::seq::index::sample;
 
-use super::{GenerateOptions, Random};
+use super::shape::Random;
 use crate::runtime::error::{Error, Result};
 
 /// The least charge that can be promised, and the cost of that.
@@ -18,19 +18,27 @@ const LARGEST_SIDE: usize = 3000;
 /// A row, counted from the bottom, and a column.
 type Cell = (usize, usize);
 
-pub(super) struct Rover {
+/// What is given of a rover's world. The rest is random, or follows from its size.
+pub(crate) struct Terrain<'a> {
+    pub map: Option<&'a str>,
+    pub samples: Option<usize>,
+    pub forbidden: Option<usize>,
+    pub battery: Option<usize>,
+}
+
+pub(crate) struct Rover {
     /// From the bottom row up, in the letters of `--map`.
     rows: Vec<Vec<u8>>,
     battery: usize,
 }
 
 impl Rover {
-    pub fn new(side: usize, options: &GenerateOptions, random: &mut Random) -> Result<Self> {
-        let rows: Vec<Vec<u8>> = match &options.map {
+    pub fn new(side: usize, terrain: &Terrain<'_>, random: &mut Random) -> Result<Self> {
+        let rows: Vec<Vec<u8>> = match terrain.map {
             Some(map) => map.split('/').rev().map(|row| row.trim().bytes().collect()).collect(),
             None => {
                 let [samples, forbidden] =
-                    [options.samples, options.forbidden].map(|count| count.unwrap_or(side / 3));
+                    [terrain.samples, terrain.forbidden].map(|count| count.unwrap_or(side / 3));
                 if side > LARGEST_SIDE || samples.saturating_add(forbidden) > side * side - 2 {
                     return Err(Error::usage(
                         "that does not fit on a grid",
@@ -50,7 +58,7 @@ impl Rover {
             }
         };
         let rover =
-            Self { battery: options.battery.unwrap_or(rows.len() + rows[0].len() + 10), rows };
+            Self { battery: terrain.battery.unwrap_or(rows.len() + rows[0].len() + 10), rows };
         let is_grid = rover.rows.iter().map(Vec::len).all_equal()
             && rover.rows.iter().flatten().all(|letter| b"SEG#.".contains(letter));
         if !is_grid || rover.cells(b"S").count() != 1 || rover.cells(b"E").count() != 1 {

@@ -8,7 +8,8 @@ use kripkit_model::kripke::{DeadEnds, Kripke, Labelled, Sample, Structure};
 use kripkit_model::property::{Kind, PropertyText, named_formula};
 use rand::RngExt;
 
-use super::{GenerateOptions, Random, Shape, formulas};
+use super::formulas;
+use super::shape::{Random, Shape};
 use crate::logic::ctl::Labelling;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
@@ -46,20 +47,20 @@ fn random_graph(states: usize, shape: &Shape, random: &mut Random) -> Labelled {
     }
 }
 
-pub(super) fn structure(shape: &Shape, random: &mut Random) -> String {
+pub(crate) fn structure(shape: &Shape, random: &mut Random) -> String {
     Kripke::of_labelled(&random_graph(shape.size, shape, random), &shape.atoms).to_text()
 }
 
-pub(super) fn sample(
+pub(crate) fn sample(
     mut shape: Shape,
-    options: &GenerateOptions,
+    hidden: Option<&crate::problem::formula::Formula>,
+    limits: &Limits,
     random: &mut Random,
 ) -> Result<String> {
-    let given =
-        options.formula.as_ref().map(|given| hidden_formula(&given.0, &mut shape)).transpose()?;
+    let given = hidden.map(|given| hidden_formula(&given.0, &mut shape)).transpose()?;
     for _ in 0..if given.is_some() { 1 } else { MOST_FORMULAS } {
         let formula = given.clone().unwrap_or_else(|| formulas::random(&shape, true, random));
-        if let Some(classes) = classes(&formula, &shape, &options.limits, random)? {
+        if let Some(classes) = classes(&formula, &shape, limits, random)? {
             let [negatives, positives] = classes.map(|class| {
                 class.iter().map(|graph| Kripke::of_labelled(graph, &shape.atoms)).collect()
             });

@@ -1,24 +1,17 @@
 //! `generate`: seeded models, formulas and samples of any size.
 
-mod designs;
-mod formulas;
-mod rover;
-mod structures;
-
 use std::io::Write;
 
 use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
 
+use crate::generation::rover::{Rover, Terrain};
+use crate::generation::shape::{Random, Shape};
+use crate::generation::{designs, formulas, structures};
 use crate::problem::formula::Formula;
 use crate::report::signature::SIGNATURE;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
 use crate::runtime::limits::Limits;
-use rover::Rover;
-
-/// A generator with a name gives the same numbers in every version of its crate.
-type Random = Xoshiro256PlusPlus;
 
 /// What to generate, and what its size counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -89,15 +82,6 @@ pub struct GenerateOptions {
     pub map: Option<String>,
     /// When to give up.
     pub limits: Limits,
-}
-
-/// The options, checked and with their defaults.
-struct Shape {
-    size: usize,
-    atoms: Vec<String>,
-    degree: usize,
-    examples: usize,
-    states: usize,
 }
 
 impl Shape {
@@ -179,7 +163,9 @@ pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Writ
         Family::Rover | Family::RoverDecisions => {
             let write =
                 if family == Family::Rover { Rover::write_net } else { Rover::write_decisions };
-            let rover = Rover::new(shape.size, options, random)?;
+            let GenerateOptions { samples, forbidden, battery, .. } = *options;
+            let terrain = Terrain { map: options.map.as_deref(), samples, forbidden, battery };
+            let rover = Rover::new(shape.size, &terrain, random)?;
             return within_limits(&options.limits, output, |output| write(&rover, output));
         }
         Family::Structure | Family::Ltl | Family::Ctl | Family::Sample => {
@@ -191,7 +177,9 @@ pub fn generate(family: Family, options: &GenerateOptions, output: &mut dyn Writ
                     shape.size,
                     structures::structure(&shape, random)
                 ),
-                Family::Sample => structures::sample(shape, options, random)?,
+                Family::Sample => {
+                    structures::sample(shape, options.formula.as_ref(), &options.limits, random)?
+                }
                 _ => {
                     formulas::text(
                         &formulas::random(&shape, family == Family::Ctl, random),

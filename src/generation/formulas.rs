@@ -6,10 +6,10 @@ use kripkit_model::formula::{
 use kripkit_model::syntax::{formula_text, quote_if_needed};
 use rand::RngExt;
 
-use super::{Random, Shape};
+use super::shape::{Random, Shape};
 
 /// A formula whose tree has `shape.size` nodes, where `AG` or `EU` is one.
-pub(super) fn random(shape: &Shape, is_branching: bool, random: &mut Random) -> Formula<usize> {
+pub(crate) fn random(shape: &Shape, is_branching: bool, random: &mut Random) -> Formula<usize> {
     let mut grower = Grower {
         builder: FormulaBuilder::default(),
         atoms: shape.atoms.len(),
@@ -20,7 +20,7 @@ pub(super) fn random(shape: &Shape, is_branching: bool, random: &mut Random) -> 
     grower.builder.finish(root)
 }
 
-pub(super) fn text(formula: &Formula<usize>, atoms: &[String]) -> String {
+pub(crate) fn text(formula: &Formula<usize>, atoms: &[String]) -> String {
     formula_text(formula, |&atom| quote_if_needed(&atoms[atom]))
 }
 
