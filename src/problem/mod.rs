@@ -1,6 +1,7 @@
 //! A model together with the properties that a command is about, in whichever form is needed.
 
 mod binding;
+mod cone;
 mod forms;
 pub(crate) mod formula;
 pub(crate) mod job;

@@ -27,7 +27,7 @@ const SMALL_DOMAIN: u64 = 8;
 pub(crate) struct Observations {
     /// As they are written in a formula.
     pub atoms: Vec<String>,
-    /// One for each model: its reachable states.
+    /// One for each model: the reachable states of the atoms' cone of influence.
     pub structures: Vec<Labelled>,
     /// For each model: its name, and those of its states if it is a Kripke structure.
     pub names: Vec<(String, Vec<String>)>,
@@ -135,7 +135,8 @@ impl Observations {
                 }
             }
         }
-        let space = Space::whole(&problem, true, resources)?;
+        let cone = problem.on_cone(&[]);
+        let space = Space::whole(&cone, true, resources)?;
         if space.dead_end().is_some() {
             let treatment = if problem.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"

@@ -39,6 +39,11 @@ pub(super) fn check(models: [&Model; 2], options: &RefinesOptions) -> Result<Ref
     Ok(report)
 }
 
+fn cone<'a>(problem: &'a Problem<'_>, observation: &Observation) -> Problem<'a> {
+    let seen = problem.is_system().then(|| Vec::from_iter(problem.terms_seen(observation)));
+    problem.on_cone(&seen.unwrap_or_default())
+}
+
 fn decide(
     problems: [&Problem<'_>; 2],
     observations: &[Observation; 2],
@@ -46,8 +51,9 @@ fn decide(
     report: &mut RefinesReport,
 ) -> Result<()> {
     let (limits, mut seen) = (&resources.limits, Views::default());
+    let cones = [0, 1].map(|side| cone(problems[side], &observations[side]));
     let spaces =
-        [Space::whole(problems[0], true, resources)?, Space::whole(problems[1], true, resources)?];
+        [Space::whole(&cones[0], true, resources)?, Space::whole(&cones[1], true, resources)?];
     let [own, other] =
         [0, 1].map(|side| spaces[side].views(&observations[side], &mut seen, limits));
     let (views, structures) = (
@@ -74,8 +80,10 @@ fn decide(
         report.verdict = Verdict::Holds;
         return Ok(());
     };
-    let (word, run) =
-        (path.iter().map(|&state| views[0][state as usize]), spaces[0].run(&path, None, None)?);
+    let (word, run) = (
+        path.iter().map(|&state| views[0][state as usize]),
+        spaces[0].run_of(problems[0], &path, None)?,
+    );
     if run_like(specification, word.clone(), true, |_| true).is_some()
         || replay(&*semantics(&problems[0]), &run, Claim::Possible).is_err()
     {

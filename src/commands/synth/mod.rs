@@ -73,7 +73,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
                 &resources,
             )?
         }
-        false => symbolic::regions((&problem, &setup), formula, limits)?,
+        false => symbolic::regions((&problem, &setup.parameters), formula, limits)?,
     };
     let mut warnings = problem.warnings.clone();
     warnings.extend(regions.warnings()?);

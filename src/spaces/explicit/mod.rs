@@ -4,6 +4,7 @@ pub(crate) mod circuit_moves;
 pub(crate) mod ctl;
 pub(crate) mod explore;
 pub(crate) mod fair;
+mod lifting;
 pub(crate) mod ltl;
 mod path_formulas;
 pub(crate) mod runs;
@@ -274,6 +275,22 @@ impl<'a> Space<'a> {
             }
         };
         Ok(Run { loop_start, ..run })
+    }
+
+    /// For a space of `whole.on_cone(..)`: a run of `whole` along a path from an initial state. A lasso
+    /// loses its loop if the variables outside the cone take too long to repeat.
+    pub fn run_of(
+        &self,
+        whole: &Problem<'_>,
+        path: &[u32],
+        loop_start: Option<usize>,
+    ) -> Outcome<Run> {
+        match &self.origin {
+            Origin::Circuit(cone) if lifting::is_reduced(cone.moves.circuit, whole.circuit()) => {
+                lifting::lifted(cone, whole, path, loop_start)
+            }
+            _ => Ok(self.run(path, loop_start, None)?),
+        }
     }
 
     /// A shortest run that breaks an invariant, among the states found.

@@ -8,7 +8,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::value::Domain;
 
 use super::regions::{Axis, Regions};
-use super::setup::{Parameter, Seat, Setup};
+use super::setup::{Parameter, Seat, Setup, cone};
 use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::runtime::cluster::{Cluster, Team, together};
@@ -53,7 +53,8 @@ pub(crate) fn regions(
         (problem.model.digest, (&problem.properties[0].1.text, format!("synth {settings:?}")));
     together(cluster, job, &resources.limits, |team| {
         let keep = Some(Keep::edges(problem.dead_ends));
-        let space = SharedSpace::new(problem, (team, resources.solver), &variation, keep)?;
+        let cone = cone(problem, &setup.parameters);
+        let space = SharedSpace::new(&cone, (team, resources.solver), &variation, keep)?;
         let manager = Manager::new(&resources.limits);
         let axis = |own: &Parameter| Axis::fresh(&own.name, &own.domain, &manager);
         let axes: Vec<Axis> = setup.parameters.iter().map(axis).try_collect()?;

@@ -45,6 +45,15 @@ fn refusal(name: &str, fault: &str, hint: &str) -> Error {
     Error::usage(format!("the parameter `{name}` {fault}"), hint)
 }
 
+/// The cone of influence of the property, with all the parameters.
+pub(crate) fn cone<'a>(problem: &'a Problem<'_>, parameters: &[Parameter]) -> Problem<'a> {
+    let term = |own: &Parameter| match own.seat {
+        Seat::Variable(position) => Some(problem.system().variables[position].term),
+        Seat::Place(_) | Seat::Threshold(_) => None,
+    };
+    problem.on_cone(&parameters.iter().filter_map(term).collect_vec())
+}
+
 fn constrain(system: &mut TransitionSystem, name: &str, term: TermId) {
     system.initial.push(Constraint { term, origin: Origin::Named(format!("--parameter {name}")) });
 }

@@ -7,7 +7,7 @@ use kripkit_model::kripke::DeadEnds;
 use rustc_hash::FxHashSet;
 
 use super::regions::{Axis, Regions};
-use super::setup::{Seat, Setup};
+use super::setup::{Parameter, Seat, cone};
 use crate::logic::ctl::Labelling;
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
@@ -15,7 +15,7 @@ use crate::solvers::bdd::Bdd;
 use crate::spaces::symbolic::{Encoding, Flips, Runs, Symbolic, with_repeats};
 
 pub(crate) fn regions(
-    (problem, setup): (&Problem<'_>, &Setup<'_>),
+    (problem, parameters): (&Problem<'_>, &[Parameter]),
     formula: &Formula<usize>,
     limits: &Limits,
 ) -> Result<Regions, Stop> {
@@ -26,8 +26,10 @@ pub(crate) fn regions(
             let atoms = formula.atoms().map(|&atom| terms[atom]);
             Circuit::lower(system, atoms.chain(updates.iter().map(|update| update.1)))
         }
-        None if problem.may_repeat() => with_repeats(system, problem.circuit(), limits)?,
-        None => problem.circuit().clone(),
+        None if problem.may_repeat() => {
+            with_repeats(system, cone(problem, parameters).circuit(), limits)?
+        }
+        None => cone(problem, parameters).circuit().clone(),
     };
     let model = Part::whole(circuit);
     let (circuit, mut symbolic) =
@@ -46,7 +48,7 @@ pub(crate) fn regions(
             [all, !&nothing, satisfying(&flips, encoding, &formula, limits)?, nothing]
         }
         None => {
-            let bits = setup.parameters.iter().flat_map(|own| code(own.seat));
+            let bits = parameters.iter().flat_map(|own| code(own.seat));
             let states =
                 symbolic.cone(&bits.chain(formula.atoms()).copied().collect_vec(), true)?;
             let looped = symbolic.encoding.functions(&[circuit.stuck])?.remove(0);
@@ -58,7 +60,7 @@ pub(crate) fn regions(
         }
     };
     let mut axes = Vec::new();
-    for own in &setup.parameters {
+    for own in parameters {
         let bits = symbolic.encoding.functions(code(own.seat))?.iter().flat_map(Bdd::top).collect();
         axes.push(Axis { name: own.name.clone(), domain: own.domain.clone(), bits });
     }
