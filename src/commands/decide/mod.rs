@@ -18,20 +18,27 @@ use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::problem::options::DeadEnds;
 use crate::report::status::Status;
+use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::read_file;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
+use crate::synthesis::decisions::analysis::{Analysis, SMALL_EFFORT, analyse};
+use crate::synthesis::decisions::applied::with_values;
 use crate::synthesis::decisions::binding::Binding;
 use crate::synthesis::decisions::explored::{Explored, Obstacle};
 use crate::synthesis::decisions::markings::{ByMarkings, under};
 use crate::synthesis::decisions::oracle::Oracle;
 use crate::synthesis::decisions::progress::Progress;
 use crate::synthesis::decisions::rules::{Rules, Set};
+use crate::synthesis::decisions::symbolic::ByRegions;
 use crate::synthesis::decisions::{guided, lattice};
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
 const LATTICE_BUDGET: usize = 300;
+
+const NO_FAIR_RUN: &str =
+    "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why";
 
 /// Design decisions with their costs, and perhaps the property that they have to meet.
 #[derive(Clone, Debug)]
@@ -111,6 +118,7 @@ pub fn decide(
         options.dead_ends,
     );
     let task = Task {
+        property: &property,
         decisions: &decisions.list,
         rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
         binding,
@@ -124,6 +132,7 @@ pub fn decide(
 }
 
 struct Task<'a> {
+    property: &'a Formula,
     decisions: &'a [Decision],
     binding: Binding,
     rules: Rules,
@@ -137,12 +146,15 @@ impl Task<'_> {
         problem: &Problem<'_>,
         mut report: DecideReport,
     ) -> Result<DecideReport> {
-        let explored = match Explored::new(problem, &self.resources) {
-            Ok(explored) => explored,
+        let cone = self.binding.cone(problem);
+        let explored = match analyse(problem, &cone, &self.binding, &self.resources) {
+            Ok(Analysis::Explicit(explored)) => explored,
+            Ok(Analysis::Symbolic(mut oracle)) => {
+                return self.on_regions(problem, &mut oracle, report);
+            }
             Err(Obstacle::Limit(stop)) => return Ok(report.unknown(stop.to_string())),
             Err(Obstacle::TooMany) => {
-                let reason =
-                    "there are too many states, over all values of the parameters, to list";
+                let reason = "there are too many states, over all values of the parameters, for explicit-state search";
                 return Ok(report.unknown(reason.to_owned()));
             }
             Err(Obstacle::Unbounded(warning)) => {
@@ -150,12 +162,9 @@ impl Task<'_> {
                 return Ok(report.unknown("the net is unbounded".to_owned()));
             }
         };
-        report.warnings.extend(explored.dead_end());
+        report.warnings.extend(explored.deadlock());
         if !explored.has_fair_run() {
-            return Ok(report.unknown(
-                "the model has no infinite fair run, so any answer would be vacuous; `kripkit check` shows why"
-                    .to_owned(),
-            ));
+            return Ok(report.unknown(NO_FAIR_RUN.to_owned()));
         }
         let mut progress = Progress::default();
         let outcome =
@@ -168,9 +177,48 @@ impl Task<'_> {
                 Ok(())
             });
         if let Some(best) = progress.sufficient.first() {
-            report.trace = Some(explored.confirm(&self.binding, best)?);
+            report.trace = Some(explored.witness(&self.binding, best)?);
         }
         self.conclude(&progress, outcome, report)
+    }
+
+    fn on_regions(
+        &self,
+        problem: &Problem<'_>,
+        oracle: &mut ByRegions,
+        mut report: DecideReport,
+    ) -> Result<DecideReport> {
+        report.warnings.extend(oracle.deadlock());
+        if !oracle.has_fair_run() {
+            return Ok(report.unknown(NO_FAIR_RUN.to_owned()));
+        }
+        let mut progress = Progress::default();
+        let outcome = self.search(oracle, &mut progress);
+        report.checked = oracle.checks;
+        if let Some(best) = progress.sufficient.first() {
+            report.trace = self.example_run(problem, oracle, best)?;
+        }
+        self.conclude(&progress, outcome, report)
+    }
+
+    /// A run under a sufficient set, if one value for each parameter leaves few states.
+    fn example_run(
+        &self,
+        problem: &Problem<'_>,
+        oracle: &ByRegions,
+        set: &Set,
+    ) -> Result<Option<Trace>> {
+        let Some(values) = oracle.example(set) else { return Ok(None) };
+        let model = with_values(problem.model, values.iter().map(|own| (own.0, &own.1)));
+        let formulas = std::slice::from_ref(self.property);
+        let dead_ends = self.options.dead_ends.map(DeadEnds::internal);
+        let fixed = match Problem::bind(&model, formulas, &[], dead_ends, &self.options.limits) {
+            Err(error) if error.is_limit() => return Ok(None),
+            outcome => outcome?,
+        };
+        let cone = self.binding.cone(&fixed);
+        let explored = Explored::new(&fixed, &cone, SMALL_EFFORT, &self.resources).ok();
+        explored.map(|explored| explored.witness(&self.binding, set)).transpose()
     }
 
     fn on_each_marking(
@@ -202,10 +250,10 @@ impl Task<'_> {
         if let Some(best) = best {
             let resources = Resources { solver: self.options.solver, limits: Limits::default() };
             under(problem, &self.binding, best, |marked| {
-                let explored = Explored::new(marked, &resources)
+                let explored = Explored::new(marked, marked, usize::MAX, &resources)
                     .map_err(|_| Error::fault("the markings were not found again"))?;
-                report.warnings.extend(explored.dead_end());
-                explored.confirm(&self.binding, best).map(|trace| report.trace = Some(trace))
+                report.warnings.extend(explored.deadlock());
+                explored.witness(&self.binding, best).map(|trace| report.trace = Some(trace))
             })?;
         }
         self.conclude(&progress, outcome, report)

@@ -11,6 +11,7 @@ use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Value;
 
 use crate::logic::partial::{Settlement, Slot};
+use crate::problem::Problem;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::Warning;
 
@@ -96,6 +97,21 @@ impl Binding {
             (Slot::Place(place), count) => Some((place, count)),
             _ => None,
         })
+    }
+
+    /// The frozen variables to which a decision gives values, by their positions. The model is a system.
+    pub fn assignments(&self, decision: usize) -> impl Iterator<Item = (usize, &Value)> {
+        self.settlements[decision].iter().filter_map(|own| match *own {
+            (Slot::Parameter(variable), value) => Some((variable, &self.values[value as usize])),
+            _ => None,
+        })
+    }
+
+    /// The cone of influence of the property, with every variable that some decision sets.
+    pub fn cone<'a>(&self, problem: &'a Problem<'_>) -> Problem<'a> {
+        let decisions = (0..self.settlements.len()).filter(|_| problem.is_system());
+        let variables = decisions.flat_map(|decision| self.assignments(decision));
+        problem.on_cone(&variables.map(|own| problem.system().variables[own.0].term).collect_vec())
     }
 
     pub fn sets_places(&self) -> bool {

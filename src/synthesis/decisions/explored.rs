@@ -16,14 +16,16 @@ use crate::solvers::Resources;
 use crate::spaces::explicit::Space;
 use crate::spaces::explicit::ctl::CtlChecker;
 
-/// Dozens of free parameters would otherwise be listed for ever. This stands for about 2 GB.
-const SYSTEM_EFFORT: usize = 1 << 33;
-
 /// Why the states cannot all be found.
 pub(crate) enum Obstacle {
     Limit(Stop),
     TooMany,
     Unbounded(Warning),
+}
+
+/// The problem has one property, which is CTL.
+pub(crate) fn formula<'a>(problem: &'a Problem<'_>) -> &'a Formula<usize> {
+    problem.properties[0].1.formulas().next().expect("the property is a formula")
 }
 
 pub(crate) struct Explored<'a> {
@@ -33,13 +35,14 @@ pub(crate) struct Explored<'a> {
 }
 
 impl<'a> Explored<'a> {
-    /// The problem has one property, which is CTL.
+    /// `searched` is the problem itself, or its cone of influence.
     pub fn new(
         problem: &'a Problem<'a>,
+        searched: &'a Problem<'a>,
+        effort: usize,
         resources: &Resources,
     ) -> std::result::Result<Self, Obstacle> {
-        let mut space = Space::new(problem, true, resources);
-        let effort = if problem.is_system() { SYSTEM_EFFORT } else { usize::MAX };
+        let mut space = Space::new(searched, true, resources);
         if !space.explore(effort, &resources.limits).map_err(Obstacle::Limit)? {
             return Err(space.unbounded().map_or(Obstacle::TooMany, Obstacle::Unbounded));
         }
@@ -47,16 +50,12 @@ impl<'a> Explored<'a> {
         Ok(Self { problem, space, checker: CtlChecker::new(&structure, problem.dead_ends) })
     }
 
-    fn formula(&self) -> &Formula<usize> {
-        self.problem.properties[0].1.formulas().next().expect("the property is a formula")
-    }
-
     pub fn has_fair_run(&self) -> bool {
         !self.checker.fair_initial().is_clear()
     }
 
-    pub fn dead_end(&self) -> Option<Warning> {
-        let run = self.space.run(&self.space.dead_end()?, None, None).ok()?;
+    pub fn deadlock(&self) -> Option<Warning> {
+        let run = self.space.run_of(self.problem, &self.space.dead_end()?, None).ok()?;
         Some(Warning { code: "dead-end", message: describe_dead_end(self.problem, run) })
     }
 
@@ -65,20 +64,27 @@ impl<'a> Explored<'a> {
         binding: &'b Binding,
         limits: &'b Limits,
     ) -> std::result::Result<Box<dyn SpaceOracle + 'b>, Stop> {
-        oracle::new(self.problem, &self.space, &self.checker, self.formula(), binding, limits)
+        oracle::new(
+            self.problem,
+            &self.space,
+            &self.checker,
+            formula(self.problem),
+            binding,
+            limits,
+        )
     }
 
-    /// A run under a sufficient set. An oracle that has kept nothing from the search confirms the set
-    /// first, even if time is up.
-    pub fn confirm(&self, binding: &Binding, set: &[usize]) -> Result<Trace> {
+    /// A run under a sufficient set, even if time is up.
+    pub fn witness(&self, binding: &Binding, set: &[usize]) -> Result<Trace> {
         let unlimited = Limits::default();
         let mut oracle = self.oracle(binding, &unlimited)?;
         if !self.has_fair_run() || oracle.truth(set)? != Truth::True {
-            return Err(Error::fault("the decisions did not pass their check"));
+            return Err(Error::fault("the decisions have no witness"));
         }
         let (labels, start) = oracle.proof(set)?;
-        let (path, loop_start) = witness::path(&self.checker, self.formula(), &labels, start);
-        let run = self.space.run(&path, loop_start, None)?;
+        let (path, loop_start) =
+            witness::path(&self.checker, formula(self.problem), &labels, start);
+        let run = self.space.run_of(self.problem, &path, loop_start)?;
         replay(&*semantics(&self.problem), &run, Claim::Possible).map_err(|reason| {
             Error::fault(&format!("the witness did not replay, since {reason}"))
         })?;

@@ -63,7 +63,7 @@ impl<'a> ByMarkings<'a> {
     ) -> Result<Option<T>, Stop> {
         let Self { problem, binding, resources, checks, unbounded, .. } = self;
         under(problem, binding, set, |marked| {
-            match Explored::new(marked, resources) {
+            match Explored::new(marked, marked, usize::MAX, resources) {
                 Ok(explored) if explored.has_fair_run() => {
                     let mut oracle = explored.oracle(binding, &resources.limits)?;
                     let answer = question(&mut *oracle);

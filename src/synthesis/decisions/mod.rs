@@ -1,5 +1,7 @@
 //! The cheapest design decisions: searches over sets of them, and the oracles that those ask.
 
+pub(crate) mod analysis;
+pub(crate) mod applied;
 pub(crate) mod binding;
 mod cheapest;
 pub(crate) mod explored;
@@ -9,4 +11,5 @@ pub(crate) mod markings;
 pub(crate) mod oracle;
 pub(crate) mod progress;
 pub(crate) mod rules;
+pub(crate) mod symbolic;
 mod witness;

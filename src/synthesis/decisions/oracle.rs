@@ -13,8 +13,8 @@ use crate::logic::truth::Truth;
 use crate::problem::Problem;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::minimise::minimise;
+use crate::spaces::explicit::Space;
 use crate::spaces::explicit::ctl::CtlChecker;
-use crate::spaces::explicit::{Origin, Space};
 
 /// A sufficient set takes, or leaves, at least one of these decisions.
 pub(crate) type LearnedClause = Vec<(usize, bool)>;
@@ -49,7 +49,7 @@ pub(crate) fn new<'a>(
     limits: &'a Limits,
 ) -> Result<Box<dyn SpaceOracle + 'a>, Stop> {
     let (settlements, initial) = (&binding.settlements[..], checker.fair_initial());
-    let Origin::Circuit(explorer) = &space.origin else {
+    if !problem.is_system() {
         let start = initial.minimum().unwrap_or(0) as u32;
         return Ok(Box::new(ByLabels {
             partial: Partial::new(problem, space, checker, formula, limits),
@@ -57,16 +57,13 @@ pub(crate) fn new<'a>(
             start,
             checks: 0,
         }));
-    };
-    let (labels, circuit) = (checker.label(&space.labelled(formula)?, limits)?, problem.circuit());
+    }
+    let labels = checker.label(&space.labelled(formula)?, limits)?;
     let slots = settlements.iter().flatten().map(|entry| entry.0).unique().collect_vec();
     let mut designs: IndexMap<Vec<Settlement>, (u32, bool)> = IndexMap::new();
     for state in initial.ones() {
         limits.check()?;
-        let values = circuit.decode(
-            problem.system(),
-            &circuit.evaluate(&explorer.latches(state), &vec![false; circuit.input_count()]),
-        );
+        let values = space.values(state as u32);
         let own = slots.iter().filter_map(|&slot| match slot {
             Slot::Parameter(variable) => {
                 Some((slot, binding.values.get_index_of(&values[variable])? as i64))

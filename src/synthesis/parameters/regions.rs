@@ -33,6 +33,24 @@ impl Axis {
         bits.reverse();
         Ok(Self { name: name.to_owned(), domain: domain.clone(), bits })
     }
+
+    /// Where the parameter has that value.
+    pub fn at(&self, value: &Value, manager: &Manager) -> Result<Bdd, Stop> {
+        let code = match (&self.domain, value) {
+            (_, Value::Word(word)) => {
+                return manager
+                    .cube(self.bits.iter().zip(0..).map(|(&own, bit)| (own, word.bit(bit))));
+            }
+            (Domain::Enumeration(values), _) => {
+                values.iter().position(|own| own == value).map(|position| position as u64)
+            }
+            (&Domain::Range(low, _), _) => value.as_integer().map(|number| number.abs_diff(low)),
+            _ => Some(u64::from(value.is_true())),
+        };
+        code.map_or(Ok(manager.constant(false)), |code| {
+            manager.cube(self.bits.iter().zip(0..).map(|(&own, bit)| (own, code >> bit & 1 == 1)))
+        })
+    }
 }
 
 pub(crate) struct Regions {
@@ -58,20 +76,25 @@ impl Regions {
         Some(self.axes.iter().map(value).collect())
     }
 
+    fn warning(&self, code: &'static str, set: &Bdd, what: &str) -> Option<Warning> {
+        let message = format!("for {} of the parameter values {what}", self.count(set));
+        (!set.is_false()).then_some(Warning { code, message })
+    }
+
+    pub fn deadlock(&self) -> Option<Warning> {
+        self.warning(
+            "dead-end",
+            &self.stuck,
+            "a state without successors is reached; see --dead-ends",
+        )
+    }
+
     pub fn warnings(&self) -> Result<Vec<Warning>, Stop> {
-        let about = |code, set: &Bdd, what: &str| {
-            let message = format!("for {} of the parameter values {what}", self.count(set));
-            (!set.is_false()).then_some(Warning { code, message })
-        };
         let message = "no parameter values leave the model an initial state".to_owned();
         let warnings = [
             self.admitted.is_false().then_some(Warning { code: "vacuous", message }),
-            about(
-                "dead-end",
-                &self.stuck,
-                "a state without successors is reached; see --dead-ends",
-            ),
-            about(
+            self.deadlock(),
+            self.warning(
                 "vacuous",
                 &self.every.without(&self.some)?,
                 "no run is infinite and fair, so that every property holds",

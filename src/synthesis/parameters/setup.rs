@@ -45,6 +45,27 @@ fn refusal(name: &str, fault: &str, hint: &str) -> Error {
     Error::usage(format!("the parameter `{name}` {fault}"), hint)
 }
 
+/// The frozen variables of a system. Options have added those after the first `declared` variables.
+pub(crate) fn frozen(system: &TransitionSystem, declared: usize) -> Vec<Parameter> {
+    let variables = system.variables.iter().enumerate().filter(|own| own.1.role == Role::Frozen);
+    variables
+        .map(|(position, own)| Parameter {
+            name: own.name.clone(),
+            domain: own.domain.clone(),
+            seat: Seat::Variable(position),
+            is_new: position >= declared,
+        })
+        .collect()
+}
+
+/// Keeps only the initial states in which a variable has that value.
+pub(crate) fn fix(system: &mut TransitionSystem, position: usize, value: &Value) {
+    let (constant, name) =
+        (system.terms.constant(value.clone()), system.variables[position].name.clone());
+    let term = system.terms.equal(system.variables[position].term, constant);
+    constrain(system, &name, term);
+}
+
 /// The cone of influence of the property, with all the parameters.
 pub(crate) fn cone<'a>(problem: &'a Problem<'_>, parameters: &[Parameter]) -> Problem<'a> {
     let term = |own: &Parameter| match own.seat {
@@ -90,14 +111,7 @@ impl<'a> Setup<'a> {
             }
         }
         if let Body::System(system) = &model.body {
-            let frozen =
-                system.variables.iter().enumerate().filter(|own| own.1.role == Role::Frozen);
-            parameters.extend(frozen.map(|(position, own)| Parameter {
-                name: own.name.clone(),
-                domain: own.domain.clone(),
-                seat: Seat::Variable(position),
-                is_new: position >= declared,
-            }));
+            parameters.extend(frozen(system, declared));
         }
         match parameters.iter().find(|own| own.domain.width() > 64) {
             Some(wide) => Err(refusal(&wide.name, "has more than 64 bits", "split it")),
@@ -136,11 +150,7 @@ impl<'a> Setup<'a> {
         for (Parameter { name, seat, .. }, value) in self.parameters.iter().zip(values) {
             let number = value.as_integer().unwrap_or_default();
             match (&mut model.body, *seat) {
-                (Body::System(system), Seat::Variable(position)) => {
-                    let constant = system.terms.constant(value.clone());
-                    let term = system.terms.equal(system.variables[position].term, constant);
-                    constrain(system, name, term);
-                }
+                (Body::System(system), Seat::Variable(position)) => fix(system, position, value),
                 (Body::Net(net), Seat::Place(place)) => net.initial[place] = number,
                 _ => thresholds.push((name.clone(), number as i32..=number as i32)),
             }
