@@ -1,9 +1,11 @@
 //! `decide`: the cheapest design decisions under which a CTL property is sure to hold, after Zaman,
 //! Johannsen, Miner, Ciardo and Basu's "CTL Model Checking Partially Specified Systems".
 
+mod confirmation;
 mod report;
 
 use std::path::Path;
+use std::time::Instant;
 
 use itertools::Itertools;
 use kripkit_model::decisions::{self, Cost, Decision};
@@ -79,6 +81,7 @@ pub fn decide(
     decisions: &Decisions,
     options: &DecideOptions,
 ) -> Result<DecideReport> {
+    let started = Instant::now();
     model.require_finite()?;
     let Decisions(decisions) = decisions;
     let Some(property) = options.formula.clone().or(decisions.property.clone().map(Formula)) else {
@@ -118,7 +121,9 @@ pub fn decide(
         options.dead_ends,
     );
     let task = Task {
+        model,
         property: &property,
+        started,
         decisions: &decisions.list,
         rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
         binding,
@@ -132,7 +137,9 @@ pub fn decide(
 }
 
 struct Task<'a> {
+    model: &'a Model,
     property: &'a Formula,
+    started: Instant,
     decisions: &'a [Decision],
     binding: Binding,
     rules: Rules,
@@ -311,6 +318,12 @@ impl Task<'_> {
             report.sets = progress.sufficient.iter().map(named).collect();
         }
         report.warnings.extend(outcome.err().map(|stop| incomplete(&stop.to_string())));
+        report.warnings.extend(confirmation::confirm(
+            (self.model, self.property),
+            (&self.binding, best),
+            self.options,
+            self.started.elapsed(),
+        )?);
         Ok(report)
     }
 }
