@@ -89,13 +89,13 @@ impl Model {
         let refused = |what: &str, hint: &str| {
             Err(Error::usage(format!("{} has {what}, which cannot be taken here", self.name), hint))
         };
-        let (mut warnings, dead_end) = (self.warnings.clone(), space.dead_end());
-        if let Some(path) = &dead_end {
+        let (mut warnings, deadlock) = (self.warnings.clone(), space.dead_end());
+        if let Some(path) = &deadlock {
             let message = describe_dead_end(problem, space.run(path, None, None)?);
             warnings.push(Warning { code: "dead-end", message });
         }
         let mut system = match &self.body {
-            _ if dead_end.is_some() && problem.dead_ends == DeadEnds::Stop => {
+            _ if deadlock.is_some() && problem.dead_ends == DeadEnds::Stop => {
                 return refused("`dead-ends stop`", "choose `repeat` or `ignore`");
             }
             Body::Kripke(kripke)

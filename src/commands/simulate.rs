@@ -54,7 +54,7 @@ pub struct SimulateReport {
     pub trace: Option<Trace>,
 }
 
-/// Takes random steps from a random initial state, and stops at a dead end. Fairness plays no part.
+/// Takes random steps from a random initial state, and stops at a deadlock. Fairness plays no part.
 ///
 /// ```
 /// use kripkit::{Limits, Model, SimulateOptions, simulate};

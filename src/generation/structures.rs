@@ -16,7 +16,7 @@ use crate::runtime::limits::Limits;
 use crate::spaces::explicit::ctl::CtlChecker;
 
 /// How many structures in a row may be of no use before a formula is given up.
-const CONFLICT_LIMIT: usize = 5000;
+const MOST_MISSES: usize = 5000;
 const MOST_FORMULAS: usize = 100;
 
 /// Every state is reachable from the first, and has from one to `shape.degree` successors.
@@ -118,7 +118,7 @@ fn classes(
         if class.len() < shape.examples && !class.contains(&graph) {
             class.push(graph);
             useless = 0;
-        } else if useless == CONFLICT_LIMIT {
+        } else if useless == MOST_MISSES {
             return Ok(None);
         }
     }

@@ -70,7 +70,7 @@ impl Candidates<'_> {
                 || Walker::new(self, size),
                 |walker, index| {
                     self.limits.announce(format!(
-                        "listing formulas of size {size}: {}%",
+                        "enumerating formulas of size {size}: {}%",
                         100 * index / tasks.len()
                     ));
                     walker.run(&tasks[index], &threshold, &mut { keep })

@@ -13,7 +13,7 @@ use super::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
 
 /// A value's worth is judged on this many states of each class, so that a large sample costs no more.
-const JUDGED: usize = 256;
+const SAMPLED_STATES: usize = 256;
 
 struct Cover<'a, 'graph> {
     reduced: &'a ReducedSample,
@@ -117,12 +117,14 @@ impl Cover<'_, '_> {
             }
             let accepted = positives
                 .iter()
-                .take(JUDGED)
+                .take(SAMPLED_STATES)
                 .filter(|&&state| self.values.holds(value, state))
                 .count() as f64;
-            let rejected =
-                negatives.iter().take(JUDGED).filter(|states| self.rejects(value, states)).count()
-                    as f64;
+            let rejected = negatives
+                .iter()
+                .take(SAMPLED_STATES)
+                .filter(|states| self.rejects(value, states))
+                .count() as f64;
             let worth = accepted * rejected * rejected
                 / f64::from(self.values.tree_size(value).saturating_add(4));
             if worth > best.0 {

@@ -30,13 +30,13 @@ pub struct InferenceStep {
 
 /// A formula, with where it holds in the pool as far as that has been needed.
 #[derive(Clone)]
-pub(crate) struct Judged {
+pub(crate) struct Candidate {
     pub program: Vec<Line>,
     /// For each block: how many structures it had, and those that satisfy the formula.
     models: Vec<(usize, Lanes)>,
 }
 
-impl Judged {
+impl Candidate {
     pub fn new(program: Vec<Line>) -> Self {
         Self { program, models: Vec::new() }
     }
@@ -86,8 +86,8 @@ impl<'a> Oracle<'a> {
     /// `None` if the premise implies the conclusion.
     pub fn refute(
         &mut self,
-        premise: &mut Judged,
-        conclusion: &mut Judged,
+        premise: &mut Candidate,
+        conclusion: &mut Candidate,
     ) -> Result<Option<Refutation>> {
         let pool = &self.pool;
         if (0..pool.len()).any(|index| {
@@ -117,8 +117,8 @@ impl<'a> Oracle<'a> {
     /// if there is none. Returns a new structure that no stronger formula holds in, if one was found.
     pub fn challenge(
         &mut self,
-        hypothesis: &mut Option<Judged>,
-        candidate: &mut Judged,
+        hypothesis: &mut Option<Candidate>,
+        candidate: &mut Candidate,
     ) -> Result<Option<Labelled>> {
         let (outcome, refutation) = match hypothesis {
             None => ("first", None),
@@ -135,8 +135,8 @@ impl<'a> Oracle<'a> {
             Some(Refutation::ByPool) | None => None,
         };
         if let Some(steps) = &mut self.steps {
-            let text = |judged: &Judged| {
-                formula_text(&program_formula(&judged.program), |&atom| self.atoms[atom].clone())
+            let text = |candidate: &Candidate| {
+                formula_text(&program_formula(&candidate.program), |&atom| self.atoms[atom].clone())
             };
             let structure =
                 negative.as_ref().map(|structure| Structure::new(structure, self.atoms));
@@ -153,7 +153,11 @@ impl<'a> Oracle<'a> {
         Ok(negative)
     }
 
-    pub fn is_implied(&mut self, candidate: &mut Judged, premises: &mut [Judged]) -> Result<bool> {
+    pub fn is_implied(
+        &mut self,
+        candidate: &mut Candidate,
+        premises: &mut [Candidate],
+    ) -> Result<bool> {
         for premise in premises {
             if self.refute(premise, candidate)?.is_none() {
                 return Ok(true);

@@ -35,7 +35,7 @@ pub enum Learner {
     Sat,
 }
 
-pub(crate) struct Search<'a> {
+pub(crate) struct SizeSearch<'a> {
     reduced: &'a ReducedSample,
     learner: Learner,
     /// Whether every smallest program is wanted.
@@ -52,7 +52,7 @@ pub(crate) struct Search<'a> {
     pub reserve: Option<(usize, Vec<Line>)>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> SizeSearch<'a> {
     pub fn new(
         reduced: &'a ReducedSample,
         learner: Learner,
@@ -85,11 +85,9 @@ impl<'a> Search<'a> {
                 .limits
                 .time_left()
                 .is_none_or(|left| left > GROWTH * started.elapsed());
-            let conflict_limit = (size <= max_size && size < WORTH_WIDENING && has_time)
+            let time_limit = (size <= max_size && size < WORTH_WIDENING && has_time)
                 .then(|| started.elapsed() / 4);
-            if (size > max_size || started.elapsed() > QUICK)
-                && self.is_inseparable(conflict_limit)?
-            {
+            if (size > max_size || started.elapsed() > QUICK) && self.is_inseparable(time_limit)? {
                 return Ok(Status::Inseparable);
             }
             if size > max_size {
@@ -123,14 +121,14 @@ impl<'a> Search<'a> {
         by_sat::search(proposer, reduced, &mut self.values, size, all)
     }
 
-    /// Looks for any separator at all, unless that takes more than its `conflict_limit`.
-    fn is_inseparable(&mut self, conflict_limit: Option<Duration>) -> Result<bool, Stop> {
+    /// Looks for any separator at all, unless that takes more than its `time_limit`.
+    fn is_inseparable(&mut self, time_limit: Option<Duration>) -> Result<bool, Stop> {
         let (reduced, limits) = (self.reduced, &self.resources.limits);
         if self.lower_bound >= WORTH_WIDENING && limits.has_deadline() {
             // The answer in reserve must not take the time that the search needs.
             cover::widen(reduced, &mut self.values, &limits.share(8));
         }
-        let own = conflict_limit.map_or_else(|| limits.clone(), |time| limits.at_most(time));
+        let own = time_limit.map_or_else(|| limits.clone(), |time| limits.at_most(time));
         let mut outcome = match cover::separator(reduced, &mut self.values, &own) {
             Err(_) if limits.check().is_ok() => return Ok(false),
             outcome => outcome?,

@@ -9,7 +9,7 @@ use kripkit_model::circuit::Signal;
 use kripkit_model::formula::{CtlOperator, Grammar, Line};
 use kripkit_model::kripke::Labelled;
 
-use super::implication::{Judged, Oracle};
+use super::implication::{Candidate, Oracle};
 use crate::learning::block::Block;
 use crate::learning::by_sat::Proposer;
 use crate::learning::candidates::Candidates;
@@ -20,15 +20,15 @@ use crate::solvers::Resources;
 /// How many candidates are kept when only the best few formulas are wanted.
 const SHORTLIST: usize = 30_000;
 
-pub(crate) struct Search<'a> {
+pub(crate) struct Inference<'a> {
     pub oracle: Oracle<'a>,
     pub grammar: &'a Grammar,
     pub size: usize,
     pub resources: &'a Resources,
     /// Formulas that are proved strongest. None implies another.
-    pub found: Vec<Judged>,
+    pub found: Vec<Candidate>,
     /// The formula being improved.
-    pub hypothesis: Option<Judged>,
+    pub hypothesis: Option<Candidate>,
 }
 
 /// Among equivalent formulas, lower is easier to read: fewer nodes, less repetition, plainer operators.
@@ -51,7 +51,7 @@ fn awkwardness(program: &[Line]) -> (usize, usize) {
     (program.len(), weights[program.len() - 1])
 }
 
-impl Search<'_> {
+impl Inference<'_> {
     /// Adds up to `wanted` strongest formulas, those first that reject most of the `scored` mutants.
     /// They have to reject at least `least`.
     pub fn by_enumeration(
@@ -70,13 +70,14 @@ impl Search<'_> {
             let best = harvest.levels.pop_last().and_then(|(_, level)| {
                 level.into_iter().min_by_key(|program| awkwardness(program))
             });
-            self.hypothesis = best.or(harvest.crowded.map(|(_, program)| program)).map(Judged::new);
+            self.hypothesis =
+                best.or(harvest.crowded.map(|(_, program)| program)).map(Candidate::new);
             return outcome;
         }
         if let Some((score, _)) = harvest.crowded {
             candidates.for_each(score, &mut |program, _| {
                 self.oracle
-                    .challenge(&mut self.hypothesis, &mut Judged::new(program.to_vec()))
+                    .challenge(&mut self.hypothesis, &mut Candidate::new(program.to_vec()))
                     .map(drop)
             })?;
             self.found.extend(self.hypothesis.take());
@@ -84,7 +85,8 @@ impl Search<'_> {
         let goal = self.found.len().saturating_add(wanted);
         for (score, mut programs) in harvest.levels.into_iter().rev() {
             programs.sort_by_cached_key(|program| (awkwardness(program), program.clone()));
-            let mut level: Vec<Judged> = programs.into_iter().rev().map(Judged::new).collect();
+            let mut level: Vec<Candidate> =
+                programs.into_iter().rev().map(Candidate::new).collect();
             while let Some(mut seed) = level.pop().filter(|_| self.found.len() < goal) {
                 limits.check()?;
                 limits.announce(format!(
@@ -115,7 +117,7 @@ impl Search<'_> {
                     self.found.len()
                 ));
                 while let Some((program, proposal)) = proposer.propose(size, round)? {
-                    let mut candidate = Judged::new(program);
+                    let mut candidate = Candidate::new(program);
                     if self.hypothesis.is_none()
                         && self.oracle.is_implied(&mut candidate, &mut self.found)?
                     {
@@ -139,13 +141,12 @@ impl Search<'_> {
 }
 
 /// Takes the best formula for the mutants that are left, until none rejects any of them.
-pub(crate) fn cover_by_enumeration(search: &mut Search<'_>, block: &Block) -> Result<()> {
+pub(crate) fn cover_by_enumeration(search: &mut Inference<'_>, block: &Block) -> Result<()> {
     loop {
         let (left, before) = (
-            search
-                .found
-                .iter()
-                .fold(Lanes::ALL, |left, Judged { program, .. }| left & block.models_of(program)),
+            search.found.iter().fold(Lanes::ALL, |left, Candidate { program, .. }| {
+                left & block.models_of(program)
+            }),
             search.found.len(),
         );
         search.by_enumeration(block, left, before.min(1), 1)?;

@@ -138,12 +138,12 @@ fn solve(
     refuse_unlike(&report.observed, &views)?;
     let patterns = options.force.iter().map(|pattern| WildMatch::new(pattern.trim())).collect_vec();
     let actions = || device.edges.iter().flat_map(|edges| edges.keys()).map(|action| &**action);
-    if let Some(idle) =
+    if let Some(unused) =
         patterns.iter().find(|pattern| !actions().any(|action| pattern.matches(action)))
     {
-        let error = Diagnostic::new(format!("the device has no action `{idle}`"))
+        let error = Diagnostic::new(format!("the device has no action `{unused}`"))
             .hint("`*` stands for any text");
-        return Err(error.suggest(&idle.to_string(), actions().unique()).into());
+        return Err(error.suggest(&unused.to_string(), actions().unique()).into());
     }
     let hideable = hideable.map(|condition| spaces[1].states_with(condition)).transpose()?;
     let may_force = &|state: u32, action: &str| {

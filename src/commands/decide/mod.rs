@@ -114,7 +114,7 @@ pub fn decide(
     if let Some(net) = problem.net() {
         // The file's own property accounts for its names, even when another takes its place.
         let properties = decisions.property.iter().chain([&property.0]).cloned();
-        binding.refuse_idle_parameters(net, &decisions.list, properties)?;
+        binding.refuse_unused_parameters(net, &decisions.list, properties)?;
     }
     let report = DecideReport::open(
         [problem.warnings.clone(), binding.warnings.clone()].concat(),

@@ -14,13 +14,13 @@ use kripkit_model::value::Domain;
 use rustc_hash::FxHashMap;
 
 use super::ExportReport;
-use super::search::Search;
+use super::search::BmcQuery;
 use crate::runtime::error::Result;
 use crate::runtime::files::within_limits;
 use crate::runtime::limits::Limits;
 
 pub(super) fn write(
-    search: &Search<'_>,
+    search: &BmcQuery<'_>,
     limits: &Limits,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {

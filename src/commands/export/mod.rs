@@ -28,7 +28,7 @@ use crate::report::signature::SIGNATURE;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::Solver;
-use search::Search;
+use search::BmcQuery;
 
 /// What to write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,7 +107,7 @@ pub struct ExportOptions {
     pub operators: Option<String>,
     /// For a sample: the conditions to observe.
     pub atoms: Vec<String>,
-    /// For the status, and for listing states.
+    /// For the status, and for explicit-state search.
     pub solver: Solver,
     /// For CTL-live, which needs to know that the model is total. As for [`check`](crate::check).
     pub smt_solver: Option<String>,
@@ -228,9 +228,9 @@ pub fn export(
     }
     let bound = options.bound.unwrap_or(DEFAULT_BOUND);
     problem.count_up_to(bound);
-    let search = Search::new(&problem, bound, options)?;
+    let search = BmcQuery::new(&problem, bound, options)?;
     let satisfiable = options.status.then(|| search.solve(options)).transpose()?;
-    Search { satisfiable, ..search }.write(options, output)
+    BmcQuery { satisfiable, ..search }.write(options, output)
 }
 
 /// Refuses or leaves out each property for which there is an `obstacle`.

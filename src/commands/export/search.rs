@@ -21,7 +21,7 @@ use crate::solvers::sat::GateSolver;
 const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
-pub(super) struct Search<'a> {
+pub(super) struct BmcQuery<'a> {
     pub problem: &'a Problem<'a>,
     pub index: usize,
     pub property: &'a Property<usize>,
@@ -50,7 +50,7 @@ pub(super) fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Opt
     }
 }
 
-/// A symbolic format has only infinite runs, so a dead end has to repeat in the model itself.
+/// A symbolic format has only infinite runs, so a deadlock has to repeat in the model itself.
 pub(super) fn unencoded_dead_ends(
     problem: &Problem<'_>,
     property: &Property<usize>,
@@ -85,7 +85,7 @@ fn without_quantifiers(formula: &Formula<TermId>) -> Formula<TermId> {
     builder.finish(copies[formula.root().index()])
 }
 
-impl<'a> Search<'a> {
+impl<'a> BmcQuery<'a> {
     /// The problem has one property, and there is no [`obstacle`] to it. A net has its counters.
     pub fn new(problem: &'a Problem<'a>, bound: usize, options: &ExportOptions) -> Result<Self> {
         if bound > MOST_STEPS && options.encoding != Some(Encoding::Logarithmic) {

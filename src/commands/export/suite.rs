@@ -6,7 +6,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::search::{Search, obstacle};
+use super::search::{BmcQuery, obstacle};
 use super::{Encoding, ExportFormat, ExportOptions, keep_expressible, source_name};
 use crate::problem::model::Model;
 use crate::report::schema::Versioned;
@@ -120,7 +120,7 @@ pub fn export_suite(
             for &bound in &bounds {
                 let mut problem = problem.only(position);
                 problem.count_up_to(bound);
-                let search = Search::new(&problem, bound, options)?;
+                let search = BmcQuery::new(&problem, bound, options)?;
                 if options.status
                     && !(satisfiable == Some(true) && search.is_monotonic(options.format))
                 {
@@ -133,7 +133,7 @@ pub fn export_suite(
                 let path = folder.join(&file);
                 let failed = |error: std::io::Error| Error::io("write", &path, &error);
                 let written = fill(File::create_new(&path).map_err(failed)?, &path, |output| {
-                    Search { satisfiable, ..search }.write(options, output)
+                    BmcQuery { satisfiable, ..search }.write(options, output)
                 })?;
                 for warning in written.warnings {
                     if !report.warnings.contains(&warning) {

@@ -5,14 +5,14 @@ use std::io::{self, Write};
 use kripkit_encodings::epr::{self, Problem, printable};
 use kripkit_model::smv::Modular;
 
-use super::search::Search;
+use super::search::BmcQuery;
 use super::{Encoding, ExportOptions, ExportReport, source_name};
 use crate::report::signature::SIGNATURE;
 use crate::runtime::error::Result;
 use crate::runtime::files::within_limits;
 
 pub(super) fn write(
-    search: &Search<'_>,
+    search: &BmcQuery<'_>,
     options: &ExportOptions,
     output: &mut dyn Write,
 ) -> Result<ExportReport> {

@@ -9,7 +9,7 @@ use kripkit_model::formula::{Line, program_formula};
 
 use crate::learning::implication::Oracle;
 use crate::learning::reading::reading;
-use crate::learning::strongest::{Search, cover_by_enumeration, greedy_cover};
+use crate::learning::strongest::{Inference, cover_by_enumeration, greedy_cover};
 pub use report::{InferOptions, InferReport, Selection};
 
 use crate::commands::learn::observe::Observations;
@@ -48,7 +48,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         &resources,
         options.verbose,
     );
-    let mut search = Search {
+    let mut search = Inference {
         oracle,
         grammar: &grammar,
         size,
@@ -64,7 +64,8 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         (Selection::All | Selection::Cover, true) => search.by_sat(&reduced, usize::MAX),
     };
     let stop = outcome.map_or_else(|error| error.stop.map(Some).ok_or(error), |()| Ok(None))?;
-    let programs = search.found.into_iter().chain(search.hypothesis).map(|judged| judged.program);
+    let programs =
+        search.found.into_iter().chain(search.hypothesis).map(|candidate| candidate.program);
     let mut scored: Vec<(Vec<Line>, Lanes)> =
         programs.map(|program| (program.clone(), !block.models_of(&program))).collect();
     scored.sort_by_key(|entry| Reverse(entry.1.count()));

@@ -11,7 +11,7 @@ use itertools::Itertools;
 use kripkit_model::formula::{Grammar, Line, program_formula};
 
 use crate::learning::reduced::ReducedSample;
-use crate::learning::smallest::Search;
+use crate::learning::smallest::SizeSearch;
 use observe::Observations;
 use report::DEFAULT_MAX_SIZE;
 pub(crate) use report::Illustration;
@@ -65,12 +65,12 @@ pub(crate) fn learn_observed(
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
     let (observations, reduced) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
-    let mut search = Search::new(&reduced, options.engine, options.all, &resources);
+    let mut search = SizeSearch::new(&reduced, options.engine, options.all, &resources);
     let positives = sample.positives.len();
     let illustration = &Arc::new(Illustration { observations, positives: Some(positives) });
     let observations = &illustration.observations;
     let mut warnings = observations.warnings.clone();
-    let mut tell = |search: &Search<'_>| {
+    let mut tell = |search: &SizeSearch<'_>| {
         let allowed = search
             .reserve
             .iter()
@@ -203,7 +203,7 @@ mod tests {
         let resources = Resources { solver: options.solver, limits: options.limits.clone() };
         let reduced = sample.observe(None, &[], &resources).unwrap().1;
         let (mut search, mut told) =
-            (Search::new(&reduced, options.engine, false, &resources), Vec::new());
+            (SizeSearch::new(&reduced, options.engine, false, &resources), Vec::new());
         assert_eq!(search.run(0, &mut |_| {}), Ok(Status::None));
         let status =
             search.run(5, &mut |search| told.push((search.lower_bound, search.reserve.is_some())));

@@ -91,7 +91,7 @@ impl RefinesReport {
             result.index = self.conditions.len();
             self.conditions.push(result);
         }
-        // A wrong prophecy is a dead end that does no harm.
+        // A wrong prophecy is a deadlock that does no harm.
         let matters = |code: &str| has_runs && ["vacuous", "fairness-unchecked"].contains(&code);
         self.warnings.extend(found.warnings.into_iter().filter(|warning| matters(warning.code)));
     }

@@ -40,7 +40,7 @@ impl Mapping {
 pub struct RefinesOptions {
     /// Patterns for the variables that are compared.
     pub observe: Vec<String>,
-    /// With one, that is checked, and no states are listed.
+    /// With one, that is checked, with no explicit-state search.
     pub mapping: Option<Mapping>,
     /// As for [`check`](crate::check), where a mapping is between infinite models.
     pub smt_solver: Option<String>,

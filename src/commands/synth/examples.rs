@@ -19,7 +19,7 @@ use crate::synthesis::parameters::regions::{Axis, Regions, Scope};
 use crate::synthesis::parameters::setup::{Seat, Setup};
 
 /// A confirmation may take this long, or a quarter of the time that the synthesis took.
-const LEAST_CONFLICT_LIMIT: Duration = Duration::from_millis(300);
+const LEAST_TIME_LIMIT: Duration = Duration::from_millis(300);
 
 /// One from each set that has any. `spent` is the time that the synthesis took.
 pub(super) fn confirmed(
@@ -33,7 +33,7 @@ pub(super) fn confirmed(
     {
         let (model, parameters) = setup.fixed(&values);
         // What needs several machines is not tried at length on one.
-        let conflict_limit = if options.cluster.is_some() { Duration::ZERO } else { spent / 4 };
+        let time_limit = if options.cluster.is_some() { Duration::ZERO } else { spent / 4 };
         let checking = CheckOptions {
             formulas: Vec::from_iter(options.formula.clone()),
             property: Some(problem.properties[0].0.to_string()),
@@ -41,7 +41,7 @@ pub(super) fn confirmed(
             dead_ends: options.dead_ends,
             is_auxiliary: true,
             solver: options.solver,
-            limits: options.limits.at_most(conflict_limit.max(LEAST_CONFLICT_LIMIT)),
+            limits: options.limits.at_most(time_limit.max(LEAST_TIME_LIMIT)),
             ..CheckOptions::default()
         };
         let verdict = crate::commands::check::check(&model, &checking)

@@ -53,8 +53,8 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         own.kind == Kind::Ctl || !formulas.is_empty() || options.property.is_some()
     });
     let formula = only_formula(&problem)?;
-    setup.refuse_idle_parameters(&problem)?;
-    let is_listed = match options.engine {
+    setup.refuse_unused_parameters(&problem)?;
+    let is_explicit = match options.engine {
         Engine::Auto => problem.net().is_some() || options.cluster.is_some(),
         Engine::Explicit => true,
         Engine::Bdd if problem.net().is_none() && options.cluster.is_none() => false,
@@ -63,7 +63,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
             return Err(Error::usage("synthesis is not supported with this engine", hint));
         }
     };
-    let regions = match is_listed {
+    let regions = match is_explicit {
         true => {
             let resources = Resources { solver: options.solver, limits: limits.clone() };
             explicit::regions(
@@ -78,7 +78,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     let mut warnings = problem.warnings.clone();
     warnings.extend(regions.warnings()?);
     let unlucky = regions.admitted.without(&regions.every)?;
-    let conflict_limit = started.elapsed();
+    let spent = started.elapsed();
     // The counts are worth having even if there is no time for the rest.
     let described = |set| describe(&regions.axes, set, &regions.admitted).ok();
     let (condition, some_condition) = (described(&regions.every), described(&regions.some));
@@ -92,12 +92,11 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         (Scope::NoState, unlucky.without(&regions.some)),
     ];
     let sets = sets.into_iter().filter_map(|(scope, set)| Some((scope, set.ok()?)));
-    let examples =
-        examples::confirmed((&problem, &setup), &regions, sets, (options, conflict_limit))?;
+    let examples = examples::confirmed((&problem, &setup), &regions, sets, (options, spent))?;
     Ok(SynthReport {
         warnings,
         formula: problem.properties[0].1.text.clone(),
-        engine: if is_listed { "explicit" } else { "bdd" },
+        engine: if is_explicit { "explicit" } else { "bdd" },
         parameters: descriptions(&setup),
         functions: setup.functions(),
         parameter_values: regions.count(&regions.admitted),

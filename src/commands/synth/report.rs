@@ -31,7 +31,7 @@ pub struct SynthOptions {
     pub engine: Engine,
     /// Overrides the model's default.
     pub dead_ends: Option<DeadEnds>,
-    /// The processes that list the states together.
+    /// The processes that share the explicit-state search.
     pub cluster: Option<Cluster>,
     /// The SAT solver.
     pub solver: Solver,

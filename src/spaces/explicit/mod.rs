@@ -180,7 +180,7 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// A shortest path to a dead end among the states found.
+    /// A shortest path to a deadlock among the states found.
     pub fn dead_end(&self) -> Option<Vec<u32>> {
         match &self.origin {
             Origin::Kripke(_, structure) => structure.run_to(|state| structure.is_dead_end(state)),

@@ -119,7 +119,7 @@ impl Binding {
     }
 
     /// Refuses a name in `set` that is no place, and that none of the properties mentions.
-    pub fn refuse_idle_parameters(
+    pub fn refuse_unused_parameters(
         &self,
         net: &Net,
         decisions: &[Decision],

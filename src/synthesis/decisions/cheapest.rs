@@ -15,7 +15,7 @@ use crate::solvers::minimise::minimise;
 use crate::solvers::sat::GateSolver;
 
 /// Conflicts to spend on each try at a smaller core.
-const PATIENCE: u32 = 500;
+const CONFLICT_LIMIT: u32 = 500;
 
 pub(crate) struct Cheapest {
     gates: Gates,
@@ -111,7 +111,7 @@ impl Cheapest {
             let sat = &mut self.solver.sat;
             let core = avoided.into_iter().filter(|entry| sat.failed(entry.1)).collect_vec();
             let core = minimise(&core, |part| {
-                Ok(sat.solve(&literals(part), Some(PATIENCE))? == Some(false))
+                Ok(sat.solve(&literals(part), Some(CONFLICT_LIMIT))? == Some(false))
             })?;
             let Some(weight) = core.iter().map(|entry| self.penalties[entry.0].1).min() else {
                 break;

@@ -81,9 +81,9 @@ fn cover<'a>(
     let around = |set: &Bdd| -> Result<Vec<_>, Stop> {
         measures.iter().map(|measure| Ok((measure, measure.around(set)?))).collect()
     };
-    let hull = Case::of(around(wanted)?.into_iter().rev().collect(), wanted)?;
-    if !hull.members.meets(unwanted)? {
-        let mut only = hull.widened(unwanted)?;
+    let bounding = Case::of(around(wanted)?.into_iter().rev().collect(), wanted)?;
+    if !bounding.members.meets(unwanted)? {
+        let mut only = bounding.widened(unwanted)?;
         only.bounds.reverse();
         return Ok((vec![only], true));
     }

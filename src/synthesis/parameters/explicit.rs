@@ -1,4 +1,4 @@
-//! Synthesis on listed states, each with the set of parameter values for which a formula holds there.
+//! Synthesis by explicit-state search. Each state has the parameter values for which a formula holds there.
 
 use std::ops::RangeInclusive;
 
@@ -29,7 +29,7 @@ pub(crate) fn regions(
     resources: &Resources,
 ) -> Result<Regions> {
     if let Some(obstacle) = SharedSpace::refusal(problem) {
-        let message = format!("synthesis on listed states is not supported with {obstacle}");
+        let message = format!("explicit-state synthesis is not supported with {obstacle}");
         return Err(Error::usage(message, "give --engine bdd, on one machine"));
     }
     let mut variation = Variation::default();
@@ -46,7 +46,7 @@ pub(crate) fn regions(
         }
     }
     if problem.net().is_some() {
-        refuse_endless(problem, setup, resources)?;
+        refuse_unbounded(problem, setup, resources)?;
     }
     let settings = (problem.dead_ends, resources.solver, ranges);
     let job =
@@ -74,7 +74,7 @@ pub(crate) fn regions(
     })
 }
 
-fn refuse_endless(problem: &Problem<'_>, setup: &Setup<'_>, resources: &Resources) -> Result<()> {
+fn refuse_unbounded(problem: &Problem<'_>, setup: &Setup<'_>, resources: &Resources) -> Result<()> {
     let sizes = setup.parameters.iter().map(|own| own.domain.last_code().unwrap_or_default() + 1);
     if sizes.fold(1, u64::saturating_mul) > MOST_COLOURS as u64 {
         let message = format!("a net takes at most {MOST_COLOURS} choices of parameter values");
@@ -97,7 +97,7 @@ struct Values<'a> {
 
 impl Values<'_> {
     /// Those with an initial state, with a fair one where the formula holds, with one where it fails,
-    /// and with one that leads to a dead end.
+    /// and with one that leads to a deadlock.
     fn sort(
         &self,
         formula: &Formula<usize>,

@@ -60,7 +60,7 @@ pub(crate) struct Regions {
     /// Of those, where the formula holds in some initial state that starts a fair run, and where in all.
     pub some: Bdd,
     pub every: Bdd,
-    /// Those with which a dead end can be reached.
+    /// Those with which a deadlock can be reached.
     pub stuck: Bdd,
 }
 

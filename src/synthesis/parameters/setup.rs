@@ -120,7 +120,7 @@ impl<'a> Setup<'a> {
     }
 
     /// A name that nothing reads is most likely a slip.
-    pub fn refuse_idle_parameters(&self, problem: &Problem<'_>) -> Result<()> {
+    pub fn refuse_unused_parameters(&self, problem: &Problem<'_>) -> Result<()> {
         let text = &problem.properties[0].1.text;
         let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
         let is_read = |Parameter { name, .. }: &Parameter| {
@@ -129,7 +129,7 @@ impl<'a> Setup<'a> {
                     && !text[start + name.len()..].starts_with(is_in_name)
             })
         };
-        let Some(idle) = self.parameters.iter().find(|own| own.is_new && !is_read(own)) else {
+        let Some(unused) = self.parameters.iter().find(|own| own.is_new && !is_read(own)) else {
             return Ok(());
         };
         let names: Vec<&str> = match problem.net() {
@@ -138,10 +138,10 @@ impl<'a> Setup<'a> {
                 self.parameters.iter().filter(|own| !own.is_new).map(|own| &*own.name).collect()
             }
         };
-        let message = format!("neither the model nor the formula has a `{}`", idle.name);
+        let message = format!("neither the model nor the formula has a `{}`", unused.name);
         let error =
             Diagnostic::new(message).hint("name a FROZENVAR, a place, or a number in the formula");
-        Err(error.suggest(&idle.name, names).into())
+        Err(error.suggest(&unused.name, names).into())
     }
 
     /// The model and the thresholds with one value for each parameter.
