@@ -9,7 +9,8 @@ use rand::{RngExt, SeedableRng};
 
 use crate::oracle::branching;
 use crate::oracle::graph::{Graph, has};
-use crate::support::{Folder, model, random, seeded};
+use crate::refines::{as_system, unread};
+use crate::support::{Folder, MODES, model, random, seeded};
 
 /// Costs are in tenths, which binary fractions do not add exactly.
 #[derive(Clone, Debug)]
@@ -114,6 +115,11 @@ impl Terms {
             (options.budget, options.max_decisions) =
                 (self.budget.map(|tenths| format!("0.{tenths}")), self.most);
             let report = kripkit::decide(system, &decisions, &options).unwrap();
+            prop_assert!(
+                report.warnings.iter().all(|own| own.code != "unconfirmed"),
+                "{:?}",
+                report.warnings
+            );
             let numbers = |names: &[String]| {
                 names.iter().map(|name| name[1..].parse::<usize>().unwrap()).collect_vec()
             };
@@ -452,4 +458,72 @@ fn a_listing_that_is_cut_short_keeps_the_sets_found() {
         (&report["sets"][0]["decisions"][0], &report["warnings"][0]["code"]),
         (&"way".into(), &"incomplete".into())
     );
+}
+
+/// Parameters of each type, each with the values that decisions give it.
+const KNOBS: [(&str, [&str; 2]); 4] = [
+    ("barred", ["1", "2"]),
+    ("mode", ["'fast'", "'slow'"]),
+    ("mask", ["'0ud2_1'", "'0ud2_2'"]),
+    ("on", ["false", "true"]),
+];
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn bdds_agree_with_explicit_states(
+        graph in random::graph(4),
+        formula in random::ctl(),
+        costs in vec(0..4_usize, 8),
+        mode in proptest::sample::select(&MODES[..]),
+        is_fair: bool,
+        engine in proptest::sample::select(&[Decider::Lattice, Decider::Sat][..]),
+    ) {
+        let text = format!(
+            "{} FROZENVAR barred : 1..3; mode : {{slow, idle, fast}}; mask : unsigned word[2]; on : boolean;
+             TRANS next(s) != barred | mode = fast INIT on -> mask != 0ud2_2 {}",
+            as_system(&graph),
+            if is_fair { "FAIRNESS q | on" } else { "" }
+        );
+        let settings = KNOBS.iter().flat_map(|(name, values)| values.map(|value| format!("{name} = {value}")));
+        let table = |(setting, cost)| format!("[[decision]]\nname = \"{setting}\"\ncost = {cost}\nset = {{ {setting} }}\n");
+        let decisions = Decisions::parse("d.toml", settings.zip(costs).map(table).join("")).unwrap();
+        let mut options = DecideOptions::default();
+        let property = format!("({formula}) xor (mask = 0ud2_1 & mode != slow)");
+        (options.formula, options.dead_ends) = (Some(Formula::ctl(&property)), Some(mode));
+        (options.engine, options.all) = (engine, true);
+        let decided = |rest: &str| {
+            let report = kripkit::decide(&model("m.smv", &format!("{text}{rest}")), &decisions, &options).unwrap();
+            let sets = report.sets.into_iter().map(|set| set.decisions).collect_vec();
+            (report.status, sets, report.trace.is_some(), report.warnings.iter().map(|own| own.code).collect_vec())
+        };
+        // With the counter, explicit-state search cannot finish its first round.
+        prop_assert_eq!(decided(&unread(32)), decided(""));
+    }
+}
+
+#[test]
+fn forty_free_parameters_and_a_wide_counter() {
+    let knobs = (0..40).map(|index| format!("k{index} : boolean;")).join(" ");
+    let guard = (0..20).map(|pair| format!("(k{} | k{})", 2 * pair, 2 * pair + 1)).join(" & ");
+    let text = format!(
+        "MODULE main FROZENVAR {knobs} VAR p : boolean; q : boolean;
+         ASSIGN init(p) := TRUE; next(p) := {guard}; init(q) := FALSE; next(q) := !q;{}",
+        unread(32)
+    );
+    let table = |index| {
+        format!(
+            "[[decision]]\nname = 'd{index}'\ncost = {}\nset = {{ k{index} = true }}\n",
+            2 + index % 2
+        )
+    };
+    let decisions = format!("ctl = 'AG p & EF q'\n{}", (0..40).map(table).join(""));
+    let folder = Folder::with(&[("m.smv", &text), ("d.toml", &decisions)]);
+    let output = folder.run("decide m.smv --decisions d.toml --json");
+    let report = output.json();
+    assert!(report["cost"] == 40 && report["warnings"] == serde_json::json!([]), "{report}");
+    assert_eq!(report["trace"]["steps"][1]["state"]["noise"], "0ud32_2");
+    folder.write("result.json", output.out);
+    assert_eq!(folder.run("replay m.smv result.json").status, 0);
 }

@@ -129,3 +129,17 @@ fn nothing_may_hold_and_time_may_run_out() {
     let stopped = folder.run("infer m.kripke --size 12 --timeout 2 --json");
     assert_eq!((stopped.status, &stopped.json()["status"]), (0, &"best-so-far".into()));
 }
+
+#[test]
+fn an_unread_counter_changes_no_formula() {
+    let text = "MODULE main VAR p : boolean; q : boolean; ASSIGN init(q) := FALSE; next(q) := p;";
+    let inferred = |rest: &str| {
+        let mut options = InferOptions::default();
+        (options.atoms, options.selection) = (vec!["p".to_owned(), "q".to_owned()], Selection::All);
+        let report =
+            kripkit::infer(&model("m.smv", &format!("{text}{rest}")), 3, &options).unwrap();
+        assert_eq!(report.status, Status::Optimal);
+        report.formulas.into_iter().map(|own| own.formula).sorted().collect_vec()
+    };
+    assert_eq!(inferred(&crate::refines::unread(32)), inferred(""));
+}

@@ -12,6 +12,7 @@ use proptest::sample::select;
 use crate::oracle::formula::Tree;
 use crate::oracle::graph::Graph;
 use crate::oracle::{branching, listing};
+use crate::refines::{as_system, unread};
 use crate::support::{Folder, model, random, seeded};
 
 const MOST: usize = 4;
@@ -245,4 +246,20 @@ fn folders_hold_examples_in_any_format() {
     );
     let output = folder.run("learn sample");
     assert!(output.out.starts_with("AG p\n") && output.err.contains("notes.txt"), "{output:?}");
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    fn unread_variables_change_no_formula(positive in total(4), negative in total(4)) {
+        let learned = |rest: &str| {
+            let [positives, negatives] = [&positive, &negative].map(|graph| vec![model("m.smv", &(as_system(graph) + rest))]);
+            let mut options = LearnOptions::default();
+            (options.atoms, options.max_size) = (vec!["p".to_owned(), "q".to_owned()], Some(3));
+            let report = kripkit::learn(&Sample::new(positives, negatives), &options).unwrap();
+            (report.status, report.formulas.first().map(|own| own.size))
+        };
+        prop_assert_eq!(learned(&unread(32)), learned(""));
+    }
 }

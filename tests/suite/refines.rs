@@ -4,7 +4,7 @@ use itertools::Itertools;
 use kripkit::{Mapping, Model, RefinesOptions, RefinesReport, Verdict, refines};
 use proptest::prelude::*;
 
-use crate::oracle::graph::has;
+use crate::oracle::graph::{Graph, has};
 use crate::oracle::observed::{consistent, paths, word};
 use crate::support::{Folder, example, model, random, seeded, smv, state_count, verdict_of};
 
@@ -286,4 +286,60 @@ fn types_have_to_agree_and_a_history_has_its_symbols() {
         assert!(folder.run(line).err.contains("in one model, and"), "{line}");
     }
     assert_eq!(folder.run("refines number.smv number.smv --map seen.map").status, 0);
+}
+
+/// Variables that nothing reads, some of which read the model or choose freely.
+pub fn unread(width: usize) -> String {
+    format!(
+        "\nVAR noise : unsigned word[{width}]; echo : 2..4; chance : 0..2;
+         ASSIGN init(noise) := 0ud{width}_1; next(noise) := noise + 0ud{width}_1;
+         init(echo) := p ? 3 : 4; next(echo) := q ? {{2, 4}} : echo;\n"
+    )
+}
+
+/// A graph as a system with the conditions `p` and `q`. Its deadlocks stay.
+pub fn as_system(graph: &Graph) -> String {
+    let among = |value: &str, states: &[usize]| {
+        format!("{value} in {{{}}}", states.iter().chain(&[99]).join(", "))
+    };
+    let [p, q, initial] =
+        [graph.atoms[0], graph.atoms[1], graph.initial].map(|set| among("s", &graph.members(set)));
+    let edge =
+        |state: usize| format!("s = {state} & {}", among("next(s)", &graph.successors[state]));
+    let edges = graph.states().map(edge).join(" | ");
+    format!("MODULE main VAR s : 0..7; DEFINE p := {p}; q := {q}; INIT {initial} TRANS {edges}")
+}
+
+/// Fairness that always holds, and that keeps the variables of `unread(1)` in the cone of influence.
+const KEPT: &str = "FAIRNESS noise != 0ud1_0 | echo > 2 | chance > 0 | s < 7";
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn unread_variables_change_no_verdict(own in random::graph(4), other in random::graph(3), is_fair: bool) {
+        let fairness = if is_fair { " FAIRNESS q" } else { "" };
+        let padded = |graph: &Graph, rest: &str| model("m.smv", &(as_system(graph) + rest));
+        let expected = included(&padded(&own, fairness), &padded(&other, ""), "p");
+        let (own_text, other_text) = (as_system(&own) + fairness + &unread(32), as_system(&other) + &unread(32));
+        let found = included(&model("m.smv", &own_text), &model("m.smv", &other_text), "p");
+        let summary = |report: &RefinesReport| (report.verdict, report.trace.as_ref().map(|own| own.step_count()));
+        prop_assert_eq!(summary(&found), summary(&expected));
+        if is_fair {
+            let unreduced = padded(&own, &format!("{fairness}{}{KEPT}", unread(1)));
+            prop_assert_eq!(summary(&found), summary(&included(&unreduced, &padded(&other, ""), "p")));
+        }
+    }
+}
+
+#[test]
+fn a_trace_of_the_cone_has_the_unread_variables_too() {
+    let lamp = "MODULE main VAR p : boolean; q : boolean; ASSIGN init(p) := FALSE; init(q) := FALSE; next(q) := p;";
+    let dark = "MODULE main VAR q : boolean; ASSIGN q := FALSE;";
+    let folder =
+        Folder::with(&[("lamp.smv", &(lamp.to_owned() + &unread(32))), ("dark.smv", dark)]);
+    let output = folder.run("refines lamp.smv dark.smv --observe q --json");
+    assert_eq!(output.json()["trace"]["steps"][2]["state"]["noise"], "0ud32_3");
+    folder.write("result.json", output.out);
+    assert_eq!(folder.run("replay lamp.smv result.json").status, 0);
 }

@@ -247,3 +247,19 @@ fn check_refuses_a_parameter_that_it_would_not_use() {
         assert!(output.status == 2 && output.err.contains(cause), "{output:?}");
     }
 }
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn unread_variables_change_no_count(graph in random::graph(4), formula in random::ctl(), mode in select(&MODES[..])) {
+        let text = crate::refines::as_system(&graph) + " FROZENVAR barred : 0..3; spare : boolean; TRANS next(s) != barred";
+        let counted = |rest: &str, engine| {
+            let adjust = |options: &mut SynthOptions| (options.engine, options.dead_ends) = (engine, Some(mode));
+            counts(&synth(&model("m.smv", &format!("{text}{rest}")), &formula.to_string(), adjust))
+        };
+        for engine in ENGINES {
+            prop_assert_eq!(counted(&crate::refines::unread(32), engine), counted("", engine));
+        }
+    }
+}
