@@ -35,6 +35,7 @@ use crate::synthesis::decisions::progress::Progress;
 use crate::synthesis::decisions::rules::{Rules, Set};
 use crate::synthesis::decisions::symbolic::ByRegions;
 use crate::synthesis::decisions::{guided, lattice};
+use confirmation::confirm;
 
 /// How many sets `auto` takes from the lattice before it lets SAT propose them.
 const LATTICE_BUDGET: usize = 300;
@@ -121,25 +122,30 @@ pub fn decide(
         options.dead_ends,
     );
     let task = Task {
-        model,
         property: &property,
-        started,
         decisions: &decisions.list,
         rules: Rules::new(&decisions.list, &binding, budget, options.max_decisions),
         binding,
         options,
         resources: Resources { solver: options.solver, limits: options.limits.clone() },
     };
-    match task.binding.sets_places() {
-        true => task.on_each_marking(&problem, report),
-        false => task.on_one_space(&problem, report),
+    let mut report = match task.binding.sets_places() {
+        true => task.on_each_marking(&problem, report)?,
+        false => task.on_one_space(&problem, report)?,
+    };
+    // The states of the search are freed by now, so the check has all the memory.
+    if report.status == Status::Optimal {
+        let is_taken = |own: &Decision| report.decisions.contains(&own.name);
+        let taken = decisions.list.iter().positions(is_taken).collect_vec();
+        let doubt =
+            confirm((model, &property), (&task.binding, &taken), options, started.elapsed())?;
+        report.warnings.extend(doubt);
     }
+    Ok(report)
 }
 
 struct Task<'a> {
-    model: &'a Model,
     property: &'a Formula,
-    started: Instant,
     decisions: &'a [Decision],
     binding: Binding,
     rules: Rules,
@@ -318,12 +324,6 @@ impl Task<'_> {
             report.sets = progress.sufficient.iter().map(named).collect();
         }
         report.warnings.extend(outcome.err().map(|stop| incomplete(&stop.to_string())));
-        report.warnings.extend(confirmation::confirm(
-            (self.model, self.property),
-            (&self.binding, best),
-            self.options,
-            self.started.elapsed(),
-        )?);
         Ok(report)
     }
 }
