@@ -2,32 +2,47 @@
 //!
 //! This crate is internal to `kripkit` and changes without notice.
 
-pub mod aiger;
 pub mod circuit;
-pub mod decisions;
 pub mod decode;
 pub mod definitions;
 pub mod diagnostic;
 mod elaborate;
-pub mod format;
+mod explicit;
+mod formats;
 pub mod formula;
-pub mod function;
 pub mod graph;
 pub mod knowledge;
-pub mod kripke;
-mod mcheck;
-pub mod net;
-pub mod network;
-pub mod number;
+mod modules;
+mod petri;
 pub mod property;
-pub mod smv;
 pub mod source;
 pub mod syntax;
 pub mod system;
 pub mod term;
 pub mod value;
-pub mod word;
-mod xml;
+
+pub use formats::{aiger, decisions, network, smv};
+pub use value::{function, number, word};
+
+/// Tells the file formats apart, and reads them.
+pub mod format {
+    pub use crate::formats::{Contents, Format, read};
+}
+
+/// Explicit Kripke structures and their file formats.
+pub mod kripke {
+    pub use crate::explicit::{Condition, DeadEnds, Kripke, Label, Labelled, Structure};
+    pub use crate::formats::kripke::{Sample, plain_name, read_json, read_kst, read_text};
+}
+
+/// Petri nets and their file formats.
+pub mod net {
+    pub use crate::formats::contest::read_properties;
+    pub use crate::formats::pnml::read;
+    pub use crate::petri::{
+        Arcs, Atom, NO_TRANSITION, NamedAtom, Net, Parameter, Relation, Sum, Transition,
+    };
+}
 
 /// Runs one level of a recursion whose depth the input decides, growing the stack if it must.
 pub fn deep<T>(step: impl FnOnce() -> T) -> T {

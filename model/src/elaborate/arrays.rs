@@ -7,7 +7,7 @@ use crate::syntax::ExpressionId;
 use crate::system::Hazard;
 use crate::term::TermId;
 use crate::value::Value;
-use crate::word::Word;
+use crate::value::word::Word;
 
 type Combine<'a, 'system> = dyn FnMut(&mut Elaborator<'system>, [Scalar; 2]) -> Result<Scalar> + 'a;
 

@@ -5,7 +5,7 @@ use crate::diagnostic::Result;
 use crate::syntax::{ExpressionId, Function};
 use crate::term::{Operation, TermId};
 use crate::value::Value;
-use crate::word::{Shape, Word};
+use crate::value::word::{Shape, Word};
 
 impl Elaborator<'_> {
     pub(super) fn call(

@@ -7,7 +7,7 @@ use crate::syntax::{ExpressionId, Operator};
 use crate::system::Hazard;
 use crate::term::{Operation, Sort, TermId};
 use crate::value::Value;
-use crate::word::{MAX_WIDTH, Shape, Word};
+use crate::value::word::{MAX_WIDTH, Shape, Word};
 
 /// The most values of a range that `in` goes through one by one.
 const MAX_ENUMERATED: u64 = 1 << 16;

@@ -7,8 +7,8 @@ use super::{Elaborator, Scope};
 use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::syntax::ExpressionId;
 use crate::term::{Sort, Term, TermId};
+use crate::value::word::Shape;
 use crate::value::{Domain, Value};
-use crate::word::Shape;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {

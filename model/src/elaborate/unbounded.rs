@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::{Binding, Elaborator, Scalar, Scope, Type};
 use crate::diagnostic::Result;
-use crate::number::{self, MAX_DIGITS, MAX_EXPONENT};
 use crate::syntax::{ExpressionId, INEXACT, not_finite};
 use crate::system::Hazard;
 use crate::term::Operation;
+use crate::value::number::{self, MAX_DIGITS, MAX_EXPONENT};
+use crate::value::word::Word;
 use crate::value::{Domain, Value};
-use crate::word::Word;
 
 /// A power is written out factor by factor.
 const MAX_POWER: u64 = 1024;

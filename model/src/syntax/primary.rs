@@ -6,7 +6,7 @@ use super::tree::{Expression, ExpressionId, FUNCTIONS, Function};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Location;
 use crate::value::Value;
-use crate::word::Word;
+use crate::value::word::Word;
 
 /// nuXmv's functions whose results are not rational.
 pub(crate) const INEXACT: [&str; 9] =

@@ -18,11 +18,11 @@ pub use hazard::{Hazard, Site};
 pub use obligation::{Obligation, Phase, Place};
 pub use plan::Plan;
 
-use crate::aiger::AigerLayout;
 use crate::elaborate::{Binding, Meaning, Names, Scalar, Type};
-use crate::network::Network;
+use crate::formats::aiger::AigerLayout;
+use crate::formats::network::Network;
+use crate::modules::ModuleTree;
 use crate::property::Property;
-use crate::smv::ModuleTree;
 use crate::source::Location;
 use crate::term::{Term, TermId, Terms, VariableId};
 use crate::value::{Domain, Value};

@@ -5,8 +5,8 @@ use super::evaluate::{complement, slice, to_integer};
 use super::{Facts, Operation, Sort, Term, TermId, Terms, VariableId};
 use crate::deep;
 use crate::formula::{Connective, Formula, Node};
+use crate::value::word::Shape;
 use crate::value::{Domain, Value};
-use crate::word::Shape;
 
 pub const ANY_INTEGER: Sort = Sort::Integer(i32::MIN as i64, i32::MAX as i64);
 

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Operation, Term, TermId, Terms};
 use crate::deep;
 use crate::value::Value;
-use crate::word::{Shape, Word};
+use crate::value::word::{Shape, Word};
 
 /// Evaluates terms at one step, given the variables' values now and in the next state.
 pub struct Evaluator<'a> {
@@ -97,7 +97,8 @@ impl<'a> Evaluator<'a> {
 
 impl Terms {
     pub(super) fn compute(&self, operation: Operation, left: &Value, right: &Value) -> Value {
-        let exact = self.is_exact.then(|| crate::number::apply(operation, left, right)).flatten();
+        let exact =
+            self.is_exact.then(|| crate::value::number::apply(operation, left, right)).flatten();
         exact.unwrap_or_else(|| apply(operation, left, right))
     }
 }

@@ -14,8 +14,8 @@ pub use build::ANY_INTEGER;
 pub use evaluate::Evaluator;
 pub use import::Import;
 
+use crate::value::word::Shape;
 use crate::value::{Domain, Value};
-use crate::word::Shape;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TermId(u32);

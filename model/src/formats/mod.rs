@@ -1,0 +1,191 @@
+//! Tells the file formats apart, and reads them.
+
+pub mod aiger;
+pub(crate) mod contest;
+pub mod decisions;
+pub(crate) mod kripke;
+mod mcheck;
+pub mod network;
+pub(crate) mod pnml;
+pub mod smv;
+mod xml;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use self::kripke::Sample;
+use crate::diagnostic::{Remark, Result};
+use crate::explicit::Kripke;
+use crate::petri::Net;
+use crate::source::{Source, Span};
+use crate::system::TransitionSystem;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    Smv,
+    Aiger,
+    Kripke,
+    KripkeJson,
+    Kst,
+    Sample,
+    Pnml,
+    MCheck,
+    Aeon,
+    Bnet,
+    Sbml,
+}
+
+impl Format {
+    /// Each with its name, and its extensions.
+    pub const ALL: [(Format, &'static str, &'static [&'static str]); 11] = [
+        (Format::Smv, "smv", &["smv"]),
+        (Format::Aiger, "aiger", &["aag", "aig"]),
+        (Format::Pnml, "pnml", &["pnml"]),
+        (Format::Kripke, "kripke", &["kripke"]),
+        (Format::KripkeJson, "kripke-json", &["json"]),
+        (Format::Kst, "kst", &["kst"]),
+        (Format::MCheck, "mch", &["mch"]),
+        (Format::Aeon, "aeon", &["aeon"]),
+        (Format::Bnet, "bnet", &["bnet"]),
+        (Format::Sbml, "sbml", &["sbml"]),
+        (Format::Sample, "sp", &["sp"]),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL.iter().find(|entry| entry.0 == self).expect("every format is listed").1
+    }
+
+    fn by_extension(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        let extension =
+            Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?;
+        Self::ALL.iter().find(|entry| entry.2.contains(&extension)).map(|entry| entry.0)
+    }
+
+    fn by_content(text: &str) -> Option<Self> {
+        let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+        if text.split_whitespace().next() == Some("aag") {
+            Some(Format::Aiger)
+        } else if text.trim_start().starts_with('<') {
+            Some(if text.contains("<sbml") { Format::Sbml } else { Format::Pnml })
+        } else if text.trim_start().starts_with("KS:") {
+            Some(Format::Kst)
+        } else if starts_as_mcheck(text) {
+            Some(Format::MCheck)
+        } else if text.trim_start().starts_with('{') {
+            Some(Format::KripkeJson)
+        } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
+            Some(Format::Smv)
+        } else if lines.clone().nth(1) == Some("---") {
+            Some(Format::Sample)
+        } else {
+            let mut lines = lines.filter(|line| !line.starts_with('#'));
+            match lines.clone().next()? {
+                first if first.starts_with('$') || is_regulation(first) => Some(Format::Aeon),
+                _ if network::looks_like_bnet(text) => Some(Format::Bnet),
+                _ => lines
+                    .any(|line| line.contains(':') && line.contains("->"))
+                    .then_some(Format::Kripke),
+            }
+        }
+    }
+}
+
+fn is_regulation(line: &str) -> bool {
+    let line = line.split('#').next().unwrap_or_default();
+    !line.contains(':') && ["->", "-|", "-?"].iter().any(|arrow| line.contains(arrow))
+}
+
+/// Whether each line has the same number of one of the usual separators.
+fn is_table(text: &str) -> bool {
+    let rows = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with('#'));
+    rows.clone().nth(1).is_some()
+        && [',', ';', '\t'].into_iter().any(|separator| {
+            let mut counts = rows.clone().map(|row| row.trim().matches(separator).count());
+            counts.all_equal_value().is_ok_and(|count| count > 0)
+        })
+}
+
+fn starts_as_mcheck(text: &str) -> bool {
+    let start = mcheck::without_comments(&text[..text.floor_char_boundary(1 << 16)]);
+    let mut signs = start.chars().filter(|sign| !sign.is_whitespace());
+    matches!((signs.next(), signs.next()), (Some('{'), Some('>' | '0'..='9')) | (Some('?'), _))
+}
+
+/// What a file holds.
+#[derive(Debug)]
+pub enum Contents {
+    System(Box<TransitionSystem>),
+    Kripke(Box<Kripke>),
+    Net(Box<Net>),
+    Sample(Sample),
+    /// Models in turn, each with its properties. There is at least one.
+    Series(Vec<Contents>),
+}
+
+impl Contents {
+    pub(crate) fn kripke(&self) -> Option<&Kripke> {
+        if let Contents::Kripke(kripke) = self { Some(kripke) } else { None }
+    }
+}
+
+/// Reads a file in the format that is `given`, else by its extension, else by its look.
+pub fn read(
+    name: &str,
+    bytes: &[u8],
+    given: Option<Format>,
+) -> Result<(Format, Contents, Vec<Remark>)> {
+    let is_binary = matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]);
+    if is_binary && given.is_none_or(|given| given == Format::Aiger) {
+        return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
+    }
+    let source = Source::decode(name, bytes)?;
+    let format =
+        given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
+    let format = format.ok_or_else(|| {
+        if is_table(&source.text) {
+            return network::table_error(&source, Span::default());
+        }
+        let names = Format::ALL.map(|entry| entry.1).join(", ");
+        let error = source.error(Span::default(), "this is not in a format that kripkit reads");
+        error.hint(format!("--format takes {names}"))
+    })?;
+    let (contents, remarks) =
+        read_as(format, &source).map_err(|error| {
+            match Format::by_content(&source.text)
+                .filter(|&other| other != format && read_as(other, &source).is_ok())
+            {
+                Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
+                None => error,
+            }
+        })?;
+    Ok((format, contents, remarks))
+}
+
+fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark>)> {
+    Ok(match format {
+        Format::Smv => {
+            smv::read(source).map(|(system, remarks)| (Contents::System(system.into()), remarks))?
+        }
+        Format::Aiger => (
+            Contents::System(aiger::read(&source.name, source.text.as_bytes())?.into()),
+            Vec::new(),
+        ),
+        Format::Kripke => (Contents::Kripke(kripke::read_text(source)?.into()), Vec::new()),
+        Format::KripkeJson => (Contents::Kripke(kripke::read_json(source)?.into()), Vec::new()),
+        Format::Kst => (Contents::Kripke(kripke::read_kst(source)?.into()), Vec::new()),
+        Format::Pnml => {
+            pnml::read(source).map(|(net, remarks)| (Contents::Net(net.into()), remarks))?
+        }
+        Format::MCheck => {
+            mcheck::read(source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
+        }
+        Format::Aeon | Format::Bnet | Format::Sbml => network::read(source, format)
+            .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
+        Format::Sample => {
+            Sample::read(source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
+        }
+    })
+}

@@ -1,0 +1,51 @@
+//! NuSMV's input language.
+
+mod assignments;
+mod behaviour;
+mod declarations;
+mod hierarchy;
+pub mod mapping;
+mod modular;
+mod parser;
+mod recovery;
+mod write;
+
+use std::sync::Arc;
+
+pub use crate::elaborate::Document;
+pub use crate::modules::{
+    Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax,
+};
+pub use modular::{Modular, Part};
+pub use write::write;
+
+use crate::diagnostic::{Errors, Remark, Result};
+use crate::elaborate::{Elaborator, Lints};
+use crate::source::Source;
+use crate::system::TransitionSystem;
+
+/// The input that says which process moves. NuSMV gives it this name.
+pub(crate) const PROCESS_SELECTOR: &str = "_process_selector_";
+
+/// Reads a model and makes every check that needs no solver.
+/// The rest are its [obligations](TransitionSystem::obligations).
+pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
+    let (document, modules) = parser::parse(source)?;
+    let mut system = TransitionSystem::default();
+    let mut elaborator = Elaborator::new(&mut system);
+    elaborator.model_lints = Some(Lints::default());
+    let expansion = hierarchy::expand(&document, &modules, &mut elaborator.system.names)?;
+    let running = declarations::declare_all(&mut elaborator, &expansion)?;
+    let outcomes = [
+        assignments::assign_all(&mut elaborator, &expansion, &running),
+        behaviour::add_all(&mut elaborator, &expansion),
+    ];
+    elaborator.with_mixtures(Errors::gather(outcomes))?;
+    let mut remarks = document.tree.remarks.clone();
+    remarks.extend(elaborator.model_lints.take().into_iter().flat_map(Lints::remarks));
+    remarks.extend(elaborator.finish()?);
+    let instances = expansion.instances;
+    system.modules = Some(Arc::new(ModuleTree { document, modules, instances }));
+    system.finish();
+    Ok((system, remarks))
+}
