@@ -2,8 +2,12 @@
 //! put for spaces, quotes and arrows.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::diagnostic::{Diagnostic, Result};
+use crate::source::{MAX_TEXT_BYTES, Source, Span};
 
 /// The first bytes of files that people mistake for text, each with what it is and what to do.
 const NOT_TEXT: [(&[u8], &str, &str); 8] = [
@@ -118,4 +122,32 @@ pub fn plain(text: &str) -> Cow<'_, str> {
         previous = if sign == ' ' { previous } else { sign };
     }
     result.into()
+}
+
+impl Source {
+    /// A formula that is given directly. If it is one line, a comment could only swallow its end.
+    pub fn argument(name: &str, text: &str) -> Arc<Self> {
+        let text = plain(text).into_owned();
+        let has_line_comments = text.trim().contains('\n');
+        Arc::new(Self { name: name.to_owned(), text, has_line_comments })
+    }
+
+    /// A file's text, however it was saved.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
+        if bytes.len() > MAX_TEXT_BYTES {
+            return Err(Diagnostic::new(format!(
+                "{name} has more than {} MiB of text",
+                MAX_TEXT_BYTES >> 20
+            )));
+        }
+        if let Some((kind, remedy)) = not_text(bytes) {
+            let error = Self::new(name, "").error(Span::default(), format!("this file is {kind}"));
+            return Err(error.hint(remedy));
+        }
+        let text = self::text(bytes);
+        Ok(match plain(&text) {
+            Cow::Owned(plain) => Self::new(name, plain),
+            Cow::Borrowed(_) => Self::new(name, text),
+        })
+    }
 }

@@ -6,8 +6,10 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Result;
-use crate::elaborate::{Binding, Document, Elaborator, Meaning, Scalar, Scope, Type};
+use crate::elaborate::Elaborator;
+use crate::names::{Binding, Meaning, Scalar, Scope, Type};
 use crate::property::PropertyText;
+use crate::syntax::Document;
 use crate::system::{Role, TransitionSystem};
 use crate::term::{Evaluator, Import, Operation, Sort, Term, TermId, Terms, VariableId};
 use crate::value::Value;

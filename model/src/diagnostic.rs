@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::source::Location;
+use crate::source::{Location, Source, Span};
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -73,6 +73,22 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+impl Source {
+    pub fn error(self: &Arc<Self>, span: Span, message: impl Into<String>) -> Diagnostic {
+        self.at(span).error(message)
+    }
+}
+
+impl Location {
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::new(message).at(self.clone())
+    }
+
+    pub(crate) fn remark(&self, code: &'static str, message: impl fmt::Display) -> Remark {
+        Remark { code, message: format!("{self}: {message}") }
+    }
+}
 
 /// Gathers independent errors, so that one run reports them all.
 #[derive(Default)]

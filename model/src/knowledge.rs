@@ -3,10 +3,10 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use crate::deep;
 use crate::diagnostic::Result;
 use crate::formula::Formula;
 use crate::source::{Location, Source};
+use crate::stack::deep;
 use crate::syntax::{Expression, ExpressionId, Tree, to_formula};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -13,15 +13,18 @@ pub mod formula;
 pub mod graph;
 pub mod knowledge;
 mod modules;
+mod names;
 mod petri;
 pub mod property;
 pub mod source;
+mod stack;
 pub mod syntax;
 pub mod system;
 pub mod term;
 pub mod value;
 
 pub use formats::{aiger, decisions, network, smv};
+pub use stack::deep;
 pub use value::{function, number, word};
 
 /// Tells the file formats apart, and reads them.
@@ -42,9 +45,4 @@ pub mod net {
     pub use crate::petri::{
         Arcs, Atom, NO_TRANSITION, NamedAtom, Net, Parameter, Relation, Sum, Transition,
     };
-}
-
-/// Runs one level of a recursion whose depth the input decides, growing the stack if it must.
-pub fn deep<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(256 << 10, 8 << 20, step)
 }

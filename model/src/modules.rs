@@ -1,12 +1,11 @@
-//! An SMV file as written, and its tree of module instances.
+//! The modules of a hierarchical model as written, and its tree of instances.
 
 use std::sync::Arc;
 
-use crate::elaborate::Document;
 use crate::property::{Extreme, Kind};
 use crate::source::Span;
-use crate::syntax::ExpressionId;
-use crate::system::Role;
+use crate::syntax::{Document, ExpressionId};
+use crate::term::Role;
 use crate::value::Value;
 
 #[derive(Debug)]

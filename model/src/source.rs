@@ -1,11 +1,7 @@
 //! Input text, and positions in it.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
-
-use crate::decode;
-use crate::diagnostic::{Diagnostic, Remark, Result};
 
 /// Spans count bytes in 32 bits, and decoding can triple a text.
 pub const MAX_TEXT_BYTES: usize = 1 << 30;
@@ -24,38 +20,8 @@ impl Source {
         Arc::new(Self { name: name.into(), text: text.into(), has_line_comments: true })
     }
 
-    /// A formula that is given directly. If it is one line, a comment could only swallow its end.
-    pub fn argument(name: &str, text: &str) -> Arc<Self> {
-        let text = decode::plain(text).into_owned();
-        let has_line_comments = text.trim().contains('\n');
-        Arc::new(Self { name: name.to_owned(), text, has_line_comments })
-    }
-
-    /// A file's text, however it was saved.
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Arc<Self>> {
-        if bytes.len() > MAX_TEXT_BYTES {
-            return Err(Diagnostic::new(format!(
-                "{name} has more than {} MiB of text",
-                MAX_TEXT_BYTES >> 20
-            )));
-        }
-        if let Some((kind, remedy)) = decode::not_text(bytes) {
-            let error = Self::new(name, "").error(Span::default(), format!("this file is {kind}"));
-            return Err(error.hint(remedy));
-        }
-        let text = decode::text(bytes);
-        Ok(match decode::plain(&text) {
-            Cow::Owned(plain) => Self::new(name, plain),
-            Cow::Borrowed(_) => Self::new(name, text),
-        })
-    }
-
     pub fn at(self: &Arc<Self>, span: Span) -> Location {
         Location { source: Arc::clone(self), span }
-    }
-
-    pub fn error(self: &Arc<Self>, span: Span, message: impl Into<String>) -> Diagnostic {
-        self.at(span).error(message)
     }
 
     pub fn whole(&self) -> Span {
@@ -133,14 +99,6 @@ impl Location {
             Some((cut, _)) => format!("{}...", &line[..cut]),
             None => line,
         }
-    }
-
-    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
-        Diagnostic::new(message).at(self.clone())
-    }
-
-    pub(crate) fn remark(&self, code: &'static str, message: impl fmt::Display) -> Remark {
-        Remark { code, message: format!("{self}: {message}") }
     }
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::arithmetic::constant_bits;
 use super::scalars::Integer;
 use super::{Circuit, Fact, Gate, Gates, Latch, Signal, Values, decode};
-use crate::deep;
+use crate::stack::deep;
 use crate::system::{Constraint, Role, TransitionSystem};
 use crate::term::{Sort, Term, TermId, VariableId};
 use crate::value::{Domain, Value, bit_length};

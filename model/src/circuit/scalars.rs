@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::arithmetic::{constant_bits, inverted, resized};
 use super::lower::Lowering;
 use super::{Gates, Signal};
-use crate::deep;
+use crate::stack::deep;
 use crate::term::{Operation, Sort, Term, TermId, VariableId};
 use crate::value::{Domain, Value, bit_length};
 

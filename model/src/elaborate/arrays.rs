@@ -1,8 +1,9 @@
 //! Arrays, and the conditionals that may choose between them. An array is just its elements.
 
-use super::{Array, Elaborator, Meaning, Scalar, Scope, Type};
-use crate::deep;
+use super::Elaborator;
 use crate::diagnostic::Result;
+use crate::names::{Array, Meaning, Scalar, Scope, Type};
+use crate::stack::deep;
 use crate::syntax::ExpressionId;
 use crate::system::Hazard;
 use crate::term::TermId;

@@ -1,7 +1,8 @@
 //! Built-in functions, and bit selection.
 
-use super::{Elaborator, Meaning, Scalar, Scope, Type, checked_width};
+use super::{Elaborator, checked_width};
 use crate::diagnostic::Result;
+use crate::names::{Meaning, Scalar, Scope, Type};
 use crate::syntax::{ExpressionId, Function};
 use crate::term::{Operation, TermId};
 use crate::value::Value;

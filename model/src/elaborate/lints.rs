@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::{Elaborator, Meaning, Scalar, Scope, Type};
+use super::Elaborator;
 use crate::diagnostic::{Remark, Result};
+use crate::names::{Meaning, Scalar, Scope, Type};
 use crate::source::Location;
 use crate::syntax::{Expression, ExpressionId, Function, Operator};
 use crate::system::Variable;

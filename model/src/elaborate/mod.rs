@@ -16,48 +16,17 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub(crate) use lints::Lints;
-pub(crate) use names::{Binding, Names, qualified};
 pub(crate) use operators::checked_width;
 pub(crate) use properties::Sight;
-pub(crate) use types::{Array, Meaning, Scalar, Type};
 
-use crate::deep;
 use crate::diagnostic::{Diagnostic, Remark, Result};
-use crate::source::{Location, Source};
-use crate::syntax::{Expression, ExpressionId, Tree};
+use crate::names::{Meaning, Mentions, Scalar, Scope, Type};
+use crate::source::Location;
+use crate::stack::deep;
+use crate::syntax::{Expression, ExpressionId};
 use crate::system::{Hazard, Site, TransitionSystem};
 use crate::term::{Sort, TermId};
 use crate::value::Value;
-
-/// Parsed text.
-#[derive(Debug)]
-pub struct Document {
-    pub source: Arc<Source>,
-    pub tree: Tree,
-}
-
-/// An expression is read within a module instance: `main` has the empty path.
-#[derive(Clone, Debug)]
-pub(crate) struct Scope {
-    pub document: Arc<Document>,
-    pub path: Arc<str>,
-}
-
-impl Scope {
-    pub fn location(&self, id: ExpressionId) -> Location {
-        self.document.source.at(self.document.tree.span(id))
-    }
-
-    pub fn error(&self, id: ExpressionId, message: impl Into<String>) -> Diagnostic {
-        let within =
-            if self.path.is_empty() { String::new() } else { format!(" (in `{}`)", self.path) };
-        self.location(id).error(message.into() + &within)
-    }
-}
-
-/// A term that reads an input, and one that reads the next state, if the text has such parts.
-/// Folding constants may drop them, but what a property speaks of goes by its text.
-type Mentions = [Option<TermId>; 2];
 
 pub(crate) struct Elaborator<'a> {
     pub system: &'a mut TransitionSystem,

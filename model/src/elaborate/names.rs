@@ -1,104 +1,15 @@
-//! The table of full names, and how expressions find their way into it.
+//! Resolves the names in expressions against the table of full names.
 
 use std::sync::Arc;
 
-use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::{Elaborator, Meaning, Mentions, Scalar, Scope};
-use crate::deep;
+use super::Elaborator;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::syntax::{Expression, ExpressionId, as_written, name_hint};
-use crate::system::Variable;
-use crate::term::VariableId;
-use crate::value::{Domain, Value};
-
-#[derive(Clone, Debug)]
-pub(crate) enum Binding {
-    /// A variable, or an array of them.
-    Variable(Meaning),
-    /// A name for a value that is already worked out.
-    Value(Meaning),
-    /// A DEFINE, or a parameter with its actual expression. Worked out on first use.
-    Lazy {
-        expression: ExpressionId,
-        scope: Scope,
-        is_parameter: bool,
-        state: Progress,
-    },
-    Instance,
-    Function(VariableId),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Progress {
-    Waiting,
-    Open,
-    Done(Meaning, Mentions),
-}
-
-impl Binding {
-    /// Its value, if that has been worked out.
-    pub fn meaning(&self) -> Option<&Meaning> {
-        match self {
-            Binding::Variable(meaning)
-            | Binding::Value(meaning)
-            | Binding::Lazy { state: Progress::Done(meaning, _), .. } => Some(meaning),
-            Binding::Lazy { .. } | Binding::Instance | Binding::Function(_) => None,
-        }
-    }
-
-    pub(crate) fn lazy(expression: ExpressionId, scope: &Scope, is_parameter: bool) -> Self {
-        Binding::Lazy { expression, scope: scope.clone(), is_parameter, state: Progress::Waiting }
-    }
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Names {
-    pub table: IndexMap<String, Binding, FxBuildHasher>,
-    /// Symbols are global.
-    pub constants: IndexSet<Arc<str>, FxBuildHasher>,
-    /// The values of the process selector. They give way to anything that is declared.
-    pub processes: FxHashSet<Arc<str>>,
-    pub old_dialect: bool,
-}
-
-impl Names {
-    fn all(&self) -> impl Iterator<Item = &str> {
-        self.table
-            .keys()
-            .map(String::as_str)
-            .chain(self.constants.iter().map(|constant| &**constant))
-    }
-
-    /// Enters the symbols in some variables' types, where those names are not taken.
-    pub(crate) fn add_symbols(&mut self, variables: &[Variable]) {
-        variables.iter().for_each(|variable| self.add_symbols_of(&variable.domain));
-    }
-
-    pub(crate) fn add_symbols_of(&mut self, domain: &Domain) {
-        let Domain::Enumeration(values) = domain else { return };
-        for value in values.iter() {
-            match value {
-                Value::Symbol(name) if !self.table.contains_key(&**name) => {
-                    self.constants.insert(Arc::clone(name));
-                }
-                _ => {}
-            }
-        }
-    }
-
-    /// The words that names are made of.
-    pub fn components(&self) -> FxHashSet<&str> {
-        self.all().flat_map(|name| name.split(['.', '['])).collect()
-    }
-}
-
-/// The full name of `name` within the instance at `path`.
-pub(crate) fn qualified(path: &str, name: &str) -> String {
-    if path.is_empty() { name.to_owned() } else { format!("{path}.{name}") }
-}
+use crate::names::{Binding, Meaning, Progress, Scalar, Scope, in_component, qualified};
+use crate::stack::deep;
+use crate::syntax::{Expression, ExpressionId, name_hint};
+use crate::value::Value;
 
 impl Elaborator<'_> {
     /// The full name that an expression spells, declared or not; `None` if it is no name.
@@ -175,7 +86,7 @@ impl Elaborator<'_> {
         }
         if !names.table.contains_key(&name)
             && let Some((component, own)) = name.split_once('.')
-            && let quoted = format!("{component}.{}", as_written(own))
+            && let quoted = in_component(component, own)
             && names.table.contains_key(&quoted)
         {
             // A product of models puts quotes around the names that NuSMV reserves.

@@ -1,8 +1,9 @@
 //! Prefix and infix operators.
 
-use super::{Elaborator, Meaning, Scalar, Scope, Type};
+use super::Elaborator;
 use crate::diagnostic::Result;
 use crate::formula::Connective;
+use crate::names::{Meaning, Scalar, Scope, Type};
 use crate::syntax::{ExpressionId, Operator};
 use crate::system::Hazard;
 use crate::term::{Operation, Sort, TermId};

@@ -1,8 +1,9 @@
 //! A property's formula down to its smallest conditions, for explanations.
 
-use super::{Binding, Elaborator, Scope, qualified};
+use super::Elaborator;
 use crate::diagnostic::Result;
 use crate::formula::{Connective, Formula, FormulaBuilder, Node, NodeId};
+use crate::names::{Binding, Scope, qualified};
 use crate::syntax::{Expression, ExpressionId, to_formula};
 use crate::term::TermId;
 

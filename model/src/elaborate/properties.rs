@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::{Document, Elaborator, Scope};
+use super::Elaborator;
 use crate::diagnostic::{Errors, Remark, Result};
 use crate::formula::Formula;
+use crate::names::Scope;
 use crate::property::{Goal, Kind, Property, PropertyText, classify};
-use crate::syntax::{ExpressionId, to_formula};
+use crate::syntax::{Document, ExpressionId, to_formula};
 use crate::system::TransitionSystem;
 use crate::term::{Term, TermId};
 

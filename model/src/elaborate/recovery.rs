@@ -1,7 +1,8 @@
 //! Finds further errors once there is one.
 
-use super::{Elaborator, Scope};
+use super::Elaborator;
 use crate::diagnostic::{Errors, Result};
+use crate::names::Scope;
 use crate::syntax::{Expression, ExpressionId};
 
 impl Elaborator<'_> {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Binding, Elaborator, Scalar, Scope, Type};
+use super::Elaborator;
 use crate::diagnostic::Result;
+use crate::names::{Binding, Scalar, Scope, Type};
 use crate::syntax::{ExpressionId, INEXACT, not_finite};
 use crate::system::Hazard;
 use crate::term::Operation;

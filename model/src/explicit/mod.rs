@@ -46,6 +46,27 @@ pub struct Kripke {
 }
 
 impl Kripke {
+    /// Names the states `s0`, `s1`, ... and the atoms as given, less any quotes.
+    pub fn of_labelled(structure: &Labelled, atoms: &[String]) -> Self {
+        let label = |(name, states): (&String, &FixedBitSet)| {
+            (
+                name.replace('"', ""),
+                Label {
+                    holds: states.ones().map(|state| state as u32).collect(),
+                    undecided: Vec::new(),
+                },
+            )
+        };
+        Self {
+            states: (0..structure.state_count()).map(|state| format!("s{state}")).collect(),
+            initial: structure.initial.clone(),
+            successors: structure.successors.clone(),
+            actions: vec![None; structure.successors.edge_count()],
+            labels: atoms.iter().zip(&structure.labels).map(label).collect(),
+            ..Self::default()
+        }
+    }
+
     /// Ties properties to this structure's labels.
     pub fn bind(&self, texts: &[PropertyText]) -> Result<Vec<Property<usize>>> {
         let declared: FxHashSet<&str> =

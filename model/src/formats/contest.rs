@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::deep;
 use crate::diagnostic::Result;
 use crate::formats::xml::{Document, Element};
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::property::{Kind, PropertyText};
 use crate::source::Source;
+use crate::stack::deep;
 use crate::syntax::{Expression, ExpressionId, Operator, Tree, quote_if_needed};
 use crate::value::Value;
 

@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::explicit::Kripke;
-use crate::formats::Contents;
+use crate::formats::contents::Contents;
 use crate::formats::kripke::{Draft, Name, StateDraft};
 use crate::formula::{Connective, Formula, FormulaBuilder, Node};
 use crate::property::{Goal, Kind, Property, classify, label_name};

@@ -1,6 +1,7 @@
 //! Tells the file formats apart, and reads them.
 
 pub mod aiger;
+mod contents;
 pub(crate) mod contest;
 pub mod decisions;
 pub(crate) mod kripke;
@@ -15,12 +16,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+pub use contents::Contents;
+
 use self::kripke::Sample;
+use self::network::Notation;
 use crate::diagnostic::{Remark, Result};
-use crate::explicit::Kripke;
-use crate::petri::Net;
 use crate::source::{Source, Span};
-use crate::system::TransitionSystem;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -114,23 +115,6 @@ fn starts_as_mcheck(text: &str) -> bool {
     matches!((signs.next(), signs.next()), (Some('{'), Some('>' | '0'..='9')) | (Some('?'), _))
 }
 
-/// What a file holds.
-#[derive(Debug)]
-pub enum Contents {
-    System(Box<TransitionSystem>),
-    Kripke(Box<Kripke>),
-    Net(Box<Net>),
-    Sample(Sample),
-    /// Models in turn, each with its properties. There is at least one.
-    Series(Vec<Contents>),
-}
-
-impl Contents {
-    pub(crate) fn kripke(&self) -> Option<&Kripke> {
-        if let Contents::Kripke(kripke) = self { Some(kripke) } else { None }
-    }
-}
-
 /// Reads a file in the format that is `given`, else by its extension, else by its look.
 pub fn read(
     name: &str,
@@ -165,6 +149,10 @@ pub fn read(
 }
 
 fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark>)> {
+    let read_network = |notation| {
+        network::read(source, notation)
+            .map(|(system, remarks)| (Contents::System(system.into()), remarks))
+    };
     Ok(match format {
         Format::Smv => {
             smv::read(source).map(|(system, remarks)| (Contents::System(system.into()), remarks))?
@@ -182,8 +170,9 @@ fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark
         Format::MCheck => {
             mcheck::read(source).map(|(parts, remarks)| (Contents::Series(parts), remarks))?
         }
-        Format::Aeon | Format::Bnet | Format::Sbml => network::read(source, format)
-            .map(|(system, remarks)| (Contents::System(system.into()), remarks))?,
+        Format::Aeon => read_network(Notation::Aeon)?,
+        Format::Bnet => read_network(Notation::Bnet)?,
+        Format::Sbml => read_network(Notation::Sbml)?,
         Format::Sample => {
             Sample::read(source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }

@@ -8,10 +8,10 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::{Arcs, Net};
-use crate::deep;
 use crate::diagnostic::{Diagnostic, Errors, Result};
 use crate::property::{Goal, Kind, Property, PropertyText, label_name, name_parts};
 use crate::source::Source;
+use crate::stack::deep;
 use crate::syntax::{Expression, ExpressionId, Operator, Tree, not_finite, parse_formula};
 use crate::value::Value;
 

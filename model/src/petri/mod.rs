@@ -77,7 +77,7 @@ pub struct Net {
     pub capacities: Vec<Option<i64>>,
     pub transitions: IndexMap<String, Transition, FxBuildHasher>,
     /// The identifier of each node whose label is not that of another.
-    aliases: FxHashMap<String, String>,
+    pub(crate) aliases: FxHashMap<String, String>,
 }
 
 impl Net {
@@ -87,7 +87,7 @@ impl Net {
     }
 
     /// Gives each transition its rank. All have their arcs by now.
-    fn prioritise(&mut self, priorities: &[impl Ord]) {
+    pub(crate) fn prioritise(&mut self, priorities: &[impl Ord]) {
         let order = (0..priorities.len()).sorted_by_key(|&own| Reverse(&priorities[own]));
         let order = order.collect_vec();
         if priorities.iter().all_equal() {

@@ -9,10 +9,10 @@ use super::lexer::TokenKind;
 use super::psl::Psl;
 use super::tree::{Expression, ExpressionId, Function, OPERATORS, Operator, Tree, level};
 use super::words::infix_sign;
-use crate::deep;
 use crate::diagnostic::Result;
 use crate::formula::{Binary, Connective, Unary, Window};
 use crate::source::{Source, Span};
+use crate::stack::deep;
 use crate::value::Value;
 
 /// A level takes some kilobytes of stack. Chains such as `a -> (b -> c)` take two for each link.

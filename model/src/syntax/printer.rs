@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use super::cursor::is_reserved;
 use super::tree::{Expression, ExpressionId, Function, Operator, Tree, level};
-use crate::deep;
 use crate::formula::{Binary, Connective, Formula, Node, Quantifier, Unary, Window};
 use crate::source::{Source, Span};
+use crate::stack::deep;
 use crate::value::Value;
 
 /// Spelling `W` out repeats an operand, so nesting it doubles the text. Past this size we keep it.

@@ -2,10 +2,10 @@
 
 use super::parser::MAX_NESTING;
 use super::tree::{Expression, ExpressionId, Tree};
-use crate::deep;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formula::{Binary, Connective, Unary, Window};
 use crate::source::{Location, Span};
+use crate::stack::deep;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]

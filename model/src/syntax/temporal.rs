@@ -3,9 +3,9 @@
 use std::hash::Hash;
 
 use super::tree::{Expression, ExpressionId, Tree};
-use crate::deep;
 use crate::diagnostic::{Errors, Result};
 use crate::formula::{Formula, FormulaBuilder, Node, NodeId};
+use crate::stack::deep;
 use crate::value::Value;
 
 /// The formula at `root`. `atom` is given each largest expression free of temporal operators or,

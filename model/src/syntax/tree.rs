@@ -1,11 +1,19 @@
 //! The syntax tree of expressions, temporal ones included.
 
 use std::ops::Index;
+use std::sync::Arc;
 
 use crate::diagnostic::Remark;
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
-use crate::source::Span;
+use crate::source::{Source, Span};
 use crate::value::Value;
+
+/// Parsed text.
+#[derive(Debug)]
+pub struct Document {
+    pub source: Arc<Source>,
+    pub tree: Tree,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ExpressionId(u32);

@@ -6,11 +6,9 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::{Constraint, Role, TransitionSystem};
-use crate::deep;
-use crate::elaborate::{Array, Binding, Meaning, Scalar, Type};
-use crate::formats::smv::PROCESS_SELECTOR;
+use crate::names::{Array, Binding, Meaning, PROCESS_SELECTOR, Scalar, Type, in_component};
 use crate::property::Property;
-use crate::syntax::as_written;
+use crate::stack::deep;
 use crate::term::{Import, TermId, Terms};
 use crate::value::{Domain, Value};
 
@@ -121,7 +119,7 @@ impl Product {
 
 impl Component {
     fn qualified(&self, name: &str) -> String {
-        format!("{}.{}", self.name, as_written(name))
+        in_component(&self.name, name)
     }
 
     fn copy_into(&self, whole: &mut TransitionSystem, moves: TermId) {

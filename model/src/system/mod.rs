@@ -5,6 +5,7 @@ mod cone;
 mod cycles;
 mod guards;
 mod hazard;
+mod layout;
 mod obligation;
 mod pause;
 mod plan;
@@ -15,13 +16,14 @@ use std::sync::Arc;
 pub use composition::{Component, Composition, Product};
 pub(crate) use cycles::cyclic_variables;
 pub use hazard::{Hazard, Site};
+pub use layout::{AigerLayout, Network, Table};
 pub use obligation::{Obligation, Phase, Place};
 pub use plan::Plan;
 
-use crate::elaborate::{Binding, Meaning, Names, Scalar, Type};
-use crate::formats::aiger::AigerLayout;
-use crate::formats::network::Network;
+pub use crate::term::Role;
+
 use crate::modules::ModuleTree;
+use crate::names::{Binding, Meaning, Names, Scalar, Type};
 use crate::property::Property;
 use crate::source::Location;
 use crate::term::{Term, TermId, Terms, VariableId};
@@ -29,15 +31,6 @@ use crate::value::{Domain, Value};
 
 /// The most variables that a model may have, counting each element of an array.
 pub(crate) const MAX_VARIABLES: usize = 1 << 22;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    State,
-    /// Part of the state, and never changes.
-    Frozen,
-    /// Labels the step that leaves a state.
-    Input,
-}
 
 #[derive(Clone, Debug)]
 pub struct Variable {
@@ -147,7 +140,7 @@ impl TransitionSystem {
             let meaning = Meaning::Scalar(Scalar::single(*term, Type::of_domain(domain)));
             self.names.table.entry(name.clone()).or_insert(Binding::Variable(meaning));
         }
-        self.names.add_symbols(&self.variables);
+        self.variables.iter().for_each(|variable| self.names.add_symbols_of(&variable.domain));
     }
 
     pub fn has_name(&self, name: &str) -> bool {

@@ -5,8 +5,8 @@
 use rustc_hash::FxHashMap;
 
 use super::{Constraint, TransitionSystem};
-use crate::deep;
 use crate::property::Goal;
+use crate::stack::deep;
 use crate::term::{Operation, Sort, Term, TermId, Terms, VariableId};
 
 /// The model is in error if a run makes `violation` true at a step where `place` is evaluated.

@@ -3,8 +3,8 @@
 
 use super::evaluate::{complement, slice, to_integer};
 use super::{Facts, Operation, Sort, Term, TermId, Terms, VariableId};
-use crate::deep;
 use crate::formula::{Connective, Formula, Node};
+use crate::stack::deep;
 use crate::value::word::Shape;
 use crate::value::{Domain, Value};
 

@@ -5,7 +5,7 @@ use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashSet;
 
 use super::{Operation, Term, TermId, Terms};
-use crate::deep;
+use crate::stack::deep;
 use crate::value::Value;
 use crate::value::word::{Shape, Word};
 
@@ -97,8 +97,7 @@ impl<'a> Evaluator<'a> {
 
 impl Terms {
     pub(super) fn compute(&self, operation: Operation, left: &Value, right: &Value) -> Value {
-        let exact =
-            self.is_exact.then(|| crate::value::number::apply(operation, left, right)).flatten();
+        let exact = self.is_exact.then(|| apply_exactly(operation, left, right)).flatten();
         exact.unwrap_or_else(|| apply(operation, left, right))
     }
 }
@@ -174,4 +173,20 @@ fn arithmetic(operation: Operation, left: BigInt, right: BigInt, width: u32) -> 
             unreachable!("{operation:?} is not arithmetic on integers")
         }
     }
+}
+
+/// `None` unless both operands are numbers. A division by zero, which a check rules out, gives zero.
+fn apply_exactly(operation: Operation, left: &Value, right: &Value) -> Option<Value> {
+    let (left, right) = (left.as_exact()?, right.as_exact()?);
+    Some(Value::exact(match operation {
+        Operation::Less => return Some(Value::Boolean(left < right)),
+        Operation::Add => left + right,
+        Operation::Subtract => left - right,
+        Operation::Multiply => left * right,
+        Operation::Ratio | Operation::Divide | Operation::Remainder if right.is_zero() => right,
+        Operation::Ratio => left / right,
+        Operation::Divide => (left / right).trunc(),
+        Operation::Remainder => &left - (&left / &right).trunc() * right,
+        _ => return None,
+    }))
 }

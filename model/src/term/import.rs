@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Term, TermId, Terms};
-use crate::deep;
+use crate::stack::deep;
 
 pub struct Import<'a> {
     from: &'a Terms,

@@ -38,6 +38,15 @@ impl VariableId {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    State,
+    /// Part of the state, and never changes.
+    Frozen,
+    /// Labels the step that leaves a state.
+    Input,
+}
+
 /// Word arithmetic wraps at the width, and integer arithmetic at 32 bits unless [`Terms::is_exact`].
 /// `Divide` truncates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

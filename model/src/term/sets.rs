@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Sort, Term, TermId, Terms, VariableId};
-use crate::deep;
+use crate::stack::deep;
 use crate::value::{Domain, Value};
 
 /// Says whether a condition is asked of all members or of some.

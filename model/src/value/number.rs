@@ -5,7 +5,6 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use crate::term::Operation;
 use crate::value::Value;
 
 pub type BigRational = num_rational::Ratio<BigInt>;
@@ -72,20 +71,4 @@ pub fn parse(text: &str) -> Option<BigRational> {
         }
     };
     Some(if text.starts_with('-') { -size } else { size })
-}
-
-/// `None` unless both operands are numbers. A division by zero, which a check rules out, gives zero.
-pub(crate) fn apply(operation: Operation, left: &Value, right: &Value) -> Option<Value> {
-    let (left, right) = (left.as_exact()?, right.as_exact()?);
-    Some(Value::exact(match operation {
-        Operation::Less => return Some(Value::Boolean(left < right)),
-        Operation::Add => left + right,
-        Operation::Subtract => left - right,
-        Operation::Multiply => left * right,
-        Operation::Ratio | Operation::Divide | Operation::Remainder if right.is_zero() => right,
-        Operation::Ratio => left / right,
-        Operation::Divide => (left / right).trunc(),
-        Operation::Remainder => &left - (&left / &right).trunc() * right,
-        _ => return None,
-    }))
 }

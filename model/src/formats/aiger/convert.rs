@@ -2,14 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::AigerLayout;
 use super::parser::{File, Literal, Scanner};
-use crate::deep;
 use crate::diagnostic::Result;
 use crate::formula::{Connective, Formula, FormulaBuilder, Node, Unary};
 use crate::property::{Goal, Kind, Property};
+use crate::stack::deep;
 use crate::syntax::{formula_text, quote_if_needed};
-use crate::system::{Constraint, Origin, Role, TransitionSystem};
+use crate::system::{AigerLayout, Constraint, Origin, Role, TransitionSystem};
 use crate::term::TermId;
 use crate::value::Domain;
 

@@ -7,16 +7,11 @@ mod convert;
 mod parser;
 mod write;
 
+pub use crate::system::AigerLayout;
 pub use write::{Netlist, NetlistLatch};
 
 use crate::diagnostic::Result;
 use crate::system::TransitionSystem;
-
-/// The system's variables are the inputs and then the latches, in the file's order.
-#[derive(Clone, Copy, Debug)]
-pub struct AigerLayout {
-    pub inputs: usize,
-}
 
 pub fn read(name: &str, bytes: &[u8]) -> Result<TransitionSystem> {
     let mut scanner = parser::Scanner { name, bytes, offset: 0 };

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::text::{KEYWORDS, bare_name_length};
 use crate::decode::is_typographic;
-use crate::explicit::{Kripke, Label, Labelled};
+use crate::explicit::{Kripke, Label};
 use crate::property::Kind;
 
 /// A name in a structure has no quotes, and stays on its line.
@@ -26,27 +26,6 @@ fn written(name: &str) -> String {
 }
 
 impl Kripke {
-    /// Names the states `s0`, `s1`, ... and the atoms as given, less any quotes.
-    pub fn of_labelled(structure: &Labelled, atoms: &[String]) -> Self {
-        let label = |(name, states): (&String, &fixedbitset::FixedBitSet)| {
-            (
-                name.replace('"', ""),
-                Label {
-                    holds: states.ones().map(|state| state as u32).collect(),
-                    undecided: Vec::new(),
-                },
-            )
-        };
-        Self {
-            states: (0..structure.state_count()).map(|state| format!("s{state}")).collect(),
-            initial: structure.initial.clone(),
-            successors: structure.successors.clone(),
-            actions: vec![None; structure.successors.edge_count()],
-            labels: atoms.iter().zip(&structure.labels).map(label).collect(),
-            ..Self::default()
-        }
-    }
-
     /// For each state, the labels that hold there and those that are undecided.
     pub(crate) fn labels_by_state(&self) -> Vec<[Vec<&str>; 2]> {
         let mut rows = vec![[Vec::new(), Vec::new()]; self.states.len()];

@@ -13,34 +13,19 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use bnet::{looks_like_bnet, table_error};
-pub(crate) use read::read;
+pub(crate) use read::{Notation, read};
 
-use crate::deep;
+pub use crate::system::{Network, Table};
+
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formula::Connective;
+use crate::stack::deep;
 use crate::system::{Constraint, Origin, Role, TransitionSystem};
 use crate::term::{TermId, Terms, VariableId};
 use crate::value::{Domain, Value};
 
 /// The tables of all unknown functions together have at most this many rows.
 const MOST_ROWS: usize = 1 << 13;
-
-/// What a transition system keeps of the network that it was made from.
-#[derive(Debug)]
-pub struct Network {
-    /// Each variable, with its update function.
-    pub updates: Vec<(VariableId, TermId)>,
-    pub tables: Vec<Table>,
-}
-
-/// An unknown function.
-#[derive(Debug)]
-pub struct Table {
-    pub name: String,
-    pub arguments: Vec<String>,
-    /// In the order of the arguments' values, of which the first is the most significant.
-    pub rows: Vec<VariableId>,
-}
 
 /// An update function, whose variables are positions among the network's.
 enum Update<'a> {

@@ -9,7 +9,6 @@ use itertools::Itertools;
 use super::Builder;
 use super::bnet::{refuse_table, without_header};
 use crate::diagnostic::{Diagnostic, Remark, Result};
-use crate::formats::Format;
 use crate::formats::xml::Document;
 use crate::source::{Source, Span};
 use crate::system::{Constraint, Origin, TransitionSystem};
@@ -19,21 +18,28 @@ use crate::term::TermId;
 const MOST_OPERATORS: usize = 20_000;
 const STACK_BYTES: usize = 256 << 20;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Notation {
+    Aeon,
+    Bnet,
+    Sbml,
+}
+
 pub(crate) fn read(
     source: &Arc<Source>,
-    format: Format,
+    notation: Notation,
 ) -> Result<(TransitionSystem, Vec<Remark>)> {
     stacker::grow(STACK_BYTES, || {
         let mut remarks = Vec::new();
-        let network = match format {
-            Format::Sbml => from_sbml(source, &mut remarks)?,
+        let network = match notation {
+            Notation::Sbml => from_sbml(source, &mut remarks)?,
             // Its regulations are only what its functions mention.
-            Format::Bnet => {
+            Notation::Bnet => {
                 refuse_table(source)?;
                 from_lines(source, |text| BooleanNetwork::try_from_bnet(&without_header(text)))?
                     .remove_static_constraints()
             }
-            _ => from_lines(source, |text| BooleanNetwork::try_from(text))?,
+            Notation::Aeon => from_lines(source, |text| BooleanNetwork::try_from(text))?,
         };
         let at_start = |error: Diagnostic| error.at(source.at(Span::default()));
         if network.num_vars() == 0 {
@@ -61,7 +67,7 @@ pub(crate) fn read(
             match term {
                 TermId::TRUE => {}
                 // There, much about a regulation is guessed from the function.
-                TermId::FALSE if format == Format::Sbml => {
+                TermId::FALSE if notation == Notation::Sbml => {
                     remarks.push(Remark { code: "regulation", message })
                 }
                 TermId::FALSE => {

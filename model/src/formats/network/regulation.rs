@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Builder, Fixed, Update};
-use crate::deep;
+use crate::stack::deep;
 use crate::term::TermId;
 
 /// The most cases to look at for one regulation.

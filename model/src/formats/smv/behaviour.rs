@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::hierarchy::Expansion;
 use crate::diagnostic::{Errors, Result};
-use crate::elaborate::{Binding, Elaborator, Scope, Sight, qualified};
+use crate::elaborate::{Elaborator, Sight};
 use crate::modules::{Item, Section, Specification};
+use crate::names::{Binding, Scope, qualified};
 use crate::property::{Extreme, Goal, Kind, Property};
 use crate::syntax::ExpressionId;
 use crate::system::{Constraint, Origin};

@@ -4,13 +4,11 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::PROCESS_SELECTOR;
 use super::hierarchy::{Expansion, enter};
 use crate::diagnostic::{Errors, Result};
-use crate::elaborate::{
-    Array, Binding, Elaborator, Meaning, Scalar, Scope, Type, checked_width, qualified,
-};
+use crate::elaborate::{Elaborator, checked_width};
 use crate::modules::{Dimension, ElementSyntax, Item, TypeSyntax};
+use crate::names::{Array, Binding, Meaning, PROCESS_SELECTOR, Scalar, Scope, Type, qualified};
 use crate::source::{Location, Span};
 use crate::syntax::ExpressionId;
 use crate::system::{MAX_VARIABLES, Role};

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::parser::unknown_type;
-use crate::deep;
 use crate::diagnostic::{Diagnostic, Errors, Result};
-use crate::elaborate::{Binding, Document, Names, Scope, qualified};
 use crate::modules::{Instance, Item, Module};
+use crate::names::{Binding, Names, Scope, qualified};
 use crate::source::{Location, Span};
+use crate::stack::deep;
+use crate::syntax::Document;
 
 /// The most declarations, assignments and constraints that all instances may have together.
 const MAX_ITEMS: usize = 1 << 22;

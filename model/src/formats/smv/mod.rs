@@ -12,10 +12,10 @@ mod write;
 
 use std::sync::Arc;
 
-pub use crate::elaborate::Document;
 pub use crate::modules::{
     Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax,
 };
+pub use crate::syntax::Document;
 pub use modular::{Modular, Part};
 pub use write::write;
 
@@ -23,9 +23,6 @@ use crate::diagnostic::{Errors, Remark, Result};
 use crate::elaborate::{Elaborator, Lints};
 use crate::source::Source;
 use crate::system::TransitionSystem;
-
-/// The input that says which process moves. NuSMV gives it this name.
-pub(crate) const PROCESS_SELECTOR: &str = "_process_selector_";
 
 /// Reads a model and makes every check that needs no solver.
 /// The rest are its [obligations](TransitionSystem::obligations).

@@ -10,11 +10,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::PROCESS_SELECTOR;
 use super::hierarchy::{Expansion, expand};
 use crate::diagnostic::Result;
-use crate::elaborate::{Binding, Elaborator, Meaning, Names, Scalar, Scope, Type, qualified};
+use crate::elaborate::Elaborator;
 use crate::modules::{Instance, Item, Moment, Section};
+use crate::names::{Binding, Meaning, Names, PROCESS_SELECTOR, Scalar, Scope, Type, qualified};
 use crate::syntax::ExpressionId;
 use crate::system::{Constraint, Role, TransitionSystem};
 use crate::term::{Sort, Term, TermId, VariableId};

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Errors, Result};
-use crate::elaborate::Document;
 use crate::modules::{
     Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
 };
 use crate::property::{Extreme, Kind};
 use crate::source::{Source, Span};
 use crate::syntax::{
-    Dialect, Expression, ExpressionId, MISSING_ASSIGN, Parser, TokenKind, is_function, swallowed,
+    Dialect, Document, Expression, ExpressionId, MISSING_ASSIGN, Parser, TokenKind, is_function,
+    swallowed,
 };
 use crate::system::Role;
 use crate::value::Value;

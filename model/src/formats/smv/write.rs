@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::PROCESS_SELECTOR;
-use crate::deep;
 use crate::formula::Formula;
+use crate::names::PROCESS_SELECTOR;
 use crate::property::{Extreme, Goal, Kind, Property};
+use crate::stack::deep;
 use crate::syntax::{formula_text, quote_if_needed};
 use crate::system::{Constraint, Role, TransitionSystem};
 use crate::term::{Operation, Sort, Term, TermId, Terms};

@@ -5,9 +5,10 @@ use itertools::Itertools;
 
 use super::syntax::{Entry, Moment, Name};
 use crate::diagnostic::Result;
-use crate::elaborate::{Elaborator, Meaning, Scope, Sight, Type};
+use crate::elaborate::{Elaborator, Sight};
 use crate::formats::smv::declarations::evaluate_element;
 use crate::formula::Connective;
+use crate::names::{Meaning, Scope, Type};
 use crate::syntax::ExpressionId;
 use crate::system::{Constraint, Hazard, Origin, Role};
 use crate::term::{Operation, TermId, VariableId};

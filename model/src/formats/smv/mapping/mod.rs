@@ -9,10 +9,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use crate::diagnostic::{Diagnostic, Remark, Result};
-use crate::elaborate::{Document, Elaborator, Scope, Sight, Type};
+use crate::elaborate::{Elaborator, Sight};
 use crate::formula::{Connective, Formula, FormulaBuilder, Node, Unary};
+use crate::names::{Scope, Type};
 use crate::property::{Goal, Kind, Property};
 use crate::source::{Source, Span};
+use crate::syntax::Document;
 use crate::system::{Constraint, Role, TransitionSystem, Variable};
 use crate::term::{Import, Sort, TermId, Terms};
 use auxiliary::Extender;
@@ -67,7 +69,9 @@ impl Mapping {
         (system.modules, system.aiger, system.stuck) = (None, None, None);
         system.properties.clear();
         system.terms.is_exact |= specification.is_infinite();
-        system.names.add_symbols(&specification.variables);
+        for variable in &specification.variables {
+            system.names.add_symbols_of(&variable.domain);
+        }
         let (scope, mut elaborator) = (
             &Scope { document: Arc::clone(&self.document), path: "".into() },
             Elaborator::new(&mut system),

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use crate::diagnostic::Result;
-use crate::elaborate::Document;
 use crate::formats::smv::parser::Reader;
 use crate::modules::ElementSyntax;
 use crate::source::{Source, Span};
-use crate::syntax::{ExpressionId, Parser, TokenKind};
+use crate::syntax::{Document, ExpressionId, Parser, TokenKind};
 
 const KEYWORDS: [&str; 5] = ["MAP", "HISTORY", "PROPHECY", "STUTTER", "INVARIANT"];
 

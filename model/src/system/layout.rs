@@ -1,0 +1,26 @@
+//! What the variables of a system mean, when it was made from a circuit or a Boolean network.
+
+use crate::term::{TermId, VariableId};
+
+/// The system's variables are the inputs and then the latches, in the file's order.
+#[derive(Clone, Copy, Debug)]
+pub struct AigerLayout {
+    pub inputs: usize,
+}
+
+/// What a transition system keeps of the network that it was made from.
+#[derive(Debug)]
+pub struct Network {
+    /// Each variable, with its update function.
+    pub updates: Vec<(VariableId, TermId)>,
+    pub tables: Vec<Table>,
+}
+
+/// An unknown function.
+#[derive(Debug)]
+pub struct Table {
+    pub name: String,
+    pub arguments: Vec<String>,
+    /// In the order of the arguments' values, of which the first is the most significant.
+    pub rows: Vec<VariableId>,
+}
