@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use itertools::{Either, Itertools};
 use kripkit_model::circuit::Signal;
-use kripkit_model::formula::{Binary, Connective, Formula, Node, Unary, Window};
+use kripkit_model::formula::{Formula, NormalFormBuilder, NormalOperator};
 use rustc_hash::FxBuildHasher;
 
 /// An atom of a formula, in a circuit.
@@ -66,16 +66,11 @@ pub struct Violation {
 }
 
 impl Violation {
-    /// Path quantifiers are skipped, which for a universal CTL formula gives a weaker LTL one.
+    /// Path quantifiers are skipped, which for an ACTL formula gives a weaker LTL one.
     pub fn of(formula: &Formula<Probe>) -> Self {
         let mut violation = Self::of_nothing();
-        // For each subformula: it, and its negation.
-        let mut forms: Vec<[usize; 2]> = Vec::new();
-        for node in formula.nodes() {
-            let both = [false, true].map(|negated| violation.translate(node, negated, &forms));
-            forms.push(both);
-        }
-        violation.root = forms[formula.root().index()][1];
+        violation.root =
+            formula.without_quantifiers().negated().negation_normal_form(&mut violation);
         violation
     }
 
@@ -184,102 +179,25 @@ impl Violation {
         }
         id
     }
+}
 
-    /// `left & right`, or `left | right` if `dual`.
-    fn join(&mut self, dual: bool, left: usize, right: usize) -> usize {
-        self.add(if dual { Normal::Or(left, right) } else { Normal::And(left, right) })
+impl NormalFormBuilder<Probe> for Violation {
+    fn literal(&mut self, probe: &Probe, holds: bool) -> usize {
+        let literal = self.add(Normal::Literal(probe.signal.invert_if(!holds)));
+        let has_next_step = if probe.reads_next { self.add(Normal::Next(TRUE)) } else { TRUE };
+        self.add(Normal::And(literal, has_next_step))
     }
 
-    fn translate(&mut self, node: &Node<Probe>, negated: bool, forms: &[[usize; 2]]) -> usize {
-        let same = |id: kripkit_model::formula::NodeId| forms[id.index()][usize::from(negated)];
-        match *node {
-            Node::Constant(value) => usize::from(value != negated),
-            Node::Atom(Probe { signal, reads_next }) => {
-                let literal = self.add(Normal::Literal(signal.invert_if(negated)));
-                let goes_on = if reads_next { self.add(Normal::Next(TRUE)) } else { TRUE };
-                self.join(false, literal, goes_on)
-            }
-            Node::Not(operand) => forms[operand.index()][usize::from(!negated)],
-            Node::Path(_, operand) => same(operand),
-            Node::Connective(connective, left, right) => {
-                let ([holds, fails], [right_holds, right_fails]) =
-                    (forms[left.index()], forms[right.index()]);
-                match connective {
-                    Connective::And => self.join(negated, same(left), same(right)),
-                    Connective::Or => self.join(!negated, same(left), same(right)),
-                    Connective::Implies => {
-                        self.join(!negated, if negated { holds } else { fails }, same(right))
-                    }
-                    Connective::Iff | Connective::Xor => {
-                        let agree = (connective == Connective::Iff) != negated;
-                        let (with, without) = if agree {
-                            (right_holds, right_fails)
-                        } else {
-                            (right_fails, right_holds)
-                        };
-                        let cases =
-                            [self.join(false, holds, with), self.join(false, fails, without)];
-                        self.join(true, cases[0], cases[1])
-                    }
-                }
-            }
-            Node::Unary(operator, window, operand) => {
-                let universal =
-                    matches!(operator, Unary::Globally | Unary::Historically) != negated;
-                match operator {
-                    Unary::Next => self.add(Normal::Next(same(operand))),
-                    Unary::Yesterday => self.add(Normal::Previous(same(operand), negated)),
-                    Unary::WeakYesterday => self.add(Normal::Previous(same(operand), !negated)),
-                    Unary::Finally | Unary::Globally | Unary::Once | Unary::Historically => self
-                        .until(
-                            operator.is_past(),
-                            universal,
-                            window,
-                            usize::from(!universal),
-                            same(operand),
-                        ),
-                }
-            }
-            Node::Binary(operator, window, left, right) => {
-                let (left, right) = (same(left), same(right));
-                let (dual, left, right) = match operator {
-                    Binary::Until | Binary::Since => (negated, left, right),
-                    Binary::Release | Binary::Triggered => (!negated, left, right),
-                    Binary::WeakUntil => (!negated, right, self.join(!negated, left, right)),
-                    Binary::StrongRelease => (negated, right, self.join(negated, left, right)),
-                };
-                self.until(operator.is_past(), dual, window, left, right)
-            }
-        }
-    }
-
-    /// An until or a since over a window, or with `dual` a release or a triggered.
-    fn until(
-        &mut self,
-        past: bool,
-        dual: bool,
-        window: Window,
-        left: usize,
-        right: usize,
-    ) -> usize {
-        let wait = |violation: &mut Self, later: usize| {
-            let moved = violation.add(if past {
-                Normal::Previous(later, dual)
-            } else {
-                Normal::Next(later)
-            });
-            violation.join(dual, left, moved)
-        };
-        let inside = match (window.last, past, dual) {
-            (Some(last), ..) => (window.first..last).fold(right, |later, _| {
-                let waiting = wait(self, later);
-                self.join(!dual, right, waiting)
-            }),
-            (None, false, false) => self.add(Normal::Until(left, right)),
-            (None, false, true) => self.add(Normal::Release(left, right)),
-            (None, true, false) => self.add(Normal::Since(left, right)),
-            (None, true, true) => self.add(Normal::Triggered(left, right)),
-        };
-        (0..window.first).fold(inside, |later, _| wait(self, later))
+    fn operator(&mut self, operator: NormalOperator) -> usize {
+        self.add(match operator {
+            NormalOperator::And(left, right) => Normal::And(left, right),
+            NormalOperator::Or(left, right) => Normal::Or(left, right),
+            NormalOperator::Next(_, operand) => Normal::Next(operand),
+            NormalOperator::Until(_, left, right) => Normal::Until(left, right),
+            NormalOperator::Release(_, left, right) => Normal::Release(left, right),
+            NormalOperator::Previous(operand, at_first) => Normal::Previous(operand, at_first),
+            NormalOperator::Since(left, right) => Normal::Since(left, right),
+            NormalOperator::Triggered(left, right) => Normal::Triggered(left, right),
+        })
     }
 }

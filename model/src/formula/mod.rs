@@ -4,6 +4,7 @@
 //! the root is last, so every pass over it is a plain loop.
 
 mod grammar;
+mod normal;
 mod operator;
 mod positive;
 mod robust;
@@ -15,6 +16,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub use grammar::{CtlOperator, Grammar, Line, program_formula};
+pub use normal::{NormalFormBuilder, NormalOperator, Polarities};
 pub use operator::{Binary, Connective, Quantifier, Unary, Window};
 pub use positive::{Positive, PositiveForm};
 pub use robust::{Robust, TOP_LEVEL};

@@ -1,9 +1,9 @@
-//! CTL with negations on atoms only, and with next, until and weak until as its only operators.
+//! CTL in negation normal form, with next, until and weak until as its only temporal operators.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Binary, Connective, Formula, Node, NodeId, Quantifier, Unary, Window};
+use super::{Formula, NodeId, NormalFormBuilder, NormalOperator, Polarities, Quantifier};
 
 /// Operands are positions of earlier parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,48 +52,20 @@ pub struct PositiveForm {
     origins: Vec<NodeId>,
 }
 
-/// A subformula and its negation.
-type Pair = [usize; 2];
-
-const FALSE: Pair = [0, 1];
-const TRUE: Pair = [1, 0];
-
-fn not([holds, fails]: Pair) -> Pair {
-    [fails, holds]
-}
+const FALSE: usize = 0;
+const TRUE: usize = 1;
 
 impl PositiveForm {
-    /// For CTL, or for LTL without the past. There each operator gets an `A` once negations are
-    /// pushed in, which gives a stronger formula unless [`Self::is_linear`].
+    /// Takes CTL, or LTL without past operators. In LTL each operator of the normal form gets the
+    /// quantifier `A`, which gives a stronger formula unless [`Self::is_linear`].
     pub fn of(formula: &Formula<usize>) -> Option<Self> {
-        let is_ltl = formula.is_ltl();
-        if formula.has_past() || !is_ltl && !formula.is_ctl() {
+        if formula.has_past() || !formula.is_ltl() && !formula.is_ctl() {
             return None;
         }
         let mut builder = Builder { parts: IndexMap::default(), origin: formula.root() };
         [false, true].into_iter().for_each(|value| _ = builder.add(Positive::Constant(value)));
-        let mut pairs: Vec<Pair> = Vec::new();
-        for id in formula.ids() {
-            builder.origin = id;
-            pairs.push(match formula[id] {
-                Node::Constant(value) => [FALSE, TRUE][usize::from(value)],
-                Node::Atom(atom) => {
-                    [true, false].map(|sign| builder.add(Positive::Literal(atom, sign)))
-                }
-                Node::Not(operand) => not(pairs[operand.index()]),
-                Node::Connective(connective, left, right) => {
-                    builder.connect(connective, pairs[left.index()], pairs[right.index()])
-                }
-                Node::Unary(..) | Node::Binary(..) if is_ltl => {
-                    builder.temporal([Quantifier::All; 2], &formula[id], &pairs)?
-                }
-                Node::Unary(..) | Node::Binary(..) => FALSE,
-                Node::Path(quantifier, operand) => {
-                    builder.temporal([quantifier, quantifier.dual()], &formula[operand], &pairs)?
-                }
-            });
-        }
-        Some(builder.finish(pairs[formula.root().index()][0]))
+        let root = formula.negation_normal_form(&mut builder);
+        Some(builder.finish(root))
     }
 
     /// An innermost node that asks for something for ever. Without one, the formula is in CTL-live.
@@ -125,111 +97,59 @@ struct Builder {
     origin: NodeId,
 }
 
+impl NormalFormBuilder<usize> for Builder {
+    fn literal(&mut self, &atom: &usize, holds: bool) -> usize {
+        self.add(Positive::Literal(atom, holds))
+    }
+
+    fn operator(&mut self, operator: NormalOperator) -> usize {
+        use NormalOperator::{And, Next, Or, Previous, Release, Since, Triggered, Until};
+        match operator {
+            And(FALSE, _) | And(_, FALSE) => FALSE,
+            Or(TRUE, _) | Or(_, TRUE) => TRUE,
+            And(TRUE, other) | And(other, TRUE) | Or(FALSE, other) | Or(other, FALSE) => other,
+            And(left, right) => self.add(Positive::And(left, right)),
+            Or(left, right) => self.add(Positive::Or(left, right)),
+            Next(quantifier, operand) => self.add(Positive::Next(quantifier, operand)),
+            Until(quantifier, left, right) => self.add(Positive::Until(quantifier, left, right)),
+            Release(quantifier, left, right) => {
+                let both = self.operator(And(left, right));
+                self.weak_until(quantifier, right, both)
+            }
+            Previous(..) | Since(..) | Triggered(..) => {
+                unreachable!("past operators are refused before")
+            }
+        }
+    }
+
+    fn enter(&mut self, node: NodeId) {
+        self.origin = node;
+    }
+
+    /// Two implications, so that `p <-> X q` has no disjunction of two temporal operands.
+    fn equivalence(&mut self, left: Polarities, right: Polarities, negated: bool) -> usize {
+        use NormalOperator::{And, Or};
+        let [forth, back] = [(left, right), (right, left)].map(|(premise, conclusion)| {
+            self.operator(if negated {
+                And(premise[0], conclusion[1])
+            } else {
+                Or(premise[1], conclusion[0])
+            })
+        });
+        self.operator(if negated { Or(forth, back) } else { And(forth, back) })
+    }
+
+    fn weak_until(&mut self, quantifier: Quantifier, left: usize, right: usize) -> usize {
+        self.add(Positive::WeakUntil(quantifier, left, right))
+    }
+}
+
 impl Builder {
     fn add(&mut self, part: Positive) -> usize {
         let entry = self.parts.entry(part);
         let position = entry.index();
         entry.or_insert(self.origin);
         position
-    }
-
-    fn and(&mut self, left: Pair, right: Pair) -> Pair {
-        match (left, right) {
-            (FALSE, _) | (_, FALSE) => FALSE,
-            (TRUE, other) | (other, TRUE) => other,
-            _ => [
-                self.add(Positive::And(left[0], right[0])),
-                self.add(Positive::Or(left[1], right[1])),
-            ],
-        }
-    }
-
-    fn connect(&mut self, connective: Connective, left: Pair, right: Pair) -> Pair {
-        match connective {
-            Connective::And => self.and(left, right),
-            Connective::Or => not(self.and(not(left), not(right))),
-            Connective::Implies => not(self.and(left, not(right))),
-            Connective::Xor => not(self.connect(Connective::Iff, left, right)),
-            Connective::Iff => {
-                let [forth, back] = [(left, right), (right, left)].map(|(premise, conclusion)| {
-                    self.connect(Connective::Implies, premise, conclusion)
-                });
-                self.and(forth, back)
-            }
-        }
-    }
-
-    fn next(&mut self, quantifiers: [Quantifier; 2], operand: Pair) -> Pair {
-        [0, 1].map(|side| self.add(Positive::Next(quantifiers[side], operand[side])))
-    }
-
-    fn until(
-        &mut self,
-        quantifiers: [Quantifier; 2],
-        window: Window,
-        before: Pair,
-        goal: Pair,
-    ) -> Pair {
-        let mut pair = goal;
-        if window.last.is_none() {
-            let broken = self.and(not(before), not(goal))[0];
-            pair = [
-                self.add(Positive::Until(quantifiers[0], before[0], goal[0])),
-                self.add(Positive::WeakUntil(quantifiers[1], goal[1], broken)),
-            ];
-        }
-        for distance in (0..window.last.unwrap_or(window.first)).rev() {
-            let later = self.next(quantifiers, pair);
-            pair = self.and(before, later);
-            if distance >= window.first {
-                pair = self.connect(Connective::Or, goal, pair);
-            }
-        }
-        pair
-    }
-
-    /// `quantifiers` are for the operator and for its negation.
-    fn temporal(
-        &mut self,
-        quantifiers: [Quantifier; 2],
-        node: &Node<usize>,
-        pairs: &[Pair],
-    ) -> Option<Pair> {
-        let (of, duals) = (|id: NodeId| pairs[id.index()], [quantifiers[1], quantifiers[0]]);
-        Some(match *node {
-            Node::Unary(operator, window, only) => match operator {
-                Unary::Next => self.next(quantifiers, of(only)),
-                Unary::Finally => self.until(quantifiers, window, TRUE, of(only)),
-                Unary::Globally => not(self.until(duals, window, TRUE, not(of(only)))),
-                Unary::Yesterday | Unary::WeakYesterday | Unary::Once | Unary::Historically => {
-                    return None;
-                }
-            },
-            Node::Binary(operator, window, left, right) => {
-                let (left, right) = (of(left), of(right));
-                match operator {
-                    Binary::Until => self.until(quantifiers, window, left, right),
-                    Binary::Release => not(self.until(duals, window, not(left), not(right))),
-                    Binary::WeakUntil => {
-                        let neither = self.and(not(left), not(right))[0];
-                        [
-                            self.add(Positive::WeakUntil(quantifiers[0], left[0], right[0])),
-                            self.add(Positive::Until(quantifiers[1], right[1], neither)),
-                        ]
-                    }
-                    Binary::StrongRelease => {
-                        let both = self.and(left, right);
-                        self.until(quantifiers, window, right, both)
-                    }
-                    Binary::Since | Binary::Triggered => return None,
-                }
-            }
-            Node::Constant(_)
-            | Node::Atom(_)
-            | Node::Not(_)
-            | Node::Connective(..)
-            | Node::Path(..) => return None,
-        })
     }
 
     /// Keeps what lies below the root.
