@@ -29,6 +29,7 @@ mod generate;
 mod infer;
 mod infinite;
 mod knowledge;
+mod layers;
 mod learn;
 mod limits;
 mod manners;
