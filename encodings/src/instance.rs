@@ -1,4 +1,4 @@
-//! A whole bounded search as one graph of gates, for other solvers.
+//! A whole BMC instance as one graph of gates, for other solvers.
 
 use kripkit_model::circuit::{Circuit, Signal};
 
@@ -11,10 +11,11 @@ use crate::unrolling::Start;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Runs {
     Prefixes,
-    /// Prefixes whose last state can be left.
+    /// Prefixes whose last state has a successor.
     PrefixesWithExit,
     PrefixesAndLassos,
-    /// For a formula that reads inputs, where the last step's have to be allowed ones too.
+    /// For a formula that reads inputs, since the inputs of the last step have to allow a
+    /// transition too.
     PrefixesWithExitAndLassos,
     FairLassos,
 }
@@ -64,7 +65,7 @@ impl<'a> Instance<'a> {
         let lassos = runs == Runs::FairLassos || runs.has_lassos() && !violation.is_loop_free();
         let mut bounded = Bounded::new(circuit, Start::Initial, violation, lassos);
         bounded.close_all();
-        // A run may end at any step, since it may have reached a dead end.
+        // A run may end at any step, since it may have reached a deadlock.
         let (mut path, mut is_whole, mut ends, mut looped) =
             (Signal::TRUE, Signal::TRUE, Vec::new(), Vec::new());
         for step in 0..=bound {

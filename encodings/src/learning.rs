@@ -24,7 +24,7 @@ pub struct Choices {
 pub enum Fixpoints {
     /// Iterated in place, a strongly connected component at a time, as often as could be needed.
     Unrolled,
-    /// Any solution of the equation will do, until [`SyntaxDag::unfounded`] objects to it.
+    /// Any solution of the fixpoint equation is allowed, until [`SyntaxDag::unfounded`] refutes it.
     Guessed,
 }
 
@@ -245,8 +245,9 @@ impl SyntaxDag {
         values
     }
 
-    /// Lemmas against the guesses of the first `size` nodes that only support each other in a
-    /// model. These are loop formulas, as in answer set programming.
+    /// Learned clauses against the unfounded sets in `model`: cycles of states at which an until of
+    /// the first `size` nodes is guessed to hold without reaching its goal. These are loop
+    /// formulas, as in answer set programming.
     pub fn unfounded(&mut self, size: usize, model: &Values) -> Vec<Signal> {
         let mut lemmas = Vec::new();
         for example in &self.examples {
@@ -259,17 +260,18 @@ impl SyntaxDag {
                         model.get(guess.reached[state]) && !model.get(guess.goal[state])
                     }),
                 );
-                for mut circle in graph.cycles(&waiting) {
-                    let exits = |circle: &[u32]| -> Vec<u32> {
-                        circle
+                for mut cycle in graph.cycles(&waiting) {
+                    let exits = |cycle: &[u32]| -> Vec<u32> {
+                        cycle
                             .iter()
                             .flat_map(|&state| graph.successors(state as usize))
                             .copied()
-                            .filter(|target| !circle.contains(target))
+                            .filter(|target| !cycle.contains(target))
                             .collect()
                     };
                     if every {
-                        // One path that waits for ever is enough, and a short one says most.
+                        // One cycle that avoids the goal refutes a universal until, and a short one
+                        // gives the strongest clause.
                         let around = |&start: &u32| {
                             graph.path(
                                 graph.successors(start as usize).iter().copied(),
@@ -277,28 +279,28 @@ impl SyntaxDag {
                                 |state| state == start as usize,
                             )
                         };
-                        circle = circle
+                        cycle = cycle
                             .iter()
                             .take(16)
                             .filter_map(around)
                             .min_by_key(Vec::len)
-                            .unwrap_or(circle);
-                    } else if exits(&circle)
+                            .unwrap_or(cycle);
+                    } else if exits(&cycle)
                         .iter()
                         .any(|&exit| model.get(guess.reached[exit as usize]))
                     {
                         continue;
                     }
-                    let exits = if every { Vec::new() } else { exits(&circle) };
-                    // The same holds of every node.
+                    let exits = if every { Vec::new() } else { exits(&cycle) };
+                    // The clause is valid for every node, not only for this one.
                     for Guess { every: own, goal, reached } in &example.guesses {
-                        let support = circle
+                        let support = cycle
                             .iter()
                             .map(|&state| goal[state as usize])
                             .chain(exits.iter().map(|&state| reached[state as usize]));
                         let support = self.gates.any(support.chain(every.then_some(!*own)));
                         lemmas.extend(
-                            circle
+                            cycle
                                 .iter()
                                 .map(|&state| self.gates.implies(reached[state as usize], support)),
                         );

@@ -75,7 +75,8 @@ impl Network {
             }
         }
         let mut choice = Choice::new(gates, &used, readers);
-        // Costs were shared among the readers in the graph. Those in the cover are a better guess.
+        // The first pass divided each cost among the node's readers in the graph. Its readers in
+        // the cover give a better estimate.
         let counts = choice.readers_in_cover(roots);
         for (node, count) in counts.into_iter().enumerate() {
             choice.readers[node] = (choice.readers[node] + 2.0 * count.max(1) as f32) / 3.0;

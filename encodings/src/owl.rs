@@ -18,7 +18,8 @@ const LONGEST_INLINE: usize = 400;
 
 pub struct Ontology {
     pub text: String,
-    /// The property holds just if the class `Init` is satisfiable or, with this, just if it is not.
+    /// If this is false, the property holds exactly when the class `Init` is satisfiable. If it is
+    /// true, the property holds exactly when `Init` is not.
     pub is_negated: bool,
 }
 

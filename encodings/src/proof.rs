@@ -1,6 +1,6 @@
-//! A proof that a bad step cannot be reached, and what has to be checked to believe it.
+//! A proof that a bad step cannot be reached, and the obligations that confirm it.
 //!
-//! It is an inductive invariant, and then induction over some steps (Sheeran, Singh and Stålmarck).
+//! A proof is an inductive invariant followed by k-induction (Sheeran, Singh and Stålmarck).
 
 use kripkit_model::circuit::{Gates, Part, Signal};
 
@@ -14,9 +14,10 @@ pub struct Proof {
     pub lemmas: Vec<Vec<Signal>>,
     /// The position of the bad step among the circuit's.
     pub bad: usize,
-    /// How many good steps in a row cannot be followed by a bad one.
+    /// The k of k-induction: after this many good steps in a row, the next step is good too.
     pub depth: usize,
-    /// Pairs of those steps that may be taken to differ in one of the `compared` latches.
+    /// The simple-path constraints: pairs of those steps that are assumed to differ in one of the
+    /// `compared` latches.
     pub distinct: Vec<[usize; 2]>,
     pub compared: Vec<Signal>,
 }
@@ -138,7 +139,8 @@ impl<'a> Author<'a> {
         Obligation { title, unrolling, premise, goals: vec![!bad] }
     }
 
-    /// If this holds, a run that repeats the compared latches can be cut short.
+    /// Justifies the simple-path constraints: if it holds, a run that repeats the values of the
+    /// compared latches can be shortened.
     fn closure(&self) -> Obligation<'a> {
         let circuit = &self.product.circuit;
         let mut unrolling = Unrolling::new(circuit, Start::Free);

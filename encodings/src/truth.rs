@@ -63,8 +63,8 @@ impl Covers {
     }
 }
 
-/// Minato's irredundant sum of products, for some function from `least` to `most` of the first
-/// `count` inputs. Gives that function.
+/// Minato's irredundant sum of products over the first `count` inputs. It covers some function that
+/// lies between `least` and `most`, and returns that function.
 fn cover(
     least: u64,
     most: u64,

@@ -8,21 +8,22 @@ use kripkit_model::circuit::{Gate, Gates, Signal};
 use crate::clauses::{ClauseSink, Literal};
 use crate::truth::{Covers, PROJECTIONS};
 
-/// A cell is given up after so many steps through its gates.
+/// The most gates to visit when computing the truth table of a cell.
 const MOST_VISITS: usize = 96;
 
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct GateEncoding {
     literal: Option<Literal>,
     /// These two are indexed by whether the signal is inverted.
     defined: [bool; 2],
     required: [bool; 2],
 }
 
-/// Serves one growing graph and one sink.
+/// An incremental encoder. It must always be given the same graph, which may grow, and the same
+/// sink.
 #[derive(Default)]
 pub struct Tseitin {
-    nodes: Vec<Node>,
+    nodes: Vec<GateEncoding>,
     covers: Covers,
 }
 
@@ -71,7 +72,7 @@ impl Tseitin {
     }
 
     fn pass<'a>(&'a mut self, gates: &'a Gates, sink: &'a mut dyn ClauseSink) -> Pass<'a> {
-        self.nodes.resize(gates.count(), Node::default());
+        self.nodes.resize(gates.count(), GateEncoding::default());
         Pass {
             nodes: &mut self.nodes,
             covers: &mut self.covers,
@@ -85,13 +86,13 @@ impl Tseitin {
 }
 
 struct Pass<'a> {
-    nodes: &'a mut [Node],
+    nodes: &'a mut [GateEncoding],
     covers: &'a mut Covers,
     gates: &'a Gates,
     sink: &'a mut dyn ClauseSink,
     undefined: Vec<(Signal, Literal)>,
     clause: Vec<Literal>,
-    /// Those of the cell at hand.
+    /// The inputs of the cell that is being encoded.
     inputs: Vec<Signal>,
 }
 
@@ -193,7 +194,7 @@ impl Pass<'_> {
         }
     }
 
-    /// Whether a gate can melt into its only reader, instead of having a variable.
+    /// Whether a gate can be merged into its only reader, instead of having a variable.
     fn is_private(&self, signal: Signal) -> bool {
         self.nodes[signal.node()].literal.is_none()
             && !self.gates.is_shared(signal)

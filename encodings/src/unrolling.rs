@@ -81,7 +81,8 @@ impl<'a> Unrolling<'a> {
         Ok(copy)
     }
 
-    /// What it takes to reach `step` from the one before and to act there; at step 0, to start.
+    /// The constraints on reaching `step` from the one before and on its inputs. At step 0 the
+    /// initial condition takes the place of the transition.
     pub fn arrival(&mut self, step: usize) -> Signal {
         let circuit = self.circuit;
         let entry = match (step, self.start) {

@@ -57,7 +57,7 @@ pub(crate) fn text(bytes: &[u8]) -> String {
     text
 }
 
-/// What was typed, where a word processor shows this and then `rest`.
+/// The plain text that was typed, if a word processor turned it into this character before `rest`.
 fn typed(character: char, rest: &str) -> Option<&'static str> {
     Some(match character {
         '“' | '”' | '„' | '‟' => "\"",
@@ -125,7 +125,8 @@ pub fn plain(text: &str) -> Cow<'_, str> {
 }
 
 impl Source {
-    /// A formula that is given directly. If it is one line, a comment could only swallow its end.
+    /// A formula that is given directly. If it has only one line it has no line comments, since one
+    /// would silently drop the rest of the formula.
     pub fn argument(name: &str, text: &str) -> Arc<Self> {
         let text = plain(text).into_owned();
         let has_line_comments = text.trim().contains('\n');

@@ -166,7 +166,8 @@ impl Excerpt {
     }
 }
 
-/// When a check fails in a part of `id` that its value depends on. `known` has that for its operands.
+/// The condition under which a check fails in a part of `id` that its value depends on. `known` has
+/// those conditions for its operands.
 fn undefined_when(
     from: &Terms,
     id: TermId,
@@ -188,7 +189,7 @@ fn undefined_when(
         Term::Apply(operation @ (Operation::And | Operation::Or), left, right)
             if from.sort(id) == Sort::Boolean =>
         {
-            // One side that has a value may settle it.
+            // The result is defined if one operand is defined and decides it.
             let [left_is_open, right_is_open] = [left, right].map(|side| {
                 let value = import.term(into, side);
                 let is_neutral = if operation == Operation::And { value } else { into.not(value) };

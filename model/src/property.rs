@@ -68,11 +68,13 @@ pub struct Property<A> {
     /// In NuSMV's syntax.
     pub text: String,
     pub goal: Goal<A>,
-    /// Where atoms are whole expressions: the formula down to its smallest conditions, with their texts.
+    /// The formula split down to its smallest conditions, each with its text. It is given for
+    /// models whose atoms are whole expressions.
     pub parts: Option<Formula<(A, String)>>,
-    /// Likewise with conditionals as connectives, and with the definition of a lone condition.
+    /// Like `parts`, but conditionals are expanded into connectives. If the property has only one
+    /// condition, its definition is expanded too.
     pub opened: Option<Formula<(A, String)>>,
-    /// Doubts about its text, for whoever checks it.
+    /// Warnings about its text, which are shown when it is checked.
     pub remarks: Vec<Remark>,
 }
 
@@ -269,7 +271,7 @@ pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
     read_unbound(written, false).map(|(formula, _)| formula)
 }
 
-/// Likewise, perhaps in Spot's syntax, and with the doubts about how it was read.
+/// Likewise, perhaps in Spot's syntax, and with warnings about how it was read.
 pub fn read_unbound(
     written: &PropertyText,
     is_spot: bool,

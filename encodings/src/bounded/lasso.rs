@@ -1,6 +1,6 @@
 //! The loop of a lasso: where it starts, that it closes, and what happens inside it.
 //!
-//! Steps are compared with one stand-in copy of the loop's first state, so a longer run only adds
+//! Steps are compared with one auxiliary copy of the loop's first state, so a longer run only adds
 //! constraints.
 
 use kripkit_model::circuit::Signal;
@@ -13,7 +13,7 @@ pub(super) struct Loop {
     pub starts: Vec<Signal>,
     /// Whether the latest step is inside the loop.
     pub inside: Signal,
-    /// The latches that have to close, each with its stand-in.
+    /// The latches whose values have to repeat, each with its auxiliary copy.
     stand_ins: Vec<(usize, Signal)>,
     /// Conditions of the circuit, each with whether it has held inside the loop.
     justice: Vec<(Signal, Signal)>,
@@ -46,7 +46,8 @@ impl Loop {
         unrolling.gates.all(steps)
     }
 
-    /// That under `condition` the state at `step` equals the stand-ins from `first` on.
+    /// That under `condition` the state at `step` equals the auxiliary copy, in the latches from
+    /// `first` on.
     fn equal_if(
         &self,
         unrolling: &mut Unrolling<'_>,

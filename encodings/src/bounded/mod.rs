@@ -1,10 +1,13 @@
-//! Counterexamples of bounded length, after Biere, Heljanko, Junttila, Latvala and Schuppan's
-//! "Linear Encodings of Bounded LTL Model Checking".
+//! The encoding of bounded model checking (BMC), after Biere, Heljanko, Junttila, Latvala and
+//! Schuppan's "Linear Encodings of Bounded LTL Model Checking".
 //!
-//! A subformula's signal at a step implies that it holds there. What it needs of the next step is
-//! a free *promise*, kept by that step, or after the last step by the loop's first; a prefix can
-//! keep none. Where past operators nest `d` deep, a subformula has `d + 1` copies, one for each
-//! time round the loop until its values repeat.
+//! A subformula's signal at a step implies that the subformula holds there. What it needs of the
+//! next step is a free variable, called a *promise*. The next step has to fulfil the promise. After
+//! the last step the first step of the loop has to, so a run without a loop can leave no promise
+//! open.
+//!
+//! Where past operators nest `d` deep, a subformula has `d + 1` copies, one for each pass through
+//! the loop until its values repeat.
 
 mod lasso;
 mod normal;
@@ -23,7 +26,7 @@ struct Cell {
     value: Signal,
     /// That it holds at the next step.
     promise: Option<Signal>,
-    /// Stand-ins: that it holds at the loop's first step, and at the last step.
+    /// Auxiliary variables for its values at the first step of the loop and at the last step.
     at_loop: Option<Signal>,
     at_end: Option<Signal>,
 }
@@ -42,7 +45,8 @@ pub struct Bounded<'a> {
     roots: Vec<usize>,
     /// For plain reachability, what holds at the last step. It needs no promises.
     goal: Option<usize>,
-    /// Nodes that hold somewhere in the loop, and for each until its goal, with their chains.
+    /// The nodes that must hold somewhere in the loop, and then the untils with their goals. Each
+    /// signal says whether the node or the goal has held in the loop so far.
     recurring: Vec<(usize, Signal)>,
     eventualities: Vec<(usize, usize, Signal)>,
     cycle: Option<Loop>,
@@ -50,7 +54,8 @@ pub struct Bounded<'a> {
 }
 
 impl<'a> Bounded<'a> {
-    /// With `lassos`, the loop closes on the cone of influence only, until [`Self::close_all`].
+    /// With `lassos`, only the latches in the cone of influence have to repeat at the loop, until
+    /// [`Self::close_all`] is called.
     pub fn new(
         circuit: &'a Circuit,
         start: Start<'a>,

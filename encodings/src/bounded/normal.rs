@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Probe {
     pub signal: Signal,
-    /// It says nothing at the last state of a finite run.
+    /// Whether it reads the next state, and so has no value at the last state of a finite run.
     pub reads_next: bool,
 }
 
@@ -23,7 +23,7 @@ pub enum Normal {
     Next(usize),
     Until(usize, usize),
     Release(usize, usize),
-    /// With its value at the first step.
+    /// The flag is its value at the first step, which has no previous one.
     Previous(usize, bool),
     Since(usize, usize),
     Triggered(usize, usize),

@@ -1,4 +1,5 @@
-//! Groups the instances that read alike, and writes each group once and then the property.
+//! Groups the instances that have equal templates, and writes each group once and then the
+//! property.
 
 use std::io;
 

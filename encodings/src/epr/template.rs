@@ -1,4 +1,5 @@
-//! One instance's constraints as clauses, in a form that is equal for instances that read alike.
+//! One instance's constraints as clauses, in a form that is equal for instances with the same
+//! constraints over their own variables.
 
 use indexmap::IndexSet;
 use kripkit_model::circuit::{Fact, LocalCircuit, Signal};
@@ -57,7 +58,8 @@ pub(super) struct Template {
 pub(super) struct Builder<'a> {
     pub model: &'a Modular,
     pub instance: usize,
-    /// For each variable, a number that it shares with its like in other instances.
+    /// For each variable, a number that it shares with the corresponding variable of other
+    /// instances.
     pub symbols: &'a [usize],
     pub links: IndexSet<usize, FxBuildHasher>,
 }

@@ -87,7 +87,7 @@ impl Writer<'_, '_> {
     fn path(&mut self, start: &[String], names: &[String], module: &str) -> io::Result<String> {
         let names: Vec<String> =
             names.iter().map(|name| self.constant("i", name)).collect::<io::Result<_>>()?;
-        // What a long start has too much is padding.
+        // The excess at the front of a long path is padding.
         let backwards = names
             .iter()
             .rev()
@@ -217,7 +217,8 @@ impl Writer<'_, '_> {
     }
 
     fn exactly_one_value(&mut self, symbol: usize, instance: &str, guard: &str) -> io::Result<()> {
-        /// With more values, a ladder takes fewer clauses than all pairs.
+        /// With more values, the ladder encoding of at-most-one takes fewer clauses than the
+        /// pairwise one.
         const MOST_FOR_PAIRS: usize = 6;
         let Domain::Enumeration(values) = self.symbols[symbol].domain else { return Ok(()) };
         let step = self.steps.variable("X");

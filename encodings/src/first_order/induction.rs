@@ -1,9 +1,9 @@
-//! Proofs by unrolling a system together with a monitor.
+//! k-induction for SMT solvers, on the product of a system and a monitor.
 //!
 //! A shortest run to a bad step repeats no state. Nor does a shortest fair lasso, once a state
-//! includes which conditions the loop has met, as Heljanko, Junttila and Latvala observe. Where all
-//! runs without repetition are short, a fair run returns to some state for ever, and so gives a lasso
-//! even in an infinite model.
+//! includes which conditions the loop has met, as Heljanko, Junttila and Latvala observe. If the
+//! runs without repetition are bounded in length, every fair run visits some state infinitely
+//! often, and so gives a lasso even in an infinite model.
 
 use kripkit_model::circuit::{Gate, Signal};
 
@@ -22,7 +22,7 @@ pub enum Goal {
     FairLasso,
 }
 
-/// Each literal in its questions stands for something about the steps so far.
+/// The state of an incremental k-induction. Its queries are assumptions about the steps so far.
 pub struct Induction<'a> {
     monitor: &'a Monitor,
     goal: Goal,
@@ -54,8 +54,9 @@ impl<'a> Induction<'a> {
         Self { monitor, goal, flags: Vec::new() }
     }
 
-    /// Adds a step. Gives the assumptions under which the run so far is a counterexample, and those
-    /// under which a longer one is still to be feared. Only the latter may be satisfiable.
+    /// Adds a step, and returns two lists of assumptions. The first is the base case: the run so
+    /// far is a counterexample. The second is the inductive step: a longer counterexample may
+    /// exist. The property is proved when both are unsatisfiable.
     pub fn extend(&mut self, script: &mut Script<'_>) -> [Vec<String>; 2] {
         let (step, relations) = (self.flags.len(), script.relations);
         let now = Time::Step(step);

@@ -1,7 +1,8 @@
-//! CTL-live as one question of validity, after Vakili and Day.
+//! CTL-live as one validity query, after Vakili and Day.
 //!
-//! Each temporal operator gets a set that is closed under its rules. Its true meaning is the least
-//! such set, so the property holds just if it does in all of them. The relation has to be total.
+//! Each temporal operator gets an uninterpreted set that is closed under the operator's rules. The
+//! operator means the least such set, so the property holds exactly when it holds for all of them.
+//! The system must have no deadlock.
 
 use kripkit_model::formula::{Positive, PositiveForm, Quantifier};
 use kripkit_model::term::TermId;

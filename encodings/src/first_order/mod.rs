@@ -1,4 +1,4 @@
-//! A transition system as first-order formulas over integers, reals, words and functions.
+//! A transition system as SMT formulas over integers, reals, words and functions.
 
 mod expressions;
 mod induction;

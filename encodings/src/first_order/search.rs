@@ -1,4 +1,4 @@
-//! A bounded search that grows a step at a time, with the same runs as on circuits.
+//! Incremental BMC for SMT solvers. It finds the same runs as BMC on circuits.
 
 use kripkit_model::circuit::{Gate, Signal};
 use rustc_hash::FxHashSet;
@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
         let (relations, time) = (script.relations, Time::Step(step));
         for (copy, &tie) in self.bounded.unrolling.inputs(step).zip(&self.skeleton.ties) {
             let Some(copy) = copy.filter(|&copy| self.tied.insert(copy)) else { continue };
-            // The model's own relations are only ever required.
+            // The model's own relations occur only positively, so an implication is enough.
             let (connective, meaning) = match tie {
                 Tie::Initial => ("=>", relations.initial(time)),
                 Tie::Assumption => ("=>", relations.allowed(time)),

@@ -28,7 +28,8 @@ impl Monitor {
             let is_first = monitor.is_first();
             monitor.netlist.constraints.push(monitor.netlist.gates.implies(is_first, at_start));
         }
-        // AIGER's constraints bind the last step too, but a dead end is still a state.
+        // AIGER's constraints apply to the last step too, but a deadlock still counts as a
+        // reachable state.
         if circuit.transition != Signal::TRUE {
             let was_allowed = monitor.latch(true, |_, _| circuit.transition);
             monitor.netlist.constraints.push(was_allowed);
@@ -39,8 +40,9 @@ impl Monitor {
         monitor
     }
 
-    /// Signals that all recur on a run exactly when it can be read as satisfying `violation`. A
-    /// broken promise is noted for good, so that this restricts no other property.
+    /// Justice signals, which can all hold infinitely often exactly on the runs that satisfy
+    /// `violation`. A broken promise sets a latch instead of violating a constraint, so that this
+    /// restricts no other property.
     pub fn justice(&mut self, violation: &Violation) -> Vec<Signal> {
         let (broken, mut justice) = self.tableau(violation, shapes(violation, violation.root));
         let broken = self.netlist.gates.any(broken);

@@ -1,4 +1,4 @@
-//! Two ways from a monitor's fair runs to bad steps.
+//! k-liveness and liveness to safety, which both turn a monitor's fair runs into bad steps.
 
 use kripkit_model::circuit::Signal;
 

@@ -1,7 +1,7 @@
-//! Circuits that watch a model's runs, so that a property becomes bad steps or fairness.
+//! Circuits that observe a model's runs, so that a property becomes bad steps or fairness.
 //!
-//! A monitor reads the model only through taps, so one monitor fits the model as it was read and
-//! any simplified form of it.
+//! A monitor reads the model only through named inputs, called taps. So one monitor fits both the
+//! model as it was read and any simplified form of it.
 
 mod around;
 mod counting;
@@ -35,7 +35,7 @@ pub enum Tap {
 pub struct Monitor {
     pub netlist: Netlist,
     pub taps: FxHashMap<Signal, Tap>,
-    /// For a latch, an earlier signal with which it has much to do.
+    /// For a latch, an earlier signal that is closely related to it.
     pub anchors: FxHashMap<Signal, Signal>,
     pub bad: Vec<Signal>,
     /// True in the first state only, once something needs that.
@@ -46,7 +46,8 @@ pub struct Monitor {
 pub type Watched = Formula<(TermId, bool)>;
 
 impl Monitor {
-    /// A monitor with taps for a formula, and what violates that.
+    /// A monitor with a tap for each atom of a formula, and the negation of the formula over those
+    /// taps.
     fn tapping(formula: &Watched) -> (Self, Violation) {
         let (mut monitor, mut known) = (Self::default(), FxHashMap::default());
         monitor.is_first();
@@ -111,7 +112,7 @@ impl Monitor {
     }
 
     fn add_compassion(&mut self, [premise, response]: [Signal; 2]) {
-        // A run may declare at any time that the premise is over for good.
+        // A run may guess at any step that the premise will never hold again.
         let declares = self.netlist.gates.leaf();
         let is_over = self.sticky(declares);
         let gates = &mut self.netlist.gates;

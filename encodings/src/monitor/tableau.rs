@@ -20,22 +20,22 @@ struct Tableau {
 /// When a conjunct of the violation has to hold. The common shapes need no promises of their own.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum When {
-    AtFirst,
+    Initially,
     Always,
-    AgainAndAgain,
-    InTheEnd,
+    InfinitelyOften,
+    EventuallyAlways,
 }
 
 fn shape(violation: &Violation, id: usize) -> (When, usize) {
     match violation.node(id) {
         Normal::Release(FALSE, inner) => match violation.node(inner) {
-            Normal::Until(TRUE, goal) => (When::AgainAndAgain, goal),
+            Normal::Until(TRUE, goal) => (When::InfinitelyOften, goal),
             _ => (When::Always, inner),
         },
         Normal::Until(TRUE, inner) if let Normal::Release(FALSE, goal) = violation.node(inner) => {
-            (When::InTheEnd, goal)
+            (When::EventuallyAlways, goal)
         }
-        _ => (When::AtFirst, id),
+        _ => (When::Initially, id),
     }
 }
 
@@ -49,14 +49,14 @@ pub(super) fn shapes(violation: &Violation, root: usize) -> Shapes {
 pub(super) fn suffix_shapes(violation: &Violation) -> Option<Shapes> {
     let (mut lasting, others): (Shapes, Shapes) = shapes(violation, violation.root)
         .into_iter()
-        .partition(|shape| [When::AgainAndAgain, When::InTheEnd].contains(&shape.0));
+        .partition(|shape| [When::InfinitelyOften, When::EventuallyAlways].contains(&shape.0));
     match others[..] {
         _ if violation.past_depth(violation.root) > 0 => return None,
         [] => lasting
             .iter_mut()
-            .filter(|shape| shape.0 == When::InTheEnd)
+            .filter(|shape| shape.0 == When::EventuallyAlways)
             .for_each(|shape| shape.0 = When::Always),
-        [(When::AtFirst, id)] if let Normal::Until(TRUE, goal) = violation.node(id) => {
+        [(When::Initially, id)] if let Normal::Until(TRUE, goal) = violation.node(id) => {
             lasting.extend(shapes(violation, goal))
         }
         _ => return None,
@@ -65,8 +65,9 @@ pub(super) fn suffix_shapes(violation: &Violation) -> Option<Shapes> {
 }
 
 impl Monitor {
-    /// A run can be read as satisfying some conjuncts exactly when none of the first signals is ever
-    /// true, and all of the second recur.
+    /// Returns safety and justice signals. A run satisfies the conjuncts exactly when the guesses
+    /// can be chosen so that no safety signal is ever true, and each justice signal is true
+    /// infinitely often.
     pub(super) fn tableau(
         &mut self,
         violation: &Violation,
@@ -76,13 +77,13 @@ impl Monitor {
         let mut is_the_end = None;
         for (when, id) in shapes {
             let applies = match when {
-                When::AtFirst => self.is_first(),
+                When::Initially => self.is_first(),
                 When::Always => Signal::TRUE,
-                When::AgainAndAgain => {
+                When::InfinitelyOften => {
                     tableau.justice.push(tableau.values[id]);
                     continue;
                 }
-                When::InTheEnd => *is_the_end.get_or_insert_with(|| {
+                When::EventuallyAlways => *is_the_end.get_or_insert_with(|| {
                     let declares = self.netlist.gates.leaf();
                     self.sticky(declares)
                 }),
@@ -93,7 +94,7 @@ impl Monitor {
         (tableau.broken, tableau.justice)
     }
 
-    /// The step at which nothing more needs to be promised, if every violation comes to one.
+    /// The signal of a step that leaves no promise open, if every violating run has such a step.
     pub(super) fn prefix_end(&mut self, violation: &Violation) -> Option<Signal> {
         let is_endless = |&id: &usize| matches!(violation.node(id), Normal::Release(..));
         if violation.below([violation.root]).iter().any(is_endless) {

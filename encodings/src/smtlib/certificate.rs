@@ -103,7 +103,7 @@ impl Certificate<'_> {
             "; The v constants encode the proof, and a monitor whose bad step is a violation."
         )?;
         if self.proof.depth > 0 {
-            writeln!(output, "; It is by induction over {} steps.", self.proof.depth)?;
+            writeln!(output, "; It is by k-induction over {} steps.", self.proof.depth)?;
         }
         writeln!(
             output,

@@ -1,6 +1,7 @@
 //! SMT-LIB scripts.
 //!
-//! A bounded search is written at the word level, tied to the encoding of its temporal part.
+//! A BMC instance states the model at the word level, and ties it to the propositional encoding of
+//! the formula.
 
 mod certificate;
 pub(crate) mod names;

@@ -10,7 +10,8 @@ use kripkit_model::value::{Domain, Value};
 
 use crate::clauses::one_line;
 
-/// Symbols are numbered from above every bounded integer of the model, so the two can meet.
+/// Symbols are numbered from above every bounded integer of the model, so that one value can be
+/// either.
 pub struct Symbols {
     names: IndexSet<Arc<str>>,
     /// The limits of a symbolic value.

@@ -1,4 +1,4 @@
-//! The temporal part of a bounded search: a circuit without latches, whose inputs are then tied to
+//! The temporal part of a BMC instance: a circuit without latches, whose inputs are then tied to
 //! the model's terms.
 
 use kripkit_model::circuit::{Circuit, Signal};

@@ -24,7 +24,8 @@ pub(super) struct Lowering<'a> {
     pub equalities: FxHashMap<(TermId, TermId), Signal>,
 }
 
-/// Only one path through a set is taken at a time, so its branches share the leaves that choose.
+/// The inputs that choose a member of a set. Only one branch of a set is taken at a time, so its
+/// branches share them.
 #[derive(Default)]
 struct Choices {
     leaves: Vec<Signal>,
@@ -170,7 +171,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    /// The number beside whichever of the exclusive cases holds.
+    /// The number of the case that holds. The cases are mutually exclusive.
     pub fn table(
         &mut self,
         cases: impl Iterator<Item = (Signal, i64)>,

@@ -54,7 +54,7 @@ pub struct Circuit {
     pub observed: FxHashMap<TermId, Signal>,
     /// For other terms that were asked for, bits that differ exactly where the term's values do.
     pub codes: FxHashMap<TermId, Vec<Signal>>,
-    /// The states that were dead ends before they were given loops.
+    /// The states that were deadlocks before they were given self-loops.
     pub stuck: Signal,
     /// In a product with a monitor, the steps that a proof has to rule out.
     pub bad: Vec<Signal>,

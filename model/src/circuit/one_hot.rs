@@ -5,16 +5,16 @@ use super::gates::{Gates, Signal};
 impl Gates {
     /// That exactly one of the `choices` is true if `condition` is, and otherwise none.
     pub fn one_if(&mut self, condition: Signal, choices: &[Signal]) -> Signal {
-        let (mut seen, mut faults) = (Signal::FALSE, Vec::new());
+        let (mut seen, mut violations) = (Signal::FALSE, Vec::new());
         for &choice in choices {
-            faults.push(self.and(seen, choice));
+            violations.push(self.and(seen, choice));
             seen = self.or(seen, choice);
         }
-        faults.push(self.xor(seen, condition));
-        !self.any(faults)
+        violations.push(self.xor(seen, condition));
+        !self.any(violations)
     }
 
-    /// The value beside the choice that is true.
+    /// The value at the position of the choice that is true.
     pub fn pick(&mut self, cases: impl Iterator<Item = (Signal, Signal)>) -> Signal {
         let cases: Vec<Signal> = cases.map(|(choice, value)| self.and(choice, value)).collect();
         self.any(cases)

@@ -15,8 +15,9 @@ impl Part {
         Self { names: circuit.gates.leaves().to_vec(), circuit }
     }
 
-    /// Only what the constraints, the fairness, the observed terms and the bad steps depend on.
-    /// The rest is functions of that and of inputs, so it can follow any run of this part.
+    /// The cone of influence of the constraints, the fairness, the observed terms and the bad
+    /// steps. The other latches are functions of it and of inputs, so any run of it extends to the
+    /// whole circuit.
     pub fn cone_of_influence(mut self) -> Self {
         self.circuit.variables.clear();
         let whole = &self.circuit;

@@ -88,7 +88,7 @@ impl Lowering<'_> {
         signal
     }
 
-    /// Two numbers as vectors that compare as they do.
+    /// Two numbers as bit vectors that are in the same order as the numbers.
     fn aligned(&mut self, left: TermId, right: TermId) -> [Vec<Signal>; 2] {
         if let Sort::Word(_) = self.sort(left) {
             return [left, right].map(|side| self.vector(side));
@@ -232,7 +232,8 @@ impl Lowering<'_> {
         bits
     }
 
-    /// An integer that is right modulo two to the `width`, which is all that its limits need.
+    /// An integer computed modulo two to the `width`, which is enough for the values within its
+    /// limits.
     fn integer_modulo(&mut self, id: TermId, low: i64, width: usize) -> Integer {
         let (bits, offset) = match self.system.terms[id] {
             Term::Variable(variable) | Term::Next(variable) => match self.domain(variable) {

@@ -116,7 +116,8 @@ impl<'system> Elaborator<'system> {
         if let Some(value) = otherwise {
             evaluated.push((TermId::TRUE, self.meaning(value, scope)?, value));
         }
-        // Covering the cases is checked apart, so the last branch can serve as the default.
+        // A separate obligation checks that the cases are exhaustive, so the last branch can serve
+        // as the default.
         let (last_guard, last, _) = evaluated.pop().expect("the parser reads at least one branch");
         let covered =
             self.system.terms.any(evaluated.iter().map(|branch| branch.0).chain([last_guard]));

@@ -1,4 +1,5 @@
-//! Warnings about text that is valid, but hardly what was meant, and can make a property pass.
+//! Warnings about valid text that is probably a mistake, and that can make a property hold for the
+//! wrong reason.
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -16,7 +17,7 @@ use crate::value::{Domain, Value};
 const CONSTANT_COMPARISON: &str = "constant-comparison";
 const UNREACHABLE_BRANCH: &str = "unreachable-branch";
 
-/// Of each kind, for a model or for one property.
+/// The most warnings of each kind, for a model or for one property.
 const MOST_REPORTED: usize = 5;
 
 #[derive(Clone)]
@@ -26,8 +27,8 @@ struct Lint {
     message: String,
 }
 
-/// What has been found in one text. A module's expression is read once for each instance, and gets
-/// a warning only if it earns one every time.
+/// The warnings for one text. A module's expression is read once for each instance, and gets a
+/// warning only if that applies in every instance.
 #[derive(Default)]
 pub(crate) struct Lints {
     is_property: bool,
@@ -64,7 +65,8 @@ impl Elaborator<'_> {
         outcome.map(|value| (value, remarks))
     }
 
-    /// Where findings go, if they are wanted. A definition belongs to the model, whoever uses it.
+    /// Where warnings are collected, if they are wanted. Those in a definition belong to the model,
+    /// even when a property uses it.
     fn current_lints(&mut self) -> Option<&mut Lints> {
         self.property_lints.as_mut().filter(|_| self.open.is_empty()).or(self.model_lints.as_mut())
     }
@@ -172,7 +174,8 @@ enum Operand {
     Literal(Value),
 }
 
-/// The truth value that types give a comparison and why, if that looks like a slip.
+/// The truth value that a comparison has by its types alone, and the reason, if that looks like a
+/// mistake.
 fn decided(
     sides: (Operand, Operand),
     operator: Operator,
@@ -214,7 +217,7 @@ fn decided(
                 _ => left >= right,
             }
         };
-        // People spell out the ends of a range, as in `0 <= n`, and guard against passing them.
+        // A comparison with the end of a range, as in `0 <= n`, is usually a deliberate guard.
         let is_slip = !(low..=high).contains(&bound) || is_property && !holds(low);
         (holds(low) == holds(high) && is_slip).then_some(holds(low))?
     };

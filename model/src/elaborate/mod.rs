@@ -38,15 +38,15 @@ pub(crate) struct Elaborator<'a> {
     mentions: Mentions,
     /// Definitions being evaluated, outermost first.
     open: Vec<String>,
-    /// The error for each definition that has been found to be circular.
-    circles: FxHashMap<String, Diagnostic>,
+    /// The error for each definition that is part of a circular dependency.
+    circular_dependencies: FxHashMap<String, Diagnostic>,
     /// Subscripts are needed both to spell a name and to pick an element.
     subscripts: FxHashMap<(usize, ExpressionId, Arc<str>, bool), Scalar>,
     /// Present while warnings about the model's text are wanted.
     pub model_lints: Option<Lints>,
     /// Present while a property is read.
     property_lints: Option<Lints>,
-    /// If present, names mean these, and not what the table says.
+    /// If present, these placeholders take precedence over the table of names.
     pub stand_ins: Option<FxHashMap<String, Meaning>>,
 }
 
@@ -58,7 +58,7 @@ impl<'a> Elaborator<'a> {
             old_mixtures: Vec::new(),
             mentions: [None; 2],
             open: Vec::new(),
-            circles: FxHashMap::default(),
+            circular_dependencies: FxHashMap::default(),
             subscripts: FxHashMap::default(),
             model_lints: None,
             property_lints: None,

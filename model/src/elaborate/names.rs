@@ -35,7 +35,7 @@ impl Elaborator<'_> {
         })
     }
 
-    /// Like [`Self::spelled`], but a parameter gives way to the name that was passed for it.
+    /// Like [`Self::spelled`], but a parameter is replaced by the name that was passed for it.
     pub(crate) fn referent(&mut self, id: ExpressionId, scope: &Scope) -> Result<Option<String>> {
         let Some(name) = self.spelled(id, scope)? else { return Ok(None) };
         let Some(Binding::Lazy { expression, scope: outer, is_parameter: true, .. }) =
@@ -144,7 +144,8 @@ impl Elaborator<'_> {
         if let (Some(_), Some(Binding::Lazy { expression, scope: home, .. })) =
             (&self.stand_ins, self.system.names.table.get(name))
         {
-            // A name without a stand-in is written out, over the stand-ins in it.
+            // A name without a placeholder is expanded, using the placeholders of the names in its
+            // definition.
             let meaning = self.meaning(*expression, &home.clone())?;
             self.stand_ins.get_or_insert_default().insert(name.to_owned(), meaning.clone());
             return Ok(Some(meaning));
@@ -191,17 +192,18 @@ impl Elaborator<'_> {
         meaning.map(Some)
     }
 
-    /// A circle has one error, wherever it is entered.
+    /// A circular dependency is reported once, whichever of its definitions is reached first.
     fn circular(&mut self, name: &str, id: ExpressionId, scope: &Scope) -> Diagnostic {
-        if let Some(known) = self.circles.get(name) {
+        if let Some(known) = self.circular_dependencies.get(name) {
             return known.clone();
         }
         let chain = self.open.iter().map(|open| open.trim_end_matches(" (as a name)"));
         let members: Vec<&str> = chain.skip_while(|&open| open != name).collect();
         let shown = members.iter().take(20).chain([&name]).format(" -> ");
         let error = scope.error(id, format!("`{name}` is defined in terms of itself"));
-        let error = error.hint(format!("break the circle {shown}"));
-        self.circles.extend(members.iter().map(|&member| (member.to_owned(), error.clone())));
+        let error = error.hint(format!("break the circular dependency {shown}"));
+        self.circular_dependencies
+            .extend(members.iter().map(|&member| (member.to_owned(), error.clone())));
         error
     }
 }

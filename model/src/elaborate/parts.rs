@@ -72,7 +72,8 @@ impl Opener<'_, '_> {
                     return self.choice(others, last.1, scope);
                 }
             }
-            // Beside other conditions, a definition is the word that the user thinks in.
+            // Among other conditions a definition is left closed, since its name explains more than
+            // its body.
             Expression::Name(ref name) if is_all && self.take_room(1) => {
                 let binding = self.elaborator.system.names.table.get(&qualified(&scope.path, name));
                 if let Some(Binding::Lazy { expression, scope: own, .. }) = binding

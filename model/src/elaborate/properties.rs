@@ -20,7 +20,7 @@ pub(crate) enum Sight {
 }
 
 impl Elaborator<'_> {
-    /// Refuses a term that sees further than `section` may.
+    /// Refuses a term that reads inputs or the next state where `section` may not.
     pub fn restrict(
         &self,
         term: TermId,
@@ -62,7 +62,8 @@ impl Elaborator<'_> {
             if let Term::Variable(variable) | Term::Next(variable) = terms[leaf]
                 && (its.reads_input && !own.reads_input || its.reads_next && !own.reads_next)
             {
-                // Terms do not fold this tautology, and circuits do.
+                // This tautology keeps the variable in the term. It costs nothing, because circuits
+                // simplify it away.
                 let some_value =
                     terms.constant(self.system.variables[variable.index()].domain.decode([]));
                 let case = terms.equal(leaf, some_value);

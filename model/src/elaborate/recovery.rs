@@ -6,7 +6,8 @@ use crate::names::Scope;
 use crate::syntax::{Expression, ExpressionId};
 
 impl Elaborator<'_> {
-    /// Work on an expression stops at its first error. This adds those of the names after it.
+    /// Elaborating an expression stops at its first error. This adds errors for the unknown names
+    /// after it.
     pub(crate) fn with_unknown_names<T>(
         &mut self,
         result: Result<T>,
@@ -40,7 +41,8 @@ impl Elaborator<'_> {
         Err(error.and(Errors::gather(further).err()))
     }
 
-    /// Adds to an error the mixes of Booleans and numbers, which otherwise wait for the end.
+    /// Adds to an error the places that mix Booleans and numbers, which are otherwise reported only
+    /// at the end.
     pub(crate) fn with_mixtures<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| error.and(self.refuse_mixtures().err()))
     }

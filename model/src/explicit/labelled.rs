@@ -21,7 +21,7 @@ impl Labelled {
         self.successors.node_count()
     }
 
-    /// The structures side by side, and the number of each one's first state.
+    /// The disjoint union of the structures, and the number that each one's first state has in it.
     pub fn union<'a>(parts: impl IntoIterator<Item = &'a Labelled>) -> (Self, Vec<u32>) {
         let (mut whole, mut offsets) = (Self::default(), Vec::new());
         for part in parts {
@@ -42,7 +42,8 @@ impl Labelled {
         (whole, offsets)
     }
 
-    /// What `initial` reaches through states that are `allowed`, and each new state's old number.
+    /// The part that `initial` reaches through `allowed` states, and the old number of each of its
+    /// states.
     pub fn reachable_from(
         &self,
         initial: &[u32],
@@ -156,7 +157,8 @@ struct Partition {
 type Groups<Key, Member> = IndexMap<Key, Member, FxBuildHasher>;
 
 impl Partition {
-    /// Parts these states from the rest of their blocks, and by signature. Returns those that moved.
+    /// Splits these states off their blocks, grouped by signature. Returns those that changed
+    /// block.
     fn split(&mut self, signatures: impl Iterator<Item = (u32, Vec<u32>)>) -> Vec<u32> {
         let mut blocks: Groups<u32, Groups<Vec<u32>, Vec<u32>>> = Groups::default();
         for (state, signature) in signatures {

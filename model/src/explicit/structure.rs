@@ -1,4 +1,4 @@
-//! The bare graph that explicit engines work on.
+//! The unlabelled graph that explicit-state engines work on.
 
 use std::sync::Arc;
 
@@ -6,7 +6,7 @@ use fixedbitset::FixedBitSet;
 
 use crate::graph::{Adjacency, bit_set};
 
-/// What happens at a state without successors.
+/// What happens at a deadlock, which is a state without successors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DeadEnds {
     /// Only infinite runs count, though invariants see every state.
@@ -32,7 +32,8 @@ impl DeadEnds {
 #[derive(Clone, Debug, Default)]
 pub struct Structure {
     pub successors: Arc<Adjacency>,
-    /// Dead ends that have been given an edge to themselves. It may be shorter than the rest.
+    /// The deadlocks that have been given a self-loop. This set may have fewer bits than there are
+    /// states.
     pub repeating: FixedBitSet,
     pub initial: FixedBitSet,
     pub justice: Vec<FixedBitSet>,
@@ -57,7 +58,7 @@ impl Structure {
         self.successors.path(self.initial.ones().map(|state| state as u32), |_| true, goal)
     }
 
-    /// The same structure with a loop at each dead end.
+    /// The same structure with a self-loop at each deadlock.
     pub fn with_repeats(&self) -> Self {
         let (count, graph) = (self.state_count(), &self.successors);
         let repeating = bit_set(count, (0..count).filter(|&state| self.is_dead_end(state)));

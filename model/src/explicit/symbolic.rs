@@ -27,20 +27,20 @@ impl Kripke {
                 .map(|&member| constants[member as usize])
                 .reduce(|set, member| terms.union(set, member))
         };
-        let (mut next, mut stuck) = (state, TermId::FALSE);
+        let (mut next, mut deadlocked) = (state, TermId::FALSE);
         for (source, &is_here) in here.iter().enumerate().rev() {
             match set(terms, self.successors.successors(source)) {
                 Some(targets) => next = terms.if_then_else(is_here, targets, next),
-                None => stuck = terms.or(stuck, is_here),
+                None => deadlocked = terms.or(deadlocked, is_here),
             }
         }
         (system.variables[0].initial, system.variables[0].next) =
             (set(terms, &self.initial), Some(next));
-        system.stuck = (dead_ends != DeadEnds::Ignore).then_some(stuck);
+        system.stuck = (dead_ends != DeadEnds::Ignore).then_some(deadlocked);
         if dead_ends == DeadEnds::Ignore {
             system.transitions.push(Constraint {
-                term: terms.not(stuck),
-                origin: Origin::Named("dead ends".to_owned()),
+                term: terms.not(deadlocked),
+                origin: Origin::Named("deadlocks".to_owned()),
             });
         }
         let labels: Vec<TermId> = self

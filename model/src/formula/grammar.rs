@@ -58,7 +58,8 @@ impl CtlOperator {
         }
     }
 
-    /// Whether putting this on top of `inner` always gives something that the formula has already.
+    /// Whether applying this operator to `inner` is redundant, because the result always equals a
+    /// subformula that is already there.
     pub fn adds_nothing_to(self, inner: CtlOperator) -> bool {
         matches!(
             (self, inner),

@@ -176,10 +176,11 @@ impl<A> Formula<A> {
         !self[self.root()].is_temporal() && !self.has_past() && self.nodes.iter().all(fits)
     }
 
-    /// Whether, once negations are pushed inwards, every quantifier is `A`. Such a formula implies
-    /// itself without the quantifiers, so a single run can refute it.
+    /// Whether the formula is in ACTL or ACTL*: every quantifier of its negation normal form is
+    /// `A`. Such a formula implies the LTL formula without the quantifiers, so a single run can
+    /// refute it.
     pub fn is_universal(&self) -> bool {
-        // For each node: whether that is so of it, and of its negation.
+        // For each node, whether it is universal, and whether its negation is.
         let mut universal: Vec<[bool; 2]> = Vec::new();
         for node in &self.nodes {
             let of = |id: NodeId| universal[id.index()];
@@ -215,7 +216,7 @@ impl<A> Formula<A> {
         })
     }
 
-    /// For each node, whether it speaks of a path: a temporal operator in it has no quantifier yet.
+    /// For each node, whether it is a path formula: it has a temporal operator under no quantifier.
     pub fn path_nodes(&self) -> Vec<bool> {
         self.nodes.iter().fold(Vec::new(), |mut found, node| {
             let is_open = node.is_temporal() || node.operands().any(|own| found[own.index()]);
@@ -224,8 +225,9 @@ impl<A> Formula<A> {
         })
     }
 
-    /// Whether it says the same without its quantifiers, as far as its form shows. That is Maidl's
-    /// common fragment of CTL and LTL: no choice between operands waits for the future.
+    /// Whether its syntax shows that it means the same without its quantifiers. That is Maidl's
+    /// common fragment of ACTL and LTL, in which the present state decides which operand has to
+    /// hold.
     pub fn is_linear(&self) -> bool {
         let temporal = self.temporal_nodes();
         let is_plain = |id: NodeId| !temporal[id.index()];
@@ -243,7 +245,8 @@ impl<A> Formula<A> {
                 _ => false,
             };
             node.operands().for_each(|operand| pass(operand, flips(operand)));
-            // For it and for its negation: whether it is a choice among temporal things.
+            // For the node and for its negation, whether the future decides which operand has to
+            // hold.
             let chooses = match *node {
                 Node::Constant(_)
                 | Node::Atom(_)
@@ -283,7 +286,7 @@ impl<A: Clone> Formula<A> {
         Self { nodes }
     }
 
-    /// As in LTL, what stands outside every quantifier is said of all paths.
+    /// As a state formula. A path formula is put under `A`, as LTL is read.
     pub fn of_states(&self) -> Self {
         if self.path_nodes()[self.root().index()] { self.on_all_paths() } else { self.clone() }
     }
@@ -335,7 +338,7 @@ impl<A: Clone + Eq + Hash> Formula<A> {
         Self { nodes }
     }
 
-    /// What is satisfiable exactly when this formula does not imply `other`.
+    /// `self & !other`, which is satisfiable exactly when this formula does not imply `other`.
     pub fn but_not(&self, other: &Self) -> Self {
         let mut builder = FormulaBuilder::default();
         let (own, other) = (builder.include(self), builder.include(other));

@@ -68,13 +68,15 @@ impl PositiveForm {
         Some(builder.finish(root))
     }
 
-    /// An innermost node that asks for something for ever. Without one, the formula is in CTL-live.
+    /// An innermost node that gives rise to a weak until, which is a greatest fixpoint. A formula
+    /// without one is in CTL-live.
     pub fn endless_node(&self) -> Option<NodeId> {
         let position = self.parts.iter().position(|part| matches!(part, Positive::WeakUntil(..)));
         position.map(|position| self.origins[position])
     }
 
-    /// Whether no choice waits for the future, so that its `A`s change nothing.
+    /// Whether the formula means the same without its `A` quantifiers. That is so if no disjunction
+    /// has two temporal operands and no until has a temporal goal.
     pub fn is_linear(&self) -> bool {
         let mut is_temporal: Vec<bool> = Vec::new();
         self.parts.iter().all(|&part| {

@@ -62,7 +62,8 @@ impl Robust {
         Ok(Self { classical: builder.everything(), levels })
     }
 
-    /// What says that a node of the robust formula has that level, from 1 up, or a higher one.
+    /// The classical node that holds when a node of the robust formula has at least that level,
+    /// counted from 1.
     pub fn at_least(&self, node: NodeId, level: u8) -> NodeId {
         self.levels[node.index()][usize::from(level) - 1]
     }
@@ -80,7 +81,7 @@ fn implication(builder: &mut Builder, premise: Levels, conclusion: Levels) -> Le
     conclusion.map(|own| builder.add(Node::Connective(Connective::Or, is_no_lower, own)))
 }
 
-/// Once, again and again, from some point on, and always.
+/// The levels mean at least once, infinitely often, eventually always, and always.
 fn always(builder: &mut Builder, operand: Levels) -> Levels {
     use Unary::{Finally, Globally};
     let prefixes: [&[Unary]; 4] =

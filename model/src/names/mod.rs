@@ -38,8 +38,9 @@ impl Scope {
     }
 }
 
-/// A term that reads an input, and one that reads the next state, if the text has such parts.
-/// Folding constants may drop them, but what a property speaks of goes by its text.
+/// A term that reads an input and a term that reads the next state, if the text has such parts.
+/// Constant folding may drop them, but it is the text that decides whether a property is about
+/// steps.
 pub(crate) type Mentions = [Option<TermId>; 2];
 
 #[derive(Clone, Debug)]
@@ -87,7 +88,7 @@ pub(crate) struct Names {
     pub table: IndexMap<String, Binding, FxBuildHasher>,
     /// Symbols are global.
     pub constants: IndexSet<Arc<str>, FxBuildHasher>,
-    /// The values of the process selector. They give way to anything that is declared.
+    /// The values of the process selector. A declared name takes precedence over them.
     pub processes: FxHashSet<Arc<str>>,
     pub old_dialect: bool,
 }

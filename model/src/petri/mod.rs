@@ -30,7 +30,7 @@ pub struct Transition {
     pub effect: Arcs,
     /// How many transitions have a higher priority.
     pub rank: usize,
-    /// The net's transitions by falling priority, if any has a higher one than this.
+    /// The net's transitions by decreasing priority, if any has a higher one than this.
     by_priority: Arc<[Transition]>,
 }
 

@@ -112,7 +112,8 @@ impl Net {
         (system, atoms)
     }
 
-    /// From the terms for having concession to those for being enabled.
+    /// Turns the conditions under which arcs let transitions fire into those under which their
+    /// priorities do too.
     fn heed_priorities(&self, terms: &mut Terms, enabled: &mut [TermId]) {
         let mut levels = BTreeMap::<usize, Vec<usize>>::new();
         for (index, transition) in self.transitions.values().enumerate() {

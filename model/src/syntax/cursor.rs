@@ -81,7 +81,7 @@ impl Dialect<'_> {
 pub struct Cursor<'a> {
     pub source: &'a Arc<Source>,
     pub dialect: Dialect<'a>,
-    /// Doubts about what has been read.
+    /// Warnings about what has been read.
     pub(crate) remarks: Vec<Remark>,
     tokens: Vec<Token>,
     position: usize,

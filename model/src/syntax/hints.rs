@@ -1,4 +1,4 @@
-//! What to tell someone who writes the habits of another language.
+//! Hints for errors that come from using the syntax of another language.
 
 use super::cursor::{Cursor, is_keyword};
 use super::lexer::TokenKind;
@@ -137,7 +137,8 @@ impl Tree {
         }
     }
 
-    /// For an error at `place`, if that comes of how `0 <= n <= 3` or `!state = done` groups.
+    /// A hint for an error at `place` that is caused by how `0 <= n <= 3` or `!state = done`
+    /// groups.
     pub(crate) fn grouping_hint(&self, place: ExpressionId) -> Option<String> {
         // What contains an expression comes after it.
         self.ids_from(place).find_map(|id| {

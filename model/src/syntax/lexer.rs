@@ -35,7 +35,8 @@ const SYMBOLS: [&str; 31] = [
     ";", ":", ".", "?", "!", "&", "|", "=", "<", ">", "+", "-", "*", "/",
 ];
 
-/// In `.smv` files only those beyond ASCII are accepted, which can mean nothing else there.
+/// In `.smv` files only the spellings outside ASCII are accepted, since those can mean nothing else
+/// there.
 const ALIASES: [(&str, &str); 37] = [
     ("/\\", "&"),
     ("\\/", "|"),
@@ -76,7 +77,7 @@ const ALIASES: [(&str, &str); 37] = [
     ("≥", ">="),
 ];
 
-/// The tokens in `span`, ending with [`TokenKind::End`], and doubts about its comments.
+/// The tokens in `span`, ending with [`TokenKind::End`], and warnings about its comments.
 pub(crate) fn tokenize(
     source: &Arc<Source>,
     span: Span,

@@ -125,7 +125,8 @@ impl<'a> Parser<'a> {
             _ if self.cursor.dialect.is_lenient() => return self.at_least(level::TEMPORAL),
             _ => return Err(self.cursor.unexpected("`[`")),
         };
-        // Brackets may be read twice, which must not double the work on those inside them.
+        // The parser may backtrack over brackets. Remembering the result keeps nested ones from
+        // taking exponential time.
         let opening = self.cursor.position();
         if let Some(&(formula, end)) = self.path_formulas.get(&opening) {
             self.cursor.rewind(end);
@@ -187,7 +188,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-/// The most doubts that are raised about one formula.
+/// The most warnings that one formula gets.
 const MOST_REMARKS: usize = 5;
 
 /// The operator with this letter. A quantifier has no use for the window.

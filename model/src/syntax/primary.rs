@@ -12,7 +12,8 @@ use crate::value::word::Word;
 pub(crate) const INEXACT: [&str; 9] =
     ["sin", "cos", "tan", "asin", "acos", "atan", "exp", "ln", "sqrt"];
 
-/// More than modules and arrays can be deep. Resolving a name takes the square of this.
+/// The limit is above the depth of any modules and arrays. Resolving a name takes time quadratic in
+/// its depth.
 const MAX_SELECTORS: usize = 1100;
 
 impl Parser<'_> {

@@ -199,7 +199,7 @@ pub enum Expression {
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
     nodes: Vec<Entry>,
-    /// Doubts about how the text was read.
+    /// Warnings about how the text was read.
     pub(crate) remarks: Vec<Remark>,
 }
 

@@ -4,8 +4,8 @@ use super::TransitionSystem;
 use crate::term::{Term, TermId};
 
 impl TransitionSystem {
-    /// The positions of the variables that `roots`, the constraints and the fairness depend on, now or
-    /// through any number of steps. The others can follow any run of these.
+    /// The positions of the variables that `roots`, the constraints and the fairness depend on, now
+    /// or through any number of steps. Any run of these variables extends to the others.
     pub fn cone(&self, roots: impl IntoIterator<Item = TermId>) -> Vec<usize> {
         let plan = &self.plan;
         let fairness = self.justice.iter().chain(self.compassion.iter().flatten());

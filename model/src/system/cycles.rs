@@ -1,4 +1,4 @@
-//! Finds variables whose value at some step depends on itself.
+//! Finds circular dependencies: variables whose value at some step depends on itself.
 
 use crate::graph::Adjacency;
 use crate::term::{Term, TermId, Terms, VariableId};

@@ -1,14 +1,16 @@
-//! Where a temporal formula reads its atoms, so that an undefined value there is an error.
+//! Finds the steps at which a temporal formula reads its atoms, since an undefined value is an
+//! error only there.
 //!
-//! As in Kleene's logic, a defined operand that settles a connective excuses the other one.
+//! As in Kleene's logic, one operand of a connective may be undefined if the other is defined and
+//! decides the result.
 
-use super::obligation::{Faults, fault};
+use super::obligation::{FailureConditions, failure_condition};
 use crate::formula::{
     Binary, Connective, Formula, FormulaBuilder, Node, NodeId, Quantifier, Unary, Window,
 };
 use crate::term::{TermId, Terms};
 
-/// For each side of a connective, the value with which it leaves the result to the other side.
+/// For each operand of a connective, the value that leaves the result to the other operand.
 fn neutral_values(connective: Connective) -> Option<[bool; 2]> {
     match connective {
         Connective::And => Some([true, true]),
@@ -18,18 +20,19 @@ fn neutral_values(connective: Connective) -> Option<[bool; 2]> {
     }
 }
 
-/// Each atom that can be undefined, with when it is so although no guard at the same step excuses it.
+/// Each atom that can be undefined, with the condition that it is undefined and no guard at the
+/// same step keeps it from being read.
 pub(super) fn violations(
     terms: &mut Terms,
     formula: &Formula<TermId>,
-    faults: &mut Faults,
+    failures: &mut FailureConditions,
 ) -> Vec<(TermId, TermId)> {
     // For each node, when it may be false and when it may be true, as far as this step shows.
     let mut possible: Vec<[TermId; 2]> = Vec::new();
     for node in formula.nodes() {
         possible.push(match *node {
             Node::Atom(atom) => {
-                let undefined = fault(terms, atom, faults);
+                let undefined = failure_condition(terms, atom, failures);
                 [terms.not(atom), atom].map(|value| terms.or(undefined, value))
             }
             Node::Not(operand) => [1, 0].map(|value| possible[operand.index()][value]),
@@ -57,7 +60,7 @@ pub(super) fn violations(
         let own = read[id.index()];
         let conditions = match formula[id] {
             Node::Atom(atom) => {
-                let undefined = fault(terms, atom, faults);
+                let undefined = failure_condition(terms, atom, failures);
                 found.push((atom, terms.and(own, undefined)));
                 continue;
             }
@@ -81,16 +84,17 @@ pub(super) fn violations(
 
 /// A formula of the same logic that holds when this one reads no undefined atom.
 pub(super) fn definedness(terms: &mut Terms, formula: &Formula<TermId>) -> Formula<TermId> {
-    let (mut builder, faults) = (Builder(FormulaBuilder::default()), &mut Faults::default());
+    let (mut builder, failures) =
+        (Builder(FormulaBuilder::default()), &mut FailureConditions::default());
     let values = builder.0.copies(formula);
-    // For each node, when it is undefined, unless it never is.
+    // For each node, the condition under which it is undefined, or `None` if it never is.
     let mut undefined: Vec<Option<NodeId>> = Vec::new();
     for node in formula.nodes() {
         let operand =
             |id: NodeId| Operand { value: values[id.index()], undefined: undefined[id.index()] };
         let own = match *node {
             Node::Constant(_) => None,
-            Node::Atom(atom) => Some(fault(terms, atom, faults))
+            Node::Atom(atom) => Some(failure_condition(terms, atom, failures))
                 .filter(|&condition| condition != TermId::FALSE)
                 .map(|condition| builder.0.add(Node::Atom(condition))),
             Node::Not(only) => operand(only).undefined,
@@ -128,7 +132,7 @@ struct Operand {
     undefined: Option<NodeId>,
 }
 
-/// Its methods say when an operator is undefined.
+/// Builds, for each operator, the condition under which it is undefined.
 struct Builder(FormulaBuilder<TermId>);
 
 impl Builder {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::TransitionSystem;
-use super::obligation::{Faults, Obligation, fault};
+use super::obligation::{FailureConditions, Obligation, failure_condition};
 use crate::diagnostic::Diagnostic;
 use crate::source::Location;
 use crate::term::{Evaluator, Term, TermId, VariableId};
@@ -39,8 +39,8 @@ pub struct Site {
 impl TransitionSystem {
     /// The error, given values that violate the obligation.
     pub fn explain(&mut self, obligation: Obligation, now: &[Value], next: &[Value]) -> Diagnostic {
-        let faults = &mut Faults::default();
-        fault(&mut self.terms, obligation.root, faults);
+        let failures = &mut FailureConditions::default();
+        failure_condition(&mut self.terms, obligation.root, failures);
         let mut evaluator = Evaluator::new(&self.terms, now, next);
         let mut culprit = obligation.root;
         loop {
@@ -51,14 +51,16 @@ impl TransitionSystem {
                 Term::Checked { violation, site, .. }
                     if self.is_guard(site) && evaluator.holds(violation) =>
                 {
-                    // The value is a stand-in here, so its own faults do not count.
+                    // The value is only a placeholder here, so failed checks inside it do not
+                    // count.
                     vec![violation]
                 }
                 ref term => term.operands().collect(),
             };
-            let faulty =
-                |operand: &TermId| faults.get(operand).is_some_and(|&fault| evaluator.holds(fault));
-            match operands.into_iter().find(faulty) {
+            let fails = |operand: &TermId| {
+                failures.get(operand).is_some_and(|&failure| evaluator.holds(failure))
+            };
+            match operands.into_iter().find(fails) {
                 Some(operand) => culprit = operand,
                 None => break,
             }

@@ -85,7 +85,7 @@ pub struct TransitionSystem {
     pub justice: Vec<Constraint>,
     /// On a fair run, if the first holds infinitely often then so does the second.
     pub compassion: Vec<[Constraint; 2]>,
-    /// The states that were dead ends in another kind of model, and have loops here.
+    /// The states that were deadlocks in a Kripke structure or a net, and have self-loops here.
     pub stuck: Option<TermId>,
     pub properties: Vec<Property<TermId>>,
     /// The same behaviour with as much as possible stated as functions. See [`Self::finish`].

@@ -1,6 +1,7 @@
 //! The checks on a model that need a solver: that no run evaluates an undefined expression.
 //!
-//! A guard excuses what it guards, as in `x != 0 -> 6 / x > 0`.
+//! An expression is not evaluated where its guard is false, so `x != 0 -> 6 / x > 0` is always
+//! defined.
 
 use rustc_hash::FxHashMap;
 
@@ -40,7 +41,7 @@ pub enum Place {
     Property(usize),
 }
 
-pub(super) type Faults = FxHashMap<TermId, TermId>;
+pub(super) type FailureConditions = FxHashMap<TermId, TermId>;
 
 impl TransitionSystem {
     /// What the behaviour and the properties have to pass.
@@ -67,13 +68,13 @@ impl TransitionSystem {
     }
 
     pub fn obligations_of_properties(&mut self) -> Vec<Obligation> {
-        let (mut found, faults) = (Vec::new(), &mut Faults::default());
+        let (mut found, failures) = (Vec::new(), &mut FailureConditions::default());
         for position in 0..self.properties.len() {
             let property = &self.properties[position];
             match &property.goal {
                 _ if !property.atoms().any(|&atom| self.terms.facts(atom).has_checks) => {}
                 Goal::Formula(formula) if !formula.is_propositional() => {
-                    let violations = super::guards::violations(&mut self.terms, formula, faults);
+                    let violations = super::guards::violations(&mut self.terms, formula, failures);
                     found.extend(violations.into_iter().map(|(root, violation)| Obligation {
                         violation,
                         place: Place::Property(position),
@@ -90,9 +91,9 @@ impl TransitionSystem {
         &mut self,
         roots: impl IntoIterator<Item = (Place, TermId)>,
     ) -> Vec<Obligation> {
-        let faults = &mut Faults::default();
+        let failures = &mut FailureConditions::default();
         let all = roots.into_iter().map(|(place, root)| Obligation {
-            violation: fault(&mut self.terms, root, faults),
+            violation: failure_condition(&mut self.terms, root, failures),
             place,
             root,
         });
@@ -127,21 +128,26 @@ impl TransitionSystem {
 }
 
 /// The condition under which evaluating `id` runs into a failed check.
-pub(super) fn fault(terms: &mut Terms, id: TermId, faults: &mut Faults) -> TermId {
+pub(super) fn failure_condition(
+    terms: &mut Terms,
+    id: TermId,
+    failures: &mut FailureConditions,
+) -> TermId {
     if !terms.facts(id).has_checks {
         return TermId::FALSE;
     }
-    if let Some(&known) = faults.get(&id) {
+    if let Some(&known) = failures.get(&id) {
         return known;
     }
     let operands: Vec<TermId> = terms[id].operands().collect();
-    let below: Vec<TermId> =
-        deep(|| operands.iter().map(|&operand| fault(terms, operand, faults)).collect());
+    let below: Vec<TermId> = deep(|| {
+        operands.iter().map(|&operand| failure_condition(terms, operand, failures)).collect()
+    });
     let condition = match terms[id] {
         Term::Apply(operation @ (Operation::And | Operation::Or), ..)
             if terms.sort(id) == Sort::Boolean =>
         {
-            // A sound operand that settles the result excuses the other.
+            // One operand may be undefined if the other is defined and decides the result.
             let open = [0, 1].map(|side| {
                 let unsettled = if operation == Operation::And {
                     operands[side]
@@ -160,6 +166,6 @@ pub(super) fn fault(terms: &mut Terms, id: TermId, faults: &mut Faults) -> TermI
         Term::Checked { violation, .. } => terms.any([below[0], below[1], violation]),
         _ => terms.any(below),
     };
-    faults.insert(id, condition);
+    failures.insert(id, condition);
     condition
 }

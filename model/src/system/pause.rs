@@ -13,8 +13,9 @@ impl TransitionSystem {
         [self.variables.len(), self.transitions.len(), self.justice.len(), self.compassion.len()]
     }
 
-    /// What was added between two extents takes only the steps at which `moves` holds, and
-    /// otherwise keeps its state. Its assumptions always apply, since they also say which states exist.
+    /// Makes the part that was added between two extents move only at the steps where `moves`
+    /// holds, and keep its state otherwise. Its assumptions always apply, since they also say which
+    /// states exist.
     pub(crate) fn pause_unless(&mut self, moves: TermId, from: Extent, to: Extent) {
         let [variables, transitions, justice, compassion] =
             std::array::from_fn(|section| from[section]..to[section]);
@@ -37,7 +38,8 @@ impl TransitionSystem {
         if variable.role != Role::State || is_derived || moves == TermId::TRUE {
             return;
         }
-        // An assignment, unlike a constraint, leaves it plain that every state has a successor.
+        // An assignment is used because, unlike with a constraint, the syntax then shows that there
+        // is no deadlock.
         let choices = match variable.domain {
             _ if variable.next.is_some() || variable.always.is_some() => variable.next,
             Domain::Range(low, high) => Some(terms.range(low, high)),

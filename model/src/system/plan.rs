@@ -21,7 +21,8 @@ pub struct Plan {
     pub transitions: Vec<TermId>,
 }
 
-/// A conjunct that is being used as a function, unless that turns out to be circular.
+/// A conjunct that is used as a function. It becomes a constraint again if it is part of a circular
+/// dependency.
 struct Extracted {
     phase: Phase,
     conjunct: TermId,

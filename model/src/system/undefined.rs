@@ -1,9 +1,10 @@
-//! Systems for a model whose obligations some values violate, though perhaps none that a run reaches.
+//! Derived systems that decide whether a run reaches an undefined expression, for a model in which
+//! some valuation of the variables does.
 
 use rustc_hash::FxHashMap;
 
 use super::guards::definedness;
-use super::obligation::{Faults, fault};
+use super::obligation::{FailureConditions, failure_condition};
 use super::{Constraint, Obligation, Origin, Phase, Place, Role, TransitionSystem};
 use crate::formula::Formula;
 use crate::property::{Goal, Kind, Property};
@@ -67,13 +68,13 @@ impl TransitionSystem {
                 Place::Constraints(_) | Place::Condition | Place::Property(_) => {}
             }
         }
-        let faults = &mut Faults::default();
+        let failures = &mut FailureConditions::default();
         for obligation in open {
             let Place::Constraints(phase) = obligation.place else { continue };
             // The constraints that stand for assignments were added after the model's own.
             let own = [&self.initial, &self.invariants, &self.transitions][phase as usize].len();
             let relaxed = system.terms.conjuncts(obligation.root).into_iter().map(|conjunct| {
-                let undefined = fault(&mut system.terms, conjunct, faults);
+                let undefined = failure_condition(&mut system.terms, conjunct, failures);
                 derived(system.terms.or(undefined, conjunct))
             });
             let relaxed = Vec::from_iter(relaxed);

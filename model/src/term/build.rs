@@ -270,7 +270,7 @@ impl Terms {
         if operands.is_empty() { id } else { self.like(&self[id].clone(), self.sort(id), operands) }
     }
 
-    /// A term of the same form as one, perhaps of another store, that has that sort.
+    /// Rebuilds a term of that sort, which may come from another store, over new operands.
     pub(super) fn like(&mut self, term: &Term, sort: Sort, operands: &[TermId]) -> TermId {
         match *term {
             Term::Constant(ref value) => self.constant(value.clone()),

@@ -124,7 +124,8 @@ impl Terms {
         if let Some(&answer) = known.get(&set) {
             return answer;
         }
-        // Going into a plain conditional too lets most questions about a domain fold away.
+        // Descending into single-valued conditionals too lets most tests of a domain simplify to
+        // constants.
         let open = self.facts(set).is_set || over == Over::All;
         let answer = deep(|| match self[set] {
             Term::Union(left, right) => {

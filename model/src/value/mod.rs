@@ -60,7 +60,7 @@ pub enum Domain {
     Range(i64, i64),
     Enumeration(Arc<IndexSet<Value, FxBuildHasher>>),
     Word(Shape),
-    /// These three have no codes, and so no circuits.
+    /// Integers, reals and functions have no encoding in bits, so a model with them has no circuit.
     Integer,
     Real,
     Function(Arc<Signature>),

@@ -16,7 +16,8 @@ pub(crate) const MAX_EXPONENT: u32 = 10_000;
 pub(crate) const MAX_DIGITS: usize = 10_000;
 
 impl Value {
-    /// Repeated squaring gets there in a few lines, and would soon fill the memory.
+    /// Whether a number is too large to keep. A few definitions that square each other would
+    /// otherwise fill the memory.
     pub(crate) fn is_enormous(&self) -> bool {
         let bits = |number: &BigRational| number.numer().bits().max(number.denom().bits());
         matches!(self, Value::Number(number) if bits(number) > 34 * MAX_DIGITS as u64)

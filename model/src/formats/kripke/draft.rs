@@ -93,7 +93,7 @@ impl Draft<'_> {
         if let Some(Name { text, span }) = &self.dead_ends {
             let unknown = || {
                 source
-                    .error(*span, format!("`{text}` is not a way to treat dead ends"))
+                    .error(*span, format!("`{text}` is not a way to treat deadlocks"))
                     .hint("write `ignore`, `repeat` or `stop`")
             };
             kripke.dead_ends = Some(

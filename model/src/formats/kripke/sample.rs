@@ -1,7 +1,8 @@
 //! `.sp` samples, the format of Bordais, Neider and Roy.
 //!
-//! One line `---` parts the initial states, labels and edges of a structure; two part structures;
-//! three part the positives from the negatives, and those from an optional formula.
+//! One `---` line separates the initial states, labels and edges of a structure. Two separate
+//! structures. Three separate the positive examples from the negative ones, and those from an
+//! optional formula.
 
 use std::iter::Peekable;
 use std::sync::Arc;

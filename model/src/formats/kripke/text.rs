@@ -156,7 +156,8 @@ impl<'a> Line<'a> {
                 (first, None)
             });
         }
-        // A short list has room for several times its members, and there can be millions.
+        // A short vector reserves several times the memory that it needs, and there can be millions
+        // of them.
         state.labels.shrink_to_fit();
         state.edges.shrink_to_fit();
         Ok(state)

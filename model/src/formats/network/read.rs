@@ -66,7 +66,8 @@ pub(crate) fn read(
             let message = format!("the update function contradicts the regulation `{text}`");
             match term {
                 TermId::TRUE => {}
-                // There, much about a regulation is guessed from the function.
+                // In SBML much of a regulation is inferred from the function, so a contradiction is
+                // only a warning.
                 TermId::FALSE if notation == Notation::Sbml => {
                     remarks.push(Remark { code: "regulation", message })
                 }
@@ -100,7 +101,8 @@ fn from_lines(
     parse: impl Fn(&str) -> std::result::Result<BooleanNetwork, String>,
 ) -> Result<BooleanNetwork> {
     let lines = source.text.lines().map(|line| line.split('#').next().unwrap_or_default().trim());
-    // Functions rest on regulations, so those come first in the search for a faulty line.
+    // Functions depend on regulations, so those come first in the search for the line with the
+    // error.
     let lines = lines
         .filter(|line| !line.is_empty())
         .sorted_by_key(|line| line.starts_with('$'))
@@ -118,7 +120,7 @@ fn from_lines(
     })
 }
 
-/// One of the library's sentences, in the manner of our messages.
+/// Rewords an error of the library in the style of our messages.
 fn clause(sentence: &str) -> String {
     const LONGEST: usize = 200;
     let mut letters = sentence.trim().trim_end_matches('.').chars().take(LONGEST);

@@ -10,8 +10,8 @@ use crate::term::TermId;
 
 /// The most cases to look at for one regulation.
 const MOST_CASES: usize = 1 << 16;
-/// For a function that is given in full, where the check only looks for slips: the most cases of
-/// all its regulations together, times its size.
+/// Limits the check of a fully specified function, which only looks for mistakes. It bounds the
+/// number of cases of all its regulations, times the size of the function.
 const MOST_EFFORT: usize = 1 << 22;
 
 /// A function's two values, with a regulator off and on, for all values of the other regulators.
@@ -68,8 +68,8 @@ impl Builder<'_> {
         format!("{from} -{sign}{} {to}", if regulation.observable { "" } else { "?" })
     }
 
-    /// As in a decision diagram, cases soon become alike if variables that stand together are
-    /// decided together.
+    /// As in a decision diagram, more cases coincide if variables that are close in the function
+    /// are decided one after another.
     pub(super) fn plan(&self, target: usize) -> Plan {
         match &self.updates[target] {
             Update::Unknown(_, regulators) => {

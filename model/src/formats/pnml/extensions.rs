@@ -62,7 +62,8 @@ fn unsupported(element: Element<'_>, what: &str, hint: &str) -> Diagnostic {
     element.error(format!("{what} is not supported")).hint(hint)
 }
 
-/// Refuses what a net, a page, a node or an arc says that restricts firing and that nothing honours.
+/// Refuses an annotation of a net, page, node or arc that restricts firing in a way that is not
+/// supported.
 pub(super) fn refuse_unsupported(owner: Element<'_>) -> Result<()> {
     const UNTIMED: &str = "remove it to check the net without time, which may have more runs";
     let children = owner.children().map(|child| (child, child.name(), content(child).1));
@@ -85,7 +86,8 @@ pub(super) fn refuse_unsupported(owner: Element<'_>) -> Result<()> {
             "delay" | "eft" if !is_specific && !is_among(value, &["", "0", "0.0"]) => {
                 (format!("the delay {shown}"), UNTIMED)
             }
-            // Delays with an upper end decide races, which those without one leave open.
+            // A delay with an upper bound can decide which of two transitions fires. An unbounded
+            // delay cannot.
             "distributiontype" if is_among(value, &["deterministic", "uniform"]) => {
                 (format!("a delay with the distribution {shown}"), UNTIMED)
             }
@@ -129,13 +131,14 @@ fn has_structure(element: Element<'_>) -> bool {
         || element.children().any(|child| !matches!(child.name(), "text" | "value" | "graphics"))
 }
 
-/// If every interval does, any sequence can fire at time 0, and so time rules none out.
+/// If every interval starts at 0, any sequence can fire at time 0, so timing rules out none.
 fn starts_at_zero(interval: Element<'_>) -> bool {
     interval.attribute("closure").is_none_or(|closure| closure.starts_with("closed"))
         && interval.children().next().is_some_and(|low| low.text().parse() == Ok(0.0))
 }
 
-/// Tools disagree on which way their priorities go, so those of an unknown tool must be all alike.
+/// Tools disagree on whether high or low priorities go first, so those of an unknown tool are
+/// accepted only if they are all equal.
 pub(super) fn refuse_foreign_priorities(transitions: &[Element<'_>]) -> Result<()> {
     fn foreign(transition: Element<'_>) -> Vec<Annotation<'_>> {
         let specific = sections(transition).filter(|own| !is_stochastic(own)).flat_map(annotations);

@@ -25,7 +25,7 @@ const COLOURS: [&str; 5] =
     ["declaration", "hlinitialMarking", "hlinscription", "condition", "colortype"];
 
 #[derive(Clone, Copy)]
-enum Node<'a> {
+enum NetNode<'a> {
     Place(usize),
     Transition(usize),
     Reference(&'a str),
@@ -41,7 +41,7 @@ struct Scope<'a> {
 #[derive(Default)]
 struct Reader<'a> {
     net: Net,
-    nodes: FxHashMap<&'a str, Node<'a>>,
+    nodes: FxHashMap<&'a str, NetNode<'a>>,
     labels: Vec<(&'a str, &'a str)>,
     transitions: Vec<Element<'a>>,
     arcs: Vec<Element<'a>>,
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
             let error = page.error(format!("there is no transition `{id}` for this subprocess"));
             return Err(error.suggest(id, transitions));
         }
-        // One that was opened and left empty is still a single step.
+        // A subprocess whose page is empty stays a single transition.
         pages.retain(|_, page| page.descendants().any(|own| own.name() == "transition"));
         let mut inner = BTreeMap::new();
         for (&id, &page) in &pages {
@@ -220,23 +220,23 @@ impl<'a> Reader<'a> {
         }
         refuse_unsupported(element)?;
         let node = match element.name() {
-            "place" => Node::Place(self.place(element, id)?),
+            "place" => NetNode::Place(self.place(element, id)?),
             "transition" => {
                 self.pass_over(element.children(), &["priority", "timed"])?;
                 self.transitions.push(element);
-                Node::Transition(
+                NetNode::Transition(
                     self.net.transitions.insert_full(id.to_owned(), Transition::default()).0,
                 )
             }
             _ => {
                 self.pass_over(element.children(), &[])?;
-                Node::Reference(element.required("ref")?)
+                NetNode::Reference(element.required("ref")?)
             }
         };
         if self.nodes.insert(id, node).is_some() {
             return Err(element.error(format!("the identifier `{id}` is used twice")));
         }
-        if !matches!(node, Node::Reference(_)) {
+        if !matches!(node, NetNode::Reference(_)) {
             self.labels.extend(label(element, "name").map(|(_, text)| (text, id)));
         }
         Ok(())
@@ -245,7 +245,7 @@ impl<'a> Reader<'a> {
     fn place(&mut self, element: Element<'a>, id: &str) -> Result<usize> {
         self.pass_over(element.children(), &["initialMarking", "capacity"])?;
         let initial = tokens(element, "initialMarking")?.unwrap_or(0);
-        // Editors write 0 for a place that has none.
+        // Editors write 0 for a place without a capacity.
         let capacity = tokens(element, "capacity")?.filter(|&capacity| capacity > 0);
         if let Some(capacity) = capacity.filter(|&capacity| capacity < initial) {
             return Err(element.error(format!(
@@ -257,11 +257,11 @@ impl<'a> Reader<'a> {
         Ok(self.net.places.insert_full(id.to_owned()).0)
     }
 
-    fn end(&self, arc: Element<'a>, attribute: &str) -> Result<Node<'a>> {
+    fn end(&self, arc: Element<'a>, attribute: &str) -> Result<NetNode<'a>> {
         let mut id = arc.required(attribute)?;
         for _ in 0..=self.nodes.len() {
             match self.nodes.get(id) {
-                Some(&Node::Reference(target)) => id = target,
+                Some(&NetNode::Reference(target)) => id = target,
                 Some(&node) => return Ok(node),
                 None => {
                     return Err(arc
@@ -277,8 +277,12 @@ impl<'a> Reader<'a> {
         let mut links: BTreeMap<(usize, usize), Link> = BTreeMap::new();
         for &arc in &self.arcs {
             let (ends, is_input) = match (self.end(arc, "source")?, self.end(arc, "target")?) {
-                (Node::Place(place), Node::Transition(transition)) => ((transition, place), true),
-                (Node::Transition(transition), Node::Place(place)) => ((transition, place), false),
+                (NetNode::Place(place), NetNode::Transition(transition)) => {
+                    ((transition, place), true)
+                }
+                (NetNode::Transition(transition), NetNode::Place(place)) => {
+                    ((transition, place), false)
+                }
                 _ => return Err(arc.error("an arc has to join a place and a transition")),
             };
             links.entry(ends).or_default().add(arc, is_input)?;

@@ -169,7 +169,8 @@ fn record(
     Ok(())
 }
 
-/// As in NuSMV, a cycle that passes through `x :=` in the next state is a constraint, not an error.
+/// As in NuSMV, a circular dependency that passes through `x :=` in the next state is a constraint,
+/// not an error.
 fn refuse_cycles(
     system: &TransitionSystem,
     assignments: &Assignments,
@@ -184,7 +185,8 @@ fn refuse_cycles(
     if cycles(&|id| system.variables[id.index()].next).is_empty() {
         return Ok(());
     }
-    // Only one process moves at a time, so a cycle has to lie within one.
+    // Only one process moves at a time, so a circular dependency counts only if it lies within one
+    // process.
     for &owner in running.keys() {
         let own = |id: VariableId| {
             let mut all = assignments.get(&id)?.iter();
@@ -216,7 +218,7 @@ fn circular(system: &TransitionSystem, assignments: &Assignments, cycle: &[TermI
     let members: Vec<(String, &Location)> = members.take(20).collect();
     let error = members[0].1.error(format!("`{}` is assigned in terms of itself", members[0].0));
     error.hint(format!(
-        "break the circle through {}",
+        "break the circular dependency through {}",
         members.iter().map(|member| &member.0).format(", ")
     ))
 }

@@ -241,7 +241,8 @@ impl Builder<'_> {
         }
     }
 
-    /// Tries the work over stand-ins. What needs a parameter's very value is written out instead.
+    /// Tries `work` with stand-ins for the names. If it needs the actual value of a parameter, the
+    /// names are expanded instead.
     fn locally<T>(&mut self, work: impl Fn(&mut Elaborator<'_>) -> Result<T>) -> Result<T> {
         work(&mut self.elaborator).or_else(|_| self.elaborator.without_stand_ins(work))
     }

@@ -1,5 +1,6 @@
-//! History, prophecy and stuttering variables, after Lamport and Merz. They are made from templates,
-//! so that every run of the model is still one, but for steps at which it stands still.
+//! History, prophecy and stuttering variables, after Lamport and Merz. They are made from
+//! templates, which ensures that every run of the model remains a run, apart from added stuttering
+//! steps.
 
 use itertools::Itertools;
 

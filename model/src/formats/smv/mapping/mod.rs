@@ -32,7 +32,7 @@ pub struct Mapping {
 /// An implementation with its auxiliary variables, and what has to hold in it.
 pub struct Mapped {
     pub system: TransitionSystem,
-    /// Invariants that the file offers as a help.
+    /// Auxiliary invariants that the file gives to help the proof.
     pub lemmas: Vec<Property<TermId>>,
     /// An invariant of the initial states only.
     pub start: Property<TermId>,
@@ -299,7 +299,7 @@ impl<'a> Image<'a> {
         Ok(invariant("steps", "each step maps to a step, or to no change", terms.or(stays, moves)))
     }
 
-    /// `None` for a constraint that reads inputs, and so has no meaning at a step of no change.
+    /// `None` for a constraint that reads inputs, since that has no meaning at a stuttering step.
     fn fairness(&mut self) -> Vec<Option<Property<TermId>>> {
         let (own, mut import) = (self.specification, self.import(Vec::new()));
         let all = own
