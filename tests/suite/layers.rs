@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use imports::{Crate, Import};
 
 /// The layers of `src/`, lowest first. Each may import only from those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 14] = [
     "runtime",
     "solvers",
     "problem",
@@ -18,6 +18,8 @@ const LAYERS: [&str; 12] = [
     "portfolio",
     "report",
     "learning",
+    "synthesis",
+    "generation",
     "commands",
     "cli",
 ];
