@@ -24,7 +24,7 @@ pub(crate) enum Answer {
 }
 
 /// Answers that for a product, given clauses that hold in its reachable states.
-pub(super) type Search<'a> = dyn Fn(&Part, &[Vec<Signal>]) -> Result<Answer, Reason> + 'a;
+pub(super) type Search<'a> = dyn FnMut(&Part, &[Vec<Signal>]) -> Result<Answer, Reason> + 'a;
 
 pub(super) struct Reduction<'a, 'b> {
     variant: &'a Variant<'b>,
@@ -79,7 +79,7 @@ impl<'a, 'b> Reduction<'a, 'b> {
     }
 
     /// By prefixes where those settle it, and else by liveness to safety.
-    pub fn decide(&self, search: &Search<'_>, finds_shortest: bool) -> Attempt {
+    pub fn decide(&self, search: &mut Search<'_>, finds_shortest: bool) -> Attempt {
         if let Some(monitor) = self.for_prefixes() {
             let product = self.product(&monitor);
             let trace = match search(&product, &self.core.facts_in(&product))? {

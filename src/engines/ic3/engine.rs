@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use kripkit_encodings::monitor::Monitor;
+use kripkit_model::circuit::{Part, Signal};
+use rustc_hash::FxHashMap;
 
-use super::Ic3;
+use super::{Cube, Ic3};
 use crate::engines::circuits::Circuits;
 use crate::engines::safety::{Answer, Reduction, linear, watched};
 use crate::engines::{Engine, Queue};
@@ -12,7 +14,7 @@ use crate::evidence::outcome::Attempt;
 use crate::problem::job::Job;
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
-use crate::runtime::limits::Limits;
+use crate::runtime::limits::{Limits, Stop};
 
 /// How many rounds of fairness k-liveness counts at first. If they all occur, it counts more.
 const FIRST_ROUNDS: usize = 16;
@@ -40,35 +42,87 @@ impl Engine for Ic3Engine<'_> {
     }
 
     fn start(&self, queue: &mut dyn Queue, _: &Limits) -> Result<()> {
-        let lasting = &queue.lasting();
+        let (lasting, mut by_job) = (&queue.lasting(), FxHashMap::<usize, Progress>::default());
         queue.serve(&mut |job, limits| {
             let reduction = Reduction::new(&self.0, job, [lasting, limits])?;
-            if self.1 == Liveness::KLiveness && reduction.for_prefixes().is_none() {
-                return by_k_liveness(&reduction, limits);
-            }
-            reduction.decide(&|product, facts| Ok(Ic3::new(product, facts, limits).run(0)?), false)
+            let progress = by_job.entry(job.position).or_default();
+            let attempt = if self.1 == Liveness::KLiveness && reduction.for_prefixes().is_none() {
+                progress.by_k_liveness(&reduction, limits)
+            } else {
+                progress.by_safety(&reduction, limits)
+            };
+            attempt.inspect(|_| *progress = Progress::default())
         });
         Ok(())
     }
 }
 
-fn by_k_liveness(reduction: &Reduction<'_, '_>, limits: &Limits) -> Attempt {
-    let monitor = reduction.for_runs();
-    let (state, mut rounds) = (reduction.state_of(&monitor), 0..FIRST_ROUNDS);
-    loop {
-        let counting = monitor.clone().counting_rounds(rounds.end);
-        let product = reduction.product(&counting);
-        let mut ic3 = Ic3::new(&product, &reduction.core.facts_in(&product), limits);
-        for round in rounds.clone() {
-            match ic3.run(round)? {
-                Answer::Safe(proof) => return Ok(reduction.proved(counting, proof)),
-                Answer::Unsafe(run) => {
-                    if let Some(outcome) = reduction.fair_lasso(&product, &state, &run)? {
-                        return Ok(outcome);
+/// How far a job had come when its time slice ended. Only lemmas are kept: solvers for each frame
+/// of each waiting job would take far more memory.
+#[derive(Default)]
+struct Progress {
+    /// Which of the job's products the lemmas are about.
+    product: usize,
+    lemmas: Vec<Vec<Cube>>,
+    /// How many rounds of fairness are known to occur.
+    rounds: usize,
+}
+
+impl Progress {
+    fn resumed<'a>(
+        &self,
+        number: usize,
+        (product, facts): (&'a Part, &[Vec<Signal>]),
+        limits: &'a Limits,
+    ) -> std::result::Result<Ic3<'a>, Stop> {
+        let mut ic3 = Ic3::new(product, facts, limits);
+        if self.product == number {
+            ic3.resume(&self.lemmas)?;
+        }
+        Ok(ic3)
+    }
+
+    fn run(
+        &mut self,
+        number: usize,
+        ic3: &mut Ic3<'_>,
+        bad: usize,
+    ) -> std::result::Result<Answer, Stop> {
+        ic3.run(bad).inspect_err(|_| (self.product, self.lemmas) = (number, ic3.frames.lemmas()))
+    }
+
+    fn by_safety(&mut self, reduction: &Reduction<'_, '_>, limits: &Limits) -> Attempt {
+        let mut number = 0;
+        let mut search = |product: &Part, facts: &[Vec<Signal>]| {
+            number += 1;
+            let mut ic3 = self.resumed(number, (product, facts), limits)?;
+            Ok(self.run(number, &mut ic3, 0)?)
+        };
+        reduction.decide(&mut search, false)
+    }
+
+    fn by_k_liveness(&mut self, reduction: &Reduction<'_, '_>, limits: &Limits) -> Attempt {
+        let monitor = reduction.for_runs();
+        let (state, mut most) = (reduction.state_of(&monitor), FIRST_ROUNDS);
+        loop {
+            while most <= self.rounds {
+                most *= 4;
+            }
+            let counting = monitor.clone().counting_rounds(most);
+            let product = reduction.product(&counting);
+            let facts = reduction.core.facts_in(&product);
+            let mut ic3 = self.resumed(most, (&product, &facts), limits)?;
+            while self.rounds < most {
+                match self.run(most, &mut ic3, self.rounds)? {
+                    Answer::Safe(proof) => return Ok(reduction.proved(counting, proof)),
+                    Answer::Unsafe(run) => {
+                        if let Some(outcome) = reduction.fair_lasso(&product, &state, &run)? {
+                            return Ok(outcome);
+                        }
                     }
                 }
+                self.rounds += 1;
             }
         }
-        rounds = rounds.end..4 * rounds.end;
     }
 }

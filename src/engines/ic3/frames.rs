@@ -109,6 +109,12 @@ impl Frames {
         self.frames[frame..].iter().flat_map(|frame| &frame.lemmas).map(|lemma| &*lemma.cube)
     }
 
+    /// The cubes of each frame after the initial one.
+    pub fn lemmas(&self) -> Vec<Vec<Cube>> {
+        let cubes = |frame: &Frame| frame.lemmas.iter().map(|lemma| lemma.cube.to_vec()).collect();
+        self.frames[1..].iter().map(cubes).collect()
+    }
+
     /// A lemma of exactly this frame that blocks a sorted cube.
     pub fn blocking(&self, frame: usize, cube: &[Signal]) -> Option<&[Signal]> {
         self.blocking_with(frame, cube, signature(cube))

@@ -8,6 +8,8 @@ mod engine;
 mod frames;
 mod generalise;
 mod steps;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use engine::{Ic3Engine, Liveness};
 
@@ -63,6 +65,16 @@ impl<'a> Ic3<'a> {
             increment: 1.0,
             limits,
         }
+    }
+
+    /// Takes over the frames that an earlier search had for the same product.
+    fn resume(&mut self, lemmas: &[Vec<Cube>]) -> Result<(), Stop> {
+        for cubes in lemmas {
+            self.limits.check()?;
+            self.frames.extend();
+            cubes.iter().for_each(|cube| self.frames.add(self.frames.last(), cube.clone()));
+        }
+        Ok(())
     }
 
     /// Decides the bad step at that position. What is learned helps with the next.

@@ -36,7 +36,7 @@ impl Engine for InductionEngine<'_> {
                 Reason::Inconclusive(format!("no proof by k-induction over up to {bound} steps"))
             };
             reduction.decide(
-                &|product, facts| {
+                &mut |product, facts| {
                     Induction::new(product, facts, resources)
                         .run(bound, self.is_alone, resources)?
                         .ok_or_else(no_proof)
