@@ -84,8 +84,8 @@ impl<'a> Circuits<'a> {
         let (problem, position) = (self.problem, self.position(job));
         self.variants[position].get(limits, || {
             let (system, circuit) = (problem.system(), problem.circuit());
-            let with_loops =
-                || stacker::grow(STACK_BYTES, || with_repeats(system, circuit, limits));
+            let stack = limits.stack_bytes(STACK_BYTES);
+            let with_loops = || stacker::grow(stack, || with_repeats(system, circuit, limits));
             let looped = (position == 1).then(with_loops).transpose()?.map(Arc::new);
             Ok(Variant {
                 problem,

@@ -3,6 +3,8 @@
 mod board;
 mod plan;
 mod scheduler;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use board::Conclusion;
 pub(crate) use plan::{Plan, needs_smt, prepare};

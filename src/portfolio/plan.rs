@@ -66,7 +66,7 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Entry<'a> {
-    fn new(engine: impl engines::Engine + 'a, weight: u32) -> Self {
+    pub(super) fn new(engine: impl engines::Engine + 'a, weight: u32) -> Self {
         let engine = Box::new(engine);
         Self {
             engine,
@@ -84,7 +84,7 @@ impl<'a> Entry<'a> {
 }
 
 impl<'a> Stage<'a> {
-    fn together(entries: impl IntoIterator<Item = Entry<'a>>) -> Self {
+    pub(super) fn together(entries: impl IntoIterator<Item = Entry<'a>>) -> Self {
         Self { entries: entries.into_iter().collect(), leaves_time_for: |_| false }
     }
 

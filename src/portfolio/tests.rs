@@ -1,0 +1,113 @@
+//! The scheduler and the gate, with engines that misbehave.
+
+use std::sync::Mutex;
+
+use kripkit_model::value::Value;
+
+use super::plan::{Entry, Stage};
+use super::schedule;
+use crate::engines::{Engine, Queue};
+use crate::evidence::outcome::{Attempt, Counterexample, Outcome, Proof, Segment};
+use crate::problem::Problem;
+use crate::problem::job::{Goal, Job, Questions, Settings};
+use crate::problem::model::Model;
+use crate::problem::reason::Reason;
+use crate::problem::run::Run;
+use crate::runtime::error::Result;
+use crate::runtime::limits::Limits;
+
+struct Scripted(&'static str, fn(&Job<'_>, &Limits) -> Attempt);
+
+impl Engine for Scripted {
+    fn name(&self) -> &'static str {
+        self.0
+    }
+
+    fn accepts(&self, _: &Job<'_>) -> std::result::Result<(), Reason> {
+        Ok(())
+    }
+
+    fn start(&self, queue: &mut dyn Queue, _: &Limits) -> Result<()> {
+        queue.serve(&mut { self.1 });
+        Ok(())
+    }
+}
+
+fn run_through(states: &[&str]) -> Run {
+    Run {
+        steps: states.iter().map(|&name| vec![Value::Symbol(name.into())]).collect(),
+        ..Run::default()
+    }
+}
+
+/// For each of two failing invariants: the engine that answered, or the code of the reason. Each
+/// engine has a stage of its own.
+fn conclusions(engines: Vec<Scripted>) -> Vec<&'static str> {
+    let (text, limits) =
+        ("init a\na: p -> b\nb: -> b\ninvariant p\ninvariant p", &Limits::default());
+    let model = Model::read("m.kripke", text.as_bytes(), None, limits).unwrap();
+    let (problem, settings) = (&Problem::of_model(&model), &Settings::default());
+    let job = |position: usize| {
+        let goal = Goal::of(problem, &problem.properties[position].1, &Questions::default());
+        Job { problem, settings, position, title: String::new(), goal, limits }
+    };
+    let stages =
+        Vec::from_iter(engines.into_iter().map(|engine| Stage::together([Entry::new(engine, 1)])));
+    let found = Mutex::new(vec![""; 2]);
+    schedule(&[job(0), job(1)], &stages, limits, &mut |position, conclusion| {
+        found.lock().unwrap()[position] = match conclusion.answer {
+            Ok(_) => conclusion.engine.unwrap(),
+            Err(reasons) => reasons[0].code(),
+        };
+    })
+    .unwrap();
+    found.into_inner().unwrap()
+}
+
+fn honest() -> Scripted {
+    Scripted("honest", |_, _| Ok(Counterexample::Run(run_through(&["a", "b"]), None).into()))
+}
+
+#[test]
+fn a_run_that_does_not_replay_is_no_verdict() {
+    let lying =
+        || Scripted("lying", |_, _| Ok(Counterexample::Run(run_through(&["b"]), None).into()));
+    assert_eq!(conclusions(vec![lying()]), ["internal"; 2]);
+    assert_eq!(conclusions(vec![lying(), honest()]), ["honest"; 2]);
+}
+
+#[test]
+fn a_crash_costs_one_job_and_only_in_that_engine() {
+    let crashing = || {
+        Scripted("crashing", |job, limits| {
+            assert_ne!(job.position, 0, "this engine is meant to crash");
+            honest().1(job, limits)
+        })
+    };
+    assert_eq!(conclusions(vec![crashing()]), ["internal", "crashing"]);
+    assert_eq!(conclusions(vec![crashing(), honest()]), ["honest", "crashing"]);
+}
+
+#[test]
+fn a_bad_explanation_leaves_the_verdict() {
+    let confused = Scripted("confused", |_, _| {
+        let mut outcome = Outcome::from(Proof::Exhaustive);
+        outcome.explanation.path = Some(Segment {
+            run: run_through(&["b"]),
+            steps: 0..1,
+            loop_start: None,
+            violated: None,
+        });
+        Ok(outcome)
+    });
+    assert_eq!(conclusions(vec![confused]), ["confused"; 2]);
+}
+
+#[test]
+fn the_most_telling_reason_is_reported() {
+    let refusing = Scripted("refusing", |_, _| Err(Reason::unsupported("no").into()));
+    let bounded =
+        Scripted("bounded", |_, _| Err(Reason::BoundReached { bound: 1, is_default: true }.into()));
+    let silent = Scripted("silent", |_, _| Err(Reason::Deferred.into()));
+    assert_eq!(conclusions(vec![refusing, bounded, silent]), ["bound-reached"; 2]);
+}
