@@ -6,17 +6,24 @@ use kripkit_model::value::Value;
 
 use super::Problem;
 
-/// A run in a model's own variables, inputs included. A Kripke structure has one: its state.
+/// A sequence of steps, which may loop.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Run {
-    pub steps: Vec<Vec<Value>>,
+pub(crate) struct Lasso<Step> {
+    pub steps: Vec<Step>,
     /// The step that follows the last.
     pub loop_start: Option<usize>,
-    /// For a run that does not loop: what follows it, to show that it can go on.
-    pub continuation: Option<Box<Run>>,
+    /// For one that does not loop: what follows it, to show that it can go on.
+    pub continuation: Option<Box<Self>>,
 }
 
-impl Run {
+/// A run in a model's own variables, inputs included. A Kripke structure has one: its state.
+pub(crate) type Run = Lasso<Vec<Value>>;
+
+impl<Step> Lasso<Step> {
+    pub fn new(steps: Vec<Step>, loop_start: Option<usize>) -> Self {
+        Self { steps, loop_start, continuation: None }
+    }
+
     /// The step that follows one, within the run.
     pub fn after(&self, step: usize) -> Option<usize> {
         if step + 1 < self.steps.len() { Some(step + 1) } else { self.loop_start }

@@ -68,7 +68,7 @@ impl Session<'_, '_> {
             (stem.len(), encoding.partial_trace(&product.machine, &(path, loop_start))?);
         let mut steps = encoding.partial_trace(&states.machine, &(stem, None))?.steps;
         steps.extend(after.steps);
-        let trace = PartialTrace { steps, loop_start: loop_start.map(|start| before + start) };
+        let trace = PartialTrace::new(steps, loop_start.map(|start| before + start));
         Ok(self
             .variant
             .lift(specification, &trace, false, &self.job.resources(self.limits))?

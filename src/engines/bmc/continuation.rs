@@ -54,7 +54,7 @@ pub(crate) fn future(
         if let Some((path, loop_start)) =
             fair_lasso(&structure, &[0], &structure.successors.everything())
         {
-            return Ok(Future::Fair(explorer.stimulus(&path, Some(loop_start), &[])?));
+            return Ok(Future::Fair(explorer.stimulus(&path, loop_start, &[])?));
         }
         if complete {
             return Ok(Future::None(

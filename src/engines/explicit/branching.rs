@@ -46,7 +46,7 @@ impl Lifting<CtlChecker> for Exploration<'_> {
         else {
             return Ok(Some(self.space.run(&path, loop_start, None)?));
         };
-        let continuation = Some(Box::new(self.space.run(&rest, Some(rest_loop), None)?));
+        let continuation = Some(Box::new(self.space.run(&rest, rest_loop, None)?));
         Ok(Some(Run { continuation, ..self.space.run(&path, None, Some(rest[0]))? }))
     }
 

@@ -5,16 +5,13 @@ use kripkit_model::circuit::{Circuit, Part, Signal};
 
 use super::stepper::{Stepper, pinned};
 use super::stimulus::Stimulus;
+use crate::problem::run::Lasso;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 
-/// What is known of a run.
-#[derive(Clone, Default)]
-pub(crate) struct PartialTrace {
-    /// For each step, leaves of the whole circuit that are true there, or their negations.
-    pub steps: Vec<Vec<Signal>>,
-    pub loop_start: Option<usize>,
-}
+/// What is known of a run: for each step, leaves of the whole circuit that are true there, or their
+/// negations.
+pub(crate) type PartialTrace = Lasso<Vec<Signal>>;
 
 impl PartialTrace {
     pub fn of(part: &Part, stimulus: &Stimulus) -> Self {
@@ -26,10 +23,10 @@ impl PartialTrace {
         };
         let steps =
             stimulus.states(&part.circuit).into_iter().zip(&stimulus.inputs).map(step).collect();
-        Self { steps, loop_start: stimulus.loop_start }
+        Self::new(steps, stimulus.loop_start)
     }
 
-    /// A run that fits, with a loop that is sure to close only on the latches that were sketched.
+    /// A run that fits, with a loop that is sure to close only on the latches that it gives.
     /// `None` if nothing fits.
     pub fn complete(
         &self,

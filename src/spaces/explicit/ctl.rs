@@ -162,6 +162,6 @@ impl Witnesses for CtlChecker {
     }
 
     fn fair_lasso(&self, &from: &u32, within: &FixedBitSet) -> Result<Option<Path<u32>>, Stop> {
-        Ok(fair_lasso(&self.structure, &[from], within).map(|(path, start)| (path, Some(start))))
+        Ok(fair_lasso(&self.structure, &[from], within))
     }
 }

@@ -4,11 +4,10 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Structure;
 
+use crate::spaces::sets::Path;
+
 /// A lasso is first looked for among this many states.
 const NEAREST: usize = 1 << 12;
-
-/// The states of a lasso, and the position that the last one leads back to.
-pub(crate) type Lasso = (Vec<u32>, usize);
 
 /// The components inside `within` where a run can stay for ever and be fair.
 fn fair_components(structure: &Structure, within: &FixedBitSet) -> Vec<Vec<u32>> {
@@ -84,7 +83,7 @@ pub(crate) fn fair_lasso(
     structure: &Structure,
     from: &[u32],
     within: &FixedBitSet,
-) -> Option<Lasso> {
+) -> Option<Path<u32>> {
     let (graph, mut near) = (&structure.successors, FixedBitSet::with_capacity(within.len()));
     let is_new =
         |near: &mut FixedBitSet, state: u32| within[state as usize] && !near.put(state as usize);
@@ -104,7 +103,7 @@ pub(crate) fn fair_lasso(
     }
 }
 
-fn nearest_lasso(structure: &Structure, from: &[u32], within: &FixedBitSet) -> Option<Lasso> {
+fn nearest_lasso(structure: &Structure, from: &[u32], within: &FixedBitSet) -> Option<Path<u32>> {
     let (graph, count) = (&structure.successors, structure.state_count());
     let components = fair_components(structure, within);
     let cores = bit_set(count, components.iter().flatten().map(|&state| state as usize));
@@ -131,5 +130,5 @@ fn nearest_lasso(structure: &Structure, from: &[u32], within: &FixedBitSet) -> O
     }
     path.extend(onwards(&path, &|state| state == entry as usize)?);
     path.pop();
-    Some((path, loop_start))
+    Some((path, Some(loop_start)))
 }

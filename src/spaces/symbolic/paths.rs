@@ -174,6 +174,6 @@ impl Encoding<'_> {
             };
             steps.push(leaves.into_iter().map(known).collect());
         }
-        Ok(PartialTrace { steps, loop_start: *loop_start })
+        Ok(PartialTrace::new(steps, *loop_start))
     }
 }

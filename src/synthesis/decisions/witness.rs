@@ -31,9 +31,6 @@ pub(crate) fn path(
         paths.into_iter().filter(|(path, loop_start)| path.len() > 1 || loop_start.is_some());
     telling
         .max_by_key(|path| path.0.len())
-        .or_else(|| {
-            fair_lasso(&checker.structure, &[start], &checker.fair)
-                .map(|(path, start)| (path, Some(start)))
-        })
+        .or_else(|| fair_lasso(&checker.structure, &[start], &checker.fair))
         .unwrap_or((vec![start], None))
 }
