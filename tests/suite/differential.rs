@@ -1,5 +1,7 @@
 //! Every engine, with and without simplification, against the naive oracles. A disagreement is shrunk.
 
+mod portfolio;
+
 use itertools::{Itertools, iproduct};
 use kripkit::{
     CheckOptions, DeadEnds, Engine, Formula, InfoOptions, Limits, Model, PropertyResult, Verdict,
@@ -73,7 +75,7 @@ fn agrees(
     may_be_unknown: bool,
 ) -> Result<(), TestCaseError> {
     let is_excused = may_be_unknown && result.verdict == Verdict::Unknown;
-    let blames_kripkit = result.reason.as_ref().is_some_and(|reason| reason.contains("a fault in"));
+    let blames_kripkit = result.reason.as_ref().is_some_and(|reason| reason.contains("a bug in"));
     let expected = if holds { Verdict::Holds } else { Verdict::Fails };
     prop_assert!(
         !blames_kripkit && (is_excused || result.verdict == expected),

@@ -61,7 +61,7 @@ proptest! {
         prop_assert_eq!(loaded.is_err(), is_reached, "{}", text);
         for (model, &engine) in loaded.iter().cartesian_product(ENGINES) {
             let result = check_one(model, Formula::ctl(&formula.to_string()), |options| (options.engine, options.bound) = (engine, Some(6)));
-            let is_excused = result.reason.as_ref().is_some_and(|reason| !reason.contains("a fault in"));
+            let is_excused = result.reason.as_ref().is_some_and(|reason| !reason.contains("a bug in"));
             prop_assert!(is_excused || result.verdict == verdict_of(branching::holds(&graph, &formula, 0)), "{:?}: {:?}", engine, result);
         }
     }
