@@ -159,7 +159,9 @@ fn suits_a_search(job: &Job<'_>) -> bool {
 
 /// Whether IC3 and k-induction cannot take it, so that it can get no certificate.
 fn is_branching(job: &Job<'_>) -> bool {
-    !matches!(&job.goal, Goal::Formula(own) if own.kind != Kind::CtlStar && own.formula.is_linear())
+    let Goal::Formula(own) = &job.goal else { return true };
+    let may_stop = job.problem.dead_ends == DeadEnds::Stop && job.problem.may_repeat();
+    own.kind == Kind::CtlStar || !own.formula.is_linear() || may_stop && own.sees_stops()
 }
 
 impl<'a> Plan<'a> {
@@ -207,8 +209,11 @@ impl<'a> Plan<'a> {
             Engine::Explicit => stages.extend(search_by_search()),
             Engine::Bmc => stages.extend([searching(Search::Sanity), last_bmc()]),
             _ if needs_circuit(choice, settings) => {
+                // A vacuous pass has no certificate, so it is left to an engine that gives one.
+                let sanity = Entry::new(explicit.searching(Search::Sanity), 1)
+                    .taking(|job| !job.settings.certify || is_branching(job));
                 stages.extend([
-                    searching(Search::Sanity),
+                    Stage::together([Entry { slices: Slices::Shares, ..sanity }]),
                     portfolio(problem, &circuits, None, choice, settings),
                 ]);
             }

@@ -53,7 +53,7 @@ fn knowledge_nests_and_stands_in_any_logic() {
         ("--ctl 'K[t] bit'", 2, "unknown agent `t`"),
         ("--ctl 'AG bit'", 2, "no property asks"),
         ("--agent t=bat --ctl 'K[t] bit'", 2, "did you mean `bit`"),
-        ("--ctl 'K[s] bit' --engine ic3", 3, "`K` needs"),
+        ("--ctl 'K[s] bit' --engine ic3", 3, "this engine takes"),
         ("--ctl 'K[s] bit' --robust", 2, "--robust with --agent"),
     ] {
         let output = run(options);

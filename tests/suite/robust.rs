@@ -146,8 +146,8 @@ fn what_is_not_supported_is_named() {
         ("--ctl 'ABG 0..2 p'", 3, "bounded operators"),
         ("--ltl 'G O p'", 3, "past operators"),
         ("--ctl 'AG p <-> EF q'", 3, "`<->` between"),
-        ("--ctl 'AG p' --engine bdd", 3, "the engine `explicit`"),
-        ("--ctl 'AG p' --engine bmc", 3, "the engine `bmc`"),
+        ("--ctl 'AG p' --engine bdd", 1, "Level 2 of 4"),
+        ("--ctl 'AG p' --engine bmc", 3, "cannot take --robust"),
         ("--ctl 'AG p' --vacuity", 2, "--robust with --vacuity"),
         ("--ctl 'AG p' --environment p", 2, "--robust with --environment"),
     ] {

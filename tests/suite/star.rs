@@ -52,12 +52,9 @@ fn it_says_what_neither_ctl_nor_ltl_can() {
     assert_eq!(json!(checked("E(F !p & G F p)"))["evidence"]["path"]["loop"], 2);
     assert_eq!(json!(checked("G EF !p"))["evidence"]["holds"], false);
     assert!(checked("E(F O p)").reason.unwrap().contains("past"));
-    assert!(
-        check_one(&system, Formula::ctl("E(G F p)"), |options| options.engine = Engine::Bdd)
-            .reason
-            .unwrap()
-            .contains("`explicit`")
-    );
+    let by_bdds =
+        check_one(&system, Formula::ctl("E(G F p)"), |options| options.engine = Engine::Bdd);
+    assert_eq!((by_bdds.verdict, by_bdds.engine), (checked("E(G F p)").verdict, Some("bdd")));
 }
 
 #[test]

@@ -169,7 +169,11 @@ impl Session<'_, '_> {
             Goal::ThreeValued(own, _) => {
                 labeller.three_valued(own, |atom| self.bounds(atom, &views[0]))
             }
-            _ if is_fair && self.variant.has_stops() && self.stuck()?.meets(&runs.all)? => {
+            _ if is_fair
+                && self.variant.has_stops()
+                && self.stuck()?.meets(&runs.all)?
+                && !runs.fair()?.is_false() =>
+            {
                 Err(stops_unsupported(job).into())
             }
             Goal::Formula(own) => labeller.ctl_star(own),
