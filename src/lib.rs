@@ -6,6 +6,10 @@
 
 #![warn(missing_docs)]
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct ManualExamples;
+
 mod cli;
 mod commands;
 mod engines;

@@ -147,7 +147,7 @@ impl Model {
         system.variables.iter().find(is_endless).map_or(Ok(()), |Variable { name, domain, .. }| {
             Err(Error::usage(
                 format!("this needs a finite model, and `{name}` has the type `{domain}`"),
-                "give it a range; without --hosts, `check`, `info`, `simulate`, `replay` and `export --encoding ctl-live` take it as it is",
+                "give it a range; without --hosts, `check`, `simulate`, `replay`, `refines --map`, `export --encoding ctl-live` and plain `info` take it as it is",
             ))
         })
     }
