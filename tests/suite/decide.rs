@@ -6,6 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
+use serde_json::json;
 
 use crate::oracle::branching;
 use crate::oracle::graph::{Graph, has};
@@ -234,7 +235,7 @@ proptest! {
     }
 }
 
-fn on_a_ferry(property: &str, settings: &[&str], options: &str) -> crate::support::Output {
+fn ferry(property: &str, settings: &[&str]) -> Folder {
     let net =
         crate::nets::net("cars*3", &["board: cars berths -> aboard", "breed: pump -> pump cars"]);
     let net = net.replace("<place id='berths'>", "<place id='berths' capacity='5'>");
@@ -243,7 +244,24 @@ fn on_a_ferry(property: &str, settings: &[&str], options: &str) -> crate::suppor
     };
     let decisions = format!("ctl = '{property}'\n{}", (1..).zip(settings).map(table).join(""));
     Folder::with(&[("m.pnml", &net), ("d.toml", &decisions)])
-        .run(&format!("decide m.pnml --decisions d.toml {options}"))
+}
+
+fn on_a_ferry(property: &str, settings: &[&str], options: &str) -> crate::support::Output {
+    ferry(property, settings).run(&format!("decide m.pnml --decisions d.toml {options}"))
+}
+
+#[test]
+fn a_run_replays_from_the_marking_that_was_decided() {
+    let folder = ferry("AF aboard = 3", &["berths = 4"]);
+    let mut report = folder.run("decide m.pnml --decisions d.toml --json").json();
+    let mut status_with = |marking| {
+        report["marking"] = marking;
+        folder.write("r.json", report.to_string());
+        folder.run("replay m.pnml r.json").status
+    };
+    let decided = folder.run("decide m.pnml --decisions d.toml --json").json()["marking"].clone();
+    assert_eq!(decided, json!({"berths": 4}));
+    assert_eq!([decided, json!({}), json!({"decks": 4})].map(&mut status_with), [0, 1, 2]);
 }
 
 #[test]

@@ -260,7 +260,9 @@ impl Task<'_> {
                 Some(_) => report.warnings.push(incomplete(&reason)),
             }
         }
-        if let Some(best) = best {
+        if let (Some(best), Some(net)) = (best, problem.net()) {
+            let named = |(place, count): (usize, i64)| (net.places[place].clone(), count);
+            report.marking = self.binding.tokens(best).map(named).collect();
             let resources = Resources { solver: self.options.solver, limits: Limits::default() };
             under(problem, &self.binding, best, |marked| {
                 let explored = Explored::new(marked, marked, usize::MAX, &resources)

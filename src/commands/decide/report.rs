@@ -1,5 +1,6 @@
 //! The options and the results of `decide`.
 
+use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
@@ -89,6 +90,9 @@ pub struct DecideReport {
     /// Recorded when it was given, since replaying the trace needs it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) dead_ends: Option<DeadEnds>,
+    /// The initial tokens of the places that the decisions set, which replaying the trace needs too.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub(crate) marking: IndexMap<String, i64>,
     #[serde(skip)]
     pub(crate) explored: Vec<(DecisionSet, Truth)>,
 }
@@ -107,6 +111,7 @@ impl DecideReport {
             sets,
             trace: None,
             dead_ends,
+            marking: IndexMap::new(),
             explored: Vec::new(),
         }
     }

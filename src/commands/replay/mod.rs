@@ -7,6 +7,7 @@ use std::io::BufReader;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use indexmap::IndexMap;
 use kripkit_encodings::first_order::Relations;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind};
@@ -79,6 +80,8 @@ struct Stored {
     #[serde(default)]
     parameters: Vec<(String, i32, i32)>,
     #[serde(default)]
+    marking: IndexMap<String, u32>,
+    #[serde(default)]
     properties: Vec<StoredProperty>,
     trace: Option<WrittenTrace>,
 }
@@ -107,6 +110,26 @@ impl Stored {
         let stored = serde_json::from_reader(BufReader::new(open(path).map_err(failed)?));
         let source = Source::new(&path.display().to_string(), String::new());
         Ok((source, stored.map_err(|error| failed(error.into()))?))
+    }
+
+    /// The net as it starts under the decisions, if those set places.
+    fn marked(&self, model: &Model, source: &Arc<Source>) -> Result<Option<Model>> {
+        let mut marked = None;
+        for (name, &count) in &self.marking {
+            let tokens = match &mut marked.get_or_insert_with(|| model.clone()).body {
+                Body::Net(net) => {
+                    let place = net.places.iter().position(|place| place == name);
+                    place.map(|place| &mut net.initial[place])
+                }
+                _ => None,
+            };
+            let unknown = || {
+                let message = format!("the result sets the place `{name}`, which the model lacks");
+                source.error(Span::default(), message).hint("give the net that `decide` was given")
+            };
+            *tokens.ok_or_else(unknown)? = count.into();
+        }
+        Ok(marked)
     }
 
     /// Takes out the traces that are not whole runs, and says of each why it cannot be judged.
@@ -139,6 +162,8 @@ pub fn replay(
         let error = source.error(Span::default(), format!("unknown schema {}", stored.schema));
         return Err(error.hint("this version of kripkit reads schema 1").into());
     }
+    let marked = stored.marked(model, &source)?;
+    let model = marked.as_ref().unwrap_or(model);
     let incomplete = stored.take_incomplete();
     let parameter = |(name, low, high): &(String, i32, i32)| Parameter {
         name: name.clone(),
@@ -162,7 +187,7 @@ pub fn replay(
     let parts: Vec<_> =
         model.parts().iter().map(|part| problem_for(part, &[])).collect::<Result<_>>()?;
     let (mut warnings, mut traces) = (parts[0].warnings.clone(), Vec::new());
-    traces.extend(stored.trace.iter().map(|trace| oracle(&whole, trace, Claim::Possible)));
+    traces.extend(stored.trace.iter().map(|trace| replayed(&whole, trace, Claim::Possible)));
     for StoredProperty { index, kind, formula, trace, robustness, .. } in &stored.properties {
         let Some(trace) = trace else { continue };
         let own = parts.iter().find_map(|part| {
@@ -204,7 +229,7 @@ pub fn replay(
         traces.push(Replayed {
             index: Some(*index),
             formula: Some(formula.clone()),
-            ..oracle(problem, trace, claim)
+            ..replayed(problem, trace, claim)
         });
     }
     if traces.is_empty() && !incomplete.is_empty() {
@@ -233,7 +258,7 @@ fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
     matches!(totality(&Setting { relations, solver: &solver, limits }), Ok(Totality::Total))
 }
 
-fn oracle(problem: &Problem<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
+fn replayed(problem: &Problem<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
     let outcome = written
         .to_run(problem)
         .and_then(|run| evidence::replay(&*semantics(&problem), &run, claim).map(|()| run));

@@ -12,19 +12,22 @@ use crate::oracle::formula::Tree;
 use crate::support::{MODES, check_one, model, random, seeded};
 
 /// Far more states than a search of them could find, which no property reads.
-const PADDING: &str = "\nIVAR stir : word[30]; VAR pool : word[30]; ASSIGN next(pool) := pool xor stir;";
+const PADDING: &str =
+    "\nIVAR stir : word[30]; VAR pool : word[30]; ASSIGN next(pool) := pool xor stir;";
 
 /// SMV over `p` and `q`, with deadlocks and compassion or with processes and inputs, and fairness in both.
 fn system() -> impl Strategy<Value = (String, DeadEnds)> {
     let mode = prop_oneof![2 => Just(DeadEnds::Ignore), 1 => select(MODES)];
     prop_oneof![
-        (random::fair_graph(5), any::<bool>(), mode).prop_map(|(graph, relational, mode)| (graph.smv(relational), mode)),
+        (random::fair_graph(5), any::<bool>(), mode)
+            .prop_map(|(graph, relational, mode)| (graph.smv(relational), mode)),
         random::processes().prop_map(|text| (text, DeadEnds::Ignore)),
     ]
 }
 
 fn future_ltl() -> impl Strategy<Value = Tree> {
-    random::ltl().prop_filter("no past", |tree| !tree.to_string().contains(['Y', 'Z', 'O', 'H', 'S', 'T']))
+    random::ltl()
+        .prop_filter("no past", |tree| !tree.to_string().contains(['Y', 'Z', 'O', 'H', 'S', 'T']))
 }
 
 /// The explicit result on the model itself, once the default's on the padded model has agreed with it.
@@ -42,9 +45,13 @@ fn compare(
     let explicit = run(&model("m.smv", text), Engine::Explicit);
     let padded = model("m.smv", &format!("{text}{PADDING}"));
     // With nothing that can answer, `auto` would go on searching the padding.
-    let result = run(&padded, if explicit.verdict == Verdict::Unknown { Engine::Bdd } else { Engine::Auto });
+    let result =
+        run(&padded, if explicit.verdict == Verdict::Unknown { Engine::Bdd } else { Engine::Auto });
     if explicit.verdict == Verdict::Unknown {
-        prop_assert_eq!((explicit.reason_code, result.reason_code), (Some("unsupported"), Some("unsupported")));
+        prop_assert_eq!(
+            (explicit.reason_code, result.reason_code),
+            (Some("unsupported"), Some("unsupported"))
+        );
     } else {
         agrees(Engine::Auto, &result, explicit.verdict == Verdict::Holds, false)?;
         prop_assert_ne!(result.engine, Some("explicit"));
@@ -117,16 +124,22 @@ proptest! {
 #[test]
 fn an_unread_counter_leaves_a_partial_lasso() {
     let body = "MODULE main VAR on : boolean; n : word[32]; ASSIGN init(n) := 0ud32_0; next(n) := n + 0ud32_1;";
-    let result = check_one(&model("m.smv", body), Formula::ctl("AG on"), |options| options.robust = Some(4));
+    let result =
+        check_one(&model("m.smv", body), Formula::ctl("AG on"), |options| options.robust = Some(4));
     let trace = result.trace.as_ref().unwrap();
     assert_eq!((result.level(), result.engine, trace.is_partial()), (Some(0), Some("bdd"), true));
 }
 
 #[test]
 fn an_unknown_verdict_has_a_code_for_its_reason() {
-    let system = model("m.smv", "MODULE main VAR n : 0..99; ASSIGN init(n) := 0; next(n) := (n + 1) mod 100;");
+    let system = model(
+        "m.smv",
+        "MODULE main VAR n : 0..99; ASSIGN init(n) := 0; next(n) := (n + 1) mod 100;",
+    );
     let code = |formula: Formula, engine: Engine| {
-        let result = check_one(&system, formula, |options| (options.engine, options.bound) = (engine, Some(3)));
+        let result = check_one(&system, formula, |options| {
+            (options.engine, options.bound) = (engine, Some(3))
+        });
         json!(result)["reason_code"].clone()
     };
     assert_eq!(code(Formula::invariant("n < 50"), Engine::Bmc), "bound-reached");
