@@ -99,7 +99,7 @@ pub(crate) struct Errors {
 
 impl Errors {
     const MOST_REPORTED: usize = 20;
-    /// A broken definition fails anew wherever it is used, which takes time and tells nothing.
+    /// A broken definition fails wherever it is used, which tells nothing new.
     pub(crate) const MOST_FAILURES: usize = 200;
 
     /// The value, or `None` once the error is noted. Fails when there is no point in going on.

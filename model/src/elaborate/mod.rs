@@ -38,8 +38,8 @@ pub(crate) struct Elaborator<'a> {
     mentions: Mentions,
     /// Definitions being evaluated, outermost first.
     open: Vec<String>,
-    /// The error for each definition that is part of a circular dependency.
-    circular_dependencies: FxHashMap<String, Diagnostic>,
+    /// The error of each definition that has failed, so that its further uses cost nothing.
+    failures: FxHashMap<String, Diagnostic>,
     /// Subscripts are needed both to spell a name and to pick an element.
     subscripts: FxHashMap<(usize, ExpressionId, Arc<str>, bool), Scalar>,
     /// Present while warnings about the model's text are wanted.
@@ -58,7 +58,7 @@ impl<'a> Elaborator<'a> {
             old_mixtures: Vec::new(),
             mentions: [None; 2],
             open: Vec::new(),
-            circular_dependencies: FxHashMap::default(),
+            failures: FxHashMap::default(),
             subscripts: FxHashMap::default(),
             model_lints: None,
             property_lints: None,

@@ -174,6 +174,9 @@ impl Elaborator<'_> {
             Some(Binding::Lazy { state: Progress::Open, .. }) => {
                 return Err(self.circular(name, id, scope));
             }
+            Some(Binding::Lazy { .. }) if let Some(error) = self.failures.get(name) => {
+                return Err(error.clone());
+            }
             Some(Binding::Lazy { expression, scope, state, .. }) => {
                 *state = Progress::Open;
                 (*expression, scope.clone())
@@ -189,12 +192,14 @@ impl Elaborator<'_> {
             });
         }
         self.mention(outer);
-        meaning.map(Some)
+        meaning
+            .map(Some)
+            .inspect_err(|error| drop(self.failures.insert(name.to_owned(), error.clone())))
     }
 
     /// A circular dependency is reported once, whichever of its definitions is reached first.
     fn circular(&mut self, name: &str, id: ExpressionId, scope: &Scope) -> Diagnostic {
-        if let Some(known) = self.circular_dependencies.get(name) {
+        if let Some(known) = self.failures.get(name) {
             return known.clone();
         }
         let chain = self.open.iter().map(|open| open.trim_end_matches(" (as a name)"));
@@ -202,8 +207,7 @@ impl Elaborator<'_> {
         let shown = members.iter().take(20).chain([&name]).format(" -> ");
         let error = scope.error(id, format!("`{name}` is defined in terms of itself"));
         let error = error.hint(format!("break the circular dependency {shown}"));
-        self.circular_dependencies
-            .extend(members.iter().map(|&member| (member.to_owned(), error.clone())));
+        self.failures.extend(members.iter().map(|&member| (member.to_owned(), error.clone())));
         error
     }
 }
