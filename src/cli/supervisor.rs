@@ -112,7 +112,7 @@ pub(super) fn supervise(
         match receiver.recv_timeout(POLL) {
             Ok(outcome) => return outcome,
             Err(RecvTimeoutError::Disconnected) => {
-                return Outcome::Error(Error::fault("the work ended without a result"));
+                return Outcome::Error(Error::internal("the work ended without a result"));
             }
             Err(RecvTimeoutError::Timeout) => {}
         }

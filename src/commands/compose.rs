@@ -89,7 +89,7 @@ impl Model {
         let refused = |what: &str, hint: &str| {
             Err(Error::usage(format!("{} has {what}, which cannot be taken here", self.name), hint))
         };
-        let (mut warnings, deadlock) = (self.warnings.clone(), space.dead_end());
+        let (mut warnings, deadlock) = (self.warnings.clone(), space.deadlock());
         if let Some(path) = &deadlock {
             let message = describe_dead_end(problem, space.run(path, None, None)?);
             warnings.push(Warning { code: "dead-end", message });

@@ -87,7 +87,7 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
             .push(Warning { code: "vacuous", message: "there is no initial state".to_owned() }),
         Some(run) => {
             replay(&*semantics(&problem), run, Claim::Possible).map_err(|reason| {
-                Error::fault(&format!("the run did not replay, since {reason}"))
+                Error::internal(&format!("the run did not replay, since {reason}"))
             })?;
             if run.steps.len() <= options.steps {
                 let message = format!(

@@ -85,12 +85,12 @@ fn decide(job: &Job<'_>, product: &Product, limits: &Limits) -> Option<Outcome> 
     let (resources, problems) =
         (job.resources(limits), models.iter().map(Problem::of_model).collect_vec());
     let mut spaces = problems.iter().map(|own| Space::new(own, true, &resources)).collect_vec();
-    let listed = |space: &mut Space<'_>| {
-        (space.explore(EFFORT, &resources.limits).ok()? && space.dead_end().is_none())
+    let explored = |space: &mut Space<'_>| {
+        (space.explore(EFFORT, &resources.limits).ok()? && space.deadlock().is_none())
             .then_some(())?;
         Some(Target { structure: space.structure().ok()?, goal: space.label(0).ok()? })
     };
-    let targets: Vec<Target> = spaces.iter_mut().map(listed).collect::<Option<_>>()?;
+    let targets: Vec<Target> = spaces.iter_mut().map(explored).collect::<Option<_>>()?;
     let Some(paths) = paths(product.mode, &targets, is_sought)? else {
         let starts = targets.iter().map(|target| Some(vec![stranded_start(target)? as u32]));
         return Some(match is_sought {

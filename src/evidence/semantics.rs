@@ -109,7 +109,7 @@ impl SystemSemantics<'_> {
         })
     }
 
-    /// Whether the state is a dead end that stays as it is. Only a solver can tell.
+    /// Whether the state is a deadlock that stays as it is. Only a solver can tell.
     fn repeats(&self, step: &[Value], next: &[Value]) -> bool {
         let stored =
             || (0..step.len()).filter(|&index| self.system.variables[index].role != Role::Input);

@@ -101,7 +101,7 @@ impl<'a> Oracle<'a> {
         );
         let Some(model) = any_model(&difference, atoms, self.resources)? else { return Ok(None) };
         if !satisfies(&model, &difference) {
-            return Err(Error::fault("a structure that was found is no countermodel"));
+            return Err(Error::internal("a structure that was found is no countermodel"));
         }
         if self.uses_pool {
             // Mutants may be large, so their block takes nothing else.

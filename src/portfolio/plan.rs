@@ -224,7 +224,7 @@ impl<'a> Plan<'a> {
             _ => stages.extend([
                 // So a small model always gets the same trace.
                 Stage::alone(
-                    explicit.searching(Search::Glance).shortened_by(bmc()),
+                    explicit.searching(Search::Initial).shortened_by(bmc()),
                     Slices::Shares,
                 ),
                 portfolio(problem, &circuits, Some(&explicit), choice, settings),

@@ -93,7 +93,7 @@ impl<'a> Problem<'a> {
         self.is_system() && self.system().is_infinite()
     }
 
-    /// Whether the model is a system that may have dead ends, and those are to repeat.
+    /// Whether the model is a system that may have deadlocks, and those are to repeat.
     pub fn may_repeat(&self) -> bool {
         self.dead_ends != DeadEnds::Ignore && self.is_system() && !self.system().is_total()
     }

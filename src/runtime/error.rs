@@ -34,7 +34,7 @@ impl Error {
     }
 
     /// An answer did not pass its check.
-    pub(crate) fn fault(what: &str) -> Self {
+    pub(crate) fn internal(what: &str) -> Self {
         Self::usage(format!("a bug in kripkit: {what}"), "please report it")
     }
 

@@ -1,4 +1,4 @@
-//! A subset from which nothing can be spared, by Junker's QuickXplain.
+//! A minimal subset with some monotonic property, such as being unsatisfiable, by Junker's QuickXplain.
 
 /// `suffices` is monotonic, and true of all the `items`. Earlier items are kept in preference.
 pub(crate) fn minimise<T: Copy, Halt>(

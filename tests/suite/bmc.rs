@@ -12,7 +12,7 @@ fn length(result: &PropertyResult) -> Option<usize> {
     result.trace.as_ref().map(kripkit::Trace::step_count)
 }
 
-/// `graph` has its dead ends as the model treats them.
+/// `graph` has its deadlocks as the model treats them.
 fn agrees(
     graph: &Graph,
     result: &PropertyResult,

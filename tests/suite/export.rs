@@ -117,7 +117,7 @@ fn the_header_warns_of_dead_ends_and_names_stay_in_comments() {
         "MODULE main VAR \"a\n1 0\" : 0..3; TRANS next(\"a\n1 0\") > \"a\n1 0\" LTLSPEC G \"a\n1 0\" < 3",
     )]);
     let text = folder.run("export m.smv --to dimacs --bound 2").out;
-    assert!(text.contains("may have dead ends"));
+    assert!(text.contains("may have deadlocks"));
     assert!(
         text.lines()
             .take_while(|line| !line.starts_with("p cnf"))

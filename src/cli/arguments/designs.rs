@@ -79,7 +79,7 @@ pub(in crate::cli) struct Refines {
     /// The variables to compare: names with * and ?, between commas
     #[arg(long, value_name = "VARS", value_delimiter = ',', required_unless_present = "map")]
     pub observe: Vec<String>,
-    /// Check the refinement mapping in this file, and list no states
+    /// Check the refinement mapping in this file, in place of an explicit-state search
     #[arg(long, value_name = "FILE")]
     pub map: Option<PathBuf>,
     #[command(flatten)]

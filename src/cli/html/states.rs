@@ -10,7 +10,7 @@ use crate::report::trace::{Show, State, Trace};
 use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
 use crate::solvers::sat::Solver;
-use crate::spaces::explicit::{GLANCE, Space};
+use crate::spaces::explicit::{INITIAL_BUDGET, Space};
 
 /// A state with more variables than this has no room in a box.
 const MOST_LINES: usize = 8;
@@ -36,7 +36,8 @@ impl StateGraph {
         let problem = Problem::new(model, &[], None, &resources.limits).ok()?;
         let mut space = Space::new(&problem, true, &resources);
         // Fairness on inputs makes several copies of a state, which are drawn as one.
-        if !space.explore(GLANCE, &resources.limits).ok()? || space.count() > 8 * MOST_NODES {
+        if !space.explore(INITIAL_BUDGET, &resources.limits).ok()? || space.count() > 8 * MOST_NODES
+        {
             return None;
         }
         let (structure, mut states, mut numbers) =

@@ -163,7 +163,7 @@ fn solve(
             report.set_refutation(&obstacles, name)
         }
         _ => {
-            return Err(Error::fault(
+            return Err(Error::internal(
                 "an adapter, or the reason why there is none, did not pass its check",
             ));
         }

@@ -144,7 +144,7 @@ fn check_problem(
 
 /// The warnings of some work that adds to the verdicts, or one that says why it failed.
 fn unless_failed(option: &str, work: impl FnOnce() -> Result<Vec<Warning>>) -> Vec<Warning> {
-    let outcome = contained(work).unwrap_or_else(|| Err(Error::fault("it crashed")));
+    let outcome = contained(work).unwrap_or_else(|| Err(Error::internal("it crashed")));
     outcome.unwrap_or_else(|error| {
         let message = format!("{option} has no result: {}", error.message());
         vec![Warning { code: "unexplained", message }]

@@ -57,7 +57,7 @@ pub struct CheckOptions {
     pub predicates: Vec<String>,
     /// `z3`, `cvc5` or the path of one. The default is `KRIPKIT_SMT_SOLVER`, or whichever is found.
     pub smt_solver: Option<String>,
-    /// The processes that list the states together, for invariants and CTL.
+    /// The processes that share an explicit-state search, for invariants and CTL.
     pub cluster: Option<Cluster>,
     /// The SAT solver.
     pub solver: Solver,

@@ -54,7 +54,7 @@ pub(super) fn confirm(
                 unconfirmed(result.reason.as_deref().unwrap_or("no verdict"))
             });
         } else if result.verdict != expected {
-            return Err(Error::fault("the decisions did not pass their check"));
+            return Err(Error::internal("the decisions did not pass their check"));
         }
     }
     Ok(doubt)

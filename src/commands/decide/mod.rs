@@ -266,7 +266,7 @@ impl Task<'_> {
             let resources = Resources { solver: self.options.solver, limits: Limits::default() };
             under(problem, &self.binding, best, |marked| {
                 let explored = Explored::new(marked, marked, usize::MAX, &resources)
-                    .map_err(|_| Error::fault("the markings were not found again"))?;
+                    .map_err(|_| Error::internal("the markings were not found again"))?;
                 report.warnings.extend(explored.deadlock());
                 explored.witness(&self.binding, best).map(|trace| report.trace = Some(trace))
             })?;
@@ -318,7 +318,7 @@ impl Task<'_> {
             return Ok(report);
         };
         if !self.rules.allows(best) {
-            return Err(Error::fault("the decisions cannot be taken together"));
+            return Err(Error::internal("the decisions cannot be taken together"));
         }
         let DecisionSet { decisions, cost } = named(best);
         (report.status, report.decisions, report.cost) = (Status::Optimal, decisions, Some(cost));

@@ -200,7 +200,7 @@ impl<'a> BmcQuery<'a> {
         // A network has a constraint on its steps, but it always leaves one.
         let is_network = self.problem.is_system() && self.problem.system().network.is_some();
         let applying = caveats.into_iter().filter(|caveat| caveat.0 && !is_network);
-        applying.map(|(_, text)| format!("the model may have dead ends, and {text}")).collect()
+        applying.map(|(_, text)| format!("the model may have deadlocks, and {text}")).collect()
     }
 
     /// `length` is "at most" or "exactly".

@@ -76,7 +76,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         let formula = program_formula(program);
         let text = observations.text(&formula);
         if !satisfies(&observations.structures[0], &formula) {
-            return Err(Error::fault(&format!("`{text}` does not hold in the model")));
+            return Err(Error::internal(&format!("`{text}` does not hold in the model")));
         }
         let reading = Some(reading(program, &observations.atoms));
         Ok(LearnedFormula {

@@ -171,7 +171,7 @@ fn confirmed(
     {
         for (position, structure) in observations.structures.iter().enumerate() {
             if satisfies(structure, &formula) != (position < positive_count) {
-                return Err(Error::fault(&format!("`{text}` does not separate the sample")));
+                return Err(Error::internal(&format!("`{text}` does not separate the sample")));
             }
         }
         confirmed.push(LearnedFormula {

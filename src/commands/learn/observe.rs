@@ -137,7 +137,7 @@ impl Observations {
         }
         let cone = problem.on_cone(&[]);
         let space = Space::whole(&cone, true, resources)?;
-        if space.dead_end().is_some() {
+        if space.deadlock().is_some() {
             let treatment = if problem.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"
             } else {

@@ -87,7 +87,7 @@ fn decide(
     if run_like(specification, word.clone(), true, |_| true).is_some()
         || replay(&*semantics(&problems[0]), &run, Claim::Possible).is_err()
     {
-        return Err(Error::fault("a counterexample to refinement is none"));
+        return Err(Error::internal("a counterexample to refinement is none"));
     }
     let last = view_text(&report.observed, &seen[views[0][path[path.len() - 1] as usize] as usize]);
     report.reason = Some(match path.len() - 1 {

@@ -13,7 +13,7 @@ use kripkit_model::source::Source;
 use super::assignment::Assignment;
 use super::{ReplayOptions, ReplayReport, Replayed};
 use crate::commands::export::Header;
-use crate::engines::bmc::{Outline, complete};
+use crate::engines::bmc::{PartialCounterexample, complete};
 use crate::evidence::{self, Claim, semantics};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
@@ -98,8 +98,11 @@ fn run(
         return Ok(Err("the assignment ends no run".to_owned()));
     };
     pins.retain(|pin| pin.0 <= last);
-    let outline =
-        Outline { last, loop_start: starts.into_iter().min().filter(|&start| start <= last), pins };
+    let outline = PartialCounterexample {
+        last,
+        loop_start: starts.into_iter().min().filter(|&start| start <= last),
+        pins,
+    };
     let resources = Resources { solver: Solver::default(), limits: options.limits.clone() };
     let violation = problem.violation(circuit, property.kind, formula);
     let stimulus = complete(

@@ -191,7 +191,7 @@ impl Reader {
         };
         match found {
             Ok(Some(model)) if !satisfies(&model, formula) => {
-                Err(Error::fault("a structure that was found is no model of the formula"))
+                Err(Error::internal("a structure that was found is no model of the formula"))
             }
             Ok(model) => Ok(Ok(model.map(|model| self.named(&model)))),
             Err(reason) => Ok(Err(reason)),

@@ -61,7 +61,7 @@ impl Reader {
                         "{stop}; there is no model of up to {searched} states"
                     )));
                 }
-                Err(Reason::Internal(text)) => return Err(Error::fault(&text)),
+                Err(Reason::Internal(text)) => return Err(Error::internal(&text)),
                 Err(reason) => return Ok(Err(reason.to_string())),
             }
         }

@@ -48,7 +48,7 @@ pub(super) fn confirmed(
             .map_or(Verdict::Unknown, |own| own.verdict());
         let confirmed = verdict != Verdict::Unknown;
         if confirmed && (verdict == Verdict::Holds) != (holds_in == Scope::EveryState) {
-            return Err(Error::fault("synthesis and checking disagree"));
+            return Err(Error::internal("synthesis and checking disagree"));
         }
         let function =
             |table: &Table| Some((table.name.clone(), expression(table, setup, &values).ok()??));

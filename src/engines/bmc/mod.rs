@@ -3,9 +3,9 @@
 //! A counterexample is a fair lasso, or a prefix that settles the matter and goes on to a fair run.
 //! A prefix is ruled out only when it provably does not.
 
+mod completion;
 mod continuation;
 mod engine;
-mod outline;
 mod search;
 mod stride;
 
@@ -17,9 +17,9 @@ use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
+pub(crate) use completion::{PartialCounterexample, complete};
 pub(crate) use continuation::{Future, future};
 pub(crate) use engine::{Bmc, Progress};
-pub(crate) use outline::{Outline, complete};
 use search::{Answer, Search};
 use stride::Stride;
 

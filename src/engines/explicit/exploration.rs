@@ -14,7 +14,7 @@ use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
 use crate::spaces::circuit::stepper::Stepper;
 use crate::spaces::explicit::ctl::CtlChecker;
-use crate::spaces::explicit::{GLANCE, Space};
+use crate::spaces::explicit::{INITIAL_BUDGET, Space};
 
 pub(super) struct Exploration<'a> {
     pub problem: &'a Problem<'a>,
@@ -24,7 +24,7 @@ pub(super) struct Exploration<'a> {
     /// There once all states and their edges are found.
     pub ctl: Option<CtlChecker>,
     pub has_no_states: bool,
-    /// Whether a glance was not enough to find all states.
+    /// Whether the initial search was not enough to find all states.
     pub is_large: bool,
 }
 
@@ -44,7 +44,7 @@ impl<'a> Exploration<'a> {
     /// Explores until that much effort is spent in all.
     pub fn explore(&mut self, effort: usize, limits: &Limits) -> Result<(), Stop> {
         let is_complete = self.space.explore(effort, limits)?;
-        self.is_large |= effort == GLANCE && !is_complete;
+        self.is_large |= effort == INITIAL_BUDGET && !is_complete;
         if is_complete && self.has_edges && self.ctl.is_none() {
             self.ctl = Some(CtlChecker::new(&self.space.structure()?, self.problem.dead_ends));
         }
@@ -115,14 +115,14 @@ impl<'a> Exploration<'a> {
         let is_total = self.problem.is_system() && self.problem.system().is_total();
         self.has_no_states
             || is_total
-            || self.space.is_complete() && self.space.dead_end().is_none()
+            || self.space.is_complete() && self.space.deadlock().is_none()
     }
 
     pub fn deadlock_freedom(&self) -> Attempt {
         if self.has_no_deadlock() {
             return Ok(Proof::Exhaustive.into());
         }
-        let path = self.space.dead_end().ok_or(Reason::Deferred)?;
+        let path = self.space.deadlock().ok_or(Reason::Deferred)?;
         Ok(Counterexample::Deadlock(self.space.run(&path, None, None)?).into())
     }
 

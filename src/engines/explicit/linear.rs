@@ -13,7 +13,7 @@ use crate::problem::run::Run;
 use crate::runtime::limits::Limits;
 use crate::spaces::explicit::circuit_moves::CircuitMoves;
 use crate::spaces::explicit::ltl::{
-    Automaton, CircuitSource, Listed, NetSource, Question, Reduction, Unfolding, counterexample,
+    Automaton, CircuitSource, Explored, NetSource, Question, Reduction, Unfolding, counterexample,
 };
 use crate::spaces::explicit::runs::{circuit_run, net_run, packed};
 use crate::spaces::net::{NetMoves, Stubborn};
@@ -75,7 +75,7 @@ impl Exploration<'_> {
             (Some(checker), _) => {
                 let atoms =
                     atoms.iter().map(|&atom| self.space.label(atom)).collect::<Result<_, _>>()?;
-                let model = &mut Listed { structure: &checker.structure, atoms };
+                let model = &mut Explored { structure: &checker.structure, atoms };
                 counterexample(model, automaton, is_total, check.effort, check.limits).and_then(
                     |found| {
                         Ok(found

@@ -22,7 +22,7 @@ use crate::problem::reachability::Reachability;
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
 use crate::runtime::limits::Limits;
-use crate::spaces::explicit::GLANCE;
+use crate::spaces::explicit::INITIAL_BUDGET;
 use exploration::Exploration;
 
 /// Efforts to explore with, in turn. The last for a net stands for about 4 GB.
@@ -43,7 +43,7 @@ pub(crate) enum Search {
     /// Only the sanity checks, and the passes that those make vacuous.
     Sanity,
     /// The first few states, which answers everything about a small model.
-    Glance,
+    Initial,
     /// That, and a short search on the fly.
     Quick,
     /// Breadth first, with a look at every job after each round.
@@ -125,7 +125,7 @@ impl<'a> Explicit<'a> {
                 && !self.problem.system().has_fairness()
         };
         if !(states.has_no_states || self.search == Search::Sanity && is_plain()) {
-            states.explore(GLANCE, job.limits)?;
+            states.explore(INITIAL_BUDGET, job.limits)?;
         }
         match &job.goal {
             Goal::DeadlockFreedom => return states.deadlock_freedom(),
@@ -139,7 +139,7 @@ impl<'a> Explicit<'a> {
         let effort = match self.search {
             Search::Sanity => return Err(Reason::Deferred.into()),
             Search::BreadthFirst => return self.next_round(states, job, round, lasting),
-            // The glance has had its turn at a small model.
+            // The initial search has had its turn at a small model.
             Search::InPortfolio if !states.is_large => return Err(Reason::Deferred.into()),
             Search::InPortfolio => {
                 states.require_labels(job)?;
@@ -153,7 +153,7 @@ impl<'a> Explicit<'a> {
                 );
             }
             _ if is_complete => longest.saturating_add(states.space.count() << 14),
-            Search::Glance => return Err(states.why_incomplete().into()),
+            Search::Initial => return Err(states.why_incomplete().into()),
             Search::Quick => QUICK_SEARCH,
             Search::Deep if states.space.self_covering().is_some() => UNBOUNDED_EFFORT,
             Search::Deep => longest,

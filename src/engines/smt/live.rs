@@ -9,7 +9,7 @@ use crate::problem::Problem;
 use crate::problem::parts::Parts;
 use crate::solvers::smt::Halt;
 
-/// Why the model may have dead ends, if it may.
+/// Why the model may have deadlocks, if it may.
 pub(crate) fn doubt(
     problem: &Problem<'_>,
     totality: std::result::Result<Totality, Halt>,
@@ -39,7 +39,7 @@ pub(crate) fn live_form(
         });
         let named = named.unwrap_or_else(|| property.text.clone());
         return Err(format!(
-            "`{named}` is outside CTL-live, since with negations pushed in it asks for something for ever"
+            "`{named}` is outside CTL-live, since in negation normal form it asks for something to hold for ever"
         ));
     }
     match problem.system().has_fairness() {

@@ -28,7 +28,7 @@ pub(crate) fn totality(setting: &Setting<'_>) -> Result<Totality, Halt> {
     Ok(found.map_or(Totality::Total, |mut steps| Totality::DeadEnd(steps.remove(0))))
 }
 
-/// A shortest run to a dead end, if there is one within the bound.
+/// A shortest run to a deadlock, if there is one within the bound.
 pub(crate) fn dead_end_run(setting: &Setting<'_>, bound: usize) -> Result<Option<Run>, Halt> {
     let (mut session, relations) = (setting.start()?, setting.relations);
     session.script.declare(Time::Now);

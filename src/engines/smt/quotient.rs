@@ -79,7 +79,7 @@ struct Builder<'a> {
     session: Session<'a>,
     /// The predicates at each step, from 0.
     flags: Vec<Vec<String>>,
-    /// Formulas, each of which says that some number does not fall in the first step, or is negative.
+    /// For each candidate ranking function, that it does not decrease in the first step, or is negative.
     rankings: Vec<String>,
 }
 
@@ -107,7 +107,7 @@ impl Quotient {
         let blocks = IndexSet::from_iter(builder.blocks(&relations.initial(Time::Step(0)), 0)?);
         let mut quotient = Self { initial: blocks.len(), blocks, successors: Vec::new() };
         while let Some(block) = quotient.blocks.get_index(quotient.successors.len()).cloned() {
-            setting.limits.announce(format!("{} blocks", quotient.blocks.len()));
+            setting.limits.announce(format!("{} abstract states", quotient.blocks.len()));
             let here =
                 all(pinned(&builder.flags[0], &block).into_iter().chain(["moves0".to_owned()]));
             let mut targets = builder.blocks(&here, 1)?;
@@ -128,7 +128,7 @@ impl Quotient {
 }
 
 fn too_many() -> Halt {
-    Halt::GaveUp(format!("the quotient has more than {MOST_BLOCKS} blocks"))
+    Halt::GaveUp(format!("the abstraction has more than {MOST_BLOCKS} states"))
 }
 
 impl<'a> Builder<'a> {

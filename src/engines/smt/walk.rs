@@ -24,7 +24,7 @@ fn random_value(domain: &Domain, random: &mut StdRng) -> Value {
 }
 
 impl Setting<'_> {
-    /// It stops at a dead end. Random wishes are dropped, half at a time, until some can be met.
+    /// It stops at a deadlock. Random wishes are dropped, half at a time, until some can be met.
     pub fn random_run(&self, steps: usize, random: &mut StdRng) -> Result<Option<Run>, Halt> {
         let (mut session, relations, mut count) = (self.start()?, self.relations, 0_usize);
         let is = |(index, time): (usize, Time), value: &Value| {

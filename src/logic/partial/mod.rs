@@ -98,7 +98,7 @@ impl<'a> Partial<'a> {
         let choices = terms.iter().map(|&(parameter, factor)| {
             values(Slot::Parameter(parameter)).map(|value| value * i128::from(factor)).collect_vec()
         });
-        let count = space.listed();
+        let count = space.numbered();
         let mut bounds = [(); 2].map(|()| FixedBitSet::with_capacity(count));
         bounds[MAYBE].insert_range(..);
         for offset in

@@ -2,7 +2,7 @@
 //!
 //! A *node* is a set of formulas and the until among them that it is working on; along a path the
 //! untils take turns. Each node that is needed gets a *plan*, a step to further nodes, and the plans
-//! for one until never go round in a circle. When all have one they are a model. A set for which no
+//! for one until never form a cycle. When all have one they are a model. A set for which no
 //! plan exists is unsatisfiable, and the plans that lead to it are made anew.
 
 use indexmap::IndexSet;
@@ -65,7 +65,7 @@ pub(super) fn model(
         if node == root {
             return Ok(None);
         }
-        // No set in the circle can ever fulfil the until.
+        // No set in the cycle can ever fulfil the until.
         for (formulas, switch) in std::mem::take(&mut tableau.stuck) {
             tableau.steps.solver.add(&[!switch]);
             tableau.steps.forbid(&formulas, None, &[]);

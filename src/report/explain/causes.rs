@@ -84,7 +84,7 @@ impl<'a> Valuation<'a> {
         steps.get(steps.partition_point(|&last| !is_violated(last))).copied()
     }
 
-    /// Steps with atoms whose values violate the formula by themselves. None can be spared, unless
+    /// Steps with atoms whose values violate the formula by themselves. They are a minimal such set, unless
     /// the run is very long.
     fn deciding_atoms(&self) -> Vec<(usize, usize)> {
         let (steps, count, mut effort) = (self.values.len(), self.atoms.len(), 0);

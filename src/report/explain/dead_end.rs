@@ -1,4 +1,4 @@
-//! The text of the warning about a dead end.
+//! The text of the warning about a deadlock.
 
 use kripkit_model::kripke::DeadEnds;
 
@@ -7,7 +7,7 @@ use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::report::trace::{Show, Trace};
 
-/// What becomes of the dead end that `run` reaches, and a table of the run.
+/// What becomes of the deadlock that `run` reaches, and a table of the run.
 pub(crate) fn describe_dead_end(problem: &Problem<'_>, run: Run) -> String {
     let consequence = match problem.dead_ends {
         DeadEnds::Ignore => "LTL and CTL ignore the runs that end there",

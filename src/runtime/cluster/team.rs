@@ -1,5 +1,5 @@
-//! Work in waves, on a `timely` dataflow with a loop. What a process sends for one wave arrives as
-//! the next. The progress tracking says when a wave has arrived in full, and when none can follow.
+//! Work in supersteps, on a `timely` dataflow with a loop. What a process sends for one superstep arrives as
+//! the next. The progress tracking says when a superstep has arrived in full, and when none can follow.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -27,17 +27,17 @@ const POLL: Duration = Duration::from_millis(20);
 /// After a loss, a process stays for this long, so that the others blame the one that went first.
 const LINGER: Duration = Duration::from_millis(300);
 
-/// To whom, from whom, and the letters. One without letters calls the work off.
+/// To whom, from whom, and the messages. One without messages calls the work off.
 type Parcel = (u32, u32, Vec<u64>);
 
-/// What one process does in the waves.
+/// What one process does in the supersteps.
 pub(crate) trait Task {
     /// Puts the states that now have something to tell on the `agenda`.
     fn receive(
         &mut self,
-        wave: u32,
+        superstep: u32,
         sender: usize,
-        letters: &[u64],
+        messages: &[u64],
         agenda: &mut Vec<u32>,
     ) -> Result<(), Stop>;
 
@@ -45,7 +45,7 @@ pub(crate) trait Task {
 }
 
 pub(crate) struct Post {
-    /// Letters, for each process.
+    /// Messages, for each process.
     pub bags: Vec<Vec<u64>>,
     /// Set this to make all processes drop what they have left to do.
     pub calls_off: bool,
@@ -56,7 +56,7 @@ pub(crate) struct Post {
 struct Counter {
     arrived: Vec<(Capability<u32>, Parcel)>,
     leaving: Vec<(Capability<u32>, Parcel)>,
-    /// The first wave of which more may arrive.
+    /// The first superstep of which more may arrive.
     open: Option<u32>,
 }
 
@@ -130,7 +130,7 @@ impl Team {
         lost.filter(|_| self.limits.check().is_ok())
     }
 
-    /// The counter, a way to wake the operator, and the right to send the first wave.
+    /// The counter, a way to wake the operator, and the right to send the first superstep.
     fn open(&self) -> (Rc<RefCell<Counter>>, Activator, Capability<u32>) {
         let counter = Rc::new(RefCell::new(Counter { open: Some(0), ..Counter::default() }));
         let (shared, mut start) = (Rc::clone(&counter), None);
@@ -140,7 +140,7 @@ impl Team {
             let leaving = arriving
                 .unary_frontier::<CapacityContainerBuilder<Vec<Parcel>>, _, _, _>(
                     by_address,
-                    "Waves",
+                    "Supersteps",
                     |first, operator| {
                         start = Some((scope.activator_for(operator.address), first));
                         move |(input, frontier), output| {
@@ -163,7 +163,7 @@ impl Team {
         (counter, activator, first)
     }
 
-    /// All processes call this together. `seeds` are this one's states for the first wave.
+    /// All processes call this together. `seeds` are this one's states for the first superstep.
     pub fn run(&self, seeds: Vec<u32>, task: &mut dyn Task) -> Result<(), Stop> {
         let (counter, activator, first) = self.open();
         let (mut agendas, mut is_off) = (BTreeMap::from([(0, (first, seeds))]), false);
@@ -172,11 +172,11 @@ impl Team {
             self.links.health.lost.get().map_or(Ok(()), |&lost| Err(Stop::Lost(lost)))?;
             let arrived = std::mem::take(&mut counter.borrow_mut().arrived);
             let mut is_busy = !arrived.is_empty();
-            for (right, (_, sender, letters)) in arrived {
-                let wave = *right.time();
-                is_off |= letters.is_empty();
-                let (_, agenda) = agendas.entry(wave).or_insert((right, Vec::new()));
-                task.receive(wave, sender as usize, &letters, agenda)?;
+            for (right, (_, sender, messages)) in arrived {
+                let superstep = *right.time();
+                is_off |= messages.is_empty();
+                let (_, agenda) = agendas.entry(superstep).or_insert((right, Vec::new()));
+                task.receive(superstep, sender as usize, &messages, agenda)?;
             }
             let Some(open) = counter.borrow().open else { break };
             if let Some(mut entry) = agendas.first_entry().filter(|entry| *entry.key() < open) {
@@ -186,10 +186,10 @@ impl Team {
                 if !is_off {
                     task.send(&batch, &mut post)?;
                 }
-                for (letters, address) in post.bags.into_iter().zip(0..) {
-                    let letters = if post.calls_off { Vec::new() } else { letters };
-                    let parcel = (post.calls_off || !letters.is_empty())
-                        .then(|| (right.clone(), (address, self.own as u32, letters)));
+                for (messages, address) in post.bags.into_iter().zip(0..) {
+                    let messages = if post.calls_off { Vec::new() } else { messages };
+                    let parcel = (post.calls_off || !messages.is_empty())
+                        .then(|| (right.clone(), (address, self.own as u32, messages)));
                     counter.borrow_mut().leaving.extend(parcel);
                 }
                 is_off |= post.calls_off;
@@ -237,10 +237,10 @@ impl Task for Gathering<'_> {
         &mut self,
         _: u32,
         sender: usize,
-        letters: &[u64],
+        messages: &[u64],
         _: &mut Vec<u32>,
     ) -> Result<(), Stop> {
-        self.all[sender] = letters.to_vec();
+        self.all[sender] = messages.to_vec();
         Ok(())
     }
 

@@ -17,7 +17,7 @@ use crate::runtime::error::{Error, Result as Outcome};
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::solvers::sat::Solver;
-use crate::spaces::distributed::coloured::{Checker, Colours, Fragment, MOST_COLOURS, Sets};
+use crate::spaces::distributed::coloured::{Checker, Colouring, Fragment, MOST_COLOURS, Sets};
 use crate::spaces::explicit::circuit_moves::CircuitMoves;
 use crate::spaces::explicit::runs::{circuit_run, net_run};
 use crate::spaces::net::NetMoves;
@@ -40,7 +40,7 @@ enum Moves<'a> {
 pub(crate) struct SharedSpace<'a> {
     problem: &'a Problem<'a>,
     moves: Moves<'a>,
-    pub dyes: Colours,
+    pub colouring: Colouring,
     /// For a net, a colour is values for the parameters in its formulas. No step depends on those.
     pub thresholds: Vec<Vec<i64>>,
     /// The initial states of all processes, packed. A net has one for each choice of tokens.
@@ -61,12 +61,12 @@ impl Moves<'_> {
         }
     }
 
-    fn starts(&self, variation: &Variation, team: &Team) -> Outcome<(Vec<u64>, Colours)> {
-        let mut dyes = Colours::none(self.generator().words());
+    fn starts(&self, variation: &Variation, team: &Team) -> Outcome<(Vec<u64>, Colouring)> {
+        let mut colouring = Colouring::none(self.generator().words());
         let starts = match self {
             Moves::Net(moves) => {
                 if !team.gather(&[digest(&moves.groups)])?.iter().all_equal() {
-                    return Err(Error::fault("the processes pack their markings differently"));
+                    return Err(Error::internal("the processes pack their markings differently"));
                 }
                 let start = |tokens: Vec<i64>| {
                     let mut marking = moves.net.initial.clone();
@@ -87,21 +87,26 @@ impl Moves<'_> {
             },
         };
         if !variation.latches.is_empty() && !starts.is_empty() {
-            variation.latches.iter().for_each(|latch| dyes.mask[latch / 64] |= 1 << (latch % 64));
-            let codes =
-                starts.chunks_exact(dyes.mask.len()).map(|own| dyes.part(own, true).collect());
-            dyes.codes = codes.collect();
-            dyes.codes.sort_unstable();
+            variation
+                .latches
+                .iter()
+                .for_each(|latch| colouring.mask[latch / 64] |= 1 << (latch % 64));
+            let codes = starts
+                .chunks_exact(colouring.mask.len())
+                .map(|own| colouring.part(own, true).collect());
+            colouring.codes = codes.collect();
+            colouring.codes.sort_unstable();
         }
-        if dyes.codes.len() > MOST_COLOURS {
-            let message = format!("listing states takes at most {MOST_COLOURS} parameter values");
+        if colouring.codes.len() > MOST_COLOURS {
+            let message =
+                format!("explicit-state search takes at most {MOST_COLOURS} parameter values");
             return Err(Error::usage(message, "give --engine bdd, or fewer values"));
         }
         // With one colour nothing is gained by storing states without it.
-        if dyes.codes.len() == 1 {
-            dyes = Colours::none(dyes.mask.len());
+        if colouring.codes.len() == 1 {
+            colouring = Colouring::none(colouring.mask.len());
         }
-        Ok((starts, dyes))
+        Ok((starts, colouring))
     }
 }
 
@@ -125,11 +130,13 @@ impl<'a> SharedSpace<'a> {
         };
         let thresholds = choices(problem.parameters.iter().map(|own| own.values.clone()));
         loop {
-            let (starts, dyes) = moves.starts(variation, team)?;
-            match (Fragment::explore(team, (moves.generator(), &dyes), &starts, keep)?, &mut moves)
-            {
+            let (starts, colouring) = moves.starts(variation, team)?;
+            match (
+                Fragment::explore(team, (moves.generator(), &colouring), &starts, keep)?,
+                &mut moves,
+            ) {
                 (Ok(fragment), _) => {
-                    return Ok(Self { problem, moves, dyes, thresholds, starts, fragment });
+                    return Ok(Self { problem, moves, colouring, thresholds, starts, fragment });
                 }
                 // A wider marking has another owner, so the search starts again.
                 (Err(places), Moves::Net(moves)) => {
@@ -148,7 +155,7 @@ impl<'a> SharedSpace<'a> {
     }
 
     pub fn colours(&self) -> usize {
-        self.dyes.codes.len() * self.thresholds.len()
+        self.colouring.codes.len() * self.thresholds.len()
     }
 
     /// Of all processes.
@@ -166,11 +173,12 @@ impl<'a> SharedSpace<'a> {
             return self.select(false, |_, states| moves.spread(states, mark, 1));
         }
         let read = moves.circuit.gates.below([signal]);
-        let is_read =
-            |(latch, is_dyed): (usize, bool)| is_dyed && read[Signal::of_leaf(latch).node()];
-        let is_coloured = moves.latches(&self.dyes.mask).into_iter().enumerate().any(is_read);
+        let is_read = |(latch, is_parameter): (usize, bool)| {
+            is_parameter && read[Signal::of_leaf(latch).node()]
+        };
+        let is_coloured = moves.latches(&self.colouring.mask).into_iter().enumerate().any(is_read);
         self.select(is_coloured, |colour, states| {
-            moves.simulate(&self.dyes.dyed(states, colour).collect_vec()).get(signal)
+            moves.simulate(&self.colouring.coloured(states, colour).collect_vec()).get(signal)
         })
     }
 
@@ -210,7 +218,7 @@ impl<'a> SharedSpace<'a> {
         ))
     }
 
-    /// A Kripke structure's dead ends have loops in its circuit.
+    /// A Kripke structure's deadlocks have loops in its circuit.
     pub fn dead_ends(&self) -> Result<Sets, Stop> {
         let found = self.fragment.dead_ends.widened(self.colours(), self.fragment.count());
         match &self.moves {

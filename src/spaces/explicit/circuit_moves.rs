@@ -262,7 +262,7 @@ impl<'a> CircuitMoves<'a> {
                 }
                 None => conditions.extend(last),
             }
-            // Only a dead end has none.
+            // Only a deadlock has none.
             Ok(stepper
                 .inputs(&conditions)?
                 .unwrap_or_else(|| vec![false; self.circuit.input_count()]))

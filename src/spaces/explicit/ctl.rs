@@ -13,12 +13,12 @@ use crate::runtime::limits::Stop;
 use crate::spaces::sets::{FairCtl, Path, StateSets, Witnesses};
 
 pub(crate) struct CtlChecker {
-    /// With loops at the dead ends, unless those are ignored.
+    /// With loops at the deadlocks, unless those are ignored.
     pub structure: Structure,
     predecessors: OnceLock<Adjacency>,
     /// The states that start a fair run.
     pub fair: FixedBitSet,
-    /// Dead ends where a path stops, so that nothing holds next.
+    /// Deadlocks where a path stops, so that nothing holds next.
     stops: FixedBitSet,
 }
 

@@ -14,7 +14,7 @@ use crate::spaces::states::{Generator, Graph, Halt, Keep};
 pub(crate) struct Explorer<'a> {
     pub moves: CircuitMoves<'a>,
     pub graph: Graph,
-    /// Present until the initial states have been listed.
+    /// Present until the initial states have been found.
     unstarted: Option<Keep>,
 }
 

@@ -67,7 +67,7 @@ fn first_state(cone: &Explorer<'_>, whole: &Circuit, start: &[bool]) -> Result<V
     let mut stepper = Stepper::new(whole, &resources);
     stepper.restrict_to_initial();
     let leaves = stepper.leaves(&kept.map(|own| own.0).collect_vec())?;
-    let leaves =
-        leaves.ok_or_else(|| Error::fault("an initial state of the cone is none of the model"))?;
+    let leaves = leaves
+        .ok_or_else(|| Error::internal("an initial state of the cone is none of the model"))?;
     Ok(leaves[..whole.latches.len()].to_vec())
 }

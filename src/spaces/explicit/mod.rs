@@ -32,8 +32,8 @@ use crate::spaces::explicit::runs::{circuit_run, kripke_run, net_run, net_step, 
 use crate::spaces::net::{NetExplorer, SelfCovering};
 use crate::spaces::states::{Graph, Keep};
 
-/// The effort, in gate evaluations, of a glance at the states that costs next to nothing.
-pub(crate) const GLANCE: usize = 1 << 20;
+/// The effort, in gate evaluations, of a first search of the states that costs next to nothing.
+pub(crate) const INITIAL_BUDGET: usize = 1 << 20;
 /// The most atoms whose states are kept. They then take 16 bytes a state.
 const MOST_KEPT_LABELS: usize = 128;
 
@@ -181,7 +181,7 @@ impl<'a> Space<'a> {
     }
 
     /// A shortest path to a deadlock among the states found.
-    pub fn dead_end(&self) -> Option<Vec<u32>> {
+    pub fn deadlock(&self) -> Option<Vec<u32>> {
         match &self.origin {
             Origin::Kripke(_, structure) => structure.run_to(|state| structure.is_dead_end(state)),
             _ => self
@@ -213,7 +213,7 @@ impl<'a> Space<'a> {
 
     /// The states where a propositional formula holds.
     pub fn states_with(&self, condition: &Formula<usize>) -> Result<FixedBitSet, Stop> {
-        let nothing = FixedBitSet::with_capacity(self.listed());
+        let nothing = FixedBitSet::with_capacity(self.numbered());
         Ok(self.labelled(condition)?.fold_propositional(
             |value| if value { complement(&nothing) } else { nothing.clone() },
             FixedBitSet::clone,
@@ -223,7 +223,7 @@ impl<'a> Space<'a> {
     }
 
     /// How many states have a number. Those of a Kripke structure need not be reachable.
-    pub fn listed(&self) -> usize {
+    pub fn numbered(&self) -> usize {
         self.problem.kripke().map_or_else(|| self.count(), |kripke| kripke.states.len())
     }
 
@@ -252,7 +252,7 @@ impl<'a> Space<'a> {
             Ok(views.insert_full(observation.read(self.problem, &self.values(state), || state)).0
                 as u32)
         };
-        (0..self.listed() as u32).map(view).collect()
+        (0..self.numbered() as u32).map(view).collect()
     }
 
     /// The run along `path`. `after` is a state to which its last step has to lead.

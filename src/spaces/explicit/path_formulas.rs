@@ -8,7 +8,7 @@ use kripkit_model::kripke::Structure;
 use rustc_hash::FxHashSet;
 
 use super::ctl::CtlChecker;
-use super::ltl::{Automaton, Listed, Question, accepted_from, counterexample};
+use super::ltl::{Automaton, Explored, Question, accepted_from, counterexample};
 use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
 use crate::spaces::sets::{Path, PathFormulas, Projection};
@@ -41,7 +41,7 @@ impl PathFormulas for CtlChecker {
         limits: &Limits,
     ) -> Result<FixedBitSet, Reason> {
         let model =
-            Listed { structure: &self.structure, atoms: formula.atoms().cloned().collect() };
+            Explored { structure: &self.structure, atoms: formula.atoms().cloned().collect() };
         Ok(accepted_from(&model, &mut automaton(&self.structure, formula)?, limits)?)
     }
 
@@ -53,7 +53,7 @@ impl PathFormulas for CtlChecker {
     ) -> Result<Option<Path<u32>>, Reason> {
         let initial = bit_set(self.structure.state_count(), [from as usize]);
         let structure = &Structure { initial, ..self.structure.clone() };
-        let mut model = Listed { structure, atoms: formula.atoms().cloned().collect() };
+        let mut model = Explored { structure, atoms: formula.atoms().cloned().collect() };
         Ok(counterexample(
             &mut model,
             &mut automaton(structure, formula)?,

@@ -28,7 +28,7 @@ pub(crate) enum Keep {
     /// Only the one by which each state was found.
     Tree,
     Edges,
-    /// And a loop at each dead end.
+    /// And a loop at each deadlock.
     EdgesAndRepeats,
 }
 

@@ -1,4 +1,4 @@
-//! Explicit search over packed states, for any model that can list a state's successors.
+//! Explicit search over packed states, for any model that can generate a state's successors.
 
 mod graph;
 mod store;

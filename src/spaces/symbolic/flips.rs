@@ -23,7 +23,7 @@ pub(crate) struct Flips {
 }
 
 impl Flip {
-    fn before(&self, states: &Bdd) -> Result<Bdd, Stop> {
+    fn preimage(&self, states: &Bdd) -> Result<Bdd, Stop> {
         let [off, on] =
             [&!&self.variable, &self.variable].map(|side| states.and_exists(side, &self.variable));
         self.rises.and(&on?)?.or(&self.falls.and(&off?)?)
@@ -69,7 +69,7 @@ impl FairCtl for Flips {
     fn exists_next(&self, states: &Bdd) -> Result<Bdd, Stop> {
         let states = &states.and(&self.all)?;
         let resting = states.and(&self.fixed_points)?;
-        self.flips.iter().try_fold(resting, |found, flip| found.or(&flip.before(states)?))
+        self.flips.iter().try_fold(resting, |found, flip| found.or(&flip.preimage(states)?))
     }
 
     fn exists_until(&self, within: &Bdd, goal: &Bdd) -> Result<Bdd, Stop> {
@@ -82,7 +82,7 @@ impl FairCtl for Flips {
             let mut flips = Vec::from_iter(&self.flips);
             flips.sort_by_cached_key(level);
             for flip in flips.into_iter().rev() {
-                let more = found.or(&flip.before(&found)?.and(within)?)?;
+                let more = found.or(&flip.preimage(&found)?.and(within)?)?;
                 if std::mem::replace(&mut found, more) != found {
                     continue 'growing;
                 }
@@ -98,7 +98,7 @@ impl FairCtl for Flips {
             let mut ending = kept.without(&self.fixed_points)?;
             for flip in &self.flips {
                 if !ending.is_false() {
-                    ending = ending.without(&flip.before(&kept)?)?;
+                    ending = ending.without(&flip.preimage(&kept)?)?;
                 }
             }
             if ending.is_false() {

@@ -89,7 +89,7 @@ pub(crate) fn count_states(
     Ok(states.all()?.count(latches.len()))
 }
 
-/// The circuit with a loop at each dead end.
+/// The circuit with a loop at each deadlock.
 pub(crate) fn with_repeats(
     system: &TransitionSystem,
     circuit: &Circuit,

@@ -76,31 +76,31 @@ fn extend(path: &mut Vec<Position>, rest: Vec<Position>) {
 impl Runs<'_> {
     /// A fair lasso from an initial state, if there is one.
     pub fn any_fair_lasso(&self) -> Result<Option<Path<Position>>, Stop> {
-        let hull = self.hull(&self.all)?;
-        self.states.path_to(&hull.states)?.map(|stem| self.closed(stem, &hull)).transpose()
+        let fair = self.fair_states(&self.all)?;
+        self.states.path_to(&fair.states)?.map(|stem| self.closed(stem, &fair)).transpose()
     }
 
-    /// Continues a path that ends in the hull to a fair lasso. Where a round of the fairness
+    /// Continues a path that ends in those states to a fair lasso. Where a round of the fairness
     /// conditions cannot be closed, the next starts further on, from where there is no way back.
     pub(super) fn closed(
         &self,
         mut path: Vec<Position>,
-        hull: &FairStates,
+        fair: &FairStates,
     ) -> Result<Path<Position>, Stop> {
         let machine = &self.states.machine;
         loop {
             let start = path.len() - 1;
             for condition in self.justice.iter().chain(self.compassion.iter().map(|pair| &pair[1]))
             {
-                self.visit(&mut path, start, hull, condition)?;
+                self.visit(&mut path, start, fair, condition)?;
             }
             if path.len() == start + 1 {
-                self.visit(&mut path, start, hull, &self.anyhow)?;
+                self.visit(&mut path, start, fair, &self.anyhow)?;
             }
             match machine.search(
                 &path[path.len() - 1].state,
-                &hull.states,
-                &hull.allowed,
+                &fair.states,
+                &fair.allowed,
                 &path[start].state,
             )? {
                 Ok(rest) => {
@@ -109,7 +109,7 @@ impl Runs<'_> {
                     return Ok((path, Some(start)));
                 }
                 Err(rings) => {
-                    extend(&mut path, machine.trace_back(&rings, &self.anyhow, &hull.allowed)?)
+                    extend(&mut path, machine.trace_back(&rings, &self.anyhow, &fair.allowed)?)
                 }
             }
         }
@@ -120,10 +120,10 @@ impl Runs<'_> {
         &self,
         path: &mut Vec<Position>,
         start: usize,
-        hull: &FairStates,
+        fair: &FairStates,
         condition: &Bdd,
     ) -> Result<(), Stop> {
-        let (machine, wanted) = (&self.states.machine, hull.allowed.and(condition)?);
+        let (machine, wanted) = (&self.states.machine, fair.allowed.and(condition)?);
         for step in start..path.len() - 1 {
             let leaving = path[step].leaving.and(&path[step].state)?.and(&wanted)?;
             if !leaving.is_false()
@@ -133,13 +133,13 @@ impl Runs<'_> {
                 return Ok(());
             }
         }
-        let ready = self.states.preimage(&hull.states, &wanted, &hull.states)?;
+        let ready = self.states.preimage(&fair.states, &wanted, &fair.states)?;
         if let Ok(rest) =
-            machine.search(&path[path.len() - 1].state, &hull.states, &hull.allowed, &ready)?
+            machine.search(&path[path.len() - 1].state, &fair.states, &fair.allowed, &ready)?
         {
             extend(path, rest);
             let last = path.len() - 1;
-            let next = machine.image(&path[last].state.and(&wanted)?)?.and(&hull.states)?;
+            let next = machine.image(&path[last].state.and(&wanted)?)?.and(&fair.states)?;
             let home = next.and(&path[start].state)?;
             path[last].leaving = wanted;
             path.push(machine.pick(if home.is_false() { &next } else { &home })?);

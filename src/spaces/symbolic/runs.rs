@@ -72,7 +72,7 @@ impl<'a> Runs<'a> {
         within.without(&rest)?.or(&goal)
     }
 
-    /// The states of a hull from which a step that meets `condition` can be reached within it.
+    /// The states of these from which a step that meets `condition` can be reached within it.
     fn meeting(
         &self,
         FairStates { states, allowed }: &FairStates,
@@ -85,35 +85,35 @@ impl<'a> Runs<'a> {
         )
     }
 
-    pub(super) fn hull(&self, within: &Bdd) -> Result<FairStates, Stop> {
+    pub(super) fn fair_states(&self, within: &Bdd) -> Result<FairStates, Stop> {
         self.all.manager().limits().announce("looking for fair cycles".to_owned());
-        let mut hull = FairStates { states: within.and(&self.all)?, allowed: self.anyhow.clone() };
+        let mut fair = FairStates { states: within.and(&self.all)?, allowed: self.anyhow.clone() };
         // It is done once each condition in turn has changed nothing.
         let (count, mut unchanged) = (self.justice.len() + self.compassion.len() + 1, 0);
         for turn in (0..count).cycle() {
-            if unchanged == count || hull.states.is_false() {
+            if unchanged == count || fair.states.is_false() {
                 break;
             }
-            let earlier = (hull.states.clone(), hull.allowed.clone());
+            let earlier = (fair.states.clone(), fair.allowed.clone());
             if let Some(condition) = self.justice.get(turn) {
-                hull.states = self.meeting(&hull, condition)?;
+                fair.states = self.meeting(&fair, condition)?;
             } else if let Some([premise, response]) = self.compassion.get(turn - self.justice.len())
             {
                 let unanswered =
-                    premise.and(&hull.states.without(&self.meeting(&hull, response)?)?)?;
-                hull.allowed = hull.allowed.without(&unanswered)?;
+                    premise.and(&fair.states.without(&self.meeting(&fair, response)?)?)?;
+                fair.allowed = fair.allowed.without(&unanswered)?;
             } else {
                 loop {
-                    let moving = self.states.preimage(&hull.states, &hull.allowed, &hull.states)?;
-                    if std::mem::replace(&mut hull.states, moving) == hull.states {
+                    let moving = self.states.preimage(&fair.states, &fair.allowed, &fair.states)?;
+                    if std::mem::replace(&mut fair.states, moving) == fair.states {
                         break;
                     }
                 }
             }
-            let is_same = earlier.0 == hull.states && earlier.1 == hull.allowed;
+            let is_same = earlier.0 == fair.states && earlier.1 == fair.allowed;
             unchanged = if is_same { unchanged + 1 } else { usize::from(turn + 1 == count) };
         }
-        Ok(hull)
+        Ok(fair)
     }
 }
 
@@ -151,10 +151,10 @@ impl FairCtl for Runs<'_> {
     }
 
     fn exists_globally(&self, within: &Bdd) -> Result<Bdd, Stop> {
-        let hull = self.hull(within)?;
-        match hull.allowed.is_true() {
-            true => Ok(hull.states),
-            false => self.reaching(&within.and(&self.all)?, &self.anyhow, hull.states),
+        let fair = self.fair_states(within)?;
+        match fair.allowed.is_true() {
+            true => Ok(fair.states),
+            false => self.reaching(&within.and(&self.all)?, &self.anyhow, fair.states),
         }
     }
 }
@@ -202,8 +202,8 @@ impl Witnesses for Runs<'_> {
     }
 
     fn fair_lasso(&self, from: &Position, within: &Bdd) -> Result<Option<Path<Position>>, Stop> {
-        let hull = self.hull(within)?;
-        let stem = self.states.machine.search(&from.state, within, &self.anyhow, &hull.states)?;
-        stem.ok().map(|stem| self.closed(stem, &hull)).transpose()
+        let fair = self.fair_states(within)?;
+        let stem = self.states.machine.search(&from.state, within, &self.anyhow, &fair.states)?;
+        stem.ok().map(|stem| self.closed(stem, &fair)).transpose()
     }
 }

@@ -55,7 +55,7 @@ impl<'a> Explored<'a> {
     }
 
     pub fn deadlock(&self) -> Option<Warning> {
-        let run = self.space.run_of(self.problem, &self.space.dead_end()?, None).ok()?;
+        let run = self.space.run_of(self.problem, &self.space.deadlock()?, None).ok()?;
         Some(Warning { code: "dead-end", message: describe_dead_end(self.problem, run) })
     }
 
@@ -79,14 +79,14 @@ impl<'a> Explored<'a> {
         let unlimited = Limits::default();
         let mut oracle = self.oracle(binding, &unlimited)?;
         if !self.has_fair_run() || oracle.truth(set)? != Truth::True {
-            return Err(Error::fault("the decisions have no witness"));
+            return Err(Error::internal("the decisions have no witness"));
         }
         let (labels, start) = oracle.proof(set)?;
         let (path, loop_start) =
             witness::path(&self.checker, formula(self.problem), &labels, start);
         let run = self.space.run_of(self.problem, &path, loop_start)?;
         replay(&*semantics(&self.problem), &run, Claim::Possible).map_err(|reason| {
-            Error::fault(&format!("the witness did not replay, since {reason}"))
+            Error::internal(&format!("the witness did not replay, since {reason}"))
         })?;
         Ok(Trace::new(self.problem, run))
     }

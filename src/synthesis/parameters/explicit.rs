@@ -18,7 +18,7 @@ use crate::solvers::Resources;
 use crate::solvers::bdd::{Bdd, Manager};
 use crate::spaces::distributed::coloured::{MOST_COLOURS, Sets};
 use crate::spaces::distributed::{SharedSpace, Variation, choices};
-use crate::spaces::explicit::{GLANCE, Space};
+use crate::spaces::explicit::{INITIAL_BUDGET, Space};
 use crate::spaces::sets::StateSets;
 use crate::spaces::states::Keep;
 
@@ -81,7 +81,7 @@ fn refuse_unbounded(problem: &Problem<'_>, setup: &Setup<'_>, resources: &Resour
         return Err(Error::usage(message, "give smaller ranges"));
     }
     let mut space = Space::new(problem, false, resources);
-    space.explore(GLANCE, &resources.limits)?;
+    space.explore(INITIAL_BUDGET, &resources.limits)?;
     space.unbounded().map_or(Ok(()), |warning| {
         Err(Error::usage(warning.message, "this needs a net with finitely many markings"))
     })
@@ -115,12 +115,12 @@ impl Values<'_> {
         ];
         let mut sorted =
             [0; 4].map(|_| FixedBitSet::with_capacity(self.tokens.len() * space.colours()));
-        for (position, start) in space.starts.chunks_exact(space.dyes.mask.len()).enumerate() {
-            let (state, dye) = space.dyes.split(start);
+        for (position, start) in space.starts.chunks_exact(space.colouring.mask.len()).enumerate() {
+            let (state, code) = space.colouring.split(start);
             let Some(number) = space.fragment.number(&state) else { continue };
             let first = position % self.tokens.len() * space.colours();
             for (colour, (states, members)) in
-                itertools::iproduct!(dye..dye + space.thresholds.len(), kinds.iter().zip(0..))
+                itertools::iproduct!(code..code + space.thresholds.len(), kinds.iter().zip(0..))
             {
                 sorted[members].extend(states.contains(number, colour).then_some(first + colour));
             }
@@ -143,8 +143,11 @@ impl Values<'_> {
             let (mut tokens, colour) =
                 (self.tokens[member / space.colours()].iter(), member % space.colours());
             // Where there is only one colour, states keep their parameters.
-            let dyed =
-                if space.dyes.codes.len() > 1 { &space.dyes.codes[colour] } else { &space.starts };
+            let coloured = if space.colouring.codes.len() > 1 {
+                &space.colouring.codes[colour]
+            } else {
+                &space.starts
+            };
             let (mut latches, mut literals) = (self.variation.latches.iter(), Vec::new());
             for (axis, own) in axes.iter().zip(&self.setup.parameters) {
                 let number = match own.seat {
@@ -158,7 +161,7 @@ impl Values<'_> {
                     }
                     _ => {
                         let own = latches.by_ref().take(axis.bits.len());
-                        own.map(|latch| dyed[latch / 64] >> (latch % 64) & 1 == 1).collect()
+                        own.map(|latch| coloured[latch / 64] >> (latch % 64) & 1 == 1).collect()
                     }
                 };
                 literals.extend(axis.bits.iter().copied().zip(bits));

@@ -122,7 +122,7 @@ impl<'a> Setup<'a> {
     /// A name that nothing reads is most likely a slip.
     pub fn refuse_unused_parameters(&self, problem: &Problem<'_>) -> Result<()> {
         let text = &problem.properties[0].1.text;
-        let is_in_name = |letter: char| letter.is_alphanumeric() || letter == '_';
+        let is_in_name = |message: char| message.is_alphanumeric() || message == '_';
         let is_read = |Parameter { name, .. }: &Parameter| {
             text.match_indices(name).any(|(start, _)| {
                 !text[..start].ends_with(is_in_name)

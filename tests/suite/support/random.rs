@@ -10,7 +10,7 @@ use crate::oracle::modular::Modular;
 use crate::oracle::net::Net;
 use crate::oracle::partial::Partial;
 
-/// Up to `most` states, perhaps with dead ends and several initial states.
+/// Up to `most` states, perhaps with deadlocks and several initial states.
 pub fn graph(most: usize) -> impl Strategy<Value = Graph> {
     (1..=most).prop_flat_map(|count| {
         let set = 0..1_u32 << count;

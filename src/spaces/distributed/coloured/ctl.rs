@@ -23,10 +23,10 @@ pub(crate) struct Checker<'a> {
     stops: Sets,
 }
 
-/// Takes a wave, a state, a word and some colours of it. Gives those that are news to be passed on.
+/// Takes a superstep, a state, a word and some colours of it. Gives those that are news to be passed on.
 pub(super) type Accept<'a> = &'a mut dyn FnMut(u32, u32, usize, u64) -> u64;
 
-/// A letter is a state with a word's position, and then that word if there are several colours.
+/// A message is a state with a word's position, and then that word if there are several colours.
 struct Backwards<'a, 'b> {
     checker: &'a Checker<'a>,
     pending: Sets,
@@ -36,7 +36,7 @@ struct Backwards<'a, 'b> {
 
 impl<'a> Checker<'a> {
     /// There may be more `colours` than the fragment has, if it has only one. `repeats` says whether
-    /// dead ends were given loops, and at `stops` nothing holds next all the same.
+    /// deadlocks were given loops, and at `stops` nothing holds next all the same.
     pub fn new(
         (fragment, generator): (&'a Fragment<'a>, &'a dyn Generator),
         colours: usize,
@@ -69,7 +69,7 @@ impl<'a> Checker<'a> {
             .run(states, &mut Backwards { checker: self, pending: seeds, accept, until })
     }
 
-    fn before(&self, states: Sets) -> Result<Sets, Stop> {
+    fn preimage(&self, states: Sets) -> Result<Sets, Stop> {
         let mut found = self.constant(false);
         self.spread(states, None, &mut |_, state, word, colours| {
             found.add(state, word, colours);
@@ -130,7 +130,7 @@ impl FairCtl for Checker<'_> {
     }
 
     fn exists_next(&self, states: &Sets) -> Result<Sets, Stop> {
-        self.before(states.and(&self.fair))
+        self.preimage(states.and(&self.fair))
     }
 
     fn exists_until(&self, within: &Sets, goal: &Sets) -> Result<Sets, Stop> {
@@ -139,32 +139,32 @@ impl FairCtl for Checker<'_> {
 
     /// Emerson and Lei's fixed point.
     fn exists_globally(&self, within: &Sets) -> Result<Sets, Stop> {
-        let mut hull = self.endless(within)?;
+        let mut fair = self.endless(within)?;
         while !self.justice.is_empty() {
-            let earlier = hull.clone();
+            let earlier = fair.clone();
             for condition in &self.justice {
-                hull = hull.and(&self.before(self.reaching(&hull, hull.and(condition))?)?);
+                fair = fair.and(&self.preimage(self.reaching(&fair, fair.and(condition))?)?);
             }
-            if !self.fragment.team.any(hull != earlier)? {
+            if !self.fragment.team.any(fair != earlier)? {
                 break;
             }
-            hull = self.endless(&hull)?;
+            fair = self.endless(&fair)?;
         }
-        Ok(hull)
+        Ok(fair)
     }
 }
 
 impl Task for Backwards<'_, '_> {
     fn receive(
         &mut self,
-        wave: u32,
+        superstep: u32,
         _: usize,
-        letters: &[u64],
+        messages: &[u64],
         agenda: &mut Vec<u32>,
     ) -> Result<(), Stop> {
-        for letter in letters.chunks_exact(1 + usize::from(self.checker.colours > 1)) {
-            let (state, word) = (letter[0] as u32, (letter[0] >> 32) as usize);
-            let news = (self.accept)(wave, state, word, letter.get(1).copied().unwrap_or(1));
+        for message in messages.chunks_exact(1 + usize::from(self.checker.colours > 1)) {
+            let (state, word) = (message[0] as u32, (message[0] >> 32) as usize);
+            let news = (self.accept)(superstep, state, word, message.get(1).copied().unwrap_or(1));
             if news != 0 {
                 agenda.extend((!self.pending.has_any(state)).then_some(state));
                 self.pending.add(state, word, news);
@@ -184,8 +184,8 @@ impl Task for Backwards<'_, '_> {
                 let passing = tint.map_or(news, |tint| news & tint[word]);
                 let (process, source) = address(fragment.edges[edge]);
                 if passing != 0 {
-                    let letter = [u64::from(source) | (word as u64) << 32, passing];
-                    post.bags[process].extend(&letter[..1 + usize::from(*colours > 1)]);
+                    let message = [u64::from(source) | (word as u64) << 32, passing];
+                    post.bags[process].extend(&message[..1 + usize::from(*colours > 1)]);
                 }
             }
         }

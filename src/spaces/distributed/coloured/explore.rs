@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
-use super::Colours;
+use super::Colouring;
 use super::sets::{Counts, Sets, ones};
 use crate::runtime::cluster::{MOST_PROCESSES, Post, Task, Team};
 use crate::runtime::limits::Stop;
@@ -41,11 +41,11 @@ pub(crate) struct Fragment<'a> {
     pub(super) palette: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
-/// A letter is a target, its source's number if anything is kept, and the colours if there are several.
+/// A message is a target, its source's number if anything is kept, and the colours if there are several.
 struct Search<'a, 'b> {
     fragment: Fragment<'a>,
     expander: Expander<'b>,
-    dyes: &'b Colours,
+    colouring: &'b Colouring,
     keep: Option<Keep>,
     reached: Sets,
     /// The colours in which a state is yet to be expanded.
@@ -58,21 +58,21 @@ impl<'a> Fragment<'a> {
     /// bits. Without `keep` they can only be counted.
     pub fn explore(
         team: &'a Team,
-        (generator, dyes): (&dyn Generator, &Colours),
+        (generator, colouring): (&dyn Generator, &Colouring),
         starts: &[u64],
         keep: Option<Keep>,
     ) -> Result<Result<Self, Vec<usize>>, Stop> {
-        let blank = || Sets::empty(dyes.codes.len(), 0);
+        let blank = || Sets::empty(colouring.codes.len(), 0);
         let (parents, degrees, edges, tints, palette) = Default::default();
         let (store, levels, dead_ends) = (Store::new(generator.words()), vec![0], blank());
         let fragment =
             Self { team, store, levels, parents, dead_ends, degrees, edges, tints, palette };
         let (expander, reached, pending) = (generator.expander(&team.limits), blank(), blank());
         let mut search =
-            Search { fragment, expander, dyes, keep, reached, pending, overflow: None };
+            Search { fragment, expander, colouring, keep, reached, pending, overflow: None };
         let mut seeds = Vec::new();
         for start in starts.chunks_exact(generator.words()) {
-            let (state, colour) = dyes.split(start);
+            let (state, colour) = colouring.split(start);
             if search.fragment.owner(&state) == team.own {
                 let mut colours = vec![0; search.reached.words()];
                 colours[colour / 64] = 1 << (colour % 64);
@@ -153,7 +153,7 @@ impl<'a> Fragment<'a> {
 
 impl Search<'_, '_> {
     fn is_coloured(&self) -> bool {
-        self.dyes.codes.len() > 1
+        self.colouring.codes.len() > 1
     }
 
     fn has_edges(&self) -> bool {
@@ -206,7 +206,7 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Calls `follow` with each target in a row, which for a dead end that repeats is the state itself.
+    /// Calls `follow` with each target in a row, which for a deadlock that repeats is the state itself.
     fn each_target(
         &mut self,
         (state, colour): (u32, usize),
@@ -233,26 +233,27 @@ impl Search<'_, '_> {
         if self.has_edges() {
             let count = self.fragment.count();
             for (word, &colours) in colours.iter().enumerate() {
-                let blank = || Sets::empty(self.dyes.codes.len(), count);
+                let blank = || Sets::empty(self.colouring.codes.len(), count);
                 self.fragment.degrees.increment(source, word, colours, blank);
             }
         }
     }
 
-    /// A state is expanded in each of its new colours, and one letter for each target merges those.
+    /// A state is expanded in each of its new colours, and one message for each target merges those.
     fn send_coloured(&mut self, state: u32, rows: &mut Rows, post: &mut Post) -> Result<(), Stop> {
-        let (dyes, words) = (self.dyes, self.pending.words());
+        let (colouring, words) = (self.colouring, self.pending.words());
         let taken = |word| ones(self.pending.take(state, word)).map(move |bit| word * 64 + bit);
         let colours = (0..words).flat_map(taken).collect_vec();
         let plain = self.fragment.store.get(state);
-        let dyed = colours.iter().flat_map(|&colour| dyes.dyed(plain, colour)).collect_vec();
-        if !self.expand(&dyed, rows, post)? {
+        let coloured =
+            colours.iter().flat_map(|&colour| colouring.coloured(plain, colour)).collect_vec();
+        if !self.expand(&coloured, rows, post)? {
             return Ok(());
         }
         let (mut targets, mut start) = (BTreeMap::<Vec<u64>, Vec<u64>>::new(), 0);
         for (colour, &end) in colours.into_iter().zip(&rows.ends) {
             self.each_target((state, colour), &rows.targets[start..end], |_, target| {
-                let own = targets.entry(dyes.part(target, false).collect());
+                let own = targets.entry(colouring.part(target, false).collect());
                 own.or_insert_with(|| vec![0; words])[colour / 64] |= 1 << (colour % 64);
             });
             start = end;
@@ -265,24 +266,24 @@ impl Search<'_, '_> {
 impl Task for Search<'_, '_> {
     fn receive(
         &mut self,
-        wave: u32,
+        superstep: u32,
         sender: usize,
-        letters: &[u64],
+        messages: &[u64],
         agenda: &mut Vec<u32>,
     ) -> Result<(), Stop> {
         let (words, count) = (self.fragment.store.words(), self.fragment.count());
-        if self.fragment.levels.len() <= wave as usize {
-            self.fragment.levels.resize(wave as usize + 1, count as u32);
+        if self.fragment.levels.len() <= superstep as usize {
+            self.fragment.levels.resize(superstep as usize + 1, count as u32);
             self.fragment.team.limits.announce(format!("exploring: {count} states here"));
         }
         let head = words + usize::from(self.keep.is_some());
-        let letters =
-            letters.chunks_exact(head + if self.is_coloured() { self.reached.words() } else { 0 });
-        let hashes = letters.clone().map(|letter| Store::hash(&letter[..words])).collect_vec();
-        for (position, letter) in letters.enumerate() {
+        let messages =
+            messages.chunks_exact(head + if self.is_coloured() { self.reached.words() } else { 0 });
+        let hashes = messages.clone().map(|message| Store::hash(&message[..words])).collect_vec();
+        for (position, message) in messages.enumerate() {
             hashes.get(position + LOOKAHEAD).inspect(|&&later| self.fragment.store.warm(later));
-            let (target, colours) = ((&letter[..words], hashes[position]), &letter[head..]);
-            let source = (sender as u64) << NUMBER_BITS | letter[words..head].iter().sum::<u64>();
+            let (target, colours) = ((&message[..words], hashes[position]), &message[head..]);
+            let source = (sender as u64) << NUMBER_BITS | message[words..head].iter().sum::<u64>();
             let number = self.arrive(target, colours, source, agenda)?;
             if self.has_edges() {
                 let Fragment { edges, tints, palette, .. } = &mut self.fragment;

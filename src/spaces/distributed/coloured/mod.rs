@@ -21,12 +21,12 @@ pub(crate) const MOST_COLOURS: usize = 1 << 16;
 
 /// For a model whose steps depend on the colour: the bits of a packed state that hold the parameters,
 /// and their values in each colour. States are stored without them.
-pub(crate) struct Colours {
+pub(crate) struct Colouring {
     pub mask: Vec<u64>,
     pub codes: IndexSet<Vec<u64>, FxBuildHasher>,
 }
 
-impl Colours {
+impl Colouring {
     pub fn none(words: usize) -> Self {
         Self { mask: vec![0; words], codes: IndexSet::from_iter([vec![0; words]]) }
     }
@@ -37,8 +37,12 @@ impl Colours {
         states.iter().zip(masks).map(move |(word, mask)| word & if is_dye { *mask } else { !mask })
     }
 
-    pub fn dyed<'a>(&'a self, states: &'a [u64], colour: usize) -> impl Iterator<Item = u64> + 'a {
-        states.iter().zip(self.codes[colour].iter().cycle()).map(|(word, dye)| word | dye)
+    pub fn coloured<'a>(
+        &'a self,
+        states: &'a [u64],
+        colour: usize,
+    ) -> impl Iterator<Item = u64> + 'a {
+        states.iter().zip(self.codes[colour].iter().cycle()).map(|(word, code)| word | code)
     }
 
     /// A packed state as it is stored, and its colour.

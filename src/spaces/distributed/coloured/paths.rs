@@ -79,9 +79,9 @@ impl Witnesses for Checker<'_> {
         let goal = goal.and(&within);
         let at_first = |state| if goal.contains(state, 0) { 0 } else { u32::MAX };
         let mut distances = (0..self.fragment.count() as u32).map(at_first).collect_vec();
-        self.spread(goal, start, &mut |wave, state, _, _| {
+        self.spread(goal, start, &mut |superstep, state, _, _| {
             let is_new = within.contains(state, 0) && distances[state as usize] == u32::MAX;
-            distances[state as usize] = if is_new { wave } else { distances[state as usize] };
+            distances[state as usize] = if is_new { superstep } else { distances[state as usize] };
             is_new.into()
         })?;
         let own = start.map(|start| distances[start as usize]).filter(|&own| own != u32::MAX);
@@ -98,30 +98,30 @@ impl Witnesses for Checker<'_> {
 
     /// Goes down through the components until a cycle closes (Clarke, Grumberg, McMillan and Zhao).
     fn fair_lasso(&self, from: &Packed, within: &Sets) -> Result<Option<Path<Packed>>, Stop> {
-        let (hull, mut knot) = (self.exists_globally(within)?, from.clone());
-        if !self.contains(&hull, from)? {
+        let (fair, mut knot) = (self.exists_globally(within)?, from.clone());
+        if !self.contains(&fair, from)? {
             return Ok(None);
         }
         loop {
             // A walk soon finds a state that is on some cycle.
             let mut seen = FxHashSet::default();
             while seen.insert(knot.clone()) {
-                let Some(next) = self.step(&knot, &hull)? else { return Ok(None) };
+                let Some(next) = self.step(&knot, &fair)? else { return Ok(None) };
                 knot = next;
             }
             let (mut cycle, home) = (vec![knot.clone()], self.only(&knot));
             for condition in &self.justice {
-                self.lengthen(&mut cycle, &hull, condition)?;
+                self.lengthen(&mut cycle, &fair, condition)?;
             }
             if cycle.len() == 1 {
-                cycle.extend(self.step(&knot, &hull)?);
+                cycle.extend(self.step(&knot, &fair)?);
             }
-            if !self.lengthen(&mut cycle, &hull, &home)? {
+            if !self.lengthen(&mut cycle, &fair, &home)? {
                 knot = cycle.swap_remove(cycle.len() - 1);
                 continue;
             }
             let mut path = vec![from.clone()];
-            self.lengthen(&mut path, &hull, &home)?;
+            self.lengthen(&mut path, &fair, &home)?;
             let start = path.len() - 1;
             path.extend(cycle.drain(1..cycle.len() - 1));
             return Ok(Some((path, Some(start))));

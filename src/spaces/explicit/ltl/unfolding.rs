@@ -49,7 +49,7 @@ pub(crate) struct Unfolding<S> {
 }
 
 impl<S: Source> Unfolding<S> {
-    /// With `repeats`, a dead end is its own successor.
+    /// With `repeats`, a deadlock is its own successor.
     pub fn new(
         source: S,
         words: usize,

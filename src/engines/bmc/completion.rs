@@ -11,32 +11,32 @@ use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::stimulus::Stimulus;
 
-pub(crate) struct Outline {
+pub(crate) struct PartialCounterexample {
     pub last: usize,
     pub loop_start: Option<usize>,
     /// Each signal is true at its step.
     pub pins: Vec<(usize, Signal)>,
 }
 
-/// A counterexample that fits the outline, or why none was found.
+/// A counterexample that has those values, or why none was found.
 pub(crate) fn complete(
     circuit: &Circuit,
     violation: &Violation,
     continuation: Continuation,
-    outline: &Outline,
+    partial: &PartialCounterexample,
     resources: &Resources,
 ) -> Result<Result<Stimulus, &'static str>, Stop> {
-    let lassos = outline.loop_start.is_some();
+    let lassos = partial.loop_start.is_some();
     let mut search = Search::new(circuit, Start::Initial, violation, lassos, resources);
-    for _ in 0..=outline.last {
+    for _ in 0..=partial.last {
         resources.limits.check()?;
         search.extend();
     }
-    for &(step, signal) in &outline.pins {
+    for &(step, signal) in &partial.pins {
         let copy = search.encoding.unrolling.at(step, signal);
         search.require(copy);
     }
-    if let Some(start) = outline.loop_start {
+    if let Some(start) = partial.loop_start {
         search.require(search.encoding.loop_starts()[start]);
     }
     if !matches!(search.solve(Signal::TRUE, None)?, Answer::Run(_)) {
