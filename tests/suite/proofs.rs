@@ -1,4 +1,4 @@
-//! Proofs beyond listing states: what each engine is good at, and how they work together.
+//! Proofs beyond explicit-state search: what each engine is good at, and how they work together.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
