@@ -6,13 +6,13 @@ use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Structure;
 use rustc_hash::FxBuildHasher;
 
-use super::{Automaton, Listed, Runs};
+use super::{Automaton, Explored, Runs};
 use crate::runtime::limits::Limits;
 use crate::spaces::explicit::fair::fair_states;
 use crate::spaces::states::Halt;
 
 pub(crate) fn accepted_from(
-    model: &Listed<'_>,
+    model: &Explored<'_>,
     automaton: &mut Automaton,
     limits: &Limits,
 ) -> Result<FixedBitSet, Halt> {

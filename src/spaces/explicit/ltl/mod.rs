@@ -30,12 +30,12 @@ pub(crate) trait Runs {
 }
 
 /// States that have all been found already.
-pub(crate) struct Listed<'a> {
+pub(crate) struct Explored<'a> {
     pub structure: &'a Structure,
     pub atoms: Vec<FixedBitSet>,
 }
 
-impl Runs for Listed<'_> {
+impl Runs for Explored<'_> {
     fn initial(&self) -> Vec<u32> {
         self.structure.initial.ones().map(|state| state as u32).collect()
     }
