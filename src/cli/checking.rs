@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::arguments;
-use super::commands::{Context, split_atoms};
+use super::arguments::{self, split_atoms};
+use super::context::Context;
 use super::evidence::write_evidence;
-use super::output::Outcome;
+use super::outcome::Outcome;
 use super::presentation::Patterns;
 use crate::commands::check::{CheckOptions, CheckReport, check_observed, witness_layout};
 use crate::report::result::PropertyResult;

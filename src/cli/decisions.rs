@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::text::{counted, indented};
+use super::layout::{counted, indented};
 use crate::commands::decide::DecideReport;
 use crate::logic::partial::{Completion, OpenLabel};
 use crate::report::result::PropertyResult;

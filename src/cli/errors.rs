@@ -32,7 +32,7 @@ fn rendered(error: &Error) -> String {
     }
     let group = group.elements(error.hint().map(|hint| Level::HELP.message(hint)));
     let run =
-        error.run.iter().map(|run| format!("\n{}", super::text::indented(&run.text).trim_end()));
+        error.run.iter().map(|run| format!("\n{}", super::layout::indented(&run.text).trim_end()));
     Renderer::plain().render(&[group]) + &run.collect::<String>()
 }
 

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf, is_separator};
 
-use super::arguments;
-use super::commands::{Context, split_atoms};
-use super::output::Outcome;
+use super::arguments::{self, split_atoms};
+use super::context::Context;
+use super::outcome::Outcome;
 use crate::commands::export::{ExportFormat, ExportOptions};
 use crate::commands::generate::GenerateOptions;
 use crate::commands::learn::Sample;

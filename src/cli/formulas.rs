@@ -1,6 +1,6 @@
 //! The results of `learn`, `infer`, `sat` and `compare` as text.
 
-use super::text::{counted, indented};
+use super::layout::{counted, indented};
 use crate::commands::infer::InferReport;
 use crate::commands::learn::{LearnReport, LearnedFormula};
 use crate::commands::satisfy::{CompareReport, Relation, SatReport};

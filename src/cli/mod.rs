@@ -4,6 +4,7 @@ mod arguments;
 mod checking;
 mod colour;
 mod commands;
+mod context;
 mod decisions;
 mod destinations;
 mod errors;
@@ -11,7 +12,9 @@ mod evidence;
 mod export;
 mod formulas;
 pub(crate) mod html;
+mod layout;
 mod memory;
+mod outcome;
 mod output;
 mod pairs;
 mod presentation;
@@ -33,7 +36,8 @@ use clap::{CommandFactory, FromArgMatches};
 
 use arguments::{Arguments, Common};
 use destinations::Destinations;
-use output::{Outcome, Printer};
+use outcome::Outcome;
+use output::Printer;
 
 use crate::report::trace::Cutoff;
 use crate::runtime::error::Error;
@@ -53,7 +57,7 @@ pub fn main() -> ExitCode {
     let mut printer = Printer::new(&common).for_command(&command, earlier_files, &cutoff);
     let (own_limits, json, smt_solver) = (limits.clone(), common.json, common.smt_solver);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
-        let context = commands::Context {
+        let context = context::Context {
             limits: own_limits,
             matches: matches.subcommand().map_or(&matches, |entry| entry.1),
             partial,

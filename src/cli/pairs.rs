@@ -5,12 +5,12 @@ use std::fmt;
 use itertools::Itertools;
 
 use super::arguments;
-use super::commands::{Context, write_structure};
+use super::context::{Context, write_structure};
 use super::evidence::{named_runs, write_waves};
-use super::output::Outcome;
+use super::layout::{Layout, counted, indented};
+use super::outcome::Outcome;
 use super::presentation::Patterns;
 use super::streams::nested;
-use super::text::{Layout, counted, indented};
 use super::verdicts::{table, verdict};
 use crate::commands::adapt::{AdaptOptions, AdaptReport, Intervention, Refuted};
 use crate::commands::refines::{Mapping, RefinesOptions, RefinesReport};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use kripkit_model::diagnostic::Diagnostic;
 
-use super::commands::Context;
+use super::context::Context;
 use crate::problem::model::{Body, Model};
 use crate::problem::observation::matches;
 use crate::report::explain::Evidence;

@@ -1,8 +1,8 @@
 //! The commands `sat` and `compare`.
 
 use super::arguments;
-use super::commands::{Context, write_structure};
-use super::output::Outcome;
+use super::context::{Context, write_structure};
+use super::outcome::Outcome;
 use crate::commands::satisfy::SatOptions;
 use crate::problem::formula::Formula;
 use crate::runtime::error::Result;

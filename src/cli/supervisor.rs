@@ -4,7 +4,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
-use super::output::{Outcome, Printer};
+use super::outcome::Outcome;
+use super::output::Printer;
 use super::progress::Progress;
 use super::{memory, signals};
 use crate::runtime::error::{Error, Result};

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use itertools::Itertools;
 
 use super::arguments;
-use super::commands::Context;
-use super::output::Outcome;
-use super::text::indented;
+use super::context::Context;
+use super::layout::indented;
+use super::outcome::Outcome;
 use crate::cli::html::synth_page;
 use crate::commands::synth::{Example, SynthOptions, SynthReport};
 use crate::problem::formula::Formula;

@@ -6,27 +6,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::formulas;
-use super::output::Outcome;
+use super::layout::{Layout, counted, indented, property_line};
+use super::outcome::Outcome;
 use super::streams::nested;
 use crate::commands::info::InfoReport;
 use crate::commands::replay::ReplayReport;
-use crate::report::trace::Show;
 use crate::runtime::error::Warning;
-
-/// How much to say.
-#[derive(Default)]
-pub(super) struct Layout {
-    pub quiet: bool,
-    pub show: Show,
-}
-
-pub(super) fn indented(text: &str) -> String {
-    nested(text).to_string()
-}
-
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 pub(super) fn warning(warning: &Warning) -> String {
     let (first, rest) = warning.message.split_once('\n').unwrap_or((&warning.message, ""));
@@ -84,18 +69,6 @@ fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
         Outcome::Generate(Some(path)) if !quiet => format!("wrote {}\n", path.display()),
         _ => String::new(),
     }
-}
-
-pub(super) fn property_line(index: usize, kind: &str, name: Option<&str>, formula: &str) -> String {
-    const LONGEST: usize = 2000;
-    let formula = match formula.char_indices().nth(LONGEST) {
-        Some((cut, _)) => &format!("{} ... (--json has all of it)", &formula[..cut]),
-        None => formula,
-    };
-    format!(
-        "[{index}] {kind}{}: {formula}",
-        name.map(|name| format!(" {name}")).unwrap_or_default()
-    )
 }
 
 fn info(report: &InfoReport) -> String {

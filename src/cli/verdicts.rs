@@ -5,8 +5,8 @@ use std::fmt::{self, Display};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::layout::{Layout, counted, property_line};
 use super::streams::{nested, trimmed};
-use super::text::{Layout, counted, property_line};
 use crate::commands::check::CheckReport;
 use crate::report::explain::Evidence;
 use crate::report::result::PropertyResult;

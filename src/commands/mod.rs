@@ -10,7 +10,6 @@ pub(crate) mod infer;
 pub(crate) mod info;
 pub(crate) mod learn;
 mod loading;
-mod obligations;
 pub(crate) mod refines;
 pub(crate) mod replay;
 pub(crate) mod satisfy;

@@ -3,7 +3,6 @@
 mod adapter;
 mod branching;
 mod confirm;
-mod firing;
 mod linear;
 mod observed;
 pub(crate) mod outcome;

@@ -14,8 +14,7 @@ use crate::problem::job::{Goal, Job};
 use crate::problem::reason::Reason;
 use crate::runtime::containment::contained;
 use crate::runtime::error::{Error, Result};
-use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::Task;
+use crate::runtime::limits::{Limits, Stop, Task};
 
 /// How long a worker stays with one job in its first round, and how that grows.
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(60);

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::runtime::turns::{STACK_BYTES, Seat, Task, Turns};
+use crate::runtime::turns::{STACK_BYTES, Seat, Turns};
 
 /// Asking the system for the memory in use is too slow to do more often.
 const MEMORY_POLL_MILLISECONDS: u64 = 20;
@@ -88,6 +88,18 @@ impl Default for Limits {
             cancellations: Vec::new(),
             seat: None,
         }
+    }
+}
+
+/// Some work, and its share of the time.
+pub(crate) struct Task<'a> {
+    pub weight: u32,
+    pub work: Box<dyn FnOnce(&Limits) + Send + 'a>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(weight: u32, work: impl FnOnce(&Limits) + Send + 'a) -> Self {
+        Self { weight, work: Box::new(work) }
     }
 }
 

@@ -7,25 +7,11 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use crate::runtime::limits::Limits;
-
 /// Operations on BDDs recurse once for each variable.
 pub(crate) const STACK_BYTES: usize = 64 << 20;
 /// Turns start short, for easy problems, and grow, since each change empties the processor's caches.
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
-
-/// Some work, and its share of the time.
-pub(crate) struct Task<'a> {
-    pub weight: u32,
-    pub work: Box<dyn FnOnce(&Limits) + Send + 'a>,
-}
-
-impl<'a> Task<'a> {
-    pub fn new(weight: u32, work: impl FnOnce(&Limits) + Send + 'a) -> Self {
-        Self { weight, work: Box::new(work) }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Turns {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::split_atoms;
 use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
-use crate::cli::commands::split_atoms;
 use crate::cli::values::{agent, bound, one_of, parameter};
 use crate::problem::options::{DeadEnds, Engine};
 use crate::report::trace::Show;

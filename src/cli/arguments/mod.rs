@@ -214,3 +214,21 @@ const SOLVERS: &[(&str, Solver)] = &[
     ("cadical", Solver::Cadical),
     ("varisat", Solver::Varisat),
 ];
+
+/// Splits at the commas that are outside brackets and quotes.
+pub(super) fn split_atoms(lists: &[String]) -> Vec<String> {
+    let (mut depth, mut quoted) = (0, false);
+    let mut separates = |character: char| {
+        quoted ^= character == '"';
+        depth += if quoted {
+            0
+        } else {
+            i32::from("([{".contains(character)) - i32::from(")]}".contains(character))
+        };
+        character == ',' && depth == 0 && !quoted
+    };
+    lists
+        .iter()
+        .flat_map(|list| list.split(&mut separates).map(str::to_owned).collect::<Vec<_>>())
+        .collect()
+}

@@ -3,6 +3,7 @@
 mod agents;
 mod aiger_witness;
 mod jobs;
+mod obligations;
 mod options;
 mod report;
 mod vacuity;
@@ -13,7 +14,6 @@ pub(crate) use aiger_witness::{witness, witness_layout};
 pub use options::CheckOptions;
 pub use report::CheckReport;
 
-use super::obligations::beside;
 use crate::portfolio::{Plan, needs_smt, prepare};
 use crate::problem::Problem;
 use crate::problem::job::{Goal, Questions};
@@ -23,6 +23,7 @@ use crate::report::result::PropertyResult;
 use crate::runtime::containment::contained;
 use crate::runtime::error::{Error, Result, Warning};
 use jobs::{Observer, jobs};
+use obligations::beside;
 
 /// Checks a model's properties, or the formulas in `options`.
 ///

@@ -17,8 +17,7 @@ use crate::logic::satisfiability::small_model;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::report::result::Verdict;
-use crate::runtime::limits::{Limits, Stop};
-use crate::runtime::turns::Task;
+use crate::runtime::limits::{Limits, Stop, Task};
 use crate::solvers::Resources;
 
 /// The tableau goes first for this long, so that a small formula always gets the same model.

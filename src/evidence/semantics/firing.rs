@@ -4,8 +4,7 @@ use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::{Atom, NO_TRANSITION, Net};
 use kripkit_model::value::Value;
 
-use super::Semantics;
-use super::semantics::Observation;
+use super::{Observation, Semantics};
 
 pub(crate) struct NetSemantics<'a> {
     pub net: &'a Net,

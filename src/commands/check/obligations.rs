@@ -11,7 +11,7 @@ use kripkit_encodings::first_order::{Relations, Time, all};
 use kripkit_model::system::{Obligation, Phase, Place, TransitionSystem};
 use kripkit_model::term::Evaluator;
 
-use crate::commands::check::CheckOptions;
+use super::{CheckOptions, check};
 use crate::engines::smt::Setting;
 use crate::problem::Problem;
 use crate::problem::model::Model;
@@ -21,8 +21,7 @@ use crate::report::explain::focus_on;
 use crate::report::result::{PropertyResult, Verdict};
 use crate::report::trace::{Show, Trace};
 use crate::runtime::error::{Error, Result, RunToError, Warning};
-use crate::runtime::limits::Limits;
-use crate::runtime::turns::Task;
+use crate::runtime::limits::{Limits, Task};
 use crate::solvers::smt::{Halt, SmtSolver};
 
 /// The time that the engines get before other work starts, and likewise an SMT solver's queries.
@@ -128,9 +127,7 @@ impl OpenObligations {
             limits: limits.clone(),
             ..CheckOptions::default()
         };
-        Ok(crate::commands::check::check(&Model::of_system("", system), &options)?
-            .properties
-            .remove(0))
+        Ok(check(&Model::of_system("", system), &options)?.properties.remove(0))
     }
 
     /// Each violation along a counterexample, with its step.

@@ -1,5 +1,7 @@
 //! What each kind of model says about a single step.
 
+mod firing;
+
 use kripkit_model::circuit::FreeVariables;
 use kripkit_model::kripke::{Condition, DeadEnds, Kripke};
 use kripkit_model::system::{Constraint, Role, TransitionSystem};
@@ -7,11 +9,11 @@ use kripkit_model::term::{Evaluator, TermId, VariableId};
 use kripkit_model::value::Value;
 use rustc_hash::FxHashMap;
 
-use super::firing::NetSemantics;
 use crate::problem::Problem;
 use crate::problem::model::Body;
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::{GateSolver, Solver};
+use firing::NetSemantics;
 
 /// The model as it was read.
 pub(crate) fn semantics<'a>(problem: &'a Problem<'_>) -> Box<dyn Semantics + 'a> {
