@@ -60,6 +60,7 @@ fn free_memory() -> Option<u64> {
 /// The lower of `ulimit -v` and `ulimit -d`. Both count memory that is mapped but never touched.
 #[cfg(unix)]
 #[expect(unsafe_code, reason = "the standard library cannot read resource limits")]
+#[allow(clippy::unnecessary_cast, reason = "the type of a limit differs between platforms")]
 fn address_space_cap() -> Option<u64> {
     let soft_limit = |resource| {
         let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
@@ -71,6 +72,7 @@ fn address_space_cap() -> Option<u64> {
 }
 
 #[cfg(not(unix))]
+#[allow(clippy::unnecessary_cast, reason = "the type of a limit differs between platforms")]
 fn address_space_cap() -> Option<u64> {
     None
 }

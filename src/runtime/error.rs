@@ -17,7 +17,7 @@ pub struct Error {
     pub(crate) diagnostic: Diagnostic,
     pub(crate) stop: Option<Stop>,
     /// For an error about a whole file.
-    file: Option<String>,
+    file: Option<Box<str>>,
     pub(crate) run: Option<Box<RunToError>>,
 }
 
@@ -45,7 +45,7 @@ impl Error {
             hint,
             ..Diagnostic::new(format!("cannot {action} {file}: {error}"))
         });
-        Self { file: Some(file), ..error }
+        Self { file: Some(file.into()), ..error }
     }
 
     /// What is wrong, without the position.

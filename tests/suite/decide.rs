@@ -494,7 +494,7 @@ proptest! {
         graph in random::graph(4),
         formula in random::ctl(),
         costs in vec(0..4_usize, 8),
-        mode in proptest::sample::select(&MODES[..]),
+        mode in proptest::sample::select(MODES),
         is_fair: bool,
         engine in proptest::sample::select(&[Decider::Lattice, Decider::Sat][..]),
     ) {

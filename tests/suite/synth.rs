@@ -252,7 +252,7 @@ proptest! {
     #![proptest_config(seeded(40))]
 
     #[test]
-    fn unread_variables_change_no_count(graph in random::graph(4), formula in random::ctl(), mode in select(&MODES[..])) {
+    fn unread_variables_change_no_count(graph in random::graph(4), formula in random::ctl(), mode in select(MODES)) {
         let text = crate::refines::as_system(&graph) + " FROZENVAR barred : 0..3; spare : boolean; TRANS next(s) != barred";
         let counted = |rest: &str, engine| {
             let adjust = |options: &mut SynthOptions| (options.engine, options.dead_ends) = (engine, Some(mode));

@@ -125,7 +125,7 @@ impl<'a> Actions<'a> {
                 continue;
             }
             let (semantics, mut step, after) =
-                (semantics(&self.problem), space.values(state), space.values(next));
+                (semantics(self.problem), space.values(state), space.values(next));
             for (action, values) in &self.valuations {
                 self.inputs.iter().zip(values).for_each(|(&own, value)| step[own] = value.clone());
                 found.extend(

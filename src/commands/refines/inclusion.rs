@@ -85,7 +85,7 @@ fn decide(
         spaces[0].run_of(problems[0], &path, None)?,
     );
     if run_like(specification, word.clone(), true, |_| true).is_some()
-        || replay(&*semantics(&problems[0]), &run, Claim::Possible).is_err()
+        || replay(&*semantics(problems[0]), &run, Claim::Possible).is_err()
     {
         return Err(Error::internal("a counterexample to refinement is none"));
     }

@@ -108,7 +108,7 @@ impl Stored {
         }
         let failed = |error: std::io::Error| Error::io("read", path, &error);
         let stored = serde_json::from_reader(BufReader::new(open(path).map_err(failed)?));
-        let source = Source::new(&path.display().to_string(), String::new());
+        let source = Source::new(path.display().to_string(), String::new());
         Ok((source, stored.map_err(|error| failed(error.into()))?))
     }
 
@@ -261,7 +261,7 @@ fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
 fn replayed(problem: &Problem<'_>, written: &WrittenTrace, claim: Claim<'_>) -> Replayed {
     let outcome = written
         .to_run(problem)
-        .and_then(|run| evidence::replay(&*semantics(&problem), &run, claim).map(|()| run));
+        .and_then(|run| evidence::replay(&*semantics(problem), &run, claim).map(|()| run));
     let (real, reason) = (outcome.is_ok(), outcome.as_ref().err().cloned());
     Replayed {
         index: None,

@@ -119,6 +119,6 @@ fn run(
     };
     Ok(stimulus.map_err(str::to_owned).and_then(|stimulus| {
         let run = stimulus.decode(circuit, problem.system());
-        evidence::replay(&*semantics(&problem), &run, claim).map(|()| run)
+        evidence::replay(&*semantics(problem), &run, claim).map(|()| run)
     }))
 }

@@ -44,7 +44,7 @@ impl<'a> Valuation<'a> {
     pub fn of(problem: &'a Problem<'a>, parts: &'a Parts, run: &'a Run) -> Self {
         let (atoms, mut positions): (Vec<_>, _) = (parts.0.atoms().collect(), 0..);
         let (numbers, semantics): (Vec<usize>, _) =
-            (atoms.iter().map(|atom| atom.0).collect(), semantics(&problem));
+            (atoms.iter().map(|atom| atom.0).collect(), semantics(problem));
         let at = |step: usize| {
             let values = semantics.values(
                 &run.steps[step],

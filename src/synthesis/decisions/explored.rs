@@ -85,7 +85,7 @@ impl<'a> Explored<'a> {
         let (path, loop_start) =
             witness::path(&self.checker, formula(self.problem), &labels, start);
         let run = self.space.run_of(self.problem, &path, loop_start)?;
-        replay(&*semantics(&self.problem), &run, Claim::Possible).map_err(|reason| {
+        replay(&*semantics(self.problem), &run, Claim::Possible).map_err(|reason| {
             Error::internal(&format!("the witness did not replay, since {reason}"))
         })?;
         Ok(Trace::new(self.problem, run))
