@@ -1,11 +1,19 @@
-//! Has `check` confirm the cheapest set, on the model with those decisions taken.
+//! Confirms the cheapest set on the model with those decisions taken, by its witness or by `check`.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
+
+use kripkit_model::net::Parameter;
+use kripkit_model::property::Goal;
 
 use super::report::DecideOptions;
 use crate::commands::check::{CheckOptions, check};
+use crate::evidence::{Claim, replay, semantics};
+use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
+use crate::problem::options::DeadEnds;
+use crate::problem::run::Run;
 use crate::report::result::Verdict;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
@@ -21,6 +29,7 @@ const OVERTIME: Duration = Duration::from_millis(300);
 pub(super) fn confirm(
     (model, property): (&Model, &Formula),
     (binding, set): (&Binding, &[usize]),
+    witness: Option<&Run>,
     options: &DecideOptions,
     spent: Duration,
 ) -> Result<Option<Warning>> {
@@ -29,6 +38,9 @@ pub(super) fn confirm(
     decided.open_obligations = None;
     let mut parameters = parameters_under(binding, set);
     parameters.retain(|(name, _)| property.0.formula.text().contains(name.as_str()));
+    if witness.is_some_and(|run| proves(run, (&decided, property), &parameters, options)) {
+        return Ok(None);
+    }
     // Values that leave a system no fair run would make anything hold, and `FALSE` too.
     let falsehood = matches!(model.body, Body::System(_)).then(|| Formula::ctl("FALSE"));
     let checking = CheckOptions {
@@ -60,6 +72,32 @@ pub(super) fn confirm(
     Ok(doubt)
 }
 
+/// Whether the run refutes the property's negation. In a net, which has one initial state, that
+/// proves the property without a second search.
+fn proves(
+    run: &Run,
+    (model, property): (&Model, &Formula),
+    parameters: &[(String, RangeInclusive<i32>)],
+    options: &DecideOptions,
+) -> bool {
+    if !matches!(model.body, Body::Net(_)) || options.dead_ends == Some(DeadEnds::Stop) {
+        return false;
+    }
+    let parameter = |(name, range): &(String, RangeInclusive<i32>)| Parameter {
+        name: name.clone(),
+        values: (*range.start()).into()..=(*range.end()).into(),
+    };
+    let parameters: Vec<Parameter> = parameters.iter().map(parameter).collect();
+    let (formulas, dead_ends) =
+        (std::slice::from_ref(property), options.dead_ends.map(DeadEnds::internal));
+    let Ok(problem) = Problem::bind(model, formulas, &parameters, dead_ends, &options.limits)
+    else {
+        return false;
+    };
+    let Goal::Formula(formula) = &problem.properties[0].1.goal else { return false };
+    replay(&*semantics(&problem), run, Claim::Refutes(&formula.negated())).is_ok()
+}
+
 fn unconfirmed(reason: &str) -> Warning {
     let message = format!("a separate check of the cheapest decisions gave no verdict: {reason}");
     Warning { code: "unconfirmed", message }
@@ -68,7 +106,9 @@ fn unconfirmed(reason: &str) -> Warning {
 #[cfg(test)]
 mod tests {
     use kripkit_model::decisions::Decisions;
+    use kripkit_model::net::NO_TRANSITION;
     use kripkit_model::source::Source;
+    use kripkit_model::value::Value;
 
     use super::*;
 
@@ -78,7 +118,22 @@ mod tests {
         let file = format!("[[decision]]\nname = 'd'\ncost = 1\n{settles}");
         let decisions = Decisions::read(&Source::decode("d.toml", file.as_bytes())?)?;
         let (binding, options) = (Binding::new(&model, &decisions.list)?, DecideOptions::default());
-        confirm((&model, &Formula::ctl("AG p")), (&binding, &[0]), &options, Duration::ZERO)
+        confirm((&model, &Formula::ctl("AG p")), (&binding, &[0]), None, &options, Duration::ZERO)
+    }
+
+    #[test]
+    fn a_run_of_a_net_proves_only_what_it_shows() {
+        let text = "<pnml><net id='n' type='ptnet'><page id='g'><place id='a'><initialMarking><text>2</text></initialMarking></place></page></net></pnml>";
+        let model = Model::parse("m.pnml", text, &Limits::default()).unwrap();
+        let run =
+            Run::new(vec![vec![Value::Integer(2), Value::Symbol(NO_TRANSITION.into())]], None);
+        let shows = |formula: &str, least: RangeInclusive<i32>| {
+            let parameters = [("least".to_owned(), least)];
+            proves(&run, (&model, &Formula::ctl(formula)), &parameters, &DecideOptions::default())
+        };
+        assert!(shows("EF a >= least", 2..=2));
+        assert!(!shows("EF a >= least", 3..=3) && !shows("EF a >= least", 2..=3));
+        assert!(!shows("AF a >= least", 2..=2));
     }
 
     #[test]

@@ -137,8 +137,14 @@ pub fn decide(
     if report.status == Status::Optimal {
         let is_taken = |own: &Decision| report.decisions.contains(&own.name);
         let taken = decisions.list.iter().positions(is_taken).collect_vec();
-        let doubt =
-            confirm((model, &property), (&task.binding, &taken), options, started.elapsed())?;
+        let witness = report.trace.as_ref().map(|trace| &*trace.run);
+        let doubt = confirm(
+            (model, &property),
+            (&task.binding, &taken),
+            witness,
+            options,
+            started.elapsed(),
+        )?;
         report.warnings.extend(doubt);
     }
     Ok(report)
