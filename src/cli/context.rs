@@ -7,7 +7,7 @@ use itertools::Itertools;
 use kripkit_model::format::Format;
 
 use super::arguments::{Hosts, Models, Properties};
-use super::supervisor::Partial;
+use super::partial::Partial;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::report::structure::Structure;

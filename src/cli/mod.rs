@@ -17,6 +17,7 @@ mod memory;
 mod outcome;
 mod output;
 mod pairs;
+mod partial;
 mod presentation;
 mod progress;
 mod reference;
