@@ -8,14 +8,17 @@ pub struct Literal(i32);
 
 impl Literal {
     /// The positive literal of a variable, counted from 1.
+    #[inline]
     pub fn positive(variable: usize) -> Self {
         Literal(variable as i32)
     }
 
+    #[inline]
     pub fn dimacs(self) -> i32 {
         self.0
     }
 
+    #[inline]
     pub fn negate_if(self, condition: bool) -> Self {
         if condition { !self } else { self }
     }
@@ -24,6 +27,7 @@ impl Literal {
 impl Not for Literal {
     type Output = Literal;
 
+    #[inline]
     fn not(self) -> Literal {
         Literal(-self.0)
     }

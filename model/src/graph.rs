@@ -24,10 +24,12 @@ impl Adjacency {
         self.starts.push(self.targets.len().try_into().expect("a graph has fewer than 2^32 edges"));
     }
 
+    #[inline]
     pub fn node_count(&self) -> usize {
         self.starts.len() - 1
     }
 
+    #[inline]
     pub fn edge_count(&self) -> usize {
         self.targets.len()
     }

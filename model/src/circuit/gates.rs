@@ -11,50 +11,61 @@ use crate::formula::{Connective, Formula};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signal(u32);
 
+// The solvers' innermost loops call these from another crate.
 impl Signal {
     pub const FALSE: Signal = Signal(0);
     pub const TRUE: Signal = Signal(1);
     /// No node has this signal. It marks the gaps in a dense table.
     pub const MISSING: Signal = Signal(u32::MAX);
 
+    #[inline]
     pub fn constant(value: bool) -> Self {
         Signal(value.into())
     }
 
+    #[inline]
     pub const fn of_node(node: usize) -> Self {
         Signal(node as u32 * 2)
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         self.0 as usize / 2
     }
 
     /// A position in a table that has an entry for each node and each negation.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    #[inline]
     pub fn of_index(index: usize) -> Self {
         Signal(index as u32)
     }
 
     /// The leaf with that number, in a graph whose leaves come before its gates.
+    #[inline]
     pub fn of_leaf(leaf: usize) -> Self {
         Self::of_node(leaf + 1)
     }
 
+    #[inline]
     pub fn is_inverted(self) -> bool {
         self.0 & 1 == 1
     }
 
+    #[inline]
     pub fn is_constant(self) -> bool {
         self.node() == 0
     }
 
+    #[inline]
     pub fn invert_if(self, condition: bool) -> Self {
         Signal(self.0 ^ u32::from(condition))
     }
 
+    #[inline]
     pub fn plain(self) -> Self {
         Signal(self.0 & !1)
     }
@@ -63,6 +74,7 @@ impl Signal {
 impl Not for Signal {
     type Output = Signal;
 
+    #[inline]
     fn not(self) -> Signal {
         self.invert_if(true)
     }
@@ -100,22 +112,27 @@ impl Default for Gates {
 }
 
 impl Gates {
+    #[inline]
     pub fn count(&self) -> usize {
         self.nodes.len()
     }
 
+    #[inline]
     pub fn nodes(&self) -> &[Gate] {
         &self.nodes
     }
 
+    #[inline]
     pub fn leaf_count(&self) -> usize {
         self.leaves.len()
     }
 
+    #[inline]
     pub fn leaves(&self) -> &[Signal] {
         &self.leaves
     }
 
+    #[inline]
     pub fn is_shared(&self, signal: Signal) -> bool {
         self.readers[signal.node()] > 1
     }
@@ -341,6 +358,7 @@ impl Gates {
 impl Index<Signal> for Gates {
     type Output = Gate;
 
+    #[inline]
     fn index(&self, signal: Signal) -> &Gate {
         &self.nodes[signal.node()]
     }

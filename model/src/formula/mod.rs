@@ -25,6 +25,7 @@ pub use robust::{Robust, TOP_LEVEL};
 pub struct NodeId(u32);
 
 impl NodeId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -376,6 +377,7 @@ impl<A> Index<NodeId> for Formula<A> {
 }
 
 /// Builds a [`Formula`], giving equal subformulas one node.
+#[derive(Clone)]
 pub struct FormulaBuilder<A> {
     nodes: IndexSet<Node<A>, FxBuildHasher>,
 }

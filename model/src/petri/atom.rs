@@ -23,9 +23,13 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    pub fn new(name: String, values: &RangeInclusive<i32>) -> Self {
+        Self { name, values: (*values.start()).into()..=(*values.end()).into() }
+    }
+
     /// One that may have any value.
     pub fn open(name: String) -> Self {
-        Self { name, values: i32::MIN.into()..=i32::MAX.into() }
+        Self::new(name, &(i32::MIN..=i32::MAX))
     }
 }
 

@@ -24,6 +24,7 @@ impl TermId {
     pub const FALSE: TermId = TermId(0);
     pub const TRUE: TermId = TermId(1);
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -33,6 +34,7 @@ impl TermId {
 pub struct VariableId(pub u32);
 
 impl VariableId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -248,6 +250,17 @@ impl Terms {
             }
         }
         found.sort_unstable();
+        found
+    }
+
+    /// The `roots`, and every term that they are made of.
+    pub fn subterms(&self, roots: impl IntoIterator<Item = TermId>) -> FxHashSet<TermId> {
+        let (mut pending, mut found) = (Vec::from_iter(roots), FxHashSet::default());
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                pending.extend(self[id].operands());
+            }
+        }
         found
     }
 
