@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use imports::{Crate, Import};
 
 /// The layers of `src/`, lowest first. Each may import only from those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "runtime",
     "solvers",
     "problem",
@@ -20,6 +20,7 @@ const LAYERS: [&str; 14] = [
     "learning",
     "synthesis",
     "generation",
+    "export",
     "commands",
     "cli",
 ];

@@ -7,8 +7,8 @@ use clap::Args;
 use super::learning::Vocabulary;
 use super::{Models, Properties, SolverChoice};
 use crate::cli::values::{Bounds, bounds, one_of};
-use crate::commands::export::{Encoding, ExportFormat};
 use crate::commands::generate::Family;
+use crate::export::options::{Encoding, ExportFormat};
 
 #[derive(Args)]
 pub(in crate::cli) struct Export {

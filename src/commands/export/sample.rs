@@ -10,8 +10,9 @@ use kripkit_encodings::smtlib::propositional::{term, write_script};
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::Signal;
 
-use super::{ExportFormat, ExportOptions, ExportReport, write_comments};
 use crate::commands::learn::{Sample, checked_size};
+use crate::export::options::{ExportFormat, ExportOptions, ExportReport};
+use crate::export::provenance::write_comments;
 use crate::report::signature::SIGNATURE;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
@@ -36,6 +37,12 @@ pub fn export_sample(
         (checked_size(size)?, Resources { solver: options.solver, limits: options.limits.clone() });
     let (observations, reduced) =
         sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
+    if !reduced.graph.fairness.is_empty() {
+        return Err(Error::usage(
+            "a sample with fairness constraints cannot be exported",
+            "`kripkit learn` takes it as it is",
+        ));
+    }
     let (mut dag, examples) = (
         SyntaxDag::new(&reduced.grammar, observations.atoms.len(), Fixpoints::Unrolled),
         reduced.examples(),

@@ -6,8 +6,10 @@ use std::path::Path;
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::search::{BmcQuery, obstacle};
-use super::{Encoding, ExportFormat, ExportOptions, keep_expressible, source_name};
+use crate::export::expressible::keep_expressible;
+use crate::export::options::{Encoding, ExportFormat, ExportOptions};
+use crate::export::provenance::source_name;
+use crate::export::search::{BmcQuery, obstacle};
 use crate::problem::model::Model;
 use crate::report::schema::Versioned;
 use crate::report::signature::SIGNATURE;

@@ -13,7 +13,7 @@ use kripkit_model::system::TransitionSystem;
 use kripkit_model::value::Domain;
 use rustc_hash::FxHashMap;
 
-use super::ExportReport;
+use super::options::ExportReport;
 use super::search::BmcQuery;
 use crate::runtime::error::Result;
 use crate::runtime::files::within_limits;

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use kripkit_encodings::epr::{self, Problem, printable};
 use kripkit_model::smv::Modular;
 
+use super::options::{Encoding, ExportOptions, ExportReport};
+use super::provenance::source_name;
 use super::search::BmcQuery;
-use super::{Encoding, ExportOptions, ExportReport, source_name};
 use crate::report::signature::SIGNATURE;
 use crate::runtime::error::Result;
 use crate::runtime::files::within_limits;

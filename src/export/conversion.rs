@@ -11,11 +11,11 @@ use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::smv;
 use kripkit_model::value::Domain;
 
+use super::explicit;
+use super::expressible::keep_expressible;
+use super::options::{ExportFormat, ExportOptions, ExportReport};
+use super::provenance::{provenance, write_comments};
 use super::search::{self, unencoded_dead_ends};
-use super::{
-    ExportFormat, ExportOptions, ExportReport, explicit, keep_expressible, provenance,
-    write_comments,
-};
 use crate::problem::Problem;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::within_limits;
@@ -23,7 +23,7 @@ use crate::solvers::Resources;
 use crate::spaces::explicit::Space;
 use crate::spaces::net::NetExplorer;
 
-pub(super) fn write(
+pub(crate) fn write(
     mut problem: Problem<'_>,
     options: &ExportOptions,
     output: &mut dyn Write,

@@ -1,27 +1,23 @@
 //! The bounded search that an instance stands for.
 
-use std::io::Write;
-
 use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::instance::{Instance, Runs};
-use kripkit_encodings::smtlib::write_search;
 use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId};
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::term::TermId;
 
-use super::{ExportFormat, ExportOptions, ExportReport, dimacs, provenance, tptp, write_comments};
-use crate::commands::export::Encoding;
+use super::options::{Encoding, ExportFormat, ExportOptions};
+use super::provenance::provenance;
 use crate::problem::Problem;
-use crate::runtime::error::{Error, Result, Warning};
-use crate::runtime::files::within_limits;
+use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::GateSolver;
 
 const MOST_STEPS: usize = 1_000_000;
 
 #[derive(Clone, Copy)]
-pub(super) struct BmcQuery<'a> {
+pub(crate) struct BmcQuery<'a> {
     pub problem: &'a Problem<'a>,
     pub index: usize,
     pub property: &'a Property<usize>,
@@ -32,7 +28,7 @@ pub(super) struct BmcQuery<'a> {
 }
 
 /// Why a counterexample to the property is not a matter of the system's runs, if that is so.
-pub(super) fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Option<String> {
+pub(crate) fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Option<String> {
     match (&property.goal, property.kind) {
         (Goal::Formula(_), Kind::Ltl | Kind::Invariant) => {
             problem.undecided(property).or_else(|| unencoded_dead_ends(problem, property))
@@ -51,7 +47,7 @@ pub(super) fn obstacle(problem: &Problem<'_>, property: &Property<usize>) -> Opt
 }
 
 /// A symbolic format has only infinite runs, so a deadlock has to repeat in the model itself.
-pub(super) fn unencoded_dead_ends(
+pub(crate) fn unencoded_dead_ends(
     problem: &Problem<'_>,
     property: &Property<usize>,
 ) -> Option<String> {
@@ -157,32 +153,6 @@ impl<'a> BmcQuery<'a> {
             solver.retire(end);
         }
         Ok(false)
-    }
-
-    pub fn write(&self, options: &ExportOptions, output: &mut dyn Write) -> Result<ExportReport> {
-        options.limits.announce(format!("writing property {} at bound {}", self.index, self.bound));
-        let sizes = match options.format {
-            ExportFormat::Tptp => tptp::write(self, options, output)?,
-            ExportFormat::Dimacs => dimacs::write(self, &options.limits, output)?,
-            _ => within_limits(&options.limits, output, |output| {
-                write_comments(";", &self.description(), output)?;
-                if let Some(satisfiable) = self.satisfiable {
-                    let answer = if satisfiable { "sat" } else { "unsat" };
-                    writeln!(output, "(set-info :status {answer})")?;
-                }
-                let (system, formula) = (self.problem.system(), self.linear_formula());
-                write_search(system, &formula, self.runs, self.bound, output)?;
-                Ok(ExportReport::default())
-            })?,
-        };
-        let caveats = self.caveats(options.format).into_iter();
-        let caveats = caveats.map(|message| Warning { code: "dead-ends-unchecked", message });
-        Ok(ExportReport {
-            warnings: self.problem.warnings.iter().cloned().chain(caveats).collect(),
-            bound: Some(self.bound),
-            satisfiable: self.satisfiable,
-            ..sizes
-        })
     }
 
     /// Where the instance's answer may differ from that of `check`.

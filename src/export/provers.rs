@@ -6,8 +6,9 @@ use kripkit_encodings::first_order::{Relations, Script};
 use kripkit_encodings::owl::ontology;
 use kripkit_model::property::{Kind, Property};
 
+use super::options::{ExportFormat, ExportOptions, ExportReport};
+use super::provenance::{provenance, write_comments};
 use super::search::unencoded_dead_ends;
-use super::{ExportFormat, ExportOptions, ExportReport, provenance, write_comments};
 use crate::engines::smt::live::{doubt, live_form};
 use crate::engines::smt::{Setting, totality};
 use crate::problem::Problem;
@@ -18,7 +19,7 @@ use crate::solvers::smt::SmtSolver;
 /// The marker of comments, what an answer means, and the text.
 type Document = (&'static str, String, String);
 
-pub(super) fn write(
+pub(crate) fn write(
     problem: &Problem<'_>,
     options: &ExportOptions,
     output: &mut dyn Write,

@@ -16,9 +16,9 @@ use kripkit_model::system::Role;
 use kripkit_model::term::TermId;
 use kripkit_model::value::{Domain, Value};
 
-use super::{
-    ExportFormat, ExportOptions, ExportReport, keep_expressible, provenance, write_comments,
-};
+use super::expressible::keep_expressible;
+use super::options::{ExportFormat, ExportOptions, ExportReport};
+use super::provenance::{provenance, write_comments};
 use crate::problem::Problem;
 use crate::problem::job::Specification;
 use crate::problem::options::DeadEnds;
