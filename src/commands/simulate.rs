@@ -1,28 +1,16 @@
 //! `simulate`: a random run.
 
-use kripkit_encodings::first_order::Relations;
-use kripkit_model::circuit::Signal;
-use kripkit_model::kripke::Kripke;
-use kripkit_model::net::Net;
+use rand::SeedableRng;
 use rand::rngs::StdRng;
-use rand::seq::{IndexedRandom, SliceRandom};
-use rand::{RngExt, SeedableRng};
 use serde::Serialize;
 
-use crate::engines::smt::Setting;
+use crate::engines::simulation::random_run;
 use crate::evidence::{Claim, replay, semantics};
 use crate::problem::Problem;
 use crate::problem::model::Model;
-use crate::problem::run::Run;
 use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result, Warning};
-use crate::runtime::limits::{Limits, Stop};
-use crate::solvers::Resources;
-use crate::solvers::sat::Solver;
-use crate::solvers::smt::SmtSolver;
-use crate::spaces::circuit::stepper::Stepper;
-use crate::spaces::circuit::stimulus::Stimulus;
-use crate::spaces::explicit::runs::{kripke_run, net_step};
+use crate::runtime::limits::Limits;
 
 /// How to run [`simulate`].
 #[derive(Clone, Debug)]
@@ -68,19 +56,12 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
     let mut problem = Problem::perhaps_infinite(model, &[], &[], None, &options.limits)?;
     problem.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
     let random = &mut StdRng::seed_from_u64(options.seed);
-    let run = match (problem.kripke(), problem.net()) {
-        (Some(kripke), _) => Some(walk(kripke, options, random)?),
-        (_, Some(net)) => Some(fire(net, options, random)?),
-        _ if problem.is_infinite() => {
-            let (solver, relations) = (
-                &SmtSolver::locate(options.smt_solver.as_deref())?,
-                &Relations::of(problem.system().clone()),
-            );
-            let setting = Setting { relations, solver, limits: options.limits.clone() };
-            setting.random_run(options.steps, random)?
-        }
-        _ => drive(&problem, options, random)?,
-    };
+    let run = random_run(
+        &problem,
+        options.steps,
+        random,
+        (options.smt_solver.as_deref(), &options.limits),
+    )?;
     let mut warnings = problem.warnings.clone();
     match &run {
         None => warnings
@@ -99,82 +80,4 @@ pub fn simulate(model: &Model, options: &SimulateOptions) -> Result<SimulateRepo
         }
     }
     Ok(SimulateReport { warnings, trace: run.map(|run| Trace::new(&problem, run)) })
-}
-
-fn walk(
-    kripke: &Kripke,
-    options: &SimulateOptions,
-    random: &mut StdRng,
-) -> std::result::Result<Run, Stop> {
-    let (mut path, mut choices) = (Vec::new(), &kripke.initial[..]);
-    while let Some(&state) = choices.choose(random).filter(|_| path.len() <= options.steps) {
-        options.limits.check()?;
-        path.push(state);
-        choices = kripke.successors.successors(state as usize);
-    }
-    Ok(kripke_run(kripke, &path, None))
-}
-
-fn fire(
-    net: &Net,
-    options: &SimulateOptions,
-    random: &mut StdRng,
-) -> std::result::Result<Run, Stop> {
-    let (mut run, mut marking) = (Run::default(), net.initial.clone());
-    loop {
-        options.limits.check()?;
-        let enabled: Vec<usize> = net.enabled(&marking).collect();
-        let chosen = enabled.choose(random).copied().filter(|_| run.steps.len() < options.steps);
-        run.steps.push(net_step(net, &marking, chosen));
-        let Some(transition) = chosen else { return Ok(run) };
-        net.transitions[transition].fire(&mut marking);
-    }
-}
-
-fn drive(
-    problem: &Problem<'_>,
-    options: &SimulateOptions,
-    random: &mut StdRng,
-) -> std::result::Result<Option<Run>, Stop> {
-    let (circuit, resources) = (
-        problem.circuit(),
-        Resources { solver: Solver::default(), limits: options.limits.clone() },
-    );
-    let mut starter = Stepper::new(circuit, &resources);
-    starter.restrict_to_initial();
-    let Some(inputs) = random_inputs(&mut starter, &[circuit.assumption], random)? else {
-        return Ok(None);
-    };
-    let mut stimulus = Stimulus::new(circuit.first_state(&inputs), Vec::new(), None);
-    let (mut stepper, mut state) = (Stepper::new(circuit, &resources), stimulus.first.clone());
-    while stimulus.inputs.len() <= options.steps {
-        let here = stepper.at(state.iter().copied());
-        let Some(inputs) =
-            random_inputs(&mut stepper, &[&here[..], &[circuit.transition]].concat(), random)?
-        else {
-            stimulus.inputs.extend(random_inputs(&mut stepper, &here, random)?);
-            break;
-        };
-        state = circuit.next_state(&circuit.evaluate(&state, &inputs));
-        stimulus.inputs.push(inputs);
-    }
-    Ok(Some(stimulus.decode(circuit, problem.system())))
-}
-
-/// Inputs that meet the `conditions`. Random wishes are dropped, half at a time, until some do.
-fn random_inputs(
-    stepper: &mut Stepper<'_>,
-    conditions: &[Signal],
-    random: &mut StdRng,
-) -> std::result::Result<Option<Vec<bool>>, Stop> {
-    let inputs = &stepper.circuit.gates.leaves()[stepper.circuit.latches.len()..];
-    let mut wishes: Vec<Signal> =
-        inputs.iter().map(|input| input.invert_if(random.random())).collect();
-    wishes.shuffle(random);
-    loop {
-        match stepper.inputs(&[conditions, &wishes].concat())? {
-            None if !wishes.is_empty() => wishes.truncate(wishes.len() / 2),
-            answer => return Ok(answer),
-        }
-    }
 }

@@ -15,6 +15,7 @@ mod labelling;
 mod lifting;
 mod prefixes;
 mod safety;
+pub(crate) mod simulation;
 pub(crate) mod smt;
 mod vacuity;
 
