@@ -2,6 +2,7 @@
 
 mod board;
 mod plan;
+pub(crate) mod satisfiability;
 mod scheduler;
 #[cfg(test)]
 mod tests;

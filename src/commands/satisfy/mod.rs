@@ -1,6 +1,5 @@
 //! `sat` and `compare`: questions about formulas alone.
 
-mod linear;
 mod robust;
 
 use indexmap::IndexSet;
@@ -11,6 +10,7 @@ use serde::Serialize;
 
 use crate::evidence::satisfies;
 use crate::logic::satisfiability::small_model;
+use crate::portfolio::satisfiability::ltl_model;
 use crate::problem::formula::Formula;
 use crate::problem::options::check_level;
 use crate::report::structure::Structure;
@@ -184,7 +184,7 @@ impl Reader {
         }
         let resources = Resources { solver: options.solver, limits: options.limits.clone() };
         let found = match formula.is_ltl() {
-            true => linear::model(formula, self.atoms.len(), &resources),
+            true => ltl_model(formula, self.atoms.len(), &resources),
             false => {
                 small_model(formula, self.atoms.len(), &resources).map_err(|stop| stop.to_string())
             }

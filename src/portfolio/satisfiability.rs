@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use itertools::Itertools;
 use kripkit_model::formula::Formula;
 use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Labelled;
@@ -12,11 +13,14 @@ use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Domain;
 
-use crate::commands::check::{CheckOptions, check_symbolically};
+use super::plan::Plan;
+use super::scheduler::schedule;
+use crate::evidence::outcome::{Answer, Counterexample};
 use crate::logic::satisfiability::small_model;
+use crate::problem::Problem;
+use crate::problem::job::{self, Job, Questions, Settings};
 use crate::problem::model::Model;
 use crate::problem::run::Run;
-use crate::report::result::Verdict;
 use crate::runtime::limits::{Limits, Stop, Task};
 use crate::solvers::Resources;
 
@@ -24,7 +28,7 @@ use crate::solvers::Resources;
 const HEAD_START: Duration = Duration::from_millis(100);
 
 /// A lasso that satisfies the formula, or none; or why that is not known.
-pub(super) fn model(
+pub(crate) fn ltl_model(
     formula: &Formula<usize>,
     atoms: usize,
     resources: &Resources,
@@ -69,23 +73,20 @@ fn by_checking(
     system.properties.push(Property::new(Kind::Ltl, String::new(), goal));
     system.finish();
     let model = Model::of_system("", system);
-    let options = CheckOptions {
-        solver: resources.solver,
-        limits: resources.limits.clone(),
-        ..CheckOptions::default()
-    };
-    let result =
-        check_symbolically(&model, &options).map_err(|error| error.message().to_owned())?.remove(0);
-    match (result.verdict, result.trace) {
-        (Verdict::Holds, _) => Ok(None),
-        (_, Some(trace)) => Ok(Some(lasso(&trace.run, atoms))),
-        _ => Err(resources
-            .limits
-            .check()
-            .err()
-            .map(|stop| stop.to_string())
-            .or(result.reason)
-            .unwrap_or_else(|| Stop::Memory.to_string())),
+    let (problem, limits) = (&Problem::of_model(&model), &resources.limits);
+    let settings = &Settings { solver: resources.solver, ..Settings::default() };
+    let goal = job::Goal::of(problem, &problem.properties[0].1, &Questions::default());
+    let jobs = [Job { problem, settings, position: 0, title: String::new(), goal, limits }];
+    let mut answer = Err(Vec::new());
+    schedule(&jobs, &Plan::symbolic(problem, &jobs, settings).stages, limits, &mut |_, last| {
+        answer = last.answer.map(|checked| checked.into_parts().0.answer);
+    })
+    .map_err(|error| error.message().to_owned())?;
+    match (answer, limits.check()) {
+        (Ok(Answer::Holds(_)), _) => Ok(None),
+        (Ok(Answer::Fails(Counterexample::Run(run, _))), _) => Ok(Some(lasso(&run, atoms))),
+        (Err(reasons), Ok(())) if !reasons.is_empty() => Err(reasons.iter().join("; ")),
+        (_, stop) => Err(stop.err().unwrap_or(Stop::Memory).to_string()),
     }
 }
 
@@ -97,7 +98,12 @@ fn lasso(run: &Run, atoms: usize) -> Labelled {
         |atom: usize| bit_set(count, (0..count).filter(|&step| run.steps[step][atom].is_true()));
     let mut successors = Adjacency::default();
     (0..count).for_each(|step| successors.push([next(step) as u32]));
-    Labelled { successors, initial: vec![0], labels: (0..atoms).map(labelled).collect() }
-        .quotient()
-        .0
+    Labelled {
+        successors,
+        initial: vec![0],
+        labels: (0..atoms).map(labelled).collect(),
+        ..Labelled::default()
+    }
+    .quotient()
+    .0
 }
