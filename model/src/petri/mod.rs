@@ -1,6 +1,7 @@
 //! Place/transition nets with inhibitor arcs, reset arcs, capacities and priorities.
 
 mod atom;
+mod invariants;
 mod symbolic;
 
 use std::cmp::Reverse;
@@ -36,21 +37,25 @@ pub struct Transition {
 
 impl Transition {
     /// Whether its arcs let it fire, whatever its priority.
+    #[inline]
     pub fn has_concession(&self, marking: &[i64]) -> bool {
         self.needs.iter().all(|&(place, weight)| marking[place] >= weight)
             && self.inhibitors.iter().all(|&(place, weight)| marking[place] < weight)
     }
 
     /// The transitions of a higher priority.
+    #[inline]
     pub fn superiors(&self) -> &[Transition] {
         &self.by_priority[..self.rank]
     }
 
+    #[inline]
     pub fn is_enabled(&self, marking: &[i64]) -> bool {
         self.has_concession(marking)
             && !self.superiors().iter().any(|superior| superior.has_concession(marking))
     }
 
+    #[inline]
     pub fn fire(&self, marking: &mut [i64]) {
         self.resets.iter().for_each(|&place| marking[place] = 0);
         self.effect.iter().for_each(|&(place, change)| marking[place] += change);
