@@ -190,6 +190,7 @@ impl SmallModel {
                 .collect(),
             labels: self.labels.iter().map(|row| bit_set(row.len(), chosen(row))).collect(),
             initial: vec![0],
+            ..Labelled::default()
         }
     }
 }

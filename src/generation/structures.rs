@@ -44,6 +44,7 @@ fn random_graph(states: usize, shape: &Shape, random: &mut Random) -> Labelled {
             .map(|_| bit_set(states, (0..states).filter(|_| random.random())))
             .collect(),
         initial: vec![0],
+        ..Labelled::default()
     }
 }
 

@@ -5,15 +5,17 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
+use super::Fairness;
 use crate::graph::{Adjacency, bit_set};
 
-/// Every state has a successor.
+/// Every state starts a fair run, so fairness matters only to `EG`, `AF` and `AU`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Labelled {
     pub successors: Adjacency,
     /// For each atom, the states where it holds.
     pub labels: Vec<FixedBitSet>,
     pub initial: Vec<u32>,
+    pub fairness: Fairness,
 }
 
 impl Labelled {
@@ -36,6 +38,7 @@ impl Labelled {
                 all.grow(offset + part.state_count());
                 all.extend(own.ones().map(|state| state + offset));
             }
+            whole.fairness.append(offset, &part.fairness, part.state_count());
             whole.initial.extend(part.initial.iter().map(|state| state + offset as u32));
             offsets.push(offset as u32);
         }
@@ -61,17 +64,21 @@ impl Labelled {
             successors.push(targets.map(|&target| found.insert_full(target).0 as u32));
         }
         let origins: Vec<u32> = found.into_iter().collect();
-        (Self { successors, labels: self.labels_of(&origins), initial }, origins)
+        (Self { successors, initial, ..self.labelled_like(&origins) }, origins)
     }
 
-    fn labels_of(&self, states: &[u32]) -> Vec<FixedBitSet> {
+    /// The labels and the fairness of these states, without edges.
+    fn labelled_like(&self, states: &[u32]) -> Self {
         let label = |old: &FixedBitSet| {
             bit_set(states.len(), states.iter().positions(|&state| old[state as usize]))
         };
-        self.labels.iter().map(label).collect()
+        let (labels, fairness) =
+            (self.labels.iter().map(label).collect(), self.fairness.map(label));
+        Self { labels, fairness, ..Self::default() }
     }
 
-    /// The smallest bisimilar structure, and the state of it that each state becomes.
+    /// The smallest bisimilar structure, and the state of it that each state becomes. The sets of
+    /// the fairness constraints count as labels.
     pub fn quotient(&self) -> (Self, Vec<u32>) {
         let mut numbers = IndexSet::<u32, FxBuildHasher>::default();
         let classes: Vec<u32> = self
@@ -96,8 +103,8 @@ impl Labelled {
         (
             Self {
                 successors,
-                labels: self.labels_of(&representatives),
                 initial: lifted(&self.initial),
+                ..self.labelled_like(&representatives)
             },
             classes,
         )
@@ -118,6 +125,7 @@ impl Labelled {
                 state,
                 self.labels
                     .iter()
+                    .chain(self.fairness.sets())
                     .positions(|label| label[state as usize])
                     .map(|atom| atom as u32)
                     .collect(),

@@ -1,5 +1,6 @@
 //! Explicit Kripke structures.
 
+mod fairness;
 mod labelled;
 mod structure;
 mod symbolic;
@@ -8,6 +9,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+pub use fairness::Fairness;
 pub use labelled::Labelled;
 pub use structure::{DeadEnds, Structure};
 
@@ -46,7 +48,8 @@ pub struct Kripke {
 }
 
 impl Kripke {
-    /// Names the states `s0`, `s1`, ... and the atoms as given, less any quotes.
+    /// Names the states `s0`, `s1`, ... and the atoms as given, less any quotes. Each set of states
+    /// in a fairness constraint gets a label of its own.
     pub fn of_labelled(structure: &Labelled, atoms: &[String]) -> Self {
         let label = |(name, states): (&String, &FixedBitSet)| {
             (
@@ -57,14 +60,24 @@ impl Kripke {
                 },
             )
         };
-        Self {
+        let mut kripke = Self {
             states: (0..structure.state_count()).map(|state| format!("s{state}")).collect(),
             initial: structure.initial.clone(),
             successors: structure.successors.clone(),
             actions: vec![None; structure.successors.edge_count()],
             labels: atoms.iter().zip(&structure.labels).map(label).collect(),
             ..Self::default()
+        };
+        for (position, states) in structure.fairness.sets().enumerate() {
+            let mut text = format!("fair{position}");
+            while kripke.labels.contains_key(&text) {
+                text.push('_');
+            }
+            let (atom, _) = kripke.labels.insert_full(text.clone(), label((&text, states)).1);
+            kripke.justice.push(Condition { text, formula: Formula::atom(atom) });
         }
+        let pairs = kripke.justice.split_off(structure.fairness.justice.len());
+        Self { compassion: pairs.as_chunks().0.to_vec(), ..kripke }
     }
 
     /// Ties properties to this structure's labels.

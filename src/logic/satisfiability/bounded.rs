@@ -59,6 +59,7 @@ pub(crate) fn by_trial(
             successors: (0..states).map(|state| row(state).map(|next| next as u32)).collect(),
             labels: (states..states + atoms).map(|atom| bit_set(states, row(atom))).collect(),
             initial: vec![0],
+            ..Labelled::default()
         };
         limits.check()?;
         // One with unreachable states was tried at a smaller size.

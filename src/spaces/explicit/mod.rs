@@ -8,6 +8,7 @@ mod lifting;
 pub(crate) mod ltl;
 mod path_formulas;
 pub(crate) mod runs;
+mod sampling;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -84,9 +85,13 @@ impl<'a> Space<'a> {
         has_edges: bool,
         resources: &Resources,
     ) -> Outcome<Self> {
-        let mut space = Self::new(problem, has_edges, resources);
-        space.explore(usize::MAX, &resources.limits)?;
-        space.unbounded().map_or(Ok(space), |warning| {
+        Self::new(problem, has_edges, resources).completed()
+    }
+
+    /// Likewise, for a search that has begun.
+    pub fn completed(mut self) -> Outcome<Self> {
+        self.explore(usize::MAX, &self.limits.clone())?;
+        self.unbounded().map_or(Ok(self), |warning| {
             Err(Error::usage(warning.message, "this needs a net with finitely many markings"))
         })
     }
