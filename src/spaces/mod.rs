@@ -1,5 +1,6 @@
 //! A model's states and steps in each representation: explicit, symbolic and distributed.
 
+pub(crate) mod bisimilar;
 pub(crate) mod circuit;
 pub(crate) mod distributed;
 pub(crate) mod explicit;
