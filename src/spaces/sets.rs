@@ -3,7 +3,10 @@
 //! Sets are bit vectors, BDDs, vectors of colours or SMT formulas. Each kind has its own fixed
 //! points, so that explicit-state CTL stays linear.
 
+use std::hash::Hash;
+
 use kripkit_model::formula::{Connective, Formula};
+use rand::rngs::StdRng;
 
 use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
@@ -134,4 +137,23 @@ pub(crate) trait Projection: PathFormulas {
 
     /// The states that look like one in the set that lies on a fair run.
     fn indistinguishable(&self, states: &Self::Set, view: &Self::View) -> Result<Self::Set, Stop>;
+}
+
+/// Random members of sets, and steps forwards, which is what the search for rules needs beyond CTL.
+pub(crate) trait Sampling: FairCtl {
+    /// A state, in a form that is quick to look up in any set.
+    type Point: Clone + Eq + Hash;
+
+    /// The initial states that start a fair run, and all reachable states that do.
+    fn starts_and_states(&self) -> Result<[Self::Set; 2], Stop>;
+    fn meets(&self, left: &Self::Set, right: &Self::Set) -> Result<bool, Stop>;
+    /// The successors of some states.
+    fn image(&self, states: &Self::Set) -> Result<Self::Set, Stop>;
+    /// The states that paths from `starts` reach without leaving a set on the way.
+    fn reached(&self, starts: &Self::Set, within: &Self::Set) -> Result<Self::Set, Stop>;
+    /// Up to `count` members, among which some may repeat.
+    fn draw(&self, states: &Self::Set, count: usize, random: &mut StdRng) -> Vec<Self::Point>;
+    fn has(&self, states: &Self::Set, point: &Self::Point) -> bool;
+    /// For sets whose operations can be interrupted.
+    fn set_limits(&self, _: &Limits) {}
 }

@@ -59,6 +59,29 @@ impl Bdd {
         (edge != FALSE).then_some(values)
     }
 
+    /// Its value for these values of all variables.
+    pub fn holds(&self, values: &[bool]) -> bool {
+        let (store, mut edge) = (&self.manager().0.borrow().store, self.edge());
+        while edge > FALSE {
+            let variable = store.node(edge).variable;
+            edge = store.branches(edge, variable)[usize::from(values[usize::from(variable)])];
+        }
+        edge != FALSE
+    }
+
+    /// Makes it true by changing the values, from the top down, only where it has to.
+    pub fn member_near(&self, mut values: Vec<bool>) -> Option<Vec<bool>> {
+        let (store, mut edge) = (&self.manager().0.borrow().store, self.edge());
+        while edge > FALSE {
+            let variable = store.node(edge).variable;
+            let (branches, value) =
+                (store.branches(edge, variable), &mut values[usize::from(variable)]);
+            *value ^= branches[usize::from(*value)] == FALSE;
+            edge = branches[usize::from(*value)];
+        }
+        (edge != FALSE).then_some(values)
+    }
+
     /// In how many ways `variables` variables, among them all that it reads, make it true.
     pub fn count(&self, variables: usize) -> BigUint {
         let all = BigUint::from(1_u8) << variables;

@@ -7,11 +7,14 @@ mod flips;
 mod functions;
 mod machine;
 mod order;
+mod partition;
 mod path_formulas;
 mod paths;
 mod product;
+mod quotient;
 mod reachable;
 mod runs;
+mod sampling;
 
 use std::rc::Rc;
 
@@ -22,6 +25,7 @@ use num_bigint::BigUint;
 pub(crate) use encoding::Encoding;
 pub(crate) use flips::Flips;
 pub(crate) use paths::Position;
+pub(crate) use quotient::{Kept, Quotient};
 pub(crate) use reachable::Reachable;
 pub(crate) use runs::Runs;
 
