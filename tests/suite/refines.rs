@@ -8,7 +8,7 @@ use crate::oracle::graph::{Graph, has};
 use crate::oracle::observed::{consistent, paths, word};
 use crate::support::{Folder, example, model, random, seeded, smv, state_count, verdict_of};
 
-fn included(own: &Model, other: &Model, seen: &str) -> RefinesReport {
+pub fn included(own: &Model, other: &Model, seen: &str) -> RefinesReport {
     let mut options = RefinesOptions::default();
     options.observe = seen.split(',').map(str::to_owned).collect();
     refines(own, other, &options).unwrap()
