@@ -6,6 +6,8 @@ pub(crate) mod contest;
 pub mod decisions;
 pub(crate) mod kripke;
 mod mcheck;
+pub(crate) mod mutant;
+pub(crate) mod mutation;
 pub mod network;
 pub(crate) mod pnml;
 pub mod smv;
