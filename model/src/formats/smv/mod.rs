@@ -6,8 +6,10 @@ mod declarations;
 mod hierarchy;
 pub mod mapping;
 mod modular;
+mod mutants;
 mod parser;
 mod recovery;
+mod slips;
 mod write;
 
 use std::sync::Arc;
@@ -17,6 +19,7 @@ pub use crate::modules::{
 };
 pub use crate::syntax::Document;
 pub use modular::{Modular, Part};
+pub(super) use mutants::mutants;
 pub use write::write;
 
 use crate::diagnostic::{Errors, Remark, Result};
