@@ -27,14 +27,7 @@ struct Conversion<'a> {
 }
 
 pub(super) fn to_system(file: &File, scanner: &Scanner<'_>) -> Result<TransitionSystem> {
-    let mut conversion = Conversion {
-        file,
-        scanner,
-        system: TransitionSystem::default(),
-        definitions: FxHashMap::default(),
-    };
-    conversion.definitions.insert(0, Definition::Known(TermId::FALSE));
-    conversion.variables_and_gates()?;
+    let mut conversion = Conversion::of_gates(file, scanner)?;
     conversion.latches()?;
     conversion.system.assumptions = conversion.constraints('c', &file.constraints)?;
     conversion.system.justice = conversion.constraints('f', &file.fairness)?;
@@ -45,7 +38,19 @@ pub(super) fn to_system(file: &File, scanner: &Scanner<'_>) -> Result<Transition
     Ok(system)
 }
 
-impl Conversion<'_> {
+/// The term that each gate has in the file's system.
+pub(super) fn gate_terms(file: &File, scanner: &Scanner<'_>) -> Result<Vec<TermId>> {
+    let mut conversion = Conversion::of_gates(file, scanner)?;
+    file.gates.iter().map(|gate| conversion.term(gate[0])).collect()
+}
+
+impl<'a> Conversion<'a> {
+    fn of_gates(file: &'a File, scanner: &'a Scanner<'a>) -> Result<Self> {
+        let definitions = FxHashMap::from_iter([(0, Definition::Known(TermId::FALSE))]);
+        let mut conversion = Self { file, scanner, system: Default::default(), definitions };
+        conversion.variables_and_gates().map(|()| conversion)
+    }
+
     fn define(&mut self, literal: Literal, definition: Definition) -> Result<()> {
         let Literal { code, offset } = literal;
         if code < 2 || code % 2 == 1 {

@@ -4,10 +4,12 @@
 //! and constraints than unused variable indices.
 
 mod convert;
+mod mutants;
 mod parser;
 mod write;
 
 pub use crate::system::AigerLayout;
+pub(super) use mutants::mutants;
 pub use write::{Netlist, NetlistLatch};
 
 use crate::diagnostic::Result;

@@ -13,7 +13,7 @@ pub(super) struct Literal {
     pub offset: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct File {
     pub inputs: Vec<Literal>,
     /// The latch, its next state and its reset value.

@@ -81,6 +81,10 @@ impl Source {
 }
 
 pub fn read_json(source: &Arc<Source>) -> Result<Kripke> {
+    draft(source)?.resolve(source)
+}
+
+pub(super) fn draft(source: &Arc<Source>) -> Result<Draft<'_>> {
     let file: File<'_> = serde_json::from_str(&source.text)
         .map_err(|error| source.json_error(&error).hint(SHAPE))?;
     if let Some(schema) = file.schema.filter(|schema| schema.get() != "1") {
@@ -132,7 +136,7 @@ pub fn read_json(source: &Arc<Source>) -> Result<Kripke> {
             formula: formula(source, written.formula)?,
         });
     }
-    draft.resolve(source)
+    Ok(draft)
 }
 
 fn string(source: &Arc<Source>, raw: &RawValue) -> Result<Name<'static>> {

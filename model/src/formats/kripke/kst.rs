@@ -30,6 +30,10 @@ fn names<'a>(source: &Arc<Source>, list: &'a str) -> Result<Vec<Name<'a>>> {
 }
 
 pub fn read_kst(source: &Arc<Source>) -> Result<Kripke> {
+    draft(source)?.resolve(source)
+}
+
+pub(super) fn draft(source: &Arc<Source>) -> Result<Draft<'_>> {
     let end = &source.text[source.text.trim_end().len()..][..0];
     let mut lines = source.text.lines().map(str::trim).filter(|line| !line.is_empty());
     let mut section = |keyword: &str| {
@@ -71,7 +75,7 @@ pub fn read_kst(source: &Arc<Source>) -> Result<Kripke> {
         let line = lines.next().unwrap_or(end);
         if line == ":End" {
             return lines.next().map_or_else(
-                || draft.resolve(source),
+                || Ok(draft),
                 |more| Err(expected(source, more, "the end of the file")),
             );
         }

@@ -12,6 +12,10 @@ pub(super) const KEYWORDS: [&str; 8] =
     ["init", "atoms", "fair", "compassion", "dead-ends", "ctl", "ltl", "invariant"];
 
 pub fn read_text(source: &Arc<Source>) -> Result<Kripke> {
+    draft(source)?.resolve(source)
+}
+
+pub(super) fn draft(source: &Arc<Source>) -> Result<Draft<'_>> {
     let (mut draft, mut errors) = (Draft::default(), Errors::default());
     for text in source.text.lines() {
         let text =
@@ -20,8 +24,7 @@ pub fn read_text(source: &Arc<Source>) -> Result<Kripke> {
             errors.note(Line { source, rest: text }.read(&mut draft))?;
         }
     }
-    errors.finish()?;
-    draft.resolve(source)
+    errors.finish().map(|()| draft)
 }
 
 /// The first place outside double quotes where `wanted` says yes.

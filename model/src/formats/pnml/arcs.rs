@@ -15,10 +15,17 @@ pub(super) struct Link {
     resets: bool,
 }
 
+pub(super) fn kind(arc: Element<'_>) -> &str {
+    label(arc, "type").or(label(arc, "arctype")).map_or("normal", |entry| entry.1)
+}
+
+pub(super) fn weight(arc: Element<'_>) -> Result<i64> {
+    Ok(tokens(arc, "inscription")?.or(tokens(arc, "weight")?).unwrap_or(1))
+}
+
 impl Link {
-    pub fn add(&mut self, arc: Element<'_>, is_input: bool) -> Result<()> {
-        let kind = label(arc, "type").or(label(arc, "arctype")).map_or("normal", |entry| entry.1);
-        let weight = tokens(arc, "inscription")?.or(tokens(arc, "weight")?).unwrap_or(1);
+    pub fn add(&mut self, arc: Element<'_>, weight: i64, is_input: bool) -> Result<()> {
+        let kind = kind(arc);
         match (kind.to_lowercase().as_str(), is_input) {
             // Its weight and its direction say nothing.
             ("reset", _) => self.resets = true,

@@ -3,6 +3,7 @@
 mod arcs;
 mod extensions;
 mod labels;
+mod mutants;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -14,9 +15,10 @@ use crate::diagnostic::{Remark, Result};
 use crate::formats::xml::{Document, Element};
 use crate::petri::{NO_TRANSITION, Net, Transition};
 use crate::source::Source;
-use arcs::Link;
+use arcs::{Link, weight};
 use extensions::{is_subprocess, priority, refuse_foreign_priorities, refuse_unsupported};
 use labels::{coloured, label, tokens};
+pub(super) use mutants::mutants;
 
 /// Elements that say nothing about behaviour. What a tool hides in its own is looked at separately.
 const DECORATIONS: [&str; 6] =
@@ -43,14 +45,20 @@ struct Reader<'a> {
     net: Net,
     nodes: FxHashMap<&'a str, NetNode<'a>>,
     labels: Vec<(&'a str, &'a str)>,
+    places: Vec<Element<'a>>,
     transitions: Vec<Element<'a>>,
-    arcs: Vec<Element<'a>>,
+    /// Each with its weight.
+    arcs: Vec<(Element<'a>, i64)>,
     ignored: BTreeSet<&'a str>,
     remarks: Vec<Remark>,
 }
 
 pub fn read(source: &Arc<Source>) -> Result<(Net, Vec<Remark>)> {
-    let document = Document::read(source)?;
+    elements(&Document::read(source)?)?.finish()
+}
+
+/// A reader that has all nodes and arcs, and has yet to connect them.
+fn elements(document: &Document) -> Result<Reader<'_>> {
     let root = document.root("pnml")?;
     let mut nets = root.children().filter(|child| child.name() == "net");
     let net = nets.next().ok_or_else(|| root.error("this file holds no <net>"))?;
@@ -66,7 +74,7 @@ pub fn read(source: &Arc<Source>) -> Result<(Net, Vec<Remark>)> {
     while let Some(scope) = scopes.pop_front() {
         scopes.extend(reader.scope(scope)?);
     }
-    reader.finish()
+    Ok(reader)
 }
 
 /// The elements in a net and on its ordinary pages, and by identifier the pages of subprocesses.
@@ -153,11 +161,11 @@ impl<'a> Reader<'a> {
         let (own, place) =
             if subprocesses.contains_key(source) { (source, target) } else { (target, source) };
         let Some(subprocess) = subprocesses.get_mut(own) else {
-            self.arcs.push(arc);
+            self.arcs.push((arc, weight(arc)?));
             return Ok(());
         };
         let mut link = Link::default();
-        link.add(arc, own == target)?;
+        link.add(arc, weight(arc)?, own == target)?;
         if !link.is_plain() {
             return Err(arc.error("an arc of a subprocess has to be a normal one of weight 1"));
         }
@@ -252,6 +260,7 @@ impl<'a> Reader<'a> {
                 "`{id}` starts with {initial} tokens, and its capacity is {capacity}"
             )));
         }
+        self.places.push(element);
         self.net.initial.push(initial);
         self.net.capacities.push(capacity);
         Ok(self.net.places.insert_full(id.to_owned()).0)
@@ -273,19 +282,20 @@ impl<'a> Reader<'a> {
         Err(arc.error(format!("the reference `{id}` leads back to itself")))
     }
 
+    /// An arc's transition and its place, and whether it leaves the place.
+    fn ends(&self, arc: Element<'a>) -> Result<((usize, usize), bool)> {
+        match (self.end(arc, "source")?, self.end(arc, "target")?) {
+            (NetNode::Place(place), NetNode::Transition(own)) => Ok(((own, place), true)),
+            (NetNode::Transition(own), NetNode::Place(place)) => Ok(((own, place), false)),
+            _ => Err(arc.error("an arc has to join a place and a transition")),
+        }
+    }
+
     fn connect(&mut self) -> Result<()> {
         let mut links: BTreeMap<(usize, usize), Link> = BTreeMap::new();
-        for &arc in &self.arcs {
-            let (ends, is_input) = match (self.end(arc, "source")?, self.end(arc, "target")?) {
-                (NetNode::Place(place), NetNode::Transition(transition)) => {
-                    ((transition, place), true)
-                }
-                (NetNode::Transition(transition), NetNode::Place(place)) => {
-                    ((transition, place), false)
-                }
-                _ => return Err(arc.error("an arc has to join a place and a transition")),
-            };
-            links.entry(ends).or_default().add(arc, is_input)?;
+        for &(arc, weight) in &self.arcs {
+            let (ends, is_input) = self.ends(arc)?;
+            links.entry(ends).or_default().add(arc, weight, is_input)?;
         }
         for ((transition, place), link) in links {
             link.attach(place, self.net.capacities[place], &mut self.net.transitions[transition]);
