@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Result;
 use crate::elaborate::Elaborator;
@@ -88,17 +88,6 @@ impl TransitionSystem {
     }
 }
 
-/// The `roots`, and every term that they are made of.
-pub fn subterms(terms: &Terms, roots: impl IntoIterator<Item = TermId>) -> FxHashSet<TermId> {
-    let (mut pending, mut found) = (Vec::from_iter(roots), FxHashSet::default());
-    while let Some(id) = pending.pop() {
-        if found.insert(id) {
-            pending.extend(terms[id].operands());
-        }
-    }
-    found
-}
-
 /// Some terms apart from their system, so that evaluating them costs nothing for the rest of it.
 pub struct Excerpt {
     terms: Terms,
@@ -126,7 +115,9 @@ impl Excerpt {
         }
         let mut import = Import::new(&system.terms, images);
         let mut undefined = FxHashMap::default();
-        let checked = subterms(&system.terms, roots.iter().copied())
+        let checked = system
+            .terms
+            .subterms(roots.iter().copied())
             .into_iter()
             .filter(|&id| system.terms.facts(id).has_checks);
         // Operands have lower numbers than the terms that they are part of.

@@ -3,9 +3,11 @@
 //! This crate is internal to `kripkit` and changes without notice.
 
 pub mod circuit;
+mod comparison;
 pub mod decode;
 pub mod definitions;
 pub mod diagnostic;
+pub mod distance;
 mod elaborate;
 mod explicit;
 mod formats;
@@ -34,8 +36,14 @@ pub mod format {
 
 /// Explicit Kripke structures and their file formats.
 pub mod kripke {
-    pub use crate::explicit::{Condition, DeadEnds, Kripke, Label, Labelled, Structure};
+    pub use crate::explicit::{Condition, DeadEnds, Fairness, Kripke, Label, Labelled, Structure};
     pub use crate::formats::kripke::{Sample, plain_name, read_json, read_kst, read_text};
+}
+
+/// Models with one slip in their source.
+pub mod mutation {
+    pub use crate::formats::mutant::{Mutant, Slip};
+    pub use crate::formats::mutation::{MOST_MUTANTS, Mutants};
 }
 
 /// Petri nets and their file formats.

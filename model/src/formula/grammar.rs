@@ -60,6 +60,7 @@ impl CtlOperator {
 
     /// Whether applying this operator to `inner` is redundant, because the result always equals a
     /// subformula that is already there.
+    #[inline]
     pub fn adds_nothing_to(self, inner: CtlOperator) -> bool {
         matches!(
             (self, inner),
@@ -165,6 +166,7 @@ pub enum Line {
 impl Line {
     /// Whether the two are in the one order that searches try: atoms first, and then operators by
     /// their later operand.
+    #[inline]
     pub fn may_follow(self, previous: Line) -> bool {
         let key = |line: Line| match line {
             Line::Atom(_) => (None, line),

@@ -93,6 +93,16 @@ pub(crate) enum Meaning {
     Array(Array),
 }
 
+impl Meaning {
+    /// Itself, or all elements of an array in order.
+    pub fn scalars(&self) -> Vec<Scalar> {
+        match self {
+            Meaning::Scalar(scalar) => vec![*scalar],
+            Meaning::Array(array) => array.elements.iter().flat_map(Meaning::scalars).collect(),
+        }
+    }
+}
+
 /// Never empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Array {

@@ -9,6 +9,7 @@ mod layout;
 mod obligation;
 mod pause;
 mod plan;
+mod truncation;
 mod undefined;
 
 use std::sync::Arc;
@@ -117,6 +118,18 @@ impl TransitionSystem {
     /// Derives the [`Plan`]. To be called once the behaviour is complete.
     pub fn finish(&mut self) {
         self.plan = Plan::derive(self);
+    }
+
+    /// That a state meets the assignments `x := e`.
+    pub fn assignments_hold(&mut self) -> TermId {
+        let (mut assignments, mut cleaned) = (Vec::new(), Default::default());
+        for variable in &self.variables {
+            if let Some(set) = variable.always.filter(|&set| !self.is_about_steps(set)) {
+                let set = self.terms.unchecked(set, &mut cleaned);
+                assignments.push(self.terms.subset(variable.term, set));
+            }
+        }
+        self.terms.all(assignments)
     }
 
     /// That a variable keeps its value.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
+use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 
 use self::function::{Signature, Table};
@@ -29,6 +30,15 @@ pub enum Value {
 impl Value {
     pub fn is_true(&self) -> bool {
         matches!(self, Value::Boolean(true))
+    }
+
+    /// A key that puts whole numbers and words of one type in order.
+    pub fn rank(&self) -> BigInt {
+        match self {
+            Value::Word(word) => word.number(),
+            Value::Number(exact) => exact.to_integer(),
+            _ => self.as_integer().unwrap_or_default().into(),
+        }
     }
 
     pub fn as_integer(&self) -> Option<i64> {
