@@ -1,14 +1,20 @@
 //! Decides implications between formulas, and keeps every countermodel to refute later ones.
+//!
+//! One formula implies another if it does so in every structure whose states obey the [`Axioms`].
+//! For a model with fairness constraints, that includes the structures with such constraints.
 
+use itertools::Itertools;
 use kripkit_model::formula::{Line, program_formula};
 use kripkit_model::kripke::Labelled;
 use kripkit_model::syntax::formula_text;
 use serde::Serialize;
 
 use crate::evidence::satisfies;
+use crate::learning::axioms::Axioms;
 use crate::learning::block::Block;
 use crate::logic::lanes::Lanes;
 use crate::logic::satisfiability::any_model;
+use crate::logic::satisfiability::fair::fair_model;
 use crate::report::structure::Structure;
 use crate::runtime::error::{Error, Result};
 use crate::solvers::Resources;
@@ -58,6 +64,8 @@ pub(crate) enum Refutation {
 
 pub(crate) struct Oracle<'a> {
     atoms: &'a [String],
+    axioms: Axioms,
+    is_fair: bool,
     resources: &'a Resources,
     /// The model's mutants come first.
     pool: Vec<Block>,
@@ -70,12 +78,15 @@ pub(crate) struct Oracle<'a> {
 impl<'a> Oracle<'a> {
     pub fn new(
         mutants: Option<Block>,
-        atoms: &'a [String],
+        (atoms, axioms): (&'a [String], Axioms),
+        is_fair: bool,
         resources: &'a Resources,
         verbose: bool,
     ) -> Self {
         Self {
             atoms,
+            axioms,
+            is_fair,
             resources,
             uses_pool: mutants.is_some(),
             pool: mutants.into_iter().collect(),
@@ -95,22 +106,42 @@ impl<'a> Oracle<'a> {
         }) {
             return Ok(Some(Refutation::ByPool));
         }
-        let (difference, atoms) = (
-            program_formula(&premise.program).but_not(&program_formula(&conclusion.program)),
-            self.atoms.len(),
-        );
-        let Some(model) = any_model(&difference, atoms, self.resources)? else { return Ok(None) };
-        if !satisfies(&model, &difference) {
-            return Err(Error::internal("a structure that was found is no countermodel"));
-        }
+        let Some(model) = self.countermodel(&premise.program, &conclusion.program)? else {
+            return Ok(None);
+        };
         if self.uses_pool {
             // Mutants may be large, so their block takes nothing else.
             if self.pool.len() == 1 || self.pool.last().is_some_and(Block::is_full) {
-                self.pool.push(Block::new(atoms));
+                self.pool.push(Block::new(self.atoms.len()));
             }
             self.pool.last_mut().into_iter().for_each(|block| block.add(&model));
         }
         Ok(Some(Refutation::New(model)))
+    }
+
+    /// A structure in which only the premise holds.
+    fn countermodel(&mut self, premise: &[Line], conclusion: &[Line]) -> Result<Option<Labelled>> {
+        let difference = program_formula(premise).but_not(&program_formula(conclusion));
+        let (used, atoms) = (difference.atoms().copied().collect_vec(), self.atoms.len());
+        loop {
+            let known = self.axioms.known_about(&used);
+            let wanted = match known.atoms().next().is_some() {
+                true => difference.but_not(&known.globally().on_all_paths().negated()),
+                false => difference.clone(),
+            };
+            let mut found = any_model(&wanted, atoms, self.resources)?;
+            if found.is_none() && self.is_fair {
+                let programs = [(premise, true), (conclusion, false)];
+                found = fair_model(&programs, &known, atoms, self.resources)?;
+            }
+            let Some(mut model) = found else { return Ok(None) };
+            if !satisfies(&model, &wanted) {
+                return Err(Error::internal("a structure that was found is no countermodel"));
+            }
+            if self.axioms.complete(&mut model, &used)? {
+                return Ok(Some(model));
+            }
+        }
     }
 
     /// One round of the loop. The candidate becomes the hypothesis if it is strictly stronger, or

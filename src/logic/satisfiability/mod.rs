@@ -1,6 +1,7 @@
 //! Whether a CTL formula has a model, and a small one if it does.
 
 pub(crate) mod bounded;
+pub(crate) mod fair;
 mod steps;
 mod tableau;
 

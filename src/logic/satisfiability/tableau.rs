@@ -206,7 +206,7 @@ impl Tableau<'_> {
             plan.iter().flat_map(|plan| &plan.atoms).for_each(|&atom| labels[atom].insert(node));
         }
         let successors: Adjacency = plans().map(successors).collect();
-        Labelled { successors, labels, initial: Vec::new() }
+        Labelled { successors, labels, ..Labelled::default() }
             .reachable_from(&[root as u32], |_| true)
             .0
     }
