@@ -8,7 +8,7 @@
 use kripkit_model::circuit::{Gates, Signal, Values};
 use kripkit_model::formula::CtlOperator::{self, *};
 use kripkit_model::formula::{Grammar, Line};
-use kripkit_model::graph::bit_set;
+use kripkit_model::graph::{Adjacency, bit_set};
 use kripkit_model::kripke::Labelled;
 
 /// One-hot choices. A unary operator has the same child twice, and an atom has none.
@@ -23,6 +23,7 @@ pub struct Choices {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Fixpoints {
     /// Iterated in place, a strongly connected component at a time, as often as could be needed.
+    /// The structures must have no fairness constraints.
     Unrolled,
     /// Any solution of the fixpoint equation is allowed, until [`SyntaxDag::unfounded`] refutes it.
     Guessed,
@@ -32,6 +33,8 @@ pub enum Fixpoints {
 struct Guess {
     every: Signal,
     goal: Vec<Signal>,
+    /// The states that it may pass on its way. Only a structure with fairness needs them.
+    passable: Vec<Signal>,
     reached: Vec<Signal>,
 }
 
@@ -241,7 +244,13 @@ impl SyntaxDag {
             gates.pick(atoms.chain(operators))
         };
         let values = states.clone().map(value).collect();
-        self.examples[structure].guesses.push(Guess { every, goal, reached });
+        let needed = left.iter().filter(|_| !example.structure.fairness.is_empty());
+        let passable = needed.map(|&value| {
+            let allowed = gates.implies(is_until, value);
+            gates.and(is_fixpoint, allowed)
+        });
+        let guess = Guess { every, goal, passable: passable.collect(), reached };
+        self.examples[structure].guesses.push(guess);
         values
     }
 
@@ -251,7 +260,7 @@ impl SyntaxDag {
     pub fn unfounded(&mut self, size: usize, model: &Values) -> Vec<Signal> {
         let mut lemmas = Vec::new();
         for example in &self.examples {
-            let graph = &example.structure.successors;
+            let Labelled { successors: graph, fairness, .. } = &example.structure;
             for guess in example.guesses.iter().take(size) {
                 let (every, count) = (model.get(guess.every), graph.node_count());
                 let waiting = bit_set(
@@ -260,16 +269,15 @@ impl SyntaxDag {
                         model.get(guess.reached[state]) && !model.get(guess.goal[state])
                     }),
                 );
-                for mut cycle in graph.cycles(&waiting) {
-                    let exits = |cycle: &[u32]| -> Vec<u32> {
-                        cycle
-                            .iter()
-                            .flat_map(|&state| graph.successors(state as usize))
-                            .copied()
-                            .filter(|target| !cycle.contains(target))
-                            .collect()
-                    };
-                    if every {
+                let is_fair = every && !fairness.is_empty();
+                if is_fair {
+                    lemmas.extend(example.against_unfair_cycles(guess, model, &mut self.gates));
+                }
+                for mut cycle in
+                    if is_fair { fairness.cycles(graph, &waiting) } else { graph.cycles(&waiting) }
+                {
+                    let exits = |cycle: &[u32]| exits(graph, cycle);
+                    if every && !is_fair {
                         // One cycle that avoids the goal refutes a universal until, and a short one
                         // gives the strongest clause.
                         let around = |&start: &u32| {
@@ -285,15 +293,14 @@ impl SyntaxDag {
                             .filter_map(around)
                             .min_by_key(Vec::len)
                             .unwrap_or(cycle);
-                    } else if exits(&cycle)
-                        .iter()
-                        .any(|&exit| model.get(guess.reached[exit as usize]))
+                    } else if !every
+                        && exits(&cycle).iter().any(|&exit| model.get(guess.reached[exit as usize]))
                     {
                         continue;
                     }
                     let exits = if every { Vec::new() } else { exits(&cycle) };
                     // The clause is valid for every node, not only for this one.
-                    for Guess { every: own, goal, reached } in &example.guesses {
+                    for Guess { every: own, goal, reached, .. } in &example.guesses {
                         let support = cycle
                             .iter()
                             .map(|&state| goal[state as usize])
@@ -333,6 +340,47 @@ impl SyntaxDag {
         };
         (self.nodes[..size].iter().map(line).collect(), made)
     }
+}
+
+impl Example {
+    /// Learned clauses for where a universal until is guessed to fail only because of cycles that no
+    /// fair run stays in.
+    fn against_unfair_cycles(
+        &self,
+        guess: &Guess,
+        model: &Values,
+        gates: &mut Gates,
+    ) -> Vec<Signal> {
+        let Labelled { successors: graph, fairness, .. } = &self.structure;
+        let (count, mut lemmas) = (graph.node_count(), Vec::new());
+        let failing = (0..count).filter(|&state| !model.get(guess.reached[state]));
+        for cycle in graph.cycles(&bit_set(count, failing)) {
+            let exits = exits(graph, &cycle);
+            let premises = |own: &Guess| -> Vec<Signal> {
+                let passed = cycle.iter().map(|&state| own.passable[state as usize]);
+                let left = exits.iter().map(|&state| own.reached[state as usize]);
+                passed.chain(left).chain([own.every]).collect()
+            };
+            let members = bit_set(count, cycle.iter().map(|&state| state as usize));
+            if premises(guess).into_iter().all(|premise| model.get(premise))
+                && fairness.cycles(graph, &members).is_empty()
+            {
+                for own in &self.guesses {
+                    let premise = gates.all(premises(own));
+                    lemmas.extend(
+                        members.ones().map(|state| gates.implies(premise, own.reached[state])),
+                    );
+                }
+            }
+        }
+        lemmas
+    }
+}
+
+/// The successors of a cycle's states that lie outside it.
+fn exits(graph: &Adjacency, cycle: &[u32]) -> Vec<u32> {
+    let targets = cycle.iter().flat_map(|&state| graph.successors(state as usize));
+    targets.copied().filter(|target| !cycle.contains(target)).collect()
 }
 
 /// An order of updates after which a least fixpoint is exact.

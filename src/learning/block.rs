@@ -7,7 +7,7 @@ use kripkit_model::kripke::Labelled;
 use multiversion::multiversion;
 
 use crate::logic::lanes::{LANES, Lanes};
-use crate::logic::sliced::Sliced;
+use crate::logic::sliced::{Sliced, SlicedFairness};
 
 #[derive(Clone)]
 pub(crate) struct Block {
@@ -16,6 +16,7 @@ pub(crate) struct Block {
     /// By atom, then state.
     pub labels: Vec<Vec<Lanes>>,
     initial: Vec<(u32, Lanes)>,
+    fairness: SlicedFairness,
     everything: [Range<usize>; 1],
     pub count: usize,
 }
@@ -35,6 +36,7 @@ impl Block {
             successors: Vec::new(),
             labels: vec![Vec::new(); atoms],
             initial: Vec::new(),
+            fairness: SlicedFairness::default(),
             everything: Default::default(),
             count: 0,
         }
@@ -64,6 +66,7 @@ impl Block {
             row.resize(states, Lanes::NONE);
             label.ones().for_each(|state| row[state].mark(lane, true));
         }
+        self.fairness.add(&structure.fairness, Lanes::only(lane), states);
         for &state in &structure.initial {
             let excused = lanes_of(&mut self.initial, state, Lanes::ALL);
             *excused = *excused & !Lanes::only(lane);
@@ -107,6 +110,11 @@ impl Sliced for Block {
             };
         }
         result
+    }
+
+    #[inline(always)]
+    fn fairness(&self) -> &SlicedFairness {
+        &self.fairness
     }
 
     fn components(&self) -> &[Range<usize>] {

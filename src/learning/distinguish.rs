@@ -67,11 +67,15 @@ impl<'a> Distinguisher<'a> {
     }
 
     /// Whether finding no formula proves that the grammar has none: each of its operators has to be
-    /// definable from a next-step operator that is tried here.
+    /// definable from a next-step operator that is tried here, which under fairness some are not.
     pub fn is_complete(&self) -> bool {
         let grammar = &self.reduced.grammar;
         let mut quantifiers = grammar.operators.iter().filter_map(|operator| operator.quantifier());
-        (grammar.negates_freely() || !grammar.has(CtlOperator::Implies))
+        let sees_fairness =
+            [CtlOperator::ExistsGlobally, CtlOperator::AllFinally, CtlOperator::AllUntil];
+        (self.reduced.graph.fairness.is_empty()
+            || !sees_fairness.iter().any(|&own| grammar.has(own)))
+            && (grammar.negates_freely() || !grammar.has(CtlOperator::Implies))
             && quantifiers.all(|quantifier| self.has_next(quantifier))
     }
 

@@ -8,7 +8,7 @@ use crate::learning::by_sat::{self, Proposer};
 use crate::learning::closure::{Closed, Closure};
 use crate::learning::reduced::ReducedSample;
 use crate::learning::values::Values;
-use crate::learning::{cover, enumerate};
+use crate::learning::{cover, enumerate, fair_equivalence};
 use crate::report::status::Status;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
@@ -44,6 +44,8 @@ pub(crate) struct SizeSearch<'a> {
     values: Values<'a>,
     closure: Closure,
     proposer: Option<Proposer>,
+    /// Whether it is still to be seen if the fairness constraints tell any states apart.
+    has_open_fairness: bool,
     /// The first size that is not ruled out.
     pub lower_bound: usize,
     /// Smallest programs.
@@ -68,6 +70,7 @@ impl<'a> SizeSearch<'a> {
             values,
             closure: Closure::default(),
             proposer: None,
+            has_open_fairness: !reduced.graph.fairness.is_empty(),
             lower_bound: 1,
             found: Vec::new(),
             reserve: None,
@@ -134,6 +137,11 @@ impl<'a> SizeSearch<'a> {
             outcome => outcome?,
         };
         if matches!(outcome, Closed::NotYet) && self.reserve.is_none() {
+            if std::mem::take(&mut self.has_open_fairness)
+                && fair_equivalence::is_inseparable(reduced, limits)? == Some(true)
+            {
+                return Ok(true);
+            }
             outcome = self.closure.advance(
                 reduced,
                 &mut self.values,

@@ -142,7 +142,16 @@ impl<'a> Values<'a> {
             states.toggle_range(..);
             states
         };
+        let Labelled { successors, fairness, .. } = self.graph;
+        let lasting =
+            |within: &FixedBitSet| fairness.lasting(successors, &self.predecessors, within);
         match operator {
+            CtlOperator::ExistsGlobally if !fairness.is_empty() => lasting(left),
+            CtlOperator::AllFinally if !fairness.is_empty() => not(lasting(&not(left.clone()))),
+            CtlOperator::AllUntil if !fairness.is_empty() => {
+                let waiting = not(right.clone());
+                not(self.until(false, Some(&waiting), &lasting(&waiting) | &not(left | right)))
+            }
             CtlOperator::Not => not(left.clone()),
             CtlOperator::And => left & right,
             CtlOperator::Or => left | right,

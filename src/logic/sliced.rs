@@ -5,10 +5,48 @@
 use std::ops::Range;
 
 use kripkit_model::formula::CtlOperator::{self, *};
+use kripkit_model::kripke::Fairness;
+use multiversion::multiversion;
 
 use crate::logic::lanes::Lanes;
 
-pub(crate) trait Sliced {
+/// Fairness constraints as rows. In a lane that is empty throughout, every run is fair.
+#[derive(Clone, Default)]
+pub(crate) struct SlicedFairness {
+    /// The complement of each set that a fair run visits infinitely often.
+    unjust: Vec<Vec<Lanes>>,
+    compassion: Vec<[Vec<Lanes>; 2]>,
+}
+
+impl SlicedFairness {
+    /// Gives some lanes these constraints. Rows get a place for so many `states`.
+    pub fn add(&mut self, fairness: &Fairness, lanes: Lanes, states: usize) {
+        self.unjust.resize(self.unjust.len().max(fairness.justice.len()), Vec::new());
+        let pairs = self.compassion.len().max(fairness.compassion.len());
+        self.compassion.resize(pairs, Default::default());
+        for row in self.unjust.iter_mut().chain(self.compassion.iter_mut().flatten()) {
+            row.resize(states, Lanes::NONE);
+        }
+        for (row, set) in self.unjust.iter_mut().zip(&fairness.justice) {
+            set.zeroes().for_each(|state| row[state] = row[state] | lanes);
+        }
+        for (row, set) in
+            self.compassion.iter_mut().flatten().zip(fairness.compassion.as_flattened())
+        {
+            set.ones().for_each(|state| row[state] = row[state] | lanes);
+        }
+    }
+
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        self.unjust.is_empty() && self.compassion.is_empty()
+    }
+}
+
+/// Every state that an initial one reaches has to start a fair run.
+pub(crate) trait Sliced: Sized {
+    fn fairness(&self) -> &SlicedFairness;
+
     /// `AX` if `ALL`, else `EX`, at one state.
     fn next<const ALL: bool>(&self, row: &[Lanes], state: usize) -> Lanes;
 
@@ -38,10 +76,22 @@ pub(crate) trait Sliced {
         row: &mut [Lanes],
         alive: Lanes,
     ) {
-        for (state, value) in row.iter_mut().enumerate() {
-            *value = self.locally(operator, left, right, state);
+        // With the operator a constant in each loop, none has a branch.
+        match operator {
+            Not => self.fill(Not, left, right, row),
+            And => self.fill(And, left, right, row),
+            Or => self.fill(Or, left, right, row),
+            Implies => self.fill(Implies, left, right, row),
+            ExistsNext => self.fill(ExistsNext, left, right, row),
+            AllNext => self.fill(AllNext, left, right, row),
+            ExistsFinally | AllFinally | ExistsGlobally | AllGlobally | ExistsUntil | AllUntil => {
+                self.fill(AllUntil, left, right, row)
+            }
         }
         match operator {
+            ExistsGlobally | AllFinally | AllUntil if !self.fairness().is_empty() => {
+                under_fairness(self, operator, [left, right], row, alive)
+            }
             ExistsFinally => self.fixpoint::<false>(row, alive, |_, old, next| old | next),
             AllFinally => self.fixpoint::<true>(row, alive, |_, old, next| old | next),
             ExistsGlobally => self.fixpoint::<false>(row, alive, |_, old, next| old & next),
@@ -53,6 +103,13 @@ pub(crate) trait Sliced {
                 self.fixpoint::<true>(row, alive, |state, old, next| old | left[state] & next)
             }
             Not | And | Or | Implies | ExistsNext | AllNext => {}
+        }
+    }
+
+    #[inline(always)]
+    fn fill(&self, operator: CtlOperator, left: &[Lanes], right: &[Lanes], row: &mut [Lanes]) {
+        for (state, value) in row.iter_mut().enumerate() {
+            *value = self.locally(operator, left, right, state);
         }
     }
 
@@ -117,4 +174,46 @@ pub(crate) trait Sliced {
             }
         }
     }
+}
+
+/// `EG`, `AF` or `AU`, by Emerson and Lei's fixed point with Kesten, Pnueli and Raviv's step for
+/// compassion. A universal operator fails where a fair run avoids its goal.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
+fn under_fairness<S: Sliced>(
+    sliced: &S,
+    operator: CtlOperator,
+    operands: [&[Lanes]; 2],
+    row: &mut [Lanes],
+    alive: Lanes,
+) {
+    let ([left, right], fairness) = (operands, sliced.fairness());
+    let flip = if operator == ExistsGlobally { Lanes::NONE } else { Lanes::ALL };
+    let mut core = Vec::from_iter(right.iter().map(|&value| value ^ flip));
+    loop {
+        sliced.fixpoint::<false>(&mut core, alive, |_, old, next| old & next);
+        let justice = fairness.unjust.iter().map(|unjust| (None, unjust, Lanes::ALL));
+        let compassion =
+            fairness.compassion.iter().map(|pair| (Some(&pair[0]), &pair[1], Lanes::NONE));
+        let mut removed = Lanes::NONE;
+        for (premise, response, inverted) in justice.chain(compassion) {
+            for (state, value) in row.iter_mut().enumerate() {
+                *value = core[state] & (response[state] ^ inverted);
+            }
+            sliced.fixpoint::<false>(row, alive, |state, old, next| old | core[state] & next);
+            for (state, value) in core.iter_mut().enumerate() {
+                let unanswered =
+                    *value & !row[state] & premise.map_or(Lanes::ALL, |own| own[state]);
+                (*value, removed) = (*value ^ unanswered, removed | unanswered);
+            }
+        }
+        if (removed & alive).is_empty() {
+            break;
+        }
+    }
+    for (state, value) in row.iter_mut().enumerate() {
+        let broken = if operator == AllUntil { !(left[state] | right[state]) } else { Lanes::NONE };
+        *value = core[state] | broken;
+    }
+    sliced.fixpoint::<false>(row, alive, |state, old, next| old | (right[state] ^ flip) & next);
+    row.iter_mut().for_each(|value| *value = *value ^ flip);
 }
