@@ -2,16 +2,22 @@
 
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use kripkit_model::formula::{CtlOperator, Line};
-use kripkit_model::graph::Adjacency;
+use kripkit_model::graph::{Adjacency, bit_set};
 use multiversion::multiversion;
 
 use super::prefixes::Prefix;
+use super::roles::{Role, inherited};
 use crate::learning::reduced::{Example, ReducedSample};
 use crate::learning::values::Values;
 use crate::logic::lanes::Lanes;
-use crate::logic::sliced::Sliced;
+use crate::logic::sliced::{Sliced, SlicedFairness};
+
+/// The roles of the line before the root are tried on this many tests. Those of earlier lines serve
+/// more roots, and are worth more tests.
+const FEW_TESTS: usize = 4;
 
 /// A part of the sample that a formula has to get right, with states numbered on their own.
 pub(super) struct Test {
@@ -22,6 +28,7 @@ pub(super) struct Test {
     successors: Adjacency,
     /// Strongly connected components, each after those that it reaches.
     components: Vec<Range<usize>>,
+    fairness: SlicedFairness,
 }
 
 impl Test {
@@ -42,8 +49,14 @@ impl Test {
         order.iter().zip(0..).for_each(|(&state, new)| position[state as usize] = new);
         let renumbered =
             |states: &[u32]| states.iter().map(|&state| position[state as usize]).collect_vec();
+        let mut fairness = SlicedFairness::default();
+        let moved = |set: &FixedBitSet| {
+            bit_set(order.len(), set.ones().map(|state| position[state] as usize))
+        };
+        fairness.add(&part.fairness.map(moved), Lanes::ALL, order.len());
         Self {
             is_positive,
+            fairness,
             initial: renumbered(&part.initial)
                 .into_iter()
                 .map(|state| (state, Lanes::NONE))
@@ -69,6 +82,11 @@ impl Sliced for Test {
         result
     }
 
+    #[inline(always)]
+    fn fairness(&self) -> &SlicedFairness {
+        &self.fairness
+    }
+
     fn components(&self) -> &[Range<usize>] {
         &self.components
     }
@@ -91,6 +109,8 @@ pub(super) struct Batch<'a> {
     pub prefixes: &'a [Prefix],
     /// The tail, with the time at which each line was set. Operands count prefix lines by `order`.
     tail: Vec<(Line, u64)>,
+    /// For each line and role, once that is needed: the lanes in which it may have that.
+    roles: Vec<[Option<Lanes>; 3]>,
     loaded: u64,
     clock: u64,
     size: usize,
@@ -110,6 +130,7 @@ impl<'a> Batch<'a> {
             values,
             prefixes: &[],
             tail: Vec::new(),
+            roles: Vec::new(),
             loaded: 0,
             clock: 0,
             size,
@@ -122,6 +143,17 @@ impl<'a> Batch<'a> {
         self.clock += 1;
         (self.prefixes, self.loaded) = (prefixes, self.clock);
         self.tail.clear();
+        let lanes = |line: usize, role: usize| {
+            prefixes.iter().map(|own| own.roles[line] >> role & 1 == 1).collect()
+        };
+        self.roles = (0..self.line_count())
+            .map(|line| std::array::from_fn(|role| Some(lanes(line, role))))
+            .collect();
+    }
+
+    /// Whether a few roots can take long enough for the limits to matter.
+    pub fn is_large(&self) -> bool {
+        self.values.bytes_each() > 1 << 10
     }
 
     pub fn line_count(&self) -> usize {
@@ -131,10 +163,33 @@ impl<'a> Batch<'a> {
     pub fn push(&mut self, line: Line) {
         self.clock += 1;
         self.tail.push((line, self.clock));
+        self.roles.push([None; 3]);
     }
 
     pub fn pop(&mut self) {
         self.tail.pop();
+        self.roles.pop();
+    }
+
+    /// Some lanes, among which are all where a line can have a role.
+    #[inline(always)]
+    pub fn with_role(&mut self, line: u32, role: Role) -> Lanes {
+        match self.roles[line as usize][role as usize] {
+            Some(known) => known,
+            None => self.find_role(line, role),
+        }
+    }
+
+    /// For a line of the tail. Its operands often rule the role out before it is evaluated.
+    fn find_role(&mut self, line: u32, role: Role) -> Lanes {
+        let mut lanes = Lanes::ALL;
+        if let Some(Line::Apply(operator, left, right)) = self.tail_line(line) {
+            for (operand, role) in [left, right].into_iter().zip(inherited(operator, role)) {
+                lanes = role.map_or(lanes, |role| lanes & self.with_role(operand, role));
+            }
+        }
+        let lanes = tested(self, line as usize, role, lanes);
+        *self.roles[line as usize][role as usize].insert(lanes)
     }
 
     /// The line at a position, if that is in the tail.
@@ -231,4 +286,28 @@ fn survivors(
         }
     }
     alive
+}
+
+/// Those of the lanes in which the first few tests do not rule out a role for a line of the tail.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512bw+avx512dq", "x86_64+avx2"))]
+fn tested(batch: &mut Batch<'_>, line: usize, role: Role, mut lanes: Lanes) -> Lanes {
+    let count = if line + 2 == batch.size { FEW_TESTS } else { 4 * FEW_TESTS };
+    for (index, test) in batch.tests.iter().enumerate().take(count) {
+        if lanes.is_empty() || test.is_positive != matches!(role, Role::Consequence) {
+            continue;
+        }
+        if batch.rows[index].time != batch.clock {
+            batch.refresh(index);
+        }
+        let row = &batch.rows[index].values[line * test.origins.len()..];
+        lanes = lanes
+            & match role {
+                Role::Consequence => test.holds(row),
+                Role::Cause => !test.holds(row),
+                Role::Premise => {
+                    test.initial.iter().fold(Lanes::NONE, |any, own| any | row[own.0 as usize])
+                }
+            };
+    }
+    lanes
 }

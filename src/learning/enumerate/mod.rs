@@ -8,6 +8,7 @@
 
 mod batch;
 mod prefixes;
+mod roles;
 mod tails;
 
 use std::sync::{Mutex, PoisonError};
@@ -52,11 +53,10 @@ pub(crate) fn search(
     let found = Mutex::new(Vec::new());
     let outcome = limits.in_parallel(
         batches.len(),
-        || Batch::new(&tests, values, size),
-        |batch, index| {
+        || Tails::new(Batch::new(&tests, values, size), &reduced.grammar, size, all, limits),
+        |tails, index| {
             limits.announce(format!("trying size {size}: {}%", 100 * index / batches.len()));
-            batch.load(batches[index]);
-            let (programs, stop) = Tails::search(batch, &reduced.grammar, size, all, limits);
+            let (programs, stop) = tails.search(batches[index]);
             let is_done = stop.is_some() || !all && !programs.is_empty();
             found.lock().unwrap_or_else(PoisonError::into_inner).push((index, programs));
             if is_done { Err(stop) } else { Ok(()) }

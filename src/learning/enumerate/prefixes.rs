@@ -7,6 +7,7 @@ use itertools::Itertools;
 use kripkit_model::formula::{CtlOperator, Line};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::roles;
 use crate::learning::reduced::ReducedSample;
 use crate::learning::values::{ValueId, Values};
 use crate::runtime::limits::{Limits, Stop};
@@ -18,7 +19,7 @@ pub(crate) const MAX_SIZE: usize = 32;
 const MEMORY: usize = 1 << 30;
 /// Roughly how many more prefixes there are with one more line.
 const GROWTH: usize = 40;
-const PREFIX_BYTES: usize = 400;
+const PREFIX_BYTES: usize = 440;
 
 #[derive(Clone, Default)]
 pub(super) struct Prefix {
@@ -30,6 +31,8 @@ pub(super) struct Prefix {
     pub unused: u32,
     /// For each line, the position that the tails know it by. Unused lines come last.
     pub order: Vec<u32>,
+    /// The roles that the line at each of those positions can have, a bit for each.
+    pub roles: Vec<u8>,
 }
 
 struct Builder<'a, 'graph> {
@@ -74,14 +77,21 @@ pub(super) fn prefixes(
         builder.seen.clear();
         level = std::mem::take(&mut builder.longer);
     }
+    let roles = (0..values.count() as ValueId)
+        .map(|value| roles::of_value(reduced, values, value))
+        .collect_vec();
     for prefix in &mut level {
+        let roles = |line: u32| roles[prefix.values[line as usize] as usize];
         prefix.order = (0..prefix.lines.len() as u32)
-            .sorted_by_key(|line| prefix.unused >> line & 1)
+            .sorted_by_key(|&line| (prefix.unused >> line & 1, roles(line)))
             .collect();
+        prefix.roles = prefix.order.iter().map(|&line| roles(line)).collect();
         let count = prefix.unused.count_ones();
         prefix.unused = ((1 << count) - 1) << (prefix.lines.len() as u32 - count);
     }
-    level.sort_by_key(|prefix| prefix.unused);
+    // Where no prefix of a batch has a line for a role, the roots that need it are skipped.
+    level
+        .sort_by(|first, second| (first.unused, &first.roles).cmp(&(second.unused, &second.roles)));
     Ok(level)
 }
 
@@ -165,7 +175,7 @@ impl Builder<'_, '_> {
         if self.seen.insert(key.collect()) {
             let (lines, values) =
                 ([&prefix.lines[..], &[line]].concat(), [&prefix.values[..], &[value]].concat());
-            self.longer.push(Prefix { lines, values, identities, unused, order: Vec::new() });
+            self.longer.push(Prefix { lines, values, identities, unused, ..Prefix::default() });
         }
     }
 }
