@@ -13,6 +13,8 @@ use super::implication::{Candidate, Oracle};
 use crate::learning::block::Block;
 use crate::learning::by_sat::Proposer;
 use crate::learning::candidates::Candidates;
+use crate::learning::mutants::Scoring;
+use crate::learning::walker::Setting;
 use crate::logic::lanes::Lanes;
 use crate::runtime::error::Result;
 use crate::solvers::Resources;
@@ -22,6 +24,7 @@ const SHORTLIST: usize = 30_000;
 
 pub(crate) struct Inference<'a> {
     pub oracle: Oracle<'a>,
+    pub model: &'a Labelled,
     pub grammar: &'a Grammar,
     pub size: usize,
     pub resources: &'a Resources,
@@ -52,18 +55,18 @@ fn awkwardness(program: &[Line]) -> (usize, usize) {
 }
 
 impl Inference<'_> {
-    /// Adds up to `wanted` strongest formulas, those first that reject most of the `scored` mutants.
-    /// They have to reject at least `least`.
+    /// Adds up to `wanted` strongest formulas, those first that have the best scores. They have to
+    /// score at least `least`.
     pub fn by_enumeration(
         &mut self,
         block: &Block,
-        scored: Lanes,
+        scoring: Scoring,
         least: usize,
         wanted: usize,
     ) -> Result<()> {
         let limits = &self.resources.limits;
-        let candidates =
-            Candidates { block, grammar: self.grammar, size: self.size, scored, limits };
+        let setting = Setting { model: self.model, block, grammar: self.grammar, scoring, limits };
+        let candidates = Candidates { setting, size: self.size };
         let (mut harvest, outcome) =
             candidates.harvest(least, if wanted == usize::MAX { usize::MAX } else { SHORTLIST });
         if outcome.is_err() {
@@ -90,7 +93,8 @@ impl Inference<'_> {
             while let Some(mut seed) = level.pop().filter(|_| self.found.len() < goal) {
                 limits.check()?;
                 limits.announce(format!(
-                    "comparing formulas that reject {score} mutants; {} are strongest",
+                    "comparing formulas that reject {} mutants; {} are strongest",
+                    score / Scoring::UNIT,
                     self.found.len()
                 ));
                 if !self.oracle.is_implied(&mut seed, &mut self.found)? {
@@ -105,7 +109,8 @@ impl Inference<'_> {
     }
 
     /// Adds up to `wanted` strongest formulas, as the SAT learner comes upon them.
-    pub fn by_sat(&mut self, model: &Labelled, wanted: usize) -> Result<()> {
+    pub fn by_sat(&mut self, wanted: usize) -> Result<()> {
+        let model = self.model;
         let mut proposer = Proposer::new(self.grammar, model.labels.len(), self.resources);
         proposer.add_example(model.clone(), true, Signal::TRUE);
         while self.found.len() < wanted {
@@ -141,15 +146,24 @@ impl Inference<'_> {
 }
 
 /// Takes the best formula for the mutants that are left, until none rejects any of them.
-pub(crate) fn cover_by_enumeration(search: &mut Inference<'_>, block: &Block) -> Result<()> {
+pub(crate) fn cover_by_enumeration(
+    search: &mut Inference<'_>,
+    block: &Block,
+    scoring: Scoring,
+) -> Result<()> {
     loop {
         let (left, before) = (
-            search.found.iter().fold(Lanes::ALL, |left, Candidate { program, .. }| {
+            search.found.iter().fold(scoring.counted, |left, Candidate { program, .. }| {
                 left & block.models_of(program)
             }),
             search.found.len(),
         );
-        search.by_enumeration(block, left, before.min(1), 1)?;
+        search.by_enumeration(
+            block,
+            Scoring { counted: left, ..scoring },
+            Scoring::UNIT * before.min(1),
+            1,
+        )?;
         if search.found.len() == before {
             return Ok(());
         }

@@ -15,8 +15,13 @@ use crate::oracle::graph::Graph;
 use crate::oracle::{branching, listing, validity};
 use crate::support::{Folder, model, random, seeded};
 
-const GRAMMARS: [(&str, usize); 4] =
-    [(listing::ALL_OPERATORS, 3), ("enf", 3), ("universal", 3), ("!,&,AG,EF", 4)];
+const GRAMMARS: [(&str, usize); 5] = [
+    (listing::ALL_OPERATORS, 3),
+    ("enf", 3),
+    ("universal", 3),
+    ("!,&,AG,EF", 4),
+    ("->,|,AX,EU", 3),
+];
 
 /// For each grammar its formulas, smallest first.
 static LISTS: LazyLock<HashMap<&str, Vec<(Tree, usize)>>> = LazyLock::new(|| {
@@ -142,4 +147,21 @@ fn an_unread_counter_changes_no_formula() {
         report.formulas.into_iter().map(|own| own.formula).sorted().collect_vec()
     };
     assert_eq!(inferred(&crate::refines::unread(32)), inferred(""));
+}
+
+#[test]
+fn a_model_with_a_source_is_ranked_by_slips_in_that() {
+    // One slip lets `p` start false, and the others let it fall. No edge or label is counted.
+    let steady =
+        model("m.smv", "MODULE main VAR p : boolean; ASSIGN init(p) := TRUE; next(p) := p;");
+    let inferred = |operators: &str, selection: Selection| {
+        let mut options = InferOptions::default();
+        (options.operators, options.selection) = (Some(operators.into()), selection);
+        let report = kripkit::infer(&steady, 2, &options).unwrap();
+        (report.formulas[0].formula.clone(), report.rejected, report.mutants)
+    };
+    let (formula, rejected, mutants) = inferred("AG", Selection::Best);
+    assert!(formula == "AG p" && rejected == mutants && mutants > 1, "{rejected} of {mutants}");
+    assert_eq!(inferred("AG", Selection::Cover), (formula, rejected, mutants));
+    assert!((1..mutants).contains(&inferred("!", Selection::Best).1));
 }

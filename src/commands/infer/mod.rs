@@ -2,20 +2,22 @@
 //! Neider's "Inferring Properties in Computation Tree Logic".
 
 mod report;
+mod slips;
 
 use std::cmp::Reverse;
 
 use kripkit_model::formula::{Line, program_formula};
 
+use crate::learning::axioms::Axioms;
 use crate::learning::implication::Oracle;
 use crate::learning::reading::reading;
 use crate::learning::strongest::{Inference, cover_by_enumeration, greedy_cover};
 pub use report::{InferOptions, InferReport, Selection};
 
-use crate::commands::learn::observe::Observations;
+use crate::commands::learn::stages::Stages;
 use crate::commands::learn::{Illustration, LearnedFormula, checked_size, grammar};
 use crate::evidence::satisfies;
-use crate::learning::mutants;
+use crate::learning::mutants::Mutants;
 use crate::learning::smallest::Learner;
 use crate::logic::lanes::Lanes;
 use crate::problem::model::Model;
@@ -39,17 +41,22 @@ const FEW: usize = 5;
 pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<InferReport> {
     let (size, grammar) = (checked_size(size)?, grammar(options.operators.as_deref())?);
     let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let observations = Observations::of(&[model], &options.atoms, &resources)?;
+    let observations = Stages::only_first(&[model], &options.atoms, &resources)?;
     let reduced = observations.structures[0].quotient().0;
-    let (block, by_sat) = (mutants::with_mutants(&reduced), options.engine == Learner::Sat);
+    let mut axioms = Axioms::of(observations.problem(model, &resources)?, &resources);
+    let mut mutants = Mutants::new(&reduced, &mut axioms);
+    let remark = slips::add_source_mutants((model, &observations.atoms), &mut mutants, &resources)?;
+    let ((block, scoring), by_sat) = (mutants.finish()?, options.engine == Learner::Sat);
     let oracle = Oracle::new(
         (!by_sat).then(|| block.clone()),
-        &observations.atoms,
+        (&observations.atoms, axioms),
+        !reduced.fairness.is_empty(),
         &resources,
         options.verbose,
     );
     let mut search = Inference {
         oracle,
+        model: &reduced,
         grammar: &grammar,
         size,
         resources: &resources,
@@ -57,18 +64,19 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         hypothesis: None,
     };
     let outcome = match (options.selection, by_sat) {
-        (Selection::Best, false) => search.by_enumeration(&block, Lanes::ALL, 0, FEW),
-        (Selection::All, false) => search.by_enumeration(&block, Lanes::ALL, 0, usize::MAX),
-        (Selection::Cover, false) => cover_by_enumeration(&mut search, &block),
-        (Selection::Best, true) => search.by_sat(&reduced, 1),
-        (Selection::All | Selection::Cover, true) => search.by_sat(&reduced, usize::MAX),
+        (Selection::Best, false) => search.by_enumeration(&block, scoring, 0, FEW),
+        (Selection::All, false) => search.by_enumeration(&block, scoring, 0, usize::MAX),
+        (Selection::Cover, false) => cover_by_enumeration(&mut search, &block, scoring),
+        (Selection::Best, true) => search.by_sat(1),
+        (Selection::All | Selection::Cover, true) => search.by_sat(usize::MAX),
     };
     let stop = outcome.map_or_else(|error| error.stop.map(Some).ok_or(error), |()| Ok(None))?;
     let programs =
         search.found.into_iter().chain(search.hypothesis).map(|candidate| candidate.program);
     let mut scored: Vec<(Vec<Line>, Lanes)> =
         programs.map(|program| (program.clone(), !block.models_of(&program))).collect();
-    scored.sort_by_key(|entry| Reverse(entry.1.count()));
+    scored.sort_by_key(|entry| Reverse(scoring.of(entry.1)));
+    scored.iter_mut().for_each(|entry| entry.1 = entry.1 & scoring.counted);
     if options.selection == Selection::Cover {
         scored = greedy_cover(scored);
     }
@@ -84,7 +92,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
             size: formula.ctl_size(),
             rejects: Some(rejected.count()),
             reading,
-            dag: formula,
+            dag: Some(formula),
         })
     };
     let (status, reason) = match (stop, scored.is_empty()) {
@@ -95,12 +103,16 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         (Some(stop), false) => (Status::BestSoFar, Some(stop.to_string())),
         (Some(stop), true) => (Status::Unknown, Some(stop.to_string())),
     };
+    let formulas: Vec<LearnedFormula> = scored.iter().map(confirmed).collect::<Result<_>>()?;
+    let texts = formulas.iter().map(|own| own.formula.as_str());
+    observations.confirm_in_models((&[model], 1), texts, &resources)?;
     Ok(InferReport {
-        warnings: observations.warnings.clone(),
+        warnings: observations.warnings.iter().cloned().chain(remark).collect(),
         status,
-        formulas: scored.iter().map(confirmed).collect::<Result<_>>()?,
+        formulas,
         lower_bound: None,
-        mutants: block.count - 1,
+        atoms: observations.atoms.clone(),
+        mutants: scoring.counted.count(),
         rejected: scored.iter().fold(Lanes::NONE, |all, entry| all | entry.1).count(),
         reason,
         steps: search.oracle.steps,

@@ -31,7 +31,8 @@ pub enum Selection {
 pub struct InferOptions {
     /// A list such as `!,&,EX,EU`, or `enf`, or `universal`. By default all twelve operators.
     pub operators: Option<String>,
-    /// The conditions to observe. By default the labels, or the Boolean and small variables.
+    /// The conditions to observe. By default the labels, or the Booleans, definitions and
+    /// values of small variables and enumerations.
     pub atoms: Vec<String>,
     /// Which formulas to give.
     pub selection: Selection,
@@ -57,6 +58,8 @@ pub struct InferReport {
     pub formulas: Vec<LearnedFormula>,
     /// Shared with `learn`'s report, and always `None` here.
     pub(super) lower_bound: Option<usize>,
+    /// The conditions that the formulas are strongest over.
+    pub atoms: Vec<String>,
     /// The number of mutants that the formulas were tried on.
     pub mutants: usize,
     /// How many of them at least one of the formulas rejects.
