@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use kripkit_model::formula::Formula;
-use kripkit_model::kripke::{DeadEnds, Labelled, Structure};
+use kripkit_model::kripke::{DeadEnds, Fairness, Labelled, Structure};
 
 use super::linear::evaluate;
 use crate::logic::ctl::Labelling;
@@ -24,14 +24,20 @@ pub(crate) fn satisfies(structure: &Labelled, formula: &Formula<usize>) -> bool 
     }
     let holds = &labels_in(structure, formula)[formula.root().index()];
     structure.initial.iter().all(|&state| holds[state as usize])
+        && checker(structure).fair.is_full()
+}
+
+fn checker(structure: &Labelled) -> CtlChecker {
+    let Fairness { justice, compassion } = structure.fairness.clone();
+    let successors = structure.successors.clone().into();
+    let unlabelled = Structure { successors, justice, compassion, ..Structure::default() };
+    CtlChecker::new(&unlabelled, DeadEnds::Ignore)
 }
 
 /// The states where each node of a CTL formula holds.
 pub(crate) fn labels_in(structure: &Labelled, formula: &Formula<usize>) -> Vec<FixedBitSet> {
-    let plain =
-        Structure { successors: structure.successors.clone().into(), ..Structure::default() };
     // An answer that was found in time deserves its check.
-    let labels = CtlChecker::new(&plain, DeadEnds::Ignore)
+    let labels = checker(structure)
         .label(&formula.map(|&atom| structure.labels[atom].clone()), &Limits::default());
     labels.expect("there is no limit to reach")
 }

@@ -31,6 +31,11 @@ pub(crate) fn breaks(pruning: &Pruning, module: &Module, formula: &Formula<Fixed
         ));
         labels.len() - 1
     });
-    let product = Labelled { successors: successors.clone(), labels, initial: vec![0] };
+    let product = Labelled {
+        successors: successors.clone(),
+        labels,
+        initial: vec![0],
+        ..Labelled::default()
+    };
     !labels_in(&product, &numbered)[formula.root().index()][0]
 }

@@ -34,6 +34,8 @@ pub(crate) struct Settings {
     pub predicates: Vec<String>,
     pub certify: bool,
     pub skips_simplification: bool,
+    /// Only verdicts are wanted, so no run is sought or shortened once one is known.
+    pub skips_traces: bool,
     pub explains_failures: bool,
     pub explains_passes: bool,
 }

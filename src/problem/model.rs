@@ -29,6 +29,8 @@ pub struct Model {
     pub(crate) first_index: usize,
     /// Of what it was read from.
     pub(crate) digest: u64,
+    /// What it was read from, which its mutants are made of.
+    pub(crate) bytes: Option<Arc<[u8]>>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,13 +51,14 @@ impl Model {
         let (format, contents, remarks) = format::read(name, bytes, given)?;
         let mut model = Self::of_contents(name, format, contents, limits)?;
         model.digest = digest((format.name(), bytes));
+        model.bytes = Some(bytes.into());
         let remarks = || remarks.iter().cloned().map(Warning::from);
         model.series.iter_mut().for_each(|part| part.warnings.extend(remarks()));
         model.warnings.extend(remarks());
         Ok(model)
     }
 
-    fn of_contents(
+    pub(crate) fn of_contents(
         name: &str,
         format: Format,
         contents: Contents,
@@ -128,6 +131,7 @@ impl Model {
             series,
             first_index: 0,
             digest: 0,
+            bytes: None,
         }
     }
 
@@ -147,7 +151,7 @@ impl Model {
         system.variables.iter().find(is_endless).map_or(Ok(()), |Variable { name, domain, .. }| {
             Err(Error::usage(
                 format!("this needs a finite model, and `{name}` has the type `{domain}`"),
-                "give it a range; without --hosts, `check`, `simulate`, `replay`, `refines --map`, `export --encoding ctl-live` and plain `info` take it as it is",
+                "give it a range; without --hosts, `check`, plain `infer`, `simulate`, `replay`, `refines --map`, `export --encoding ctl-live` and plain `info` take it as it is",
             ))
         })
     }

@@ -200,6 +200,7 @@ impl<'a> Explicit<'a> {
             bound: bmc.bound.min(Some(run.steps.len() - 1)),
         };
         let is_taken = job.goal.specification().is_some_and(|own| own.kind == Kind::Ltl)
+            && !job.settings.skips_traces
             && bmc.accepts(job).is_ok();
         let limits = &limits.at_most(SHORTENING);
         is_taken

@@ -92,7 +92,8 @@ impl<S: Witnesses> Labeller<'_, S> {
     ) -> Attempt {
         let first = self.lifting.along(std::slice::from_ref(start))?;
         Ok(self.explained(Answer::Fails(Counterexample::InitialState(first)), |outcome| {
-            let path = if formula.is_universal() { path()? } else { None };
+            let has_path = formula.is_universal() && !self.job.settings.skips_traces;
+            let path = if has_path { path()? } else { None };
             let run =
                 path.map(|path| self.lifting.counterexample(formula, path)).transpose()?.flatten();
             if let Some(run) = run.filter(|run| refutes(self.job.problem, formula, run)) {
