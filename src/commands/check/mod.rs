@@ -2,6 +2,7 @@
 
 mod agents;
 mod aiger_witness;
+mod coverage;
 mod jobs;
 mod obligations;
 mod options;
@@ -11,6 +12,8 @@ mod variants;
 mod witnesses;
 
 pub(crate) use aiger_witness::{witness, witness_layout};
+pub(crate) use coverage::catchers;
+pub use coverage::{Coverage, MutantResult, MutantStatus};
 pub use options::CheckOptions;
 pub use report::CheckReport;
 
@@ -19,7 +22,6 @@ use crate::problem::Problem;
 use crate::problem::job::{Goal, Questions};
 use crate::problem::model::Model;
 use crate::problem::options::DeadEnds;
-use crate::report::result::PropertyResult;
 use crate::runtime::containment::contained;
 use crate::runtime::error::{Error, Result, Warning};
 use jobs::{Observer, jobs};
@@ -50,6 +52,9 @@ pub(crate) fn check_observed(
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
     options.validate()?;
+    if options.coverage {
+        coverage::require_source(model)?;
+    }
     if options.formulas.is_empty() && !model.series.is_empty() {
         if options.cluster.is_some() {
             let message = "--hosts with a file of several models is not supported";
@@ -90,7 +95,20 @@ pub(crate) fn check_observed(
         )
     })?;
     report.warnings.retain(|warning| !settled.contains(warning));
+    if options.coverage {
+        let CheckReport { warnings, properties, coverage, .. } = &mut report;
+        warnings.extend(unless_failed("--coverage", || {
+            *coverage = coverage::measure(model, options, properties)?;
+            Ok(Vec::from_iter(
+                coverage.is_none().then(|| no_coverage("no property is proved to hold")),
+            ))
+        }));
+    }
     Ok(report)
+}
+
+pub(crate) fn no_coverage(cause: &str) -> Warning {
+    Warning { code: "no-coverage", message: format!("--coverage has no result, because {cause}") }
 }
 
 fn check_series(
@@ -150,15 +168,4 @@ fn unless_failed(option: &str, work: impl FnOnce() -> Result<Vec<Warning>>) -> V
         let message = format!("{option} has no result: {}", error.message());
         vec![Warning { code: "unexplained", message }]
     })
-}
-
-/// Checks a system's own properties without an explicit-state search.
-pub(crate) fn check_symbolically(
-    model: &Model,
-    options: &CheckOptions,
-) -> Result<Vec<PropertyResult>> {
-    let (problem, settings) = (&Problem::of_model(model), &options.settings());
-    let jobs = &jobs(problem, (&Questions::default(), settings), [], &options.limits);
-    Ok(jobs::run(problem, (jobs, &Plan::symbolic(problem, jobs, settings)), options, &mut |_| {})?
-        .0)
 }

@@ -92,7 +92,7 @@ impl OpenObligations {
     }
 
     /// Whether it is proved that no run violates one. Such a run is an error.
-    fn are_met(&self, limits: &Limits) -> Result<bool> {
+    pub fn are_met(&self, limits: &Limits) -> Result<bool> {
         let mut open = self.open.clone();
         while !open.is_empty() {
             let result = self.ask(self.system.monitoring(&open), limits)?;

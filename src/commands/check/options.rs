@@ -49,6 +49,8 @@ pub struct CheckOptions {
     pub explain: bool,
     /// For each property that holds, finds the parts that do not affect that.
     pub vacuity: bool,
+    /// Mutates the model's source, and finds which of the mutants the properties that hold would notice.
+    pub coverage: bool,
     /// Keeps what a page shows.
     pub(crate) illustrate: bool,
     /// The verdicts serve another check, and need no explanation.
@@ -116,6 +118,7 @@ impl CheckOptions {
             predicates: self.predicates.clone(),
             certify: self.certify,
             skips_simplification: self.skip_simplification,
+            skips_traces: false,
             explains_failures: !self.is_auxiliary,
             explains_passes: self.explain,
         }
@@ -129,6 +132,7 @@ impl CheckOptions {
             ("--agent", !self.agents.is_empty()),
             ("--explain", self.explain),
             ("--vacuity", self.vacuity),
+            ("--coverage", self.coverage),
             ("--resolve", self.resolve),
             ("--certificate", self.certify),
             ("--predicates", !self.predicates.is_empty()),

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde::Serialize;
 
-use super::CheckOptions;
+use super::{CheckOptions, Coverage};
 use crate::problem::options::DeadEnds;
 use crate::report::result::{PropertyResult, Verdict};
 use crate::runtime::error::Warning;
@@ -22,6 +22,9 @@ pub struct CheckReport {
     pub(crate) parameters: Vec<(String, i32, i32)>,
     /// In order of index.
     pub properties: Vec<PropertyResult>,
+    /// With [`CheckOptions::coverage`], if some property holds.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
 }
 
 impl CheckReport {
@@ -35,7 +38,7 @@ impl CheckReport {
             .iter()
             .map(|(name, values)| (name.clone(), *values.start(), *values.end()))
             .collect();
-        Self { warnings, dead_ends: options.dead_ends, parameters, properties }
+        Self { warnings, dead_ends: options.dead_ends, parameters, properties, coverage: None }
     }
 
     /// `Fails` if any property does, else `Unknown` if any is, else `Holds`.
