@@ -1,29 +1,26 @@
 //! `learn`: a smallest CTL formula that separates examples, after Roy and Neider's "Inferring
 //! Properties in Computation Tree Logic".
 
+mod explored;
 pub(crate) mod observe;
 mod report;
+mod reserve;
 mod sample;
+mod search;
+mod spelling_out;
+pub(crate) mod stages;
+mod widening;
 
-use std::sync::Arc;
+use kripkit_model::formula::Grammar;
 
-use itertools::Itertools;
-use kripkit_model::formula::{Grammar, Line, program_formula};
-
-use crate::learning::reduced::ReducedSample;
-use crate::learning::smallest::SizeSearch;
-use observe::Observations;
 use report::DEFAULT_MAX_SIZE;
 pub(crate) use report::Illustration;
 pub use report::{LearnOptions, LearnReport, LearnedFormula};
 pub use sample::Sample;
 pub(crate) use sample::load_models;
 
-use crate::evidence::satisfies;
 use crate::learning::enumerate;
-use crate::report::status::Status;
-use crate::runtime::error::{Error, Result, Warning};
-use crate::solvers::Resources;
+use crate::runtime::error::{Error, Result};
 
 /// The grammar for a list of operators, by default all of them.
 pub(crate) fn grammar(operators: Option<&str>) -> Result<Grammar> {
@@ -62,151 +59,19 @@ pub(crate) fn learn_observed(
     observer: &mut dyn FnMut(LearnReport),
 ) -> Result<LearnReport> {
     let max_size = checked_size(options.max_size.unwrap_or(DEFAULT_MAX_SIZE))?;
-    let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-    let (observations, reduced) =
-        sample.observe(options.operators.as_deref(), &options.atoms, &resources)?;
-    let mut search = SizeSearch::new(&reduced, options.engine, options.all, &resources);
-    let positives = sample.positives.len();
-    let illustration = &Arc::new(Illustration { observations, positives: Some(positives) });
-    let observations = &illustration.observations;
-    let mut warnings = observations.warnings.clone();
-    let mut tell = |search: &SizeSearch<'_>| {
-        let allowed = search
-            .reserve
-            .iter()
-            .filter(|(size, _)| *size <= options.max_size.unwrap_or(usize::MAX));
-        let programs = allowed.map(|(_, program)| program.clone()).collect_vec();
-        if let (false, Ok(formulas)) =
-            (programs.is_empty(), confirmed(&programs, observations, positives))
-        {
-            let (warnings, illustration) =
-                (observations.warnings.clone(), Arc::clone(illustration));
-            let (status, lower_bound) = (Status::BestSoFar, Some(search.lower_bound));
-            observer(LearnReport {
-                warnings,
-                status,
-                formulas,
-                lower_bound,
-                reason: None,
-                illustration,
-            });
-        }
+    let grammar = grammar(options.operators.as_deref())?;
+    let Some(reserve) = reserve::reserve(sample, options)? else {
+        return widening::widening(sample, (options, &grammar, max_size), None, observer);
     };
-    let (status, reason) = match reduced.negatives.iter().position(Vec::is_empty) {
-        Some(negative) => (Status::Inseparable, Some(twins(sample, &reduced, negative))),
-        None => match (search.run(max_size, &mut tell), search.reserve.take()) {
-            (Ok(Status::Inseparable), _) => (
-                Status::Inseparable,
-                Some("no formula over these operators and atoms separates the sample".to_owned()),
-            ),
-            (Ok(Status::None), reserve) => {
-                let larger = reserve.map_or("a larger one might".to_owned(), |(size, _)| {
-                    format!("one of size {size} does")
-                });
-                (
-                    Status::None,
-                    Some(format!(
-                        "no formula of size {max_size} or less separates the sample; {larger}"
-                    )),
-                )
-            }
-            (Ok(status), _) => (status, None),
-            (Err(stop), reserve) => {
-                let allowed = reserve.filter(|(size, _)| {
-                    search.found.is_empty() && *size <= options.max_size.unwrap_or(usize::MAX)
-                });
-                let is_smallest = !search.found.is_empty()
-                    || allowed.as_ref().is_some_and(|(size, _)| *size == search.lower_bound);
-                search.found.extend(allowed.map(|(_, program)| program));
-                if is_smallest && options.all {
-                    warnings.push(Warning {
-                        code: "incomplete",
-                        message: format!("there may be more formulas of this size: {stop}"),
-                    });
-                }
-                match (is_smallest, search.found.is_empty()) {
-                    (true, _) => (Status::Optimal, None),
-                    (false, false) => (Status::BestSoFar, Some(stop.to_string())),
-                    (false, true) => (Status::Unknown, Some(stop.to_string())),
-                }
-            }
-        },
-    };
-    let formulas = confirmed(&search.found, observations, positives)?;
-    Ok(LearnReport {
-        warnings,
-        status,
-        formulas,
-        lower_bound: (status != Status::Inseparable).then_some(search.lower_bound),
-        reason,
-        illustration: Arc::clone(illustration),
-    })
-}
-
-/// Names a negative whose initial states are all bisimilar to those of positives.
-fn twins(sample: &Sample, reduced: &ReducedSample, negative: usize) -> String {
-    let states = &reduced.initial[sample.positives.len() + negative];
-    let twins = states
-        .iter()
-        .filter_map(|state| reduced.initial.iter().position(|initial| initial.contains(state)))
-        .unique();
-    let names = twins.map(|positive| &sample.positives[positive].name).format(" or ");
-    format!(
-        "each initial state of {} is bisimilar to one of {names}",
-        sample.negatives[negative].name
+    observer(LearnReport::without_search(Some(reserve.clone()), sample.warnings.clone()));
+    let mut options = options.clone();
+    if !options.limits.has_deadline() {
+        options.limits = options.limits.at_most(reserve::PATIENCE);
+    }
+    widening::widening(
+        sample,
+        (&options, &grammar, max_size.min(reserve.size)),
+        Some(reserve),
+        observer,
     )
-}
-
-/// The programs as formulas, each once, after checking them on the structures as they were read.
-fn confirmed(
-    programs: &[Vec<Line>],
-    observations: &Observations,
-    positive_count: usize,
-) -> Result<Vec<LearnedFormula>> {
-    let formulas = programs.iter().map(|program| program_formula(program));
-    let mut confirmed = Vec::new();
-    for (text, formula) in formulas
-        .map(|formula| (observations.text(&formula), formula))
-        .unique_by(|entry| entry.0.clone())
-    {
-        for (position, structure) in observations.structures.iter().enumerate() {
-            if satisfies(structure, &formula) != (position < positive_count) {
-                return Err(Error::internal(&format!("`{text}` does not separate the sample")));
-            }
-        }
-        confirmed.push(LearnedFormula {
-            formula: text,
-            size: formula.ctl_size(),
-            rejects: None,
-            reading: None,
-            dag: formula,
-        });
-    }
-    confirmed.sort_by_key(|entry| entry.formula.len());
-    Ok(confirmed)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::problem::model::Model;
-    use crate::runtime::limits::Limits;
-
-    #[test]
-    fn a_formula_in_reserve_is_told_before_the_search_ends() {
-        let model = |text| Model::parse("m.kripke", text, &Limits::default()).unwrap();
-        let sample = Sample::new(
-            vec![model("init a \n a: p -> a")],
-            vec![model("init a \n a: p -> a b \n b: -> b")],
-        );
-        let options = LearnOptions::default();
-        let resources = Resources { solver: options.solver, limits: options.limits.clone() };
-        let reduced = sample.observe(None, &[], &resources).unwrap().1;
-        let (mut search, mut told) =
-            (SizeSearch::new(&reduced, options.engine, false, &resources), Vec::new());
-        assert_eq!(search.run(0, &mut |_| {}), Ok(Status::None));
-        let status =
-            search.run(5, &mut |search| told.push((search.lower_bound, search.reserve.is_some())));
-        assert_eq!((status, told), (Ok(Status::Optimal), vec![(1, true), (2, true)]));
-    }
 }
