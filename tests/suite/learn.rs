@@ -16,10 +16,10 @@ use crate::refines::{as_system, unread};
 use crate::support::{Folder, model, random, seeded};
 
 const MOST: usize = 4;
-const GRAMMARS: [&str; 6] =
+pub const GRAMMARS: [&str; 6] =
     [listing::ALL_OPERATORS, "enf", "universal", "->,EF", "&,|,EX,AG", "!,AU"];
 
-static LISTS: LazyLock<HashMap<&str, Vec<(Tree, usize)>>> = LazyLock::new(|| {
+pub static LISTS: LazyLock<HashMap<&str, Vec<(Tree, usize)>>> = LazyLock::new(|| {
     GRAMMARS.iter().map(|&grammar| (grammar, listing::formulas(grammar, MOST))).collect()
 });
 
@@ -160,16 +160,6 @@ fn smv_models_are_observed_through_their_small_variables_or_given_atoms() {
     };
     assert_eq!(run(""), "AG (mode = low)\n");
     assert_eq!(run("--atoms 'n in {0, 1}, n < 7'"), "AG (n < 7)\n");
-}
-
-#[test]
-fn fairness_is_refused_by_name() {
-    let folder = Folder::with(&[("fair.kripke", "a: p -> a\nfair p"), ("plain.kripke", "a: -> a")]);
-    let output = folder.run("learn --positive fair.kripke --negative plain.kripke");
-    assert!(
-        output.status == 2 && output.err.contains("fair.kripke: it has fairness"),
-        "{output:?}"
-    );
 }
 
 #[test]

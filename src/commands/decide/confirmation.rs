@@ -83,10 +83,8 @@ fn proves(
     if !matches!(model.body, Body::Net(_)) || options.dead_ends == Some(DeadEnds::Stop) {
         return false;
     }
-    let parameter = |(name, range): &(String, RangeInclusive<i32>)| Parameter {
-        name: name.clone(),
-        values: (*range.start()).into()..=(*range.end()).into(),
-    };
+    let parameter =
+        |(name, range): &(String, RangeInclusive<i32>)| Parameter::new(name.clone(), range);
     let parameters: Vec<Parameter> = parameters.iter().map(parameter).collect();
     let (formulas, dead_ends) =
         (std::slice::from_ref(property), options.dead_ends.map(DeadEnds::internal));

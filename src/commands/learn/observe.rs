@@ -3,91 +3,56 @@
 use std::borrow::Cow;
 
 use indexmap::IndexSet;
-use itertools::Itertools;
 use kripkit_model::formula::Formula as Dag;
 use kripkit_model::kripke::{DeadEnds, Labelled};
 use kripkit_model::property::{Goal, Kind};
-use kripkit_model::syntax::{formula_text, quote_if_needed};
-use kripkit_model::system::{Role, TransitionSystem};
-use kripkit_model::value::{Domain, Value};
+use kripkit_model::syntax::formula_text;
 
-use crate::logic::ctl::Labelling;
+use super::explored::{Explored, explored};
+use crate::commands::check::{CheckOptions, check};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
+use crate::report::result::Verdict;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::solvers::Resources;
-use crate::spaces::explicit::Space;
-use crate::spaces::explicit::ctl::CtlChecker;
-
-/// By default, a variable with at most this many values gives an atom for each.
-const SMALL_DOMAIN: u64 = 8;
 
 #[derive(Debug, Default)]
 pub(crate) struct Observations {
     /// As they are written in a formula.
     pub atoms: Vec<String>,
-    /// One for each model: the reachable states of the atoms' cone of influence.
+    /// One for each model: the reachable states of the atoms' cone of influence, or their quotient.
     pub structures: Vec<Labelled>,
+    /// The positions of those that are quotients from BDDs.
+    reduced: Vec<usize>,
     /// For each model: its name, and those of its states if it is a Kripke structure.
     pub names: Vec<(String, Vec<String>)>,
     pub warnings: Vec<Warning>,
 }
 
 impl Observations {
-    /// `atoms` are expressions. With none, the models' labels and small variables are observed.
-    pub fn of(models: &[&Model], atoms: &[String], resources: &Resources) -> Result<Self> {
-        let mut observations = Self::default();
+    /// `atoms` are expressions. With `are_labels`, one that a Kripke structure lacks is false there.
+    /// `None` if a model is too large, which with `insists` none is.
+    pub fn of(
+        models: &[&Model],
+        atoms: &[String],
+        (are_labels, insists): (bool, bool),
+        resources: &Resources,
+    ) -> Result<Option<Self>> {
         let mut labels: IndexSet<&str> = IndexSet::new();
-        let mut offered: Vec<IndexSet<String>> = Vec::new();
         for model in models {
-            match &model.body {
-                Body::Kripke(kripke) => labels.extend(kripke.labels.keys().map(String::as_str)),
-                Body::System(system) => {
-                    model.require_finite().map(|()| offered.push(default_atoms(system)))?
-                }
-                Body::Net(net) => offered.push(
-                    net.places
-                        .iter()
-                        .map(|place| format!("{} >= 1", quote_if_needed(place)))
-                        .collect(),
-                ),
+            if let Body::Kripke(kripke) = &model.body {
+                labels.extend(kripke.labels.keys().map(String::as_str));
             }
         }
-        labels.sort();
-        let texts: Vec<String> = match offered.first() {
-            _ if !atoms.is_empty() => atoms.to_vec(),
-            None => labels.iter().map(|label| quote_if_needed(label)).collect(),
-            Some(first) => first
-                .iter()
-                .filter(|atom| offered.iter().all(|own| own.contains(*atom)))
-                .cloned()
-                .collect(),
-        };
-        if atoms.is_empty() && !offered.is_empty() {
-            let others = labels.iter().copied().chain(offered.iter().flatten().map(String::as_str));
-            let dropped =
-                others.filter(|atom| !texts.iter().any(|text| text == atom)).unique().join(", ");
-            if !dropped.is_empty() {
-                observations.warn(
-                    "atoms",
-                    format!("not every model has these, so they are not observed: {dropped}"),
-                );
-            }
-            if texts.is_empty() {
-                return Err(Error::usage(
-                    "there is no Boolean or small variable to observe",
-                    "name some conditions with --atoms",
-                ));
-            }
-            labels.extend(texts.iter().map(String::as_str));
-        }
-        let formulas: Vec<Formula> =
-            texts.iter().map(|text| Formula::written("--atoms", Some(Kind::Ctl), text)).collect();
+        labels.extend(atoms.iter().filter(|_| are_labels).map(String::as_str));
+        let (mut observations, formulas) = (Self::default(), conditions(atoms));
         for model in models {
-            observations.add(&with_labels(model, &labels), &formulas, resources)?;
+            if !observations.add(&with_labels(model, &labels), &formulas, insists, resources)? {
+                return Ok(None);
+            }
         }
-        Ok(observations)
+        Ok(Some(observations))
     }
 
     /// Keeps the first warning of each kind.
@@ -97,7 +62,14 @@ impl Observations {
         }
     }
 
-    fn add(&mut self, model: &Model, atoms: &[Formula], resources: &Resources) -> Result<()> {
+    /// Says whether the model was small enough. With `insists`, only a limit ends the attempt.
+    fn add(
+        &mut self,
+        model: &Model,
+        atoms: &[Formula],
+        insists: bool,
+        resources: &Resources,
+    ) -> Result<bool> {
         let mut problem = Problem::new(model, atoms, None, &resources.limits)?;
         problem.properties.truncate(atoms.len());
         problem
@@ -107,12 +79,6 @@ impl Observations {
         let refuse = |reason: &str, hint: &str| {
             Err(Error::usage(format!("cannot learn from {}: {reason}", model.name), hint))
         };
-        if problem.fairness_counts() != [0, 0] {
-            return refuse(
-                "it has fairness constraints",
-                "remove its FAIRNESS, JUSTICE and COMPASSION, or build the fairness into the model",
-            );
-        }
         if problem.dead_ends == DeadEnds::Stop {
             return refuse("it says `dead-ends stop`", "use `repeat` or `ignore`");
         }
@@ -135,9 +101,16 @@ impl Observations {
                 }
             }
         }
-        let cone = problem.on_cone(&[]);
-        let space = Space::whole(&cone, true, resources)?;
-        if space.deadlock().is_some() {
+        if let Some(atom) = conditions.iter().position(|own| problem.reads_steps(own.atoms())) {
+            let error = atoms[atom].0.formula.error("an atom cannot read inputs or the next state");
+            return Err(error.hint("name a condition on states").into());
+        }
+        let Some(Explored { structure, origins, has_deadlock, is_reduced }) =
+            explored(&problem, &conditions, insists, resources)?
+        else {
+            return Ok(false);
+        };
+        if has_deadlock {
             let treatment = if problem.dead_ends == DeadEnds::Repeat {
                 "is taken to repeat for ever"
             } else {
@@ -148,28 +121,58 @@ impl Observations {
                 format!("{} has a state without successors, which {treatment}", model.name),
             );
         }
-        let checker = CtlChecker::new(&space.structure()?, problem.dead_ends);
-        let initial: Vec<u32> = checker.fair_initial().ones().map(|state| state as u32).collect();
-        if initial.is_empty() {
+        if structure.initial.is_empty() {
             return refuse(
-                "it has no infinite run, so every formula holds in it",
+                "it has no infinite, fair run, so every formula holds in it",
                 "`kripkit check` shows why",
             );
         }
-        let mut labels = Vec::new();
-        for formula in conditions {
-            labels.extend(checker.label(&space.labelled(formula)?, &resources.limits)?.pop());
-        }
-        let whole =
-            Labelled { successors: (*checker.structure.successors).clone(), labels, initial };
-        let (structure, origins) =
-            whole.reachable_from(&whole.initial, |state| checker.fair[state]);
+        self.reduced.extend(is_reduced.then_some(self.structures.len()));
         let named = origins
             .iter()
             .filter_map(|&state| Some(problem.kripke()?.states[state as usize].clone()));
         self.names.push((model.name.clone(), named.collect()));
         self.structures.push(structure);
         self.atoms = problem.properties.iter().map(|(_, property)| property.text.clone()).collect();
+        Ok(true)
+    }
+
+    /// A problem whose properties are the atoms.
+    pub fn problem<'a>(&self, model: &'a Model, resources: &Resources) -> Result<Problem<'a>> {
+        let atoms = conditions(&self.atoms);
+        let mut problem = Problem::bind(model, &atoms, &[], None, &resources.limits)?;
+        problem.properties.truncate(atoms.len());
+        Ok(problem)
+    }
+
+    /// Checks the formulas on each model whose structure is a quotient from BDDs, as far as the limits
+    /// allow. They have to hold in just the first `positives` models.
+    pub fn confirm_in_models<'a>(
+        &self,
+        (models, positives): (&[&Model], usize),
+        texts: impl Iterator<Item = &'a str>,
+        resources: &Resources,
+    ) -> Result<()> {
+        let options = CheckOptions {
+            formulas: texts.map(Formula::ctl).collect(),
+            is_auxiliary: true,
+            solver: resources.solver,
+            limits: resources.limits.clone(),
+            ..CheckOptions::default()
+        };
+        for &position in self.reduced.iter().filter(|_| !options.formulas.is_empty()) {
+            let wrong = if position < positives { Verdict::Fails } else { Verdict::Holds };
+            let results = match check(models[position], &options) {
+                Err(error) if error.is_limit() => return Ok(()),
+                report => report?.properties,
+            };
+            if let Some(result) = results.iter().find(|result| result.verdict == wrong) {
+                let (text, name) = (&result.formula, &models[position].name);
+                return Err(Error::internal(&format!(
+                    "{name} and its quotient differ on `{text}`"
+                )));
+            }
+        }
         Ok(())
     }
 
@@ -191,26 +194,6 @@ fn with_labels<'a>(model: &'a Model, labels: &IndexSet<&str>) -> Cow<'a, Model> 
     model
 }
 
-fn default_atoms(system: &TransitionSystem) -> IndexSet<String> {
-    let mut atoms = IndexSet::new();
-    for variable in system.variables.iter().filter(|variable| variable.role != Role::Input) {
-        let name = if system.aiger.is_some() {
-            quote_if_needed(&variable.name)
-        } else {
-            variable.name.clone()
-        };
-        let is_small =
-            variable.domain.last_code().is_some_and(|last| (1..SMALL_DOMAIN).contains(&last));
-        let values: Vec<Value> = match &variable.domain {
-            Domain::Boolean => {
-                atoms.insert(name);
-                continue;
-            }
-            Domain::Enumeration(values) if is_small => values.iter().cloned().collect(),
-            &Domain::Range(low, high) if is_small => (low..=high).map(Value::Integer).collect(),
-            _ => continue,
-        };
-        atoms.extend(values.iter().map(|value| format!("{name} = {value}")));
-    }
-    atoms
+pub(crate) fn conditions(atoms: &[String]) -> Vec<Formula> {
+    atoms.iter().map(|text| Formula::written("--atoms", Some(Kind::Ctl), text)).collect()
 }

@@ -21,7 +21,7 @@ pub(super) const DEFAULT_MAX_SIZE: usize = 20;
 pub struct LearnOptions {
     /// A list such as `!,&,EX,EU`, or `enf`, or `universal`. By default all twelve operators.
     pub operators: Option<String>,
-    /// The conditions to observe. By default the labels, or the Boolean and small variables.
+    /// The conditions to observe. By default the labels, or ever more of the variables and definitions.
     pub atoms: Vec<String>,
     /// The most distinct subformulas that an answer may have.
     pub max_size: Option<usize>,
@@ -50,7 +50,14 @@ pub struct LearnedFormula {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reading: Option<String>,
     #[serde(skip)]
-    pub(crate) dag: Formula<usize>,
+    pub(crate) dag: Option<Formula<usize>>,
+}
+
+impl LearnedFormula {
+    /// One that a page shows without structures.
+    pub(crate) fn new(formula: String, size: usize) -> Self {
+        Self { formula, size, rejects: None, reading: None, dag: None }
+    }
 }
 
 /// What [`learn`](super::learn) found.
@@ -63,8 +70,10 @@ pub struct LearnReport {
     pub status: Status,
     /// Best first.
     pub formulas: Vec<LearnedFormula>,
-    /// No smaller formula separates the sample. `None` if no formula does.
+    /// No smaller formula over the `atoms` separates the sample. `None` if no formula does.
     pub lower_bound: Option<usize>,
+    /// The conditions that the status and the lower bound speak of.
+    pub atoms: Vec<String>,
     /// Why the status is not `Optimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
@@ -72,8 +81,23 @@ pub struct LearnReport {
     pub(crate) illustration: Arc<Illustration>,
 }
 
+impl LearnReport {
+    /// What there is to say without an exact search: the `reserve`, if there is one.
+    pub(crate) fn without_search(reserve: Option<LearnedFormula>, warnings: Vec<Warning>) -> Self {
+        Self {
+            warnings,
+            status: if reserve.is_some() { Status::BestSoFar } else { Status::Unknown },
+            formulas: reserve.into_iter().collect(),
+            lower_bound: Some(1),
+            atoms: Vec::new(),
+            reason: None,
+            illustration: Arc::default(),
+        }
+    }
+}
+
 /// What formulas were found on, which a page shows.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Illustration {
     pub observations: Observations,
     /// How many of the structures, which come first, are positive. `None` where there is only a model.

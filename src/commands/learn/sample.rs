@@ -7,6 +7,7 @@ use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::Kripke;
 
 use super::observe::Observations;
+use super::stages::Stages;
 use crate::learning::reduced::ReducedSample;
 use crate::problem::model::{Body, Model};
 use crate::runtime::error::{Error, Result, Warning};
@@ -66,24 +67,26 @@ impl Sample {
         })
     }
 
-    /// The structures, positives first, and their joint quotient.
+    /// Positives first.
+    pub(super) fn models(&self) -> Result<Vec<&Model>> {
+        if self.positives.is_empty() && self.negatives.is_empty() {
+            return Err(Error::usage(
+                "the sample is empty",
+                "give models with --positive and --negative",
+            ));
+        }
+        Ok(self.positives.iter().chain(&self.negatives).collect())
+    }
+
+    /// The structures over the first stage of atoms, positives first, and their joint quotient.
     pub(crate) fn observe(
         &self,
         operators: Option<&str>,
         atoms: &[String],
         resources: &Resources,
     ) -> Result<(Observations, ReducedSample)> {
-        let (grammar, models) = (
-            super::grammar(operators)?,
-            Vec::from_iter(self.positives.iter().chain(&self.negatives)),
-        );
-        if models.is_empty() {
-            return Err(Error::usage(
-                "the sample is empty",
-                "give models with --positive and --negative",
-            ));
-        }
-        let mut observations = Observations::of(&models, atoms, resources)?;
+        let grammar = super::grammar(operators)?;
+        let mut observations = Stages::only_first(&self.models()?, atoms, resources)?;
         observations.warnings.splice(..0, self.warnings.iter().cloned());
         let reduced = ReducedSample::new(&observations.structures, self.positives.len(), grammar);
         Ok((observations, reduced))

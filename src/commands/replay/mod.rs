@@ -117,10 +117,7 @@ impl Stored {
         let mut marked = None;
         for (name, &count) in &self.marking {
             let tokens = match &mut marked.get_or_insert_with(|| model.clone()).body {
-                Body::Net(net) => {
-                    let place = net.places.iter().position(|place| place == name);
-                    place.map(|place| &mut net.initial[place])
-                }
+                Body::Net(net) => net.place(name).map(|place| &mut net.initial[place]),
                 _ => None,
             };
             let unknown = || {
@@ -165,10 +162,8 @@ pub fn replay(
     let marked = stored.marked(model, &source)?;
     let model = marked.as_ref().unwrap_or(model);
     let incomplete = stored.take_incomplete();
-    let parameter = |(name, low, high): &(String, i32, i32)| Parameter {
-        name: name.clone(),
-        values: (*low).into()..=(*high).into(),
-    };
+    let parameter =
+        |(name, low, high): &(String, i32, i32)| Parameter::new(name.clone(), &(*low..=*high));
     let parameters: Vec<Parameter> = stored.parameters.iter().map(parameter).collect();
     let by_smt = stored.properties.iter().any(|own| {
         own.trace.is_some()

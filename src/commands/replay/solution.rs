@@ -12,9 +12,9 @@ use kripkit_model::source::Source;
 
 use super::assignment::Assignment;
 use super::{ReplayOptions, ReplayReport, Replayed};
-use crate::commands::export::Header;
 use crate::engines::bmc::{PartialCounterexample, complete};
 use crate::evidence::{self, Claim, semantics};
+use crate::export::dimacs::Header;
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;

@@ -3,7 +3,7 @@
 //! Their values are not stored. Each writer works out those that it needs, as it goes along the run.
 
 use itertools::Itertools;
-use kripkit_model::definitions::{Definition, Excerpt, subterms};
+use kripkit_model::definitions::{Definition, Excerpt};
 use kripkit_model::diagnostic::Result;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::Kripke;
@@ -137,7 +137,7 @@ impl Definitions {
         let words = names_in(formula);
         let named = defines.clone().filter(|&position| words.contains(&*self.names[position]));
         let mut rows = named.filter(varies).take(USUAL_ROWS).collect_vec();
-        let parts = subterms(&system.terms, rows.iter().map(|&row| terms[row]));
+        let parts = system.terms.subterms(rows.iter().map(|&row| terms[row]));
         let is_part = |&position: &usize| {
             parts.contains(&terms[position])
                 && system.terms[terms[position]].operands().next().is_some()
