@@ -1,7 +1,7 @@
 //! A SAT-backed model checker and CTL specification learner.
 //!
-//! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer`],
-//! [`decide`], [`synth`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export`], [`generate`], [`info`],
+//! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer_rules`], [`infer`],
+//! [`decide`], [`synth`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export()`], [`generate`], [`info`],
 //! [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's `--json` does.
 
 #![warn(missing_docs)]
@@ -14,6 +14,7 @@ mod cli;
 mod commands;
 mod engines;
 mod evidence;
+mod export;
 mod generation;
 mod learning;
 mod logic;
@@ -28,25 +29,26 @@ mod synthesis;
 #[doc(hidden)]
 pub use cli::main as run_command_line;
 pub use commands::adapt::{AdaptOptions, AdaptReport, adapt};
-pub use commands::check::{CheckOptions, CheckReport, check};
+pub use commands::check::{CheckOptions, CheckReport, Coverage, MutantResult, MutantStatus, check};
 pub use commands::compose::Composition;
 pub use commands::decide::{DecideOptions, DecideReport, Decider, DecisionSet, Decisions, decide};
-pub use commands::export::{
-    Encoding, ExportFormat, ExportOptions, ExportReport, SuiteInstance, SuiteReport, export,
-    export_sample, export_suite,
-};
+pub use commands::export::{SuiteInstance, SuiteReport, export, export_sample, export_suite};
 pub use commands::generate::{Family, GenerateOptions, generate};
 pub use commands::infer::{InferOptions, InferReport, Selection, infer};
 pub use commands::info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
 pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Sample, learn};
+pub use commands::mutation::Mutation;
 pub use commands::refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use commands::replay::{ReplayOptions, ReplayReport, Replayed, replay};
+pub use commands::rules::{Rule, RulesOptions, RulesReport, infer_rules};
 pub use commands::satisfy::{
     CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat,
 };
 pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
 pub use commands::synth::{SynthOptions, SynthReport, synth};
+pub use export::options::{Encoding, ExportFormat, ExportOptions, ExportReport};
 pub use learning::implication::InferenceStep;
+pub use learning::mining::kind::RuleKind;
 pub use learning::smallest::Learner;
 pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use problem::formula::Formula;

@@ -7,7 +7,9 @@ use super::context::Context;
 use super::evidence::write_evidence;
 use super::outcome::Outcome;
 use super::presentation::Patterns;
-use crate::commands::check::{CheckOptions, CheckReport, check_observed, witness_layout};
+use crate::commands::check::{
+    CheckOptions, CheckReport, check_observed, no_coverage, witness_layout,
+};
 use crate::report::result::PropertyResult;
 use crate::runtime::error::Result;
 
@@ -32,6 +34,7 @@ impl Context<'_> {
             skip_simplification: method.no_simplify,
             explain: evidence.explain,
             vacuity: evidence.vacuity,
+            coverage: evidence.coverage,
             illustrate: evidence.report.is_some(),
             is_auxiliary: false,
             dead_ends: properties.dead_ends,
@@ -51,7 +54,9 @@ impl Context<'_> {
             Outcome::Check(report) => write_evidence((&shared, layout), &wanted, &limits, report),
             _ => Ok(()),
         });
-        let known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
+        let mut known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
+        // This report is printed only if the work has to be abandoned.
+        known.warnings.extend(options.coverage.then(|| no_coverage("a limit was reached")));
         let mut report = check_observed(&model, &options, &mut |result| {
             let mut result = result.clone();
             presentation.apply_to_result(&mut result);

@@ -61,7 +61,7 @@ impl Context<'_> {
         })
     }
 
-    fn write_page(
+    pub(super) fn write_page(
         &self,
         path: Option<&Path>,
         inputs: &[&Path],
@@ -155,6 +155,7 @@ impl Context<'_> {
     }
 
     fn infer(&self, arguments: arguments::Infer) -> Result<Outcome> {
+        let Some(size) = arguments.size else { return self.rules(arguments) };
         let options = InferOptions {
             operators: arguments.vocabulary.operators,
             atoms: split_atoms(&arguments.vocabulary.atoms),
@@ -169,7 +170,7 @@ impl Context<'_> {
             limits: self.limits.clone(),
         };
         let model = self.load(&arguments.model)?;
-        let report = crate::commands::infer::infer(&model, arguments.size, &options)?;
+        let report = crate::commands::infer::infer(&model, size, &options)?;
         self.write_page(arguments.report.as_deref(), &[&arguments.model], || {
             formula_page(
                 ["infer", &model.name, &infer_summary(&report)],

@@ -6,8 +6,8 @@ use itertools::Itertools;
 use kripkit_model::format::{self, Format};
 
 use super::arguments::{Command, Export, Generate};
-use crate::commands::export::ExportFormat;
 use crate::commands::generate::Family;
+use crate::export::options::ExportFormat;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::{STANDARD_STREAM, check_writable, has_extension, read_start};
 
@@ -38,7 +38,9 @@ impl Destinations {
             Command::Learn(learn) => own
                 .writing([&learn.report])
                 .reading(learn.sample.iter().chain(&learn.positive).chain(&learn.negative)),
-            Command::Infer(infer) => own.writing([&infer.report]).reading([&infer.model]),
+            Command::Infer(infer) => {
+                own.writing([&infer.report, &infer.output]).reading([&infer.model])
+            }
             Command::Decide(decide) => {
                 own.writing([&decide.report]).reading([&decide.model, &decide.decisions])
             }

@@ -11,24 +11,38 @@ fn one_per_line(formulas: &[LearnedFormula]) -> String {
     formulas.iter().map(|entry| format!("{}\n", entry.formula)).collect()
 }
 
+/// Of more atoms than this, a summary names only the first few.
+const MOST_NAMED: usize = 8;
+
+/// As in " over p, q".
+fn over(atoms: &[String]) -> String {
+    match atoms.len() {
+        0 => String::new(),
+        1..=MOST_NAMED => format!(" over {}", atoms.join(", ")),
+        count => {
+            let named = MOST_NAMED / 2;
+            format!(" over {} and {} more atoms", atoms[..named].join(", "), count - named)
+        }
+    }
+}
+
 pub(super) fn learn_summary(report: &LearnReport) -> String {
     let (size, reason) = (
         report.formulas.first().map_or(0, |entry| entry.size),
         report.reason.as_deref().unwrap_or_default(),
     );
-    let lower_bound = report.lower_bound.unwrap_or_default();
+    let over = over(&report.atoms);
+    let bound = report.lower_bound.filter(|&bound| bound > 1);
+    let bound = bound.map(|bound| format!("; a smallest formula{over} has size {bound} or more"));
+    let bound = bound.unwrap_or_default();
     match report.status {
         Status::Optimal => {
-            format!("optimal: size {size}, and no smaller formula separates the sample")
+            format!("optimal: size {size}, and no smaller formula{over} separates the sample")
         }
-        Status::BestSoFar => format!(
-            "best so far: size {size}; {reason}, and a smallest formula has size {lower_bound} or more"
-        ),
+        Status::BestSoFar => format!("best so far: size {size}; {reason}{bound}"),
         Status::None => format!("none: {reason}"),
         Status::Inseparable => format!("inseparable at any size: {reason}"),
-        Status::Unknown => {
-            format!("unknown: {reason}; a smallest formula has size {lower_bound} or more")
-        }
+        Status::Unknown => format!("unknown: {reason}{bound}"),
     }
 }
 
@@ -45,7 +59,8 @@ pub(super) fn infer_summary(report: &InferReport) -> String {
     let reason = report.reason.as_deref().unwrap_or_default();
     match report.status {
         Status::Optimal => format!(
-            "optimal: nothing stronger of this size holds; {} rejected in all",
+            "optimal: nothing stronger of this size holds{}; {} rejected in all",
+            over(&report.atoms),
             counted(report.rejected, "mutant")
         ),
         Status::BestSoFar => {

@@ -10,15 +10,17 @@ use super::errors;
 use crate::commands::adapt::AdaptReport;
 use crate::commands::check::CheckReport;
 use crate::commands::decide::DecideReport;
-use crate::commands::export::{ExportReport, SuiteReport};
+use crate::commands::export::SuiteReport;
 use crate::commands::infer::InferReport;
 use crate::commands::info::InfoReport;
 use crate::commands::learn::LearnReport;
 use crate::commands::refines::RefinesReport;
 use crate::commands::replay::ReplayReport;
+use crate::commands::rules::RulesReport;
 use crate::commands::satisfy::{CompareReport, Relation, SatReport};
 use crate::commands::simulate::SimulateReport;
 use crate::commands::synth::SynthReport;
+use crate::export::options::ExportReport;
 use crate::report::result::Verdict;
 use crate::report::schema::Versioned;
 use crate::report::status::Status;
@@ -34,6 +36,7 @@ pub(super) enum Outcome {
     Check(CheckReport),
     Learn(LearnReport),
     Infer(InferReport),
+    Rules(RulesReport),
     Decide(DecideReport),
     /// With whether the model went to a file.
     Sat(SatReport, bool),
@@ -97,6 +100,7 @@ impl Outcome {
             }
             Outcome::Learn(LearnReport { status, .. })
             | Outcome::Decide(DecideReport { status, .. })
+            | Outcome::Rules(RulesReport { status, .. })
             | Outcome::Infer(InferReport { status, .. }) => match status {
                 Status::Optimal | Status::BestSoFar => SUCCESS,
                 Status::None | Status::Inseparable => FAILURE,
@@ -123,6 +127,7 @@ impl Outcome {
             Outcome::Check(CheckReport { warnings, .. })
             | Outcome::Learn(LearnReport { warnings, .. })
             | Outcome::Infer(InferReport { warnings, .. })
+            | Outcome::Rules(RulesReport { warnings, .. })
             | Outcome::Decide(DecideReport { warnings, .. })
             | Outcome::Sat(SatReport { warnings, .. }, _)
             | Outcome::Compare(CompareReport { warnings, .. })
@@ -144,6 +149,7 @@ impl Outcome {
             Outcome::Check(report) => write_object(output, report),
             Outcome::Learn(report) => write_object(output, report),
             Outcome::Infer(report) => write_object(output, report),
+            Outcome::Rules(report) => write_object(output, report),
             Outcome::Decide(report) => write_object(output, report),
             Outcome::Sat(report, _) => write_object(output, report),
             Outcome::Compare(report) => write_object(output, report),

@@ -40,6 +40,7 @@ fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
     match outcome {
         Outcome::Learn(report) => formulas::learn(report, quiet),
         Outcome::Infer(report) => formulas::infer(report, quiet),
+        Outcome::Rules(report) => super::rules::text(report, quiet),
         Outcome::Sat(report, written) => formulas::sat(report, !quiet && !written),
         Outcome::Compare(report) => formulas::compare(report, quiet),
         Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),

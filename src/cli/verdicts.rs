@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::coverage::coverage;
 use super::layout::{Layout, counted, property_line};
 use super::streams::{nested, trimmed};
 use crate::commands::check::CheckReport;
@@ -45,9 +46,11 @@ pub(super) fn check(
     let ending = if rest.clone().next().is_none() { "" } else { "\n" };
     let text = rest.map(|result| verdict(result, layout)).format("");
     if report.properties.len() < 2 || layout.quiet {
-        return text.fmt(formatter);
+        text.fmt(formatter)?;
+    } else {
+        write!(formatter, "{}{ending}\n{}\n", trimmed(text), report.summary())?;
     }
-    write!(formatter, "{}{ending}\n{}\n", trimmed(text), report.summary())
+    report.coverage.iter().try_for_each(|found| coverage(formatter, found, layout.quiet))
 }
 
 fn vacuity(vacuity: &Vacuity, quiet: bool) -> String {

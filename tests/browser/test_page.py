@@ -11,9 +11,11 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).resolve().parents[2]
 COMMANDS = {
     "check": ["check", "examples/mutex.smv", "--explain", "--vacuity"],
+    "coverage": ["check", "examples/server.kripke", "--coverage"],
     "tree": ["check", "examples/server.kripke", "--ctl", "EX grant | AG EX AX grant"],
     "learn": ["learn", "examples/response.sp"],
     "infer": ["infer", "examples/server.kripke", "--size", "3"],
+    "rules": ["infer", "examples/garage.smv"],
     "decide": ["decide", "examples/rover.pnml", "--decisions", "examples/rover.toml"],
 }
 HOSTILE = "</script></svg><img src=x onerror=document.title=1>&lt;'"

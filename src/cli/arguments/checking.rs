@@ -112,6 +112,9 @@ pub(in crate::cli) struct Evidence {
     /// Find the parts of each property that holds that have no bearing on that
     #[arg(long)]
     pub vacuity: bool,
+    /// Mutate the source, and show by line which slips the properties would not notice
+    #[arg(long)]
+    pub coverage: bool,
     #[command(flatten)]
     pub runs: Runs,
     /// Write the results as a page of HTML

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 
 use super::SolverChoice;
 use crate::cli::values::one_of;
@@ -13,7 +13,7 @@ pub(in crate::cli) struct Vocabulary {
     /// Some of !,&,|,->,EX,AX,EF,AF,EG,AG,EU,AU [default: all], or `enf`, or `universal`
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     pub operators: Option<String>,
-    /// The conditions to observe, between commas [default: labels, or Boolean and small variables]
+    /// The conditions to observe, between commas [default: labels, or variables and definitions]
     #[arg(long, value_name = "LIST")]
     pub atoms: Vec<String>,
 }
@@ -51,17 +51,30 @@ const LEARNERS: &[(&str, Learner)] =
     &[("auto", Learner::Auto), ("enumerate", Learner::Enumerate), ("sat", Learner::Sat)];
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("exact").multiple(true).requires("size").args(["operators", "atoms", "cover", "verbose", "engine"]))]
 pub(in crate::cli) struct Infer {
     /// A model in any format, or - for standard input
     pub model: PathBuf,
-    /// The most distinct subformulas to allow
-    #[arg(long, value_name = "N")]
-    pub size: usize,
-    #[command(flatten)]
-    pub vocabulary: Vocabulary,
-    /// List every strongest formula, not just the best few
+    /// Keep to these variables, definitions or instances, between commas, and go deeper there
+    #[arg(long, value_name = "NAMES", conflicts_with = "size")]
+    pub about: Vec<String>,
+    /// Find the conditions that fill the ? in a CTL formula
+    #[arg(long, value_name = "FORMULA", conflicts_with = "size")]
+    pub query: Option<String>,
+    /// Guess rules from random runs and prove them, without a try at finding all states
+    #[arg(long, conflicts_with_all = ["size", "query"])]
+    pub simulate: bool,
+    /// List every rule or strongest formula, not just the best few
     #[arg(long, conflicts_with = "cover")]
     pub all: bool,
+    /// Write the rules to a file that `check --properties` reads
+    #[arg(short, long, value_name = "FILE", conflicts_with = "size")]
+    pub output: Option<PathBuf>,
+    /// In place of rules, find the strongest formulas with at most this many distinct subformulas
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+    #[command(flatten)]
+    pub vocabulary: Vocabulary,
     /// List a few that together reject every mutant that any of them does
     #[arg(long)]
     pub cover: bool,

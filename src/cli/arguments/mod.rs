@@ -76,10 +76,8 @@ pub(super) enum Command {
     /// Find a smallest CTL formula that separates examples
     #[command(after_help = "Example: kripkit learn --positive good.kripke --negative bad.kripke")]
     Learn(Learn),
-    /// Find the strongest small CTL formulas that hold in a model
-    #[command(
-        after_help = "Example: kripkit infer lock.smv --size 5 --atoms 'a.at = inside, b.at = inside'"
-    )]
+    /// Find the rules of a model that are worth keeping
+    #[command(after_help = "Example: kripkit infer lock.smv --about a,b")]
     Infer(Infer),
     /// Find the cheapest design decisions that make a CTL property hold
     #[command(after_help = "Example: kripkit decide rover.pnml --decisions rover.toml --budget 10")]

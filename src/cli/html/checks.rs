@@ -116,6 +116,7 @@ pub(crate) fn check_page(
             );
         }
     }
+    sections.extend(report.coverage.as_ref().map(super::coverage::section));
     if let Some(graph) = graph.filter(|_| {
         report.properties.iter().all(|result| result.trace.is_none() && result.witness.is_none())
     }) {

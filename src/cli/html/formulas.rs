@@ -109,7 +109,9 @@ impl Illustration {
     }
 
     fn section(&self, found: &LearnedFormula) -> String {
-        let (formula, structures) = (&found.dag, &self.observations.structures);
+        let (Some(formula), structures) = (&found.dag, &self.observations.structures) else {
+            return without_drawing(found);
+        };
         let labels = structures.iter().map(|structure| labels_in(structure, formula)).collect_vec();
         let positives = self.positives.unwrap_or(0);
         // Both classes are to be seen, however many there are of the first.
@@ -138,6 +140,10 @@ impl Illustration {
     }
 }
 
+fn without_drawing(found: &LearnedFormula) -> String {
+    format!("<p><code>{}</code></p>", text(&found.formula))
+}
+
 /// `summary` says how the search ended.
 pub(crate) fn formula_page(
     [command, subject, summary]: [&str; 3],
@@ -146,10 +152,7 @@ pub(crate) fn formula_page(
     illustration: &Illustration,
 ) -> String {
     let sections = formulas.iter().take(MOST_FORMULAS).map(|found| illustration.section(found));
-    let rest = formulas
-        .iter()
-        .skip(MOST_FORMULAS)
-        .map(|found| format!("<p><code>{}</code></p>", text(&found.formula)));
+    let rest = formulas.iter().skip(MOST_FORMULAS).map(without_drawing);
     page(
         command,
         subject,

@@ -1,10 +1,12 @@
 //! Results as one HTML page that needs no network.
 
 mod checks;
+mod coverage;
 mod decisions;
 mod drawing;
 mod formulas;
 mod parameters;
+mod rules;
 mod states;
 mod timeline;
 
@@ -14,6 +16,7 @@ pub(crate) use checks::check_page;
 pub(crate) use decisions::decide_page;
 pub(crate) use formulas::formula_page;
 pub(crate) use parameters::synth_page;
+pub(crate) use rules::rules_page;
 
 use crate::runtime::error::Warning;
 
