@@ -58,7 +58,7 @@ impl Extended {
         marking.iter().enumerate().map(after).collect()
     }
 
-    fn fire(&self, marking: &[i64], transition: usize) -> Option<Vec<i64>> {
+    pub fn fire(&self, marking: &[i64], transition: usize) -> Option<Vec<i64>> {
         let is_outranked = (0..self.net.transitions.len()).any(|other| {
             self.priorities.get(other) > self.priorities.get(transition)
                 && self.by_arcs(marking, other).is_some()
