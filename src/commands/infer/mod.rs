@@ -14,6 +14,7 @@ use crate::learning::reading::reading;
 use crate::learning::strongest::{Inference, cover_by_enumeration, greedy_cover};
 pub use report::{InferOptions, InferReport, Selection};
 
+use crate::commands::learn::confirmation::confirm_in_models;
 use crate::commands::learn::stages::Stages;
 use crate::commands::learn::{Illustration, LearnedFormula, checked_size, grammar};
 use crate::evidence::satisfies;
@@ -105,7 +106,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
     };
     let formulas: Vec<LearnedFormula> = scored.iter().map(confirmed).collect::<Result<_>>()?;
     let texts = formulas.iter().map(|own| own.formula.as_str());
-    observations.confirm_in_models((&[model], 1), texts, &resources)?;
+    confirm_in_models((&[model], 1), observations.reduced.iter().copied(), texts, &resources)?;
     Ok(InferReport {
         warnings: observations.warnings.iter().cloned().chain(remark).collect(),
         status,

@@ -1,6 +1,7 @@
 //! `learn`: a smallest CTL formula that separates examples, after Roy and Neider's "Inferring
 //! Properties in Computation Tree Logic".
 
+pub(crate) mod confirmation;
 mod explored;
 pub(crate) mod observe;
 mod report;

@@ -9,11 +9,9 @@ use kripkit_model::property::{Goal, Kind};
 use kripkit_model::syntax::formula_text;
 
 use super::explored::{Explored, explored};
-use crate::commands::check::{CheckOptions, check};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::{Body, Model};
-use crate::report::result::Verdict;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::solvers::Resources;
 
@@ -24,7 +22,7 @@ pub(crate) struct Observations {
     /// One for each model: the reachable states of the atoms' cone of influence, or their quotient.
     pub structures: Vec<Labelled>,
     /// The positions of those that are quotients from BDDs.
-    reduced: Vec<usize>,
+    pub reduced: Vec<usize>,
     /// For each model: its name, and those of its states if it is a Kripke structure.
     pub names: Vec<(String, Vec<String>)>,
     pub warnings: Vec<Warning>,
@@ -143,37 +141,6 @@ impl Observations {
         let mut problem = Problem::bind(model, &atoms, &[], None, &resources.limits)?;
         problem.properties.truncate(atoms.len());
         Ok(problem)
-    }
-
-    /// Checks the formulas on each model whose structure is a quotient from BDDs, as far as the limits
-    /// allow. They have to hold in just the first `positives` models.
-    pub fn confirm_in_models<'a>(
-        &self,
-        (models, positives): (&[&Model], usize),
-        texts: impl Iterator<Item = &'a str>,
-        resources: &Resources,
-    ) -> Result<()> {
-        let options = CheckOptions {
-            formulas: texts.map(Formula::ctl).collect(),
-            is_auxiliary: true,
-            solver: resources.solver,
-            limits: resources.limits.clone(),
-            ..CheckOptions::default()
-        };
-        for &position in self.reduced.iter().filter(|_| !options.formulas.is_empty()) {
-            let wrong = if position < positives { Verdict::Fails } else { Verdict::Holds };
-            let results = match check(models[position], &options) {
-                Err(error) if error.is_limit() => return Ok(()),
-                report => report?.properties,
-            };
-            if let Some(result) = results.iter().find(|result| result.verdict == wrong) {
-                let (text, name) = (&result.formula, &models[position].name);
-                return Err(Error::internal(&format!(
-                    "{name} and its quotient differ on `{text}`"
-                )));
-            }
-        }
-        Ok(())
     }
 
     pub fn text(&self, formula: &Dag<usize>) -> String {

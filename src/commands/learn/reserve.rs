@@ -2,14 +2,12 @@
 
 use std::time::Duration;
 
+use super::confirmation::confirm_in_models;
 use super::report::{LearnOptions, LearnedFormula};
 use super::sample::Sample;
-use crate::commands::check::{CheckOptions, check};
 use crate::learning::mining::separation::separator;
-use crate::problem::formula::Formula;
 use crate::problem::model::Body;
-use crate::report::result::Verdict;
-use crate::runtime::error::{Error, Result};
+use crate::runtime::error::Result;
 use crate::solvers::Resources;
 
 /// The states of all models are held at once.
@@ -33,16 +31,13 @@ pub(super) fn reserve(sample: &Sample, options: &LearnOptions) -> Result<Option<
         return Ok(None);
     };
     // It is proved. This reads its text afresh, and gives the other engines a chance to object.
-    let (formulas, limits) = (vec![Formula::ctl(&text)], whole.share(8).at_most(PATIENCE / 20));
-    let again =
-        CheckOptions { formulas, solver: options.solver, limits, ..CheckOptions::default() };
-    let verdicts = models
-        .iter()
-        .map(|model| check(model, &again).map_or(Verdict::Unknown, |own| own.verdict()));
-    let contrary =
-        |position| if position < sample.positives.len() { Verdict::Fails } else { Verdict::Holds };
-    match verdicts.enumerate().find(|&(position, verdict)| verdict == contrary(position)) {
-        Some(_) => Err(Error::internal(&format!("`{text}` does not separate the sample"))),
-        None => Ok(Some(LearnedFormula::new(text, size))),
-    }
+    let resources =
+        &Resources { solver: options.solver, limits: whole.share(8).at_most(PATIENCE / 20) };
+    confirm_in_models(
+        (&models, sample.positives.len()),
+        0..models.len(),
+        [text.as_str()],
+        resources,
+    )?;
+    Ok(Some(LearnedFormula::new(text, size)))
 }

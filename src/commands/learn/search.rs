@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use kripkit_model::formula::{Grammar, Line, program_formula};
 
+use super::confirmation::confirm_in_models;
 use super::observe::Observations;
 use super::report::{Illustration, LearnOptions, LearnReport, LearnedFormula};
 use super::sample::Sample;
@@ -93,7 +94,8 @@ pub(super) fn search(
     };
     let formulas = confirmed(&search.found, observations, positives)?;
     let texts = formulas.iter().map(|own| own.formula.as_str());
-    observations.confirm_in_models((&sample.models()?, positives), texts, resources)?;
+    let reduced = observations.reduced.iter().copied();
+    confirm_in_models((&sample.models()?, positives), reduced, texts, resources)?;
     Ok(LearnReport {
         warnings,
         status,
