@@ -43,7 +43,7 @@ impl<T> Lazy<T> {
         if let Some(value) = self.0.get() {
             return Ok(value);
         }
-        let _making = limits.aside(|| self.1.lock());
+        let _making = limits.lock(&self.1);
         if let Some(value) = self.0.get() {
             return Ok(value);
         }

@@ -3,13 +3,16 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
-use crate::runtime::turns::{STACK_BYTES, Seat, Turns};
+use crate::runtime::turns::{Outlook, STACK_BYTES, Seat, Turns};
+use crate::runtime::work;
 
 /// Asking the system for the memory in use is too slow to do more often.
 const MEMORY_POLL_MILLISECONDS: u64 = 20;
+/// The work that a check of the limits stands for, in a loop that counts none of its own.
+const CHECK_COST: u64 = 300;
 /// How long results may take to be written after the deadline, and after an interruption.
 const OVERTIME: Duration = Duration::from_millis(750);
 const OVERTIME_IF_INTERRUPTED: Duration = Duration::from_secs(3);
@@ -187,6 +190,7 @@ impl Limits {
         }
         let now = Instant::now();
         if let Some((seat, allowance)) = &self.seat {
+            work::count(1, CHECK_COST);
             if seat.used(now) >= *allowance {
                 return Err(Stop::Time);
             }
@@ -247,19 +251,21 @@ impl Limits {
             .seat
             .as_ref()
             .map_or_else(|| Turns::new(self.threads), |(seat, _)| Arc::clone(&seat.turns));
+        // All are in the queue before any starts, or else the order of turns would be a race.
+        let seats = Vec::from_iter(workers.iter().map(|worker| Arc::new(turns.add(worker.weight))));
         self.aside(|| {
             std::thread::scope(|scope| {
-                for Task { weight, work } in workers {
-                    let seat = Arc::new(turns.add(weight));
+                for (Task { work, .. }, seat) in workers.into_iter().zip(&seats) {
                     let limits = Self {
                         threads: 1,
-                        seat: Some((Arc::clone(&seat), Duration::MAX)),
+                        seat: Some((Arc::clone(seat), Duration::MAX)),
                         ..self.clone()
                     };
                     let thread =
                         std::thread::Builder::new().stack_size(self.stack_bytes(STACK_BYTES));
                     if thread.spawn_scoped(scope, move || seat.during(|| work(&limits))).is_err() {
                         self.exhaust();
+                        seat.withdraw();
                     }
                 }
             })
@@ -274,6 +280,36 @@ impl Limits {
         result
     }
 
+    /// Takes a lock that another worker may hold while it waits for a turn.
+    pub(crate) fn lock<'a, T>(&self, mutex: &'a Mutex<T>) -> MutexGuard<'a, T> {
+        loop {
+            match (mutex.try_lock(), &self.seat) {
+                (Ok(guard), _) => return guard,
+                (Err(TryLockError::Poisoned(error)), _) => return error.into_inner(),
+                // To be woken by the system would put it back in the queue at a moment that varies.
+                (_, Some((seat, _))) if seat.turns.is_counted => seat.pass(),
+                _ => return self.aside(|| mutex.lock()).unwrap_or_else(PoisonError::into_inner),
+            }
+        }
+    }
+
+    /// Whether a worker's turns are measured in counted work.
+    pub(crate) fn counts_work(&self) -> bool {
+        self.seat.as_ref().is_some_and(|(seat, _)| seat.turns.is_counted)
+    }
+
+    /// A worker's time on turns so far, or else the time since the run began.
+    pub(crate) fn used(&self) -> Duration {
+        let now = Instant::now();
+        self.seat.as_ref().map_or(now - self.shared.created, |(seat, _)| seat.used(now))
+    }
+
+    /// How much further time on turns is allowed, if that is limited.
+    pub(crate) fn allowance(&self) -> Option<Duration> {
+        let (_, allowance) = self.seat.as_ref().filter(|seat| seat.1 < Duration::MAX)?;
+        Some(allowance.saturating_sub(self.used()))
+    }
+
     /// The same limits with no more than this much further time on turns.
     pub(crate) fn allowing(&self, time: Duration) -> Self {
         let Some((seat, allowance)) = &self.seat else { return self.at_most(time) };
@@ -282,8 +318,17 @@ impl Limits {
     }
 
     /// Changes a worker's share of the turns.
-    pub(crate) fn set_weight(&self, weight: u32) {
-        self.seat.iter().for_each(|(seat, _)| seat.set_weight(weight));
+    pub(crate) fn set_outlook(&self, outlook: Outlook) {
+        self.seat.iter().for_each(|(seat, _)| seat.set_outlook(outlook));
+    }
+
+    /// Lets so much of a worker's time not count against its share.
+    pub(crate) fn refund(&self, time: Duration) {
+        self.seat.iter().for_each(|(seat, _)| seat.refund(time));
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
     }
 
     /// Does tasks `0..count`, started in order, on the threads allowed. Each thread has a `state`.

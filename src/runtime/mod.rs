@@ -6,3 +6,4 @@ pub(crate) mod error;
 pub(crate) mod files;
 pub(crate) mod limits;
 pub(crate) mod turns;
+pub(crate) mod work;

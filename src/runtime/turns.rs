@@ -2,20 +2,35 @@
 //!
 //! Each worker has a thread of its own, but only so many hold a turn at once. A worker offers its
 //! turn whenever it checks its limits, and the one that has had least for its weight goes next.
+//! Where only one may run at a time, turns are measured in counted work, so that a run repeats.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+
+use crate::runtime::work;
 
 /// Operations on BDDs recurse once for each variable.
 pub(crate) const STACK_BYTES: usize = 64 << 20;
 /// Turns start short, for easy problems, and grow, since each change empties the processor's caches.
 const SHORTEST_TURN: Duration = Duration::from_millis(2);
 const LONGEST_TURN: Duration = Duration::from_millis(50);
+/// A turn that lasts this long by the clock is mostly work that nothing counts.
+const OVERDUE: Duration = Duration::from_secs(1);
+
+/// What a worker makes of its own chances. The number is its weight in quarters of the planned one.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Outlook {
+    Poor = 1,
+    Fair = 4,
+    Good = 8,
+    Certain = 64,
+}
 
 #[derive(Debug)]
 pub(crate) struct Turns {
     started: Instant,
+    pub is_counted: bool,
     queue: Mutex<Queue>,
     changed: Condvar,
 }
@@ -32,15 +47,22 @@ struct Queue {
 pub(crate) struct Seat {
     pub turns: Arc<Turns>,
     index: usize,
-    weight: AtomicU32,
-    seated_at: AtomicU64,
+    weight: u32,
+    outlook: AtomicU32,
+    /// When its turn began, by the clock and by its count of work.
+    seated_at: [AtomicU64; 2],
     used: AtomicU64,
+}
+
+fn read(time: &AtomicU64) -> Duration {
+    Duration::from_nanos(time.load(Ordering::Relaxed))
 }
 
 impl Turns {
     pub fn new(at_once: usize) -> Arc<Self> {
         let queue = Mutex::new(Queue { free: at_once, workers: Vec::new() });
-        Arc::new(Self { started: Instant::now(), queue, changed: Condvar::new() })
+        let (started, is_counted) = (Instant::now(), at_once == 1);
+        Arc::new(Self { started, is_counted, queue, changed: Condvar::new() })
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
@@ -54,8 +76,9 @@ impl Turns {
         Seat {
             turns: Arc::clone(self),
             index: workers.len() - 1,
-            weight: weight.into(),
-            seated_at: 0.into(),
+            weight,
+            outlook: (Outlook::Fair as u32).into(),
+            seated_at: Default::default(),
             used: 0.into(),
         }
     }
@@ -63,17 +86,31 @@ impl Turns {
 
 impl Seat {
     fn this_turn(&self, now: Instant) -> Duration {
-        let seated_at = Duration::from_nanos(self.seated_at.load(Ordering::Relaxed));
-        (now - self.turns.started).saturating_sub(seated_at)
+        match (now - self.turns.started).saturating_sub(read(&self.seated_at[0])) {
+            time if !self.turns.is_counted || time >= OVERDUE => time,
+            _ => work::done().saturating_sub(read(&self.seated_at[1])),
+        }
     }
 
     /// How long the worker, which holds a turn, has held turns in all.
     pub fn used(&self, now: Instant) -> Duration {
-        Duration::from_nanos(self.used.load(Ordering::Relaxed)) + self.this_turn(now)
+        read(&self.used) + self.this_turn(now)
     }
 
-    pub fn set_weight(&self, weight: u32) {
-        self.weight.store(weight, Ordering::Relaxed);
+    pub fn set_outlook(&self, outlook: Outlook) {
+        self.outlook.store(outlook as u32, Ordering::Relaxed);
+    }
+
+    fn weighted(&self, time: Duration) -> Duration {
+        time / (self.weight * self.outlook.load(Ordering::Relaxed)).max(1)
+    }
+
+    /// Lets so much of the worker's time not count against its share.
+    pub fn refund(&self, time: Duration) {
+        let mut queue = self.stand_up();
+        let had = &mut queue.workers[self.index].0;
+        *had = had.saturating_sub(self.weighted(time));
+        self.wait(queue);
     }
 
     /// Does some work, on turns.
@@ -112,13 +149,16 @@ impl Seat {
         if queue.free > 0 {
             self.turns.changed.notify_all();
         }
-        self.seated_at.store(self.turns.started.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        for (slot, time) in self.seated_at.iter().zip([self.turns.started.elapsed(), work::done()])
+        {
+            slot.store(time.as_nanos() as u64, Ordering::Relaxed);
+        }
     }
 
     fn stand_up(&self) -> MutexGuard<'_, Queue> {
         let (mut queue, turn) = (self.turns.queue(), self.this_turn(Instant::now()));
         self.used.fetch_add(turn.as_nanos() as u64, Ordering::Relaxed);
-        queue.workers[self.index].0 += turn / self.weight.load(Ordering::Relaxed).max(1);
+        queue.workers[self.index].0 += self.weighted(turn);
         queue.free += 1;
         queue
     }
@@ -129,11 +169,24 @@ impl Seat {
         self.turns.changed.notify_all();
     }
 
+    /// Takes out of the queue a worker whose thread did not start.
+    pub fn withdraw(&self) {
+        self.turns.queue().workers[self.index].1 = false;
+        self.turns.changed.notify_all();
+    }
+
+    /// Lets the next of the other workers have a turn.
+    pub fn pass(&self) {
+        let mut queue = self.stand_up();
+        let next = queue.workers.iter().filter(|worker| worker.1).map(|worker| worker.0).min();
+        let had = &mut queue.workers[self.index].0;
+        *had = next.unwrap_or_default().max(*had) + self.weighted(SHORTEST_TURN);
+        self.wait(queue);
+    }
+
     /// Lets another worker go first, if the turn is over and that one has had less.
     pub fn offer(&self, now: Instant, suspend: impl Fn(bool)) {
-        if self.this_turn(now)
-            >= ((now - self.turns.started) / 32).clamp(SHORTEST_TURN, LONGEST_TURN)
-        {
+        if self.this_turn(now) >= (read(&self.used) / 16).clamp(SHORTEST_TURN, LONGEST_TURN) {
             suspend(true);
             self.wait(self.stand_up());
             suspend(false);
