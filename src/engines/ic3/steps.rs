@@ -9,8 +9,12 @@ use kripkit_model::circuit::{Part, Signal};
 
 use super::Cube;
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
 use crate::solvers::sat::ConeSolver;
 
+/// As counted work: a gate that is mapped to cells, and a leaf in a lifting.
+const MAPPING_COST: u64 = 700;
+const LEAF_COST: u64 = 20;
 /// Assuming a cube again in reverse often drops more of it.
 const LIFTS: usize = 2;
 
@@ -40,6 +44,7 @@ impl<'a> Steps<'a> {
         roots.extend(
             circuit.latches.iter().map(|latch| latch.next).chain(circuit.bad.iter().copied()),
         );
+        work::count(gates.count(), MAPPING_COST);
         let network = Network::new(&gates, &roots);
         let mut later = vec![None; gates.leaf_count() + 1];
         for latch in &circuit.latches {
@@ -92,6 +97,7 @@ impl<'a> Steps<'a> {
         activity: &[f32],
         limits: &Limits,
     ) -> Result<(Cube, Vec<Signal>), Stop> {
+        work::count(self.variables(), LEAF_COST);
         let leaves = (1..self.variables()).map(Signal::of_node);
         let known = leaves.filter_map(|leaf| Some(leaf.invert_if(!model.value(leaf)?)));
         let (mut cube, mut inputs): (Cube, Vec<Signal>) =

@@ -8,8 +8,11 @@ use varisat::{ExtendFormula, Lit};
 
 use super::SatSolver;
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
 
 const POLL: Duration = Duration::from_millis(10);
+/// As counted work: a variable, in each call. varisat keeps no count, so a long call counts by the clock.
+const VARIABLE_COST: u64 = 100;
 
 /// The clauses since the last call, and the assumptions.
 type Question = (Cnf, Vec<Literal>);
@@ -95,6 +98,7 @@ impl SatSolver for Varisat {
     ) -> Result<Option<bool>, Stop> {
         self.abandoned.map_or_else(|| self.limits.check(), Err)?;
         let question = (self.pending.take(), assumptions.to_vec());
+        work::count(question.0.variable_count(), VARIABLE_COST);
         self.answer = match &mut self.backend {
             Backend::Here(solver) => answer(solver, &question),
             Backend::Elsewhere(questions, answers) => {
@@ -103,6 +107,7 @@ impl SatSolver for Varisat {
                     match answers.recv_timeout(POLL) {
                         Ok(answer) => break answer,
                         Err(RecvTimeoutError::Timeout) => {
+                            work::count(1, POLL.as_nanos() as u64);
                             self.limits.check().inspect_err(|&stop| self.abandoned = Some(stop))?
                         }
                         Err(RecvTimeoutError::Disconnected) => {

@@ -5,7 +5,11 @@ use kripkit_model::circuit::{Circuit, Signal, Values};
 use kripkit_model::system::TransitionSystem;
 
 use crate::problem::run::Run;
+use crate::runtime::work;
 use crate::solvers::sat::GateSolver;
+
+/// As counted work: the evaluation of a gate.
+const GATE_COST: u64 = 2;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Stimulus {
@@ -48,6 +52,7 @@ impl Stimulus {
     /// The state at each step, and the one after the last.
     pub fn states(&self, circuit: &Circuit) -> Vec<Vec<bool>> {
         let mut states = vec![self.first.clone()];
+        work::count(self.inputs.len() * circuit.gates.count(), GATE_COST);
         for inputs in &self.inputs {
             states.push(circuit.next_state(&circuit.evaluate(&states[states.len() - 1], inputs)));
         }

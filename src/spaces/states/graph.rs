@@ -9,8 +9,9 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::graph::{Adjacency, MAX_GRAPH_SIZE, bit_set};
 use kripkit_model::kripke::{DeadEnds, Structure};
 
-use super::{Generator, Halt, Rows, Store};
+use super::{EFFORT_COST, Generator, Halt, Rows, Store};
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
 
 const UNKNOWN: u32 = u32::MAX;
 /// The effort for one thread's turn: enough to be worth a thread, and little enough for its cache.
@@ -163,6 +164,7 @@ impl Graph {
         let bytes = (self.store.count() - before) * (8 * words + 24)
             + if self.keep == Keep::Tree { 0 } else { 8 * start };
         let effort = rows.effort + EFFORT_PER_BYTE * bytes;
+        work::count(effort, EFFORT_COST);
         self.pace = effort / rows.ends.len().max(1) + 1;
         Ok(effort)
     }

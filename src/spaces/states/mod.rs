@@ -9,6 +9,9 @@ pub(crate) use store::Store;
 use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
 
+/// As counted work: a unit of effort.
+pub(crate) const EFFORT_COST: u64 = 2;
+
 /// Why a search cannot go on as it is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Halt {

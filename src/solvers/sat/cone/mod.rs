@@ -19,6 +19,12 @@ use clauses::{Clauses, PERMANENT};
 use queue::Queue;
 
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
+
+/// As counted work: a literal of a new clause, a variable of a cone, and a look at a clause.
+const LITERAL_COST: u64 = 60;
+const CONE_COST: u64 = 12;
+const WATCH_COST: u64 = 7;
 
 /// The order matters: a clause with a literal of at least `OUTSIDE` needs no attention.
 const FALSE: u8 = 0;
@@ -167,6 +173,7 @@ impl ConeSolver {
     }
 
     fn add(&mut self, clause: &[Signal]) {
+        work::count(clause.len(), LITERAL_COST);
         self.clear_question();
         if clause.iter().any(|literal| self.values[literal.index()] == TRUE) {
             return;
@@ -222,6 +229,7 @@ impl ConeSolver {
             self.variables[self.cone[position] as usize].is_in_cone = false;
             self.replace_value(self.cone[position], OPEN, OUTSIDE);
         }
+        work::count(self.cone.len() - self.pinned, CONE_COST);
         self.cone.truncate(self.pinned);
         self.clauses.drop_passing();
         if let Some(switch) = self.switch {

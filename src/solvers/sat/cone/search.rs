@@ -3,8 +3,9 @@
 use kripkit_model::circuit::Signal;
 
 use super::clauses::{BINARY, HEADER, Watch};
-use super::{ConeSolver, FALSE, OPEN, OUTSIDE, TRUE};
+use super::{ConeSolver, FALSE, OPEN, OUTSIDE, TRUE, WATCH_COST};
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
 
 const RESTART_UNIT: u32 = 64;
 
@@ -114,17 +115,17 @@ impl ConeSolver {
 
     /// Gives a clause that has become false. One with a value of at least `content` is left alone.
     fn propagate(&mut self, content: u8) -> Option<u32> {
-        while let Some(&literal) = self.trail.get(self.propagated) {
+        let (mut conflict, mut looks) = (None, 0);
+        while let (None, Some(&literal)) = (conflict, self.trail.get(self.propagated)) {
             self.propagated += 1;
             self.work += 1;
             let mut watches = std::mem::take(&mut self.clauses.watches[(!literal).index()]);
-            let conflict = self.visit(!literal, &mut watches, content);
+            looks += watches.len() + 3;
+            conflict = self.visit(!literal, &mut watches, content);
             self.clauses.watches[(!literal).index()] = watches;
-            if conflict.is_some() {
-                return conflict;
-            }
         }
-        None
+        work::count(looks, WATCH_COST);
+        conflict
     }
 
     #[inline]

@@ -6,8 +6,9 @@ use super::Runs;
 use super::automaton::{Automaton, Move};
 use super::numbers::{Node, Numbers};
 use crate::runtime::limits::Limits;
+use crate::runtime::work;
 use crate::spaces::sets::Path;
-use crate::spaces::states::Halt;
+use crate::spaces::states::{EFFORT_COST, Halt};
 
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
@@ -103,6 +104,7 @@ impl<R: Runs> Product<'_, R> {
 
     fn visit(&mut self) -> Result<(), Halt> {
         self.visits += 1;
+        work::count(NODE_EFFORT, EFFORT_COST);
         self.effort = self.effort.checked_sub(NODE_EFFORT).ok_or(Halt::Effort)?;
         if self.visits.is_multiple_of(1 << 12) { Ok(self.limits.check()?) } else { Ok(()) }
     }
