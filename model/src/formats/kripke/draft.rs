@@ -38,21 +38,31 @@ pub(crate) struct Draft<'a> {
 }
 
 impl Draft<'_> {
-    pub fn resolve(self, source: &Arc<Source>) -> Result<Kripke> {
-        if self.states.is_empty() {
+    pub fn resolve(mut self, source: &Arc<Source>) -> Result<Kripke> {
+        let states = std::mem::take(&mut self.states);
+        let names = states.iter().map(|state| state.name.clone()).collect_vec();
+        self.resolve_with(&names, states, source)
+    }
+
+    /// Likewise with other states, which have these `names` and need not be in memory all at once.
+    pub fn resolve_with<'a>(
+        self,
+        names: &[Name<'_>],
+        states: impl IntoIterator<Item = StateDraft<'a>>,
+        source: &Arc<Source>,
+    ) -> Result<Kripke> {
+        if names.is_empty() {
             return Err(source
                 .error(Span::default(), "there are no states")
                 .hint("declare one, as in `idle: ready -> idle`"));
         }
         let mut numbers: FxHashMap<&str, u32> = FxHashMap::default();
-        numbers.reserve(self.states.len());
-        for (state, number) in self.states.iter().zip(0..) {
-            if let Some(first) = numbers.insert(&state.name.text, number) {
-                let line = source.at(self.states[first as usize].name.span).line();
-                let error = source.error(
-                    state.name.span,
-                    format!("the state `{}` is declared twice", state.name.text),
-                );
+        numbers.reserve(names.len());
+        for (name, number) in names.iter().zip(0..) {
+            if let Some(first) = numbers.insert(&name.text, number) {
+                let line = source.at(names[first as usize].span).line();
+                let error =
+                    source.error(name.span, format!("the state `{}` is declared twice", name.text));
                 return Err(error.hint(format!("merge this with line {line}")));
             }
         }
@@ -65,21 +75,23 @@ impl Draft<'_> {
             })
         };
         let (mut kripke, mut errors) = (Kripke::default(), Errors::default());
-        for (state, own) in self.states.iter().zip(0..) {
-            kripke.states.push(state.name.text.to_string());
+        kripke.states = names.iter().map(|name| name.text.to_string()).collect();
+        let mut seen = FxHashSet::default();
+        for (state, own) in states.into_iter().zip(0..) {
             errors.note(label(&mut kripke, own, &state.labels, source))?;
-            let edges = state.edges.iter().map(|(target, action)| Ok((number(target)?, action)));
-            let edges = errors.note(Errors::gather(edges))?.unwrap_or_default();
-            let (targets, actions): (Vec<u32>, Vec<_>) =
-                edges.into_iter().unique().map(|(target, action)| (target, action.clone())).unzip();
-            kripke.successors.push(targets);
-            kripke.actions.extend(actions);
+            let edges =
+                state.edges.into_iter().map(|(target, action)| Ok((number(&target)?, action)));
+            let mut edges = errors.note(Errors::gather(edges))?.unwrap_or_default();
+            edges.retain(|edge| seen.insert(edge.clone()));
+            edges.iter().for_each(|edge| _ = seen.remove(edge));
+            kripke.successors.push(edges.iter().map(|edge| edge.0));
+            kripke.actions.extend(edges.into_iter().map(|edge| edge.1));
         }
         for atom in &self.atoms {
             kripke.labels.entry(atom.text.to_string()).or_default();
         }
         kripke.initial = match self.initial.is_empty() {
-            true => (0..self.states.len() as u32).collect(),
+            true => (0..names.len() as u32).collect(),
             false => {
                 let listed = errors.note(Errors::gather(self.initial.iter().map(number)))?;
                 listed.into_iter().flatten().unique().collect()

@@ -11,20 +11,46 @@ use crate::source::{Location, Source};
 pub(super) const KEYWORDS: [&str; 8] =
     ["init", "atoms", "fair", "compassion", "dead-ends", "ctl", "ltl", "invariant"];
 
+/// The states are read twice, since their drafts take several times the memory of the structure.
 pub fn read_text(source: &Arc<Source>) -> Result<Kripke> {
-    draft(source)?.resolve(source)
+    let mut names = Vec::new();
+    let draft = read_lines(source, |state| names.push(state.name))?;
+    let states = lines(source).filter_map(|mut line| {
+        let name = line.name().ok().filter(|name| keyword(source, name).is_none())?;
+        line.state(name).ok()
+    });
+    draft.resolve_with(&names, states, source)
 }
 
 pub(super) fn draft(source: &Arc<Source>) -> Result<Draft<'_>> {
+    let mut states = Vec::new();
+    let draft = read_lines(source, |state| states.push(state))?;
+    Ok(Draft { states, ..draft })
+}
+
+/// Hands over each state, and gives all the rest.
+fn read_lines<'a>(
+    source: &'a Arc<Source>,
+    mut take: impl FnMut(StateDraft<'a>),
+) -> Result<Draft<'a>> {
     let (mut draft, mut errors) = (Draft::default(), Errors::default());
-    for text in source.text.lines() {
-        let text =
-            text[..outside_quotes(text, |character| character == '#').unwrap_or(text.len())].trim();
-        if !text.is_empty() {
-            errors.note(Line { source, rest: text }.read(&mut draft))?;
-        }
+    for line in lines(source) {
+        errors.note(line.read(&mut draft))?.flatten().into_iter().for_each(&mut take);
     }
     errors.finish().map(|()| draft)
+}
+
+/// Those that say something, without their comments.
+fn lines(source: &Arc<Source>) -> impl Iterator<Item = Line<'_>> {
+    source.text.lines().filter_map(move |text| {
+        let end = outside_quotes(text, |character| character == '#').unwrap_or(text.len());
+        Some(Line { source, rest: text[..end].trim() }).filter(|line| !line.rest.is_empty())
+    })
+}
+
+/// A name in quotes is none.
+fn keyword(source: &Source, name: &Name<'_>) -> Option<&'static str> {
+    KEYWORDS.into_iter().find(|&keyword| keyword == &source.text[name.span.range()])
 }
 
 /// The first place outside double quotes where `wanted` says yes.
@@ -100,18 +126,21 @@ impl<'a> Line<'a> {
         Ok(names)
     }
 
-    fn read(mut self, draft: &mut Draft<'a>) -> Result<()> {
+    /// Gives a state, and adds anything else to the draft.
+    fn read(mut self, draft: &mut Draft<'a>) -> Result<Option<StateDraft<'a>>> {
         let whole = self.rest;
         let first = self.name()?;
-        let written = &whole[..first.span.range().len()];
-        if !KEYWORDS.contains(&written) {
-            draft.states.push(self.state(first)?);
-            return Ok(());
-        }
+        let Some(written) = keyword(self.source, &first) else {
+            return self.state(first).map(Some);
+        };
         if self.eat(":") {
             let hint =
                 format!("leave out the colon, or write `\"{written}\":` for a state of that name");
-            return Err(self.place(written).error(format!("`{written}` is a keyword")).hint(hint));
+            return Err(self
+                .source
+                .at(first.span)
+                .error(format!("`{written}` is a keyword"))
+                .hint(hint));
         }
         match written {
             "init" => draft.initial.extend(self.names()?),
@@ -140,7 +169,7 @@ impl<'a> Line<'a> {
                 draft.properties.push(PropertyText::read(self.source, self.source.span_of(whole))?)
             }
         }
-        Ok(())
+        Ok(None)
     }
 
     fn state(mut self, name: Name<'a>) -> Result<StateDraft<'a>> {
@@ -159,10 +188,6 @@ impl<'a> Line<'a> {
                 (first, None)
             });
         }
-        // A short vector reserves several times the memory that it needs, and there can be millions
-        // of them.
-        state.labels.shrink_to_fit();
-        state.edges.shrink_to_fit();
         Ok(state)
     }
 }
