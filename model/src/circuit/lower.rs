@@ -10,6 +10,9 @@ use crate::system::{Constraint, Role, TransitionSystem};
 use crate::term::{Sort, Term, TermId, VariableId};
 use crate::value::{Domain, Value, bit_length};
 
+/// A set with this many members is chosen from by a binary number, and not by an input for each.
+const FEWEST_NUMBERED: usize = 5;
+
 pub(super) struct Lowering<'a> {
     pub system: &'a TransitionSystem,
     pub gates: Gates,
@@ -106,15 +109,20 @@ impl<'a> Lowering<'a> {
             return known.clone();
         }
         let made = deep(|| match terms[set] {
-            Term::IfThenElse(_, first, second) | Term::Union(first, second) => {
-                let [first, second] =
-                    [first, second].map(|branch| self.member(branch, domain, choices));
-                let used = first.1.max(second.1);
-                let (condition, used) = match terms[set] {
-                    Term::IfThenElse(condition, ..) => (self.truth(condition), used),
-                    _ => (choices.leaves(&mut self.gates, used + 1)[used], used + 1),
+            Term::IfThenElse(..) => {
+                let mut used = 0;
+                let mut branch = |lowering: &mut Self, value: TermId| {
+                    let (bits, own) = lowering.member(value, domain, choices);
+                    used = used.max(own);
+                    bits
                 };
-                (self.gates.select(condition, &first.0, &second.0), used)
+                let bits = self.conditional(set, &mut branch);
+                (bits, used)
+            }
+            Term::Union(first, second) => {
+                let parts =
+                    Some(terms.parts_of_union(set)).filter(|own| own.len() >= FEWEST_NUMBERED);
+                self.one_of(&parts.unwrap_or_else(|| vec![second, first]), domain, choices)
             }
             Term::Checked { value, .. } => self.member(value, domain, choices),
             Term::Range(low, high) => {
@@ -127,6 +135,25 @@ impl<'a> Lowering<'a> {
         });
         choices.members.insert(set, made.clone());
         made
+    }
+
+    /// Likewise for a member of any of two or more sets.
+    fn one_of(
+        &mut self,
+        sets: &[TermId],
+        domain: &Domain,
+        choices: &mut Choices,
+    ) -> (Vec<Signal>, usize) {
+        let (mut members, counts): (Vec<_>, Vec<_>) =
+            sets.iter().map(|&set| self.member(set, domain, choices)).unzip();
+        let below = counts.into_iter().max().unwrap_or(0);
+        let used = below + bit_length(sets.len() as u64 - 1);
+        for &leaf in &choices.leaves(&mut self.gates, used)[below..] {
+            let chosen =
+                |pair: &[Vec<Signal>]| self.gates.select(leaf, &pair[pair.len() - 1], &pair[0]);
+            members = members.chunks(2).map(chosen).collect();
+        }
+        (members.remove(0), used)
     }
 
     /// The code of a single value. It is arbitrary if the value is outside the domain.
@@ -218,7 +245,7 @@ impl<'a> Lowering<'a> {
         values.iter().map(|value| self.has_value(term, value, &mut FxHashMap::default())).collect()
     }
 
-    fn conjunction(&mut self, terms: impl IntoIterator<Item = TermId>) -> Signal {
+    pub fn conjunction(&mut self, terms: impl IntoIterator<Item = TermId>) -> Signal {
         let signals: Vec<Signal> = terms.into_iter().map(|term| self.truth(term)).collect();
         self.gates.all(signals)
     }

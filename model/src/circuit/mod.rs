@@ -7,6 +7,7 @@ mod lower;
 mod one_hot;
 mod part;
 mod scalars;
+mod table;
 
 use rustc_hash::FxHashMap;
 

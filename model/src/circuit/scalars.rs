@@ -47,7 +47,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn as_variable(&self, id: TermId) -> Option<(VariableId, bool)> {
+    pub fn as_variable(&self, id: TermId) -> Option<(VariableId, bool)> {
         match self.system.terms[id] {
             Term::Variable(variable) => Some((variable, false)),
             Term::Next(variable) => Some((variable, true)),
@@ -74,11 +74,7 @@ impl Lowering<'_> {
                 let (left, right) = (self.truth(left), self.truth(right));
                 logic_gate(operation)(&mut self.gates, left, right)
             }
-            Term::IfThenElse(condition, then, otherwise) => {
-                let [condition, then, otherwise] =
-                    [condition, then, otherwise].map(|operand| self.truth(operand));
-                self.gates.mux(condition, then, otherwise)
-            }
+            Term::IfThenElse(..) => self.conditional(id, &mut |own, side| vec![own.truth(side)])[0],
             Term::Checked { value, .. } => self.truth(value),
             Term::Slice { .. } | Term::ToInteger(_) | Term::Union(..) | Term::Range(..) => {
                 unreachable!("typing lets only a single Boolean stand here")
@@ -115,13 +111,9 @@ impl Lowering<'_> {
             match terms[side] {
                 _ if self.sort(side) != Sort::Symbolic => {}
                 Term::Checked { value, .. } => return self.equal(value, other),
-                Term::IfThenElse(condition, then, otherwise) => {
-                    let (condition, then, otherwise) = (
-                        self.truth(condition),
-                        self.equal(then, other),
-                        self.equal(otherwise, other),
-                    );
-                    return self.gates.mux(condition, then, otherwise);
+                Term::IfThenElse(..) => {
+                    return self.conditional(side, &mut |own, value| vec![own.equal(value, other)])
+                        [0];
                 }
                 _ => {}
             }
@@ -168,12 +160,8 @@ impl Lowering<'_> {
         }
         let signal = deep(|| match self.system.terms[id] {
             Term::Checked { value: inner, .. } => self.has_value(inner, value, known),
-            Term::IfThenElse(condition, then, otherwise) => {
-                let (condition, [then, otherwise]) = (
-                    self.truth(condition),
-                    [then, otherwise].map(|side| self.has_value(side, value, known)),
-                );
-                self.gates.mux(condition, then, otherwise)
+            Term::IfThenElse(..) => {
+                self.conditional(id, &mut |own, side| vec![own.has_value(side, value, known)])[0]
             }
             _ => self.is(id, value),
         });
@@ -247,12 +235,8 @@ impl Lowering<'_> {
                 _ => (self.code(variable, self.system.terms.facts(id).reads_next), low),
             },
             Term::Checked { value, .. } => (self.rebased(value, low, width), low),
-            Term::IfThenElse(condition, then, otherwise) => {
-                let (condition, [then, otherwise]) = (
-                    self.truth(condition),
-                    [then, otherwise].map(|side| self.rebased(side, low, width)),
-                );
-                (self.gates.select(condition, &then, &otherwise), low)
+            Term::IfThenElse(..) => {
+                (self.conditional(id, &mut |own, side| own.rebased(side, low, width)), low)
             }
             Term::ToInteger(word) => {
                 let signed = matches!(self.sort(word), Sort::Word(shape) if shape.signed);
@@ -311,11 +295,7 @@ impl Lowering<'_> {
             Term::Next(variable) => self.code(variable, true),
             Term::Not(operand) => inverted(&self.vector(operand)),
             Term::Checked { value, .. } => self.vector(value),
-            Term::IfThenElse(condition, then, otherwise) => {
-                let (condition, then, otherwise) =
-                    (self.truth(condition), self.vector(then), self.vector(otherwise));
-                self.gates.select(condition, &then, &otherwise)
-            }
+            Term::IfThenElse(..) => self.conditional(id, &mut Self::vector),
             Term::Slice { word, low, .. } => {
                 let signed = matches!(self.sort(word), Sort::Word(shape) if shape.signed);
                 resized(&self.vector(word), low as usize + width, signed).split_off(low as usize)

@@ -1,6 +1,6 @@
 //! Statements about sets of values, as Boolean terms.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Sort, Term, TermId, Terms, VariableId};
 use crate::stack::deep;
@@ -34,6 +34,19 @@ impl Terms {
             }
             _ => terms.member(leaf, outer),
         })
+    }
+
+    /// The sets and values that nested unions are made of, each once and in order.
+    pub(crate) fn parts_of_union(&self, union: TermId) -> Vec<TermId> {
+        let (mut pending, mut seen, mut found) = (vec![union], FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            match self[id] {
+                _ if !seen.insert(id) => {}
+                Term::Union(left, right) => pending.extend([right, left]),
+                _ => found.push(id),
+            }
+        }
+        found
     }
 
     /// The number of values in the largest range that `set` is made of.
