@@ -7,6 +7,7 @@ use itertools::Itertools;
 use kripkit_encodings::truth::PROJECTIONS;
 use kripkit_model::circuit::{Circuit, Gate, Signal, Values};
 
+use super::lazy::Lazy;
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
 use crate::spaces::circuit::stepper::{Stepper, pinned};
@@ -17,6 +18,10 @@ const CALL_COST: usize = 300;
 /// The most inputs to try all values of, for a state's successors and for the initial states.
 const FEW_INPUTS: usize = 12;
 const FEW_INITIAL_INPUTS: usize = 26;
+/// What a gate costs when it is evaluated on demand, in gates.
+const LAZY_COST: usize = 6;
+/// With no more latches than this, and few inputs, a search is sure to end soon.
+const FEW_LATCHES: usize = 18;
 
 /// A packed state is the latches, and then the marks.
 pub(crate) struct CircuitMoves<'a> {
@@ -126,6 +131,19 @@ impl<'a> CircuitMoves<'a> {
         (latches..gates.leaf_count()).filter(|&leaf| used[gates.leaves()[leaf].node()]).collect()
     }
 
+    fn conditions(&self) -> [Signal; 2] {
+        [self.circuit.assumption, self.circuit.transition]
+    }
+
+    fn inputs_of_steps(&self) -> Vec<usize> {
+        self.inputs_below(self.watched.iter().copied().chain(self.conditions()))
+    }
+
+    /// Whether the circuit has so few states and inputs that a search is sure to end soon.
+    pub fn has_few_states(&self) -> bool {
+        self.circuit.latches.len() <= FEW_LATCHES && self.inputs_of_steps().len() <= FEW_INPUTS
+    }
+
     /// Packs each value that the `columns` have in some of the `lanes`, once. Returns the effort.
     fn distinct(&self, columns: &[u64], mut lanes: u64, packed: &mut Vec<u64>) -> usize {
         let mut effort = 0;
@@ -182,7 +200,15 @@ impl<'a> CircuitMoves<'a> {
         Ok(packed)
     }
 
-    fn by_simulation(&self, inputs: &[usize], states: &[u64], effort: usize, rows: &mut Rows) {
+    /// `lazy` is dropped once it has saved nothing.
+    fn by_simulation(
+        &self,
+        (inputs, lazy): (&[usize], &mut Option<Lazy<'_>>),
+        states: &[u64],
+        effort: usize,
+        rows: &mut Rows,
+    ) {
+        let wanted = [&self.watched[..], &self.conditions()].concat();
         let (circuit, words, lanes) = (self.circuit, self.words(), 1 << inputs.len().min(6));
         let (mut leaves, passes) =
             (vec![0; circuit.gates.leaf_count()], 1 << inputs.len().saturating_sub(6));
@@ -195,10 +221,18 @@ impl<'a> CircuitMoves<'a> {
             let start = rows.targets.len();
             for pass in 0..passes {
                 count_through(inputs, pass, &mut leaves);
-                let values = circuit.gates.simulate(|leaf| leaves[leaf]);
-                let columns = self.watched.iter().map(|&signal| values.get(signal)).collect_vec();
-                let allowed = values.get(circuit.assumption) & values.get(circuit.transition);
-                rows.effort += circuit.gates.count();
+                let mut columns = lazy.as_mut().map_or_else(
+                    || {
+                        let values = circuit.gates.simulate(|leaf| leaves[leaf]);
+                        wanted.iter().map(|&signal| values.get(signal)).collect()
+                    },
+                    |lazy| lazy.values(&wanted, &leaves),
+                );
+                let allowed =
+                    columns.drain(self.watched.len()..).fold(u64::MAX, |all, own| all & own);
+                lazy.take_if(|lazy| LAZY_COST * lazy.visits >= circuit.gates.count());
+                rows.effort +=
+                    lazy.as_ref().map_or(circuit.gates.count(), |own| LAZY_COST * own.visits);
                 for slot in 0..group.len() / words {
                     let own = allowed & (u64::MAX >> (64 - lanes)) << (slot * lanes);
                     rows.effort += self.distinct(&columns, own, &mut rows.targets);
@@ -277,11 +311,11 @@ impl Generator for CircuitMoves<'_> {
     }
 
     fn expander(&self, limits: &Limits) -> Expander<'_> {
-        let conditions = [self.circuit.assumption, self.circuit.transition];
-        let inputs = self.inputs_below(self.watched.iter().copied().chain(conditions));
+        let inputs = self.inputs_of_steps();
         if inputs.len() <= FEW_INPUTS {
+            let mut lazy = Some(Lazy::new(&self.circuit.gates));
             return Box::new(move |states, effort, rows| {
-                self.by_simulation(&inputs, states, effort, rows);
+                self.by_simulation((&inputs, &mut lazy), states, effort, rows);
                 Ok(())
             });
         }

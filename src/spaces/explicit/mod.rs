@@ -4,6 +4,7 @@ pub(crate) mod circuit_moves;
 pub(crate) mod ctl;
 pub(crate) mod explore;
 pub(crate) mod fair;
+mod lazy;
 mod lifting;
 pub(crate) mod ltl;
 mod path_formulas;
@@ -115,6 +116,11 @@ impl<'a> Space<'a> {
     /// Whether some fairness constraint is about steps, not states.
     pub fn has_marks(&self) -> bool {
         matches!(&self.origin, Origin::Circuit(explorer) if explorer.moves.has_marks())
+    }
+
+    /// Whether a search is sure to end soon.
+    pub fn has_few_states(&self) -> bool {
+        matches!(&self.origin, Origin::Circuit(explorer) if explorer.moves.has_few_states())
     }
 
     pub fn self_covering(&self) -> Option<&SelfCovering> {
