@@ -7,6 +7,7 @@ mod exploration;
 mod linear;
 mod markings;
 
+use std::num::NonZeroUsize;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -22,6 +23,7 @@ use crate::problem::reachability::Reachability;
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
 use crate::runtime::limits::Limits;
+use crate::runtime::turns::Outlook;
 use crate::spaces::explicit::INITIAL_BUDGET;
 use exploration::Exploration;
 
@@ -33,10 +35,10 @@ const UNBOUNDED_EFFORT: usize = 1 << 28;
 /// The efforts of a search on the fly, at first and when nothing else has answered.
 const QUICK_SEARCH: usize = 1 << 24;
 const LONG_SEARCH: usize = 1 << 30;
-/// With all states at hand, it deserves more of the time than any other engine.
-const COMPLETE_WEIGHT: u32 = 32;
 /// The time for showing that no counterexample is shorter, which can be far harder than finding one.
 const SHORTENING: Duration = Duration::from_secs(2);
+/// A Kripke structure with more edges than this makes too large a circuit for that.
+const MOST_SHORTENED_EDGES: usize = 2000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Search {
@@ -139,18 +141,27 @@ impl<'a> Explicit<'a> {
         let effort = match self.search {
             Search::Sanity => return Err(Reason::Deferred.into()),
             Search::BreadthFirst => return self.next_round(states, job, round, lasting),
-            // The initial search has had its turn at a small model.
-            Search::InPortfolio if !states.is_large => return Err(Reason::Deferred.into()),
+            // The initial search has had its turn at a small model, and only an automaton can need more.
+            Search::InPortfolio if !states.is_large && !is_ltl(job) => {
+                return Err(Reason::Deferred.into());
+            }
             Search::InPortfolio => {
                 states.require_labels(job)?;
+                if !is_complete && states.space.has_few_states() {
+                    lasting.set_outlook(Outlook::Certain);
+                }
                 states.explore(SYSTEM_EFFORTS[SYSTEM_EFFORTS.len() - 1], lasting)?;
                 states.require_all()?;
-                lasting.set_weight(COMPLETE_WEIGHT);
+                lasting.set_outlook(if states.is_large { Outlook::Certain } else { Outlook::Good });
                 return states.decide(
                     job,
                     longest.saturating_add(states.space.count() << 14),
                     limits,
                 );
+            }
+            // A formula may unfold to far more states than the model has, and BDDs may then do better.
+            Search::Initial if is_complete && is_ltl(job) => {
+                QUICK_SEARCH + (states.space.count() << 14)
             }
             _ if is_complete => longest.saturating_add(states.space.count() << 14),
             Search::Initial => return Err(states.why_incomplete().into()),
@@ -199,15 +210,23 @@ impl<'a> Explicit<'a> {
             circuits: Arc::clone(&bmc.circuits),
             bound: bmc.bound.min(Some(run.steps.len() - 1)),
         };
-        let is_taken = job.goal.specification().is_some_and(|own| own.kind == Kind::Ltl)
+        let is_taken = is_ltl(job)
             && !job.settings.skips_traces
+            && self
+                .problem
+                .kripke()
+                .is_none_or(|own| own.successors.edge_count() <= MOST_SHORTENED_EDGES)
             && bmc.accepts(job).is_ok();
-        let limits = &limits.at_most(SHORTENING);
+        let limits = &limits.at_most(SHORTENING).with_threads(NonZeroUsize::MIN);
         is_taken
             .then(|| bmc.attempt(job, &mut Progress::default(), [limits; 2]).ok())
             .flatten()
             .unwrap_or(outcome)
     }
+}
+
+fn is_ltl(job: &Job<'_>) -> bool {
+    matches!(&job.goal, Goal::Formula(own) if own.kind == Kind::Ltl)
 }
 
 impl Engine for Explicit<'_> {
