@@ -136,6 +136,28 @@ impl Violation {
         (0..self.count()).filter(|&id| used[id]).collect()
     }
 
+    /// For each node, the one that is its negation on infinite runs, if that is there in the same shape.
+    pub(crate) fn duals(&self) -> Vec<Option<usize>> {
+        let mut duals: Vec<Option<usize>> = Vec::new();
+        for &node in &self.nodes {
+            let dual = || {
+                self.nodes.get_index_of(&match node {
+                    Normal::Literal(signal) => Normal::Literal(!signal),
+                    Normal::And(left, right) => Normal::Or(duals[left]?, duals[right]?),
+                    Normal::Or(left, right) => Normal::And(duals[left]?, duals[right]?),
+                    Normal::Next(only) => Normal::Next(duals[only]?),
+                    Normal::Until(left, right) => Normal::Release(duals[left]?, duals[right]?),
+                    Normal::Release(left, right) => Normal::Until(duals[left]?, duals[right]?),
+                    Normal::Previous(only, at_first) => Normal::Previous(duals[only]?, !at_first),
+                    Normal::Since(left, right) => Normal::Triggered(duals[left]?, duals[right]?),
+                    Normal::Triggered(left, right) => Normal::Since(duals[left]?, duals[right]?),
+                })
+            };
+            duals.push(dual());
+        }
+        duals
+    }
+
     /// The members of a node, taken as a conjunction.
     pub fn conjuncts(&self, root: usize) -> Vec<usize> {
         let (mut seen, mut found) = (IndexSet::<usize>::from([root]), Vec::new());

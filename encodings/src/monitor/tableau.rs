@@ -1,9 +1,11 @@
 //! LTL as latches, in the manner of Clarke, Grumberg and Hamaguchi.
 //!
 //! A subformula's signal implies that it holds, provided that every promise about the next step is
-//! kept and no until is put off for ever.
+//! kept and no until is put off for ever. On infinite runs, a subformula and its negation share
+//! one latch: each is promised exactly when the other is not.
 
 use kripkit_model::circuit::Signal;
+use rustc_hash::FxHashMap;
 
 use super::Monitor;
 use crate::bounded::{FALSE, Normal, TRUE, Violation};
@@ -73,7 +75,8 @@ impl Monitor {
         violation: &Violation,
         shapes: Shapes,
     ) -> (Vec<Signal>, Vec<Signal>) {
-        let mut tableau = self.unfold(violation, shapes.iter().map(|shape| shape.1));
+        let mut tableau =
+            self.unfold(violation, shapes.iter().map(|shape| shape.1), &violation.duals());
         let mut is_the_end = None;
         for (when, id) in shapes {
             let applies = match when {
@@ -103,16 +106,24 @@ impl Monitor {
         if let Normal::Until(TRUE, goal) = violation.node(violation.root)
             && !violation.has_future(goal)
         {
-            return Some(self.unfold(violation, [goal]).values[goal]);
+            return Some(self.unfold(violation, [goal], &[]).values[goal]);
         }
-        let (tableau, is_first) = (self.unfold(violation, [violation.root]), self.is_first());
+        let (tableau, is_first) = (self.unfold(violation, [violation.root], &[]), self.is_first());
         let gates = &mut self.netlist.gates;
         self.netlist.constraints.push(gates.implies(is_first, tableau.values[violation.root]));
         self.netlist.constraints.extend(tableau.broken.iter().map(|&signal| !signal));
         Some(!gates.any(tableau.promises))
     }
 
-    fn unfold(&mut self, violation: &Violation, roots: impl IntoIterator<Item = usize>) -> Tableau {
+    /// A node shares the latch of its entry in `duals`, where it has one.
+    fn unfold(
+        &mut self,
+        violation: &Violation,
+        roots: impl IntoIterator<Item = usize>,
+        duals: &[Option<usize>],
+    ) -> Tableau {
+        // By node, the position of its latch.
+        let mut owners = FxHashMap::<usize, usize>::default();
         let mut tableau =
             Tableau { values: vec![Signal::FALSE; violation.count()], ..Tableau::default() };
         for id in violation.below(roots) {
@@ -130,7 +141,9 @@ impl Monitor {
                 let waiting = gates.and(left.invert_if(is_dual), elsewhere.invert_if(is_dual));
                 gates.or(right.invert_if(is_dual), waiting).invert_if(is_dual)
             };
+            let dual = duals.get(id).copied().flatten().filter(|dual| owners.contains_key(dual));
             tableau.values[id] = match node {
+                _ if let Some(dual) = dual.filter(|_| node.is_past()) => !tableau.values[dual],
                 Normal::Literal(signal) => signal,
                 Normal::And(..) => self.netlist.gates.all(operands.iter().copied()),
                 Normal::Or(..) => self.netlist.gates.any(operands.iter().copied()),
@@ -140,8 +153,7 @@ impl Monitor {
                     self.netlist.latches[latches].next
                 }
                 Normal::Next(_) | Normal::Until(..) | Normal::Release(..) => {
-                    let was_promised = self.latch(false, |monitor, _| monitor.netlist.gates.leaf());
-                    let promise = self.netlist.latches[latches].next;
+                    let [was_promised, promise] = self.promise(dual.map(|dual| owners[&dual]));
                     let (value, gates) = (unfolded(self, promise), &mut self.netlist.gates);
                     let kept = if let [only] = operands[..] { only } else { value };
                     tableau.promises.push(promise);
@@ -153,8 +165,20 @@ impl Monitor {
                 }
             };
             let added = self.netlist.latches.get(latches);
+            owners.extend(added.map(|_| (id, latches)));
             self.anchors.extend(added.map(|latch| latch.current).zip(operands.last().copied()));
         }
         tableau
+    }
+
+    /// That a promise was made at the step before, and that it is made now. It has a latch of its
+    /// own, unless it is the `opposite` of the one in the latch at that position.
+    fn promise(&mut self, opposite: Option<usize>) -> [Signal; 2] {
+        let Some(position) = opposite else {
+            let was_made = self.latch(false, |monitor, _| monitor.netlist.gates.leaf());
+            return [was_made, self.netlist.latches[self.netlist.latches.len() - 1].next];
+        };
+        let (is_first, latch) = (self.is_first(), &self.netlist.latches[position]);
+        [self.netlist.gates.and(!is_first, !latch.current), !latch.next]
     }
 }
