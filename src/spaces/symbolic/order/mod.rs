@@ -1,8 +1,11 @@
 //! The first order of the variables.
 //!
-//! People declare related things together, so that order is kept. Wide variables that are copied,
-//! compared or added to each other have their bits interleaved, below the rest. An input comes just
-//! before the first latch that reads it.
+//! Variables that the model relates are put close together, however they were declared. Wide ones
+//! that are copied, compared or added to each other have their bits interleaved, below the rest. An
+//! input comes just before the first latch that reads it.
+
+mod affinity;
+mod arrangement;
 
 use indexmap::IndexMap;
 use kripkit_model::circuit::{Circuit, Gate, Part, Signal};
@@ -11,22 +14,25 @@ use kripkit_model::term::{Operation, Sort, Term};
 
 /// Variables of at least this many bits are interleaved with those that they meet.
 const WIDE: usize = 4;
+/// A variable that is compared with so many constants selects the rows of a table.
+const TABLE_ROWS: usize = 32;
 
 /// The numbers of the leaves of `model`, from the top down.
 pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -> Vec<usize> {
     let (circuit, find) = (&model.circuit, model.finder());
     let mut groups: IndexMap<usize, Vec<usize>> = IndexMap::new();
-    for (variable, group) in meetings(system).into_iter().enumerate() {
-        if !system.plan.derived[variable] {
-            groups.entry(group).or_default().push(variable);
-        }
+    let leaders = meetings(system);
+    let (mut variables, selects) = (arranged(system), selectors(system));
+    variables.sort_by_key(|&variable| !selects[variable]);
+    for variable in variables.into_iter().filter(|&own| !system.plan.derived[own]) {
+        groups.entry(leaders[variable]).or_default().push(variable);
     }
     let (alone, together): (Vec<_>, Vec<_>) =
         groups.into_values().partition(|group| group.len() == 1);
     let alone = alone.into_iter().filter(|group| system.variables[group[0]].role != Role::Input);
     let mut order =
         Order { circuit, is_seen: vec![false; circuit.gates.count()], leaves: Vec::new() };
-    let mut bits = Vec::new();
+    let (mut bits, mut selecting) = (Vec::new(), 0);
     for group in alone.chain(together) {
         let width =
             group.iter().map(|&variable| whole.variables[variable].len()).max().unwrap_or(0);
@@ -40,6 +46,9 @@ pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -
                 .filter_map(|&bit| find(bit))
                 .filter(|leaf| !leaf.is_constant()),
         );
+        if matches!(group[..], [only] if selects[only]) {
+            selecting = bits.len();
+        }
     }
     bits.iter().for_each(|leaf| order.is_seen[leaf.node()] = true);
     // An input that is a latch's own value stays with it, whichever other latch reads it first.
@@ -53,17 +62,50 @@ pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -
             }
         }
     }
-    for leaf in bits.into_iter().map(|leaf| leaf.node() - 1) {
+    // Below its selectors, each row of a table is a small function of its own.
+    order.leaves.extend(bits[..selecting].iter().map(|leaf| leaf.node() - 1));
+    for (position, leaf) in bits.into_iter().map(|leaf| leaf.node() - 1).enumerate() {
         if let Some(latch) = circuit.latches.get(leaf) {
             order.add_inputs([latch.initial, latch.next]);
             order.leaves.append(&mut own_inputs[leaf]);
         }
-        order.leaves.push(leaf);
+        order.leaves.extend((position >= selecting).then_some(leaf));
     }
     let placed = order.leaves.len();
     order.add_inputs(circuit.conditions().chain(circuit.inputs().iter().copied()));
     order.leaves.rotate_left(placed);
     order.leaves
+}
+
+/// All variables, from the top down. Where the model's structure leaves a choice, names decide.
+fn arranged(system: &TransitionSystem) -> Vec<usize> {
+    let mut by_name = Vec::from_iter(0..system.variables.len());
+    by_name.sort_by_cached_key(|&variable| natural_key(&system.variables[variable].name));
+    let mut ranks = vec![0; by_name.len()];
+    by_name.iter().zip(0..).for_each(|(&variable, rank)| ranks[variable] = rank);
+    let order = arrangement::arrange(ranks.len(), &affinity::affinities(system, &ranks));
+    order.into_iter().map(|rank| by_name[rank]).collect()
+}
+
+/// For each variable, whether it selects the rows of a table.
+fn selectors(system: &TransitionSystem) -> Vec<bool> {
+    let (terms, mut counts) = (&system.terms, vec![0; system.variables.len()]);
+    for id in terms.ids() {
+        if let Term::Apply(Operation::Equal, left, right) = terms[id]
+            && let [Term::Variable(variable), Term::Constant(_)]
+            | [Term::Constant(_), Term::Variable(variable)] = [&terms[left], &terms[right]]
+        {
+            counts[variable.index()] += 1;
+        }
+    }
+    counts.into_iter().map(|count| count >= TABLE_ROWS).collect()
+}
+
+/// Sorts `cell9` before `cell10`.
+fn natural_key(name: &str) -> Vec<(usize, &[u8])> {
+    let runs =
+        name.as_bytes().chunk_by(|first, next| first.is_ascii_digit() == next.is_ascii_digit());
+    runs.map(|run| (if run[0].is_ascii_digit() { run.len() } else { 0 }, run)).collect()
 }
 
 struct Order<'a> {
@@ -129,4 +171,44 @@ fn leader(leaders: &mut [usize], mut variable: usize) -> usize {
         variable = leaders[variable];
     }
     variable
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+    use rand::SeedableRng;
+    use rand::rngs::StdRng;
+    use rand::seq::SliceRandom;
+
+    use super::arranged;
+    use crate::problem::Problem;
+    use crate::problem::model::Model;
+    use crate::runtime::limits::Limits;
+
+    #[test]
+    fn the_variables_of_a_cell_stay_together_however_they_are_declared() {
+        let cell = |n: usize| {
+            [
+                format!("VAR ask{n} : boolean;"),
+                format!("VAR busy{n} : boolean; ASSIGN next(busy{n}) := ask{n} & turn = {n};"),
+                format!("VAR done{n} : boolean; TRANS next(done{n}) = (busy{n} & !ask{n})"),
+            ]
+        };
+        let mut lines = (0..10).flat_map(cell).chain(["VAR turn : 0..9;".to_owned()]).collect_vec();
+        let orders = (0..5).map(|seed| {
+            lines.shuffle(&mut StdRng::seed_from_u64(seed));
+            let text = format!("MODULE main {}", lines.join("\n"));
+            let model = Model::parse("m.smv", &text, &Limits::default()).unwrap();
+            let problem = Problem::of_model(&model);
+            let system = problem.system();
+            arranged(system).into_iter().map(|own| system.variables[own].name.clone()).collect_vec()
+        });
+        let order = orders.dedup().exactly_one().ok().unwrap();
+        assert_eq!(order[0], "turn");
+        assert_eq!(
+            order[1..].iter().map(|name| name.chars().last()).dedup().count(),
+            10,
+            "{order:?}"
+        );
+    }
 }
