@@ -50,15 +50,16 @@ impl Session<'_, '_> {
         self.conclude(states, specification, path.map(|path| (path, None)))
     }
 
-    pub(super) fn linear(&self, states: &Reachable, specification: &Specification) -> Attempt {
+    pub(super) fn linear(&mut self, states: &Reachable, specification: &Specification) -> Attempt {
         let (encoding, watched) =
             (&self.symbolic.encoding, watched(self.job.problem, specification));
         let (monitor, start) = match Monitor::for_suffixes(&watched) {
             Some(monitor) => (monitor, states.all()?),
             None => (Monitor::for_runs(&watched), states.machine.initial.clone()),
         };
+        let taps = encoding.taps(&monitor)?;
         let product =
-            Reachable::new(states.machine.product(&start, &monitor, encoding.taps(&monitor)?)?);
+            Reachable::new(states.machine.product(&start, &monitor, taps, self.tableau)?);
         let Some((path, loop_start)) = Runs::new(&product, None)?.any_fair_lasso()? else {
             return Ok(Proof::Exhaustive.into());
         };

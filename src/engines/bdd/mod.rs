@@ -1,11 +1,12 @@
 //! Symbolic model checking with binary decision diagrams, and abstraction refinement on those.
 
 mod branching;
+mod diagrams;
 mod linear;
 mod session;
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::circuits::Circuits;
 use super::{Engine, Queue};
@@ -13,8 +14,7 @@ use crate::problem::job::{Goal, Job};
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
 use crate::runtime::limits::Limits;
-use crate::spaces::symbolic::Symbolic;
-use session::Session;
+use diagrams::Diagrams;
 
 /// Once the reachable states are known, a sanity check gets as long as all else took, or at least this.
 const SHORTEST_LOOK: Duration = Duration::from_millis(25);
@@ -50,38 +50,29 @@ impl Engine for BddEngine<'_> {
     }
 
     fn start(&self, queue: &mut dyn Queue, outer: &Limits) -> Result<()> {
-        let (started, lasting) = (Instant::now(), queue.lasting());
-        let mut encodings: [Option<Symbolic<'_>>; 2] = Default::default();
+        let (started, lasting) = (outer.used(), queue.lasting());
+        let jobs = queue.jobs().iter().filter(|job| !job.goal.is_sanity_check()).count() as u32;
+        let mut encodings: [Option<Diagrams<'_>>; 2] = Default::default();
         queue.serve(&mut |job, limits| {
             let slot = &mut encodings[self.circuits.position(job)];
-            let longer = outer.allowing(SHORTEST_LOOK.max(started.elapsed()));
-            let is_cheap = slot.as_ref().is_some_and(Symbolic::knows_reachable_states);
+            let longer = outer.allowing(SHORTEST_LOOK.max(outer.used().saturating_sub(started)));
+            let is_cheap =
+                slot.as_ref().is_some_and(|known| known.symbolic.knows_reachable_states());
             let [lasting, limits] = match job.goal.is_sanity_check() {
                 true if is_cheap => [&longer; 2],
                 true => [limits; 2],
                 false => [&lasting, limits],
             };
             limits.check()?;
-            let variant = self.circuits.variant(job, lasting)?;
             // After a crash its diagrams are not to be trusted, and unwinding drops them.
-            let mut symbolic = match slot.take() {
+            let mut diagrams = match slot.take() {
                 Some(known) => known,
-                None => Symbolic::new(
-                    job.problem.system(),
-                    variant.circuit(),
-                    &variant.core(job, lasting)?.part,
-                    lasting,
-                )?,
+                None => {
+                    Diagrams::new(self.circuits.variant(job, lasting)?, job, jobs.max(1), lasting)?
+                }
             };
-            symbolic.encoding.manager.set_limits(limits);
-            let mut session = Session { job, variant, symbolic: &mut symbolic, limits, lasting };
-            let attempt = match &job.goal {
-                Goal::DeadlockFreedom => session.deadlock_freedom(),
-                Goal::FairPath => session.fair_path(),
-                _ if self.refines => session.refine(),
-                _ => session.decide(),
-            };
-            *slot = Some(symbolic);
+            let attempt = diagrams.attempt(job, self.refines, [lasting, limits]);
+            *slot = Some(diagrams);
             attempt
         });
         Ok(())

@@ -10,7 +10,7 @@ use crate::logic::refinement::{Answer, Refinement, form};
 use crate::problem::job::{Goal, Job};
 use crate::problem::reason::Reason;
 use crate::runtime::limits::{Limits, Stop};
-use crate::solvers::bdd::Bdd;
+use crate::solvers::bdd::{Bdd, Variable};
 use crate::spaces::sets::{FairCtl, Preimages, StateSets};
 use crate::spaces::symbolic::{Reachable, Runs, Symbolic};
 
@@ -18,6 +18,8 @@ pub(super) struct Session<'a, 'b> {
     pub job: &'a Job<'a>,
     pub variant: &'a Variant<'b>,
     pub symbolic: &'a mut Symbolic<'b>,
+    /// The variables that earlier time slices made for the job's tableau.
+    pub tableau: &'a mut Vec<Variable>,
     pub limits: &'a Limits,
     /// A verdict is reported once, so its explanation cannot wait for another time slice.
     pub lasting: &'a Limits,

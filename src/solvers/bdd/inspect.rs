@@ -6,6 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::Bdd;
 use super::store::{Edge, FALSE, Node, Store, Variable};
+use crate::runtime::work;
+
+/// As counted work: a visit to a node.
+const VISIT_COST: u64 = 10;
 
 impl Bdd {
     /// Calls `visit` once for each node.
@@ -23,6 +27,7 @@ impl Bdd {
             if std::mem::replace(&mut marks[edge as usize >> 1], *mark) != *mark {
                 let node = upkeep.store.node(edge);
                 pending.extend([node.low, node.high]);
+                work::count(1, VISIT_COST);
                 visit(node);
             }
         }

@@ -42,7 +42,21 @@ impl Manager {
 
     /// After a [`Stop`], all functions are as they were, and work can go on under other limits.
     pub fn set_limits(&self, limits: &Limits) {
-        self.0.borrow_mut().store.limits = limits.clone();
+        let upkeep = &mut *self.0.borrow_mut();
+        (upkeep.store.limits, upkeep.patience) = (limits.clone(), None);
+    }
+
+    /// Wider limits, for sifting and for work that is done [patiently](Self::patiently).
+    pub fn set_patience(&self, limits: &Limits) {
+        self.0.borrow_mut().patience = Some(limits.clone());
+    }
+
+    /// For work that serves more than the question at hand, and would be lost if it were broken off.
+    pub fn patiently<T>(&self, work: impl FnOnce() -> T) -> T {
+        let usual = self.0.borrow_mut().be_patient();
+        let result = work();
+        self.0.borrow_mut().store.limits = usual;
+        result
     }
 
     pub fn limits(&self) -> Limits {

@@ -10,11 +10,14 @@ use rand::seq::SliceRandom;
 
 use super::store::{Edge, Node, Store, Variable};
 use crate::runtime::limits::Stop;
+use crate::runtime::work;
 
 /// A direction is given up once the diagrams have grown by one part in this many.
 const GROWTH: usize = 10;
 /// Each node that is saved adds this much to the budget.
 const REWARD: u64 = 200;
+/// As counted work: a look at a node.
+const LOOK_COST: u64 = 14;
 
 struct Sifter<'a> {
     store: &'a mut Store,
@@ -100,6 +103,7 @@ impl Sifter<'_> {
         for offset in (0..upper).rev() {
             (0..lower).for_each(|passed| self.swap(first + offset + passed));
         }
+        work::count((self.work - before) as usize, LOOK_COST);
         if before >> 14 != self.work >> 14 && self.store.stop.is_none() {
             self.store.stop = self.store.limits.check().err();
         }

@@ -3,6 +3,7 @@
 //! A node's high edge is never complemented, which makes equal functions equal edges.
 
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::work;
 
 /// Twice a node's position, plus one if it is complemented.
 pub(super) type Edge = u32;
@@ -18,6 +19,9 @@ const FIRST_BUCKETS: usize = 8;
 const FIRST_CACHE: usize = 1 << 12;
 const LARGEST_CACHE: usize = 1 << 23;
 const STEPS_PER_POLL: u64 = 1 << 12;
+/// As counted work: a step of an operation, and a node that a collection keeps.
+const STEP_COST: u64 = 55;
+const MOVE_COST: u64 = 40;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Node {
@@ -227,6 +231,7 @@ impl Store {
             self.cache.extend_from_within(..);
             self.steps_at_resize = self.steps;
         }
+        work::count(STEPS_PER_POLL as usize, STEP_COST);
         self.stop = self.limits.check().err();
         self.stop.is_some()
     }
@@ -243,6 +248,7 @@ impl Store {
         }
         (1..self.nodes.len() as u32).for_each(|position| self.link(position));
         self.cache.fill([0; 4]);
+        work::count(self.nodes.len() + (self.cache.len() + self.tables.len()) / 16, MOVE_COST);
     }
 
     /// A node that has moved is left with variable 0, and its new edge as `low`.

@@ -6,6 +6,7 @@ use super::Root;
 use super::sifting::sift;
 use super::store::{ABORTED, Edge, Store};
 use crate::runtime::limits::{Limits, Stop};
+use crate::runtime::turns::Outlook;
 
 /// What a node costs, with its share of the tables and the room to move it.
 const BYTES_PER_NODE: usize = 48;
@@ -17,12 +18,15 @@ const ROOM: usize = 12_000;
 const FIRST_REORDER: usize = 4000;
 /// The budget for sifting: so much for each step of an operation, a grant to start with, and at
 /// least so much for each live node.
-const EAGERNESS: u64 = 4;
+const EAGERNESS: u64 = 8;
 const GRANT: u64 = 1 << 19;
 const LEAST_PER_NODE: usize = 20;
+/// With more live nodes than this, other engines are likely to do better.
+const MANY_NODES: usize = 300_000;
 
 pub(super) struct Upkeep {
     pub store: Store,
+    pub patience: Option<Limits>,
     roots: Vec<Weak<Root>>,
     prune_at: usize,
     /// The nodes in use at the last collection.
@@ -42,6 +46,7 @@ impl Upkeep {
     pub fn new(limits: &Limits) -> Self {
         Self {
             store: Store::new(limits),
+            patience: None,
             roots: Vec::new(),
             prune_at: 1024,
             alive: 0,
@@ -93,6 +98,12 @@ impl Upkeep {
         }
     }
 
+    /// Changes to the wider limits, and gives those that it had.
+    pub fn be_patient(&mut self) -> Limits {
+        let wider = self.patience.as_ref().unwrap_or(&self.store.limits).clone();
+        std::mem::replace(&mut self.store.limits, wider)
+    }
+
     /// Sifting may cost a share of all work, and always enough to try a few variables.
     fn sifting_budget(&self) -> u64 {
         let earned = EAGERNESS * self.store.steps + GRANT;
@@ -108,11 +119,19 @@ impl Upkeep {
         let is_due = self.store.steps > self.sifted_at + self.sifted_at / 2;
         if is_urgent && is_due || self.alive > self.reorder_at {
             let (before, budget) = (self.alive, self.sifting_budget());
+            let usual = self.be_patient();
             self.sifting_work += sift(&mut self.store, &edges, budget, self.shuffles);
+            self.store.limits = usual;
             self.store.collect(&mut edges);
             self.alive = self.store.nodes.len();
-            self.shuffles = self.alive > before - before / 64;
-            (self.reorder_at, self.sifted_at) = (2 * self.alive, self.store.steps);
+            // One that was broken off is taken up again at the next collection.
+            if self.store.stop.is_none() {
+                self.shuffles = self.alive > before - before / 64;
+                (self.reorder_at, self.sifted_at) = (2 * self.alive, self.store.steps);
+            }
+        }
+        if self.alive > MANY_NODES {
+            self.store.limits.set_outlook(Outlook::Poor);
         }
         roots.iter().zip(edges).for_each(|(root, edge)| root.edge.set(edge));
         self.store.stop.take().map_or(Ok(()), Err)

@@ -38,6 +38,9 @@ const NEARLY_ALL: f64 = 0.7;
 pub(crate) struct Symbolic<'a> {
     pub encoding: Encoding<'a>,
     cones: Vec<(Vec<usize>, bool, Rc<Reachable>)>,
+    /// The latches of the cone that was last asked for, and of those that are put off.
+    latest: Vec<usize>,
+    postponed: Vec<Vec<usize>>,
 }
 
 impl<'a> Symbolic<'a> {
@@ -49,7 +52,8 @@ impl<'a> Symbolic<'a> {
         limits: &Limits,
     ) -> Result<Self, Stop> {
         let order = order::leaves(system, whole, model);
-        Ok(Self { encoding: Encoding::new(model, &order, limits)?, cones: Vec::new() })
+        let (cones, latest, postponed) = Default::default();
+        Ok(Self { encoding: Encoding::new(model, &order, limits)?, cones, latest, postponed })
     }
 
     /// The states of what some signals and the constraints depend on, and with `is_fair` the fairness.
@@ -64,6 +68,10 @@ impl<'a> Symbolic<'a> {
             latches = (0..circuit.latches.len()).collect();
         }
         let is_fair = is_fair || latches.len() == circuit.latches.len();
+        if self.postponed.contains(&latches) {
+            return Err(Stop::Time);
+        }
+        self.latest.clone_from(&latches);
         let serves = |(own, has_fairness, states): &&(Vec<usize>, bool, Rc<Reachable>)| {
             *has_fairness >= is_fair
                 && (own.len() == latches.len() || states.is_complete())
@@ -72,9 +80,20 @@ impl<'a> Symbolic<'a> {
         if let Some(known) = self.cones.iter().filter(serves).min_by_key(|cone| cone.0.len()) {
             return Ok(Rc::clone(&known.2));
         }
-        let states = Rc::new(Reachable::new(self.encoding.machine(&latches, is_fair)?));
+        let manager = self.encoding.manager.clone();
+        let machine = manager.patiently(|| self.encoding.machine(&latches, is_fair))?;
+        let states = Rc::new(Reachable::new(machine));
         self.cones.push((latches, is_fair, Rc::clone(&states)));
         Ok(states)
+    }
+
+    /// Makes the cone that was last asked for run out of time at once, until [`Self::resume`].
+    pub fn postpone(&mut self) {
+        self.postponed.push(std::mem::take(&mut self.latest));
+    }
+
+    pub fn resume(&mut self) {
+        self.postponed.clear();
     }
 
     pub fn knows_reachable_states(&self) -> bool {

@@ -19,7 +19,7 @@ impl Runs<'_> {
         let (machine, (monitor, leaves)) =
             (&self.states.machine, Monitor::for_runs_over_leaves(formula));
         let given = leaves.into_iter().zip(formula.atoms().cloned()).collect();
-        let mut product = machine.product(start, &monitor, given)?;
+        let mut product = machine.product(start, &monitor, given, &mut Vec::new())?;
         product
             .justice
             .splice(product.justice.len() - machine.justice.len().., self.justice.to_vec());

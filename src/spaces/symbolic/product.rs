@@ -14,11 +14,13 @@ use crate::solvers::bdd::{Bdd, Variable};
 
 impl Machine {
     /// It starts from the states `start`. `taps` has the function of each leaf that reads this machine.
+    /// `variables` has those of an earlier product with this monitor, in the order that sifting left.
     pub fn product(
         &self,
         start: &Bdd,
         monitor: &Monitor,
         taps: Vec<(Signal, Bdd)>,
+        variables: &mut Vec<Variable>,
     ) -> Result<Machine, Stop> {
         let (netlist, manager) = (&monitor.netlist, self.manager());
         let is_tap: FxHashSet<Signal> = taps.iter().map(|tap| tap.0).collect();
@@ -40,8 +42,12 @@ impl Machine {
                     let anchor =
                         monitor.anchors.get(&leaf).map(|&anchor| last_leaf(&netlist.gates, anchor));
                     let neighbour = anchor.and_then(|anchor| given.get(&anchor.node())?.top());
-                    let variable = manager
-                        .add_variable(neighbour.or(manager.top()), resets.contains_key(&leaf))?;
+                    let position = own.len() + guesses.len();
+                    if position == variables.len() {
+                        let before = neighbour.or(manager.top());
+                        variables.push(manager.add_variable(before, resets.contains_key(&leaf))?);
+                    }
+                    let variable = variables[position];
                     if resets.contains_key(&leaf) {
                         own.insert(leaf, variable);
                     } else {

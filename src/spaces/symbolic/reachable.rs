@@ -1,12 +1,19 @@
 //! The reachable states, found breadth first and only as far as some question needs.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::VecDeque;
 
 use super::clusters::Schedule;
 use super::machine::Machine;
 use super::paths::Position;
 use crate::runtime::limits::Stop;
+use crate::runtime::turns::Outlook;
 use crate::solvers::bdd::Bdd;
+
+/// A search that has come this far is most likely counting through some wide variable.
+const MANY_RINGS: usize = 2000;
+/// So many of the latest fixed points are kept. Their nodes weigh on every sifting.
+const MOST_REMEMBERED: usize = 32;
 
 pub(crate) struct Reachable {
     pub machine: Machine,
@@ -17,6 +24,8 @@ pub(crate) struct Reachable {
     backward: OnceCell<Schedule>,
     /// Those that start a fair run.
     pub(super) fair: OnceCell<Bdd>,
+    /// Fixed points by their operands, since properties share subformulas and time slices repeat them.
+    remembered: RefCell<VecDeque<(Vec<Bdd>, Bdd)>>,
 }
 
 impl Reachable {
@@ -28,6 +37,7 @@ impl Reachable {
             is_complete: Cell::new(false),
             backward: OnceCell::new(),
             fair: OnceCell::new(),
+            remembered: RefCell::default(),
         }
     }
 
@@ -44,9 +54,17 @@ impl Reachable {
         let (last, limits) = (&rings[rings.len() - 1], self.machine.manager().limits());
         limits.check()?;
         limits.announce(format!("reachable states at distance {}", rings.len()));
-        let ring = self.machine.image(last)?.without(all)?;
+        let ring = self.machine.manager().patiently(|| {
+            let ring = self.machine.image(last)?.without(all)?;
+            *all = all.or(&ring)?;
+            Ok(ring)
+        })?;
         self.is_complete.set(ring.is_false());
-        *all = all.or(&ring)?;
+        if ring.is_false() {
+            limits.set_outlook(Outlook::Good);
+        } else if rings.len() == MANY_RINGS {
+            limits.set_outlook(Outlook::Poor);
+        }
         rings.push(ring.clone());
         Ok(Some(ring))
     }
@@ -54,6 +72,21 @@ impl Reachable {
     pub fn all(&self) -> Result<Bdd, Stop> {
         while self.grow()?.is_some() {}
         Ok(self.rings.borrow().1.clone())
+    }
+
+    /// What `compute` gives, unless it was asked lately with the same operands.
+    pub(super) fn remembering(
+        &self,
+        operands: Vec<Bdd>,
+        compute: impl FnOnce(&[Bdd]) -> Result<Bdd, Stop>,
+    ) -> Result<Bdd, Stop> {
+        if let Some(known) = self.remembered.borrow().iter().find(|own| own.0 == operands) {
+            return Ok(known.1.clone());
+        }
+        let (result, mut remembered) = (compute(&operands)?, self.remembered.borrow_mut());
+        remembered.push_front((operands, result.clone()));
+        remembered.truncate(MOST_REMEMBERED);
+        Ok(result)
     }
 
     /// A shortest path from an initial state to one of the `goal`.
@@ -78,7 +111,8 @@ impl Reachable {
         let backward = match self.backward.get() {
             Some(known) => known,
             None => {
-                let made = self.machine.backward.simplified(&self.all()?)?;
+                let all = &self.all()?;
+                let made = all.manager().patiently(|| self.machine.backward.simplified(all))?;
                 self.backward.get_or_init(|| made)
             }
         };

@@ -18,6 +18,8 @@ pub(crate) struct Runs<'a> {
     pub compassion: &'a [[Bdd; 2]],
     stops: Bdd,
     is_all_fair: bool,
+    /// Whether its fairness is other than the machine's.
+    has_own_fairness: bool,
     pub(super) anyhow: Bdd,
 }
 
@@ -39,6 +41,7 @@ impl<'a> Runs<'a> {
             compassion,
             stops: stops.unwrap_or_else(|| !&anyhow),
             is_all_fair: false,
+            has_own_fairness: false,
             anyhow,
         })
     }
@@ -50,7 +53,7 @@ impl<'a> Runs<'a> {
 
     /// The same under other fairness. Only `exists_globally` may be asked of it.
     pub fn with_fairness(&self, justice: &'a [Bdd], compassion: &'a [[Bdd; 2]]) -> Self {
-        Self { justice, compassion, ..self.clone() }
+        Self { justice, compassion, has_own_fairness: true, ..self.clone() }
     }
 
     /// The states that start a fair run.
@@ -59,7 +62,7 @@ impl<'a> Runs<'a> {
         {
             return Ok(fair.clone());
         }
-        let fair = self.exists_globally(&self.all)?;
+        let fair = self.all.manager().patiently(|| self.exists_globally(&self.all))?;
         Ok(self.states.fair.get_or_init(|| fair).clone())
     }
 
@@ -147,14 +150,23 @@ impl FairCtl for Runs<'_> {
         if !goal.meets(&self.all)? {
             return Ok(self.constant(false));
         }
-        self.reaching(&within.and(&self.all)?, &self.anyhow, goal.and(&self.fair()?)?)
+        let operands = vec![within.and(&self.all)?, goal.and(&self.fair()?)?];
+        self.states
+            .remembering(operands, |own| self.reaching(&own[0], &self.anyhow, own[1].clone()))
     }
 
     fn exists_globally(&self, within: &Bdd) -> Result<Bdd, Stop> {
-        let fair = self.fair_states(within)?;
-        match fair.allowed.is_true() {
-            true => Ok(fair.states),
-            false => self.reaching(&within.and(&self.all)?, &self.anyhow, fair.states),
+        let compute = |operands: &[Bdd]| {
+            let fair = self.fair_states(&operands[0])?;
+            match fair.allowed.is_true() {
+                true => Ok(fair.states),
+                false => self.reaching(&operands[0], &self.anyhow, fair.states),
+            }
+        };
+        let operands = vec![within.and(&self.all)?];
+        match self.has_own_fairness {
+            true => compute(&operands),
+            false => self.states.remembering(operands, compute),
         }
     }
 }
