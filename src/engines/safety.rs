@@ -11,10 +11,14 @@ use crate::problem::job::{Goal, Job, Specification};
 use crate::problem::reason::Reason;
 use crate::problem::{Continuation, Problem};
 use crate::runtime::limits::Limits;
+use crate::runtime::work;
 use crate::solvers::Resources;
 use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::circuit::simplify::Core;
 use crate::spaces::circuit::stimulus::Stimulus;
+
+/// As counted work: a gate that is copied into a product.
+const GATE_COST: u64 = 120;
 
 /// Whether a bad step can be reached.
 pub(crate) enum Answer {
@@ -30,7 +34,7 @@ pub(super) struct Reduction<'a, 'b> {
     variant: &'a Variant<'b>,
     pub core: &'a Core,
     specification: &'a Specification,
-    watched: Watched,
+    pub watched: Watched,
     pub resources: Resources,
 }
 
@@ -42,6 +46,11 @@ pub(super) fn linear<'a>(job: &'a Job<'_>) -> Result<&'a Specification, Reason> 
             Err(Reason::unsupported("this engine takes invariants, LTL, and CTL that is also LTL"))
         }
     }
+}
+
+/// Whether every run that violates the job has a prefix that does.
+pub(super) fn is_safety(job: &Job<'_>) -> bool {
+    linear(job).is_ok_and(|own| Monitor::for_prefixes(&watched(job.problem, own)).is_some())
 }
 
 pub(super) fn watched(problem: &Problem<'_>, specification: &Specification) -> Watched {
@@ -65,6 +74,7 @@ impl<'a, 'b> Reduction<'a, 'b> {
     }
 
     pub fn product(&self, monitor: &Monitor) -> Part {
+        work::count(self.core.part.circuit.gates.count(), GATE_COST);
         monitor.attached(&self.core.part).cone_of_influence()
     }
 
@@ -82,19 +92,12 @@ impl<'a, 'b> Reduction<'a, 'b> {
     pub fn decide(&self, search: &mut Search<'_>, finds_shortest: bool) -> Attempt {
         if let Some(monitor) = self.for_prefixes() {
             let product = self.product(&monitor);
-            let trace = match search(&product, &self.core.facts_in(&product))? {
+            let run = match search(&product, &self.core.facts_in(&product))? {
                 Answer::Safe(proof) => return Ok(self.proved(monitor, proof)),
-                Answer::Unsafe(stimulus) => PartialTrace::of(&product, &stimulus),
+                Answer::Unsafe(run) => run,
             };
-            let is_shortest = finds_shortest && self.specification.kind == Kind::Invariant;
-            let lifted = self.variant.lift_prefix(
-                self.specification,
-                &trace,
-                is_shortest,
-                &self.resources,
-            )?;
-            if let Some(counterexample) = lifted {
-                return Ok(counterexample.into());
+            if let Some(outcome) = self.refuted(&product, &run, finds_shortest)? {
+                return Ok(outcome);
             }
         }
         let monitor = self.for_runs();
@@ -109,6 +112,20 @@ impl<'a, 'b> Reduction<'a, 'b> {
                 })?)
             }
         }
+    }
+
+    /// The counterexample from a run that ends in a bad step, unless it may not go on fairly.
+    pub fn refuted(
+        &self,
+        product: &Part,
+        run: &Stimulus,
+        is_shortest: bool,
+    ) -> Result<Option<Outcome>, Reason> {
+        let (specification, trace) = (self.specification, &PartialTrace::of(product, run));
+        let is_shortest = is_shortest && specification.kind == Kind::Invariant;
+        let lifted =
+            self.variant.lift_prefix(specification, trace, is_shortest, &self.resources)?;
+        Ok(lifted.map(Outcome::from))
     }
 
     /// The names of the latches on which a fair run of the monitor has to close.

@@ -57,6 +57,12 @@ impl Part {
         }
     }
 
+    /// Of some clauses over names, those that speak only of its leaves, in its own signals.
+    pub fn clauses(&self, named: &[Vec<Signal>]) -> Vec<Vec<Signal>> {
+        let find = self.finder();
+        named.iter().filter_map(|clause| clause.iter().map(|&name| find(name)).collect()).collect()
+    }
+
     /// Finds the leaf with a name. The constants are their own names.
     pub fn finder(&self) -> impl Fn(Signal) -> Option<Signal> + use<> {
         let named = self.names.iter().copied().zip(self.circuit.gates.leaves().iter().copied());

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use kripkit_encodings::monitor::Monitor;
 use kripkit_model::circuit::{Part, Signal};
 use rustc_hash::FxHashMap;
 
+use super::proved::{Lemmas, Proved};
 use super::{Cube, Ic3};
 use crate::engines::circuits::Circuits;
-use crate::engines::safety::{Answer, Reduction, linear, watched};
+use crate::engines::safety::{Answer, Reduction, is_safety, linear};
 use crate::engines::{Engine, Queue};
 use crate::evidence::outcome::Attempt;
 use crate::problem::job::Job;
@@ -36,20 +36,21 @@ impl Engine for Ic3Engine<'_> {
 
     fn accepts(&self, job: &Job<'_>) -> std::result::Result<(), Reason> {
         self.0.accepts(job)?;
-        let specification = linear(job)?;
-        let is_safety = || Monitor::for_prefixes(&watched(job.problem, specification)).is_some();
-        if self.1 == Liveness::ToSafety && is_safety() { Err(Reason::Deferred) } else { Ok(()) }
+        linear(job)?;
+        if self.1 == Liveness::ToSafety && is_safety(job) { Err(Reason::Deferred) } else { Ok(()) }
     }
 
     fn start(&self, queue: &mut dyn Queue, _: &Limits) -> Result<()> {
         let (lasting, mut by_job) = (&queue.lasting(), FxHashMap::<usize, Progress>::default());
+        let mut by_variant: [Proved; 2] = Default::default();
         queue.serve(&mut |job, limits| {
+            let proved = &mut by_variant[self.0.position(job)];
             let reduction = Reduction::new(&self.0, job, [lasting, limits])?;
             let progress = by_job.entry(job.position).or_default();
             let attempt = if self.1 == Liveness::KLiveness && reduction.for_prefixes().is_none() {
-                progress.by_k_liveness(&reduction, limits)
+                progress.by_k_liveness(&reduction, proved, limits)
             } else {
-                progress.by_safety(&reduction, limits)
+                progress.by_safety(&reduction, proved, limits)
             };
             attempt.inspect(|_| *progress = Progress::default())
         });
@@ -64,18 +65,23 @@ struct Progress {
     /// Which of the job's products the lemmas are about.
     product: usize,
     lemmas: Vec<Vec<Cube>>,
+    /// What it has taken from earlier proofs.
+    given: Lemmas,
     /// How many rounds of fairness are known to occur.
     rounds: usize,
 }
 
 impl Progress {
     fn resumed<'a>(
-        &self,
+        &mut self,
         number: usize,
         (product, facts): (&'a Part, &[Vec<Signal>]),
+        proved: &Proved,
         limits: &'a Limits,
     ) -> std::result::Result<Ic3<'a>, Stop> {
-        let mut ic3 = Ic3::new(product, facts, limits);
+        limits.check()?;
+        self.given = proved.within(product);
+        let mut ic3 = Ic3::new(product, &[facts, &product.clauses(&self.given)].concat(), limits);
         if self.product == number {
             ic3.resume(&self.lemmas)?;
         }
@@ -88,20 +94,42 @@ impl Progress {
         ic3: &mut Ic3<'_>,
         bad: usize,
     ) -> std::result::Result<Answer, Stop> {
-        ic3.run(bad).inspect_err(|_| (self.product, self.lemmas) = (number, ic3.frames.lemmas()))
+        let mut answer = ic3.run(bad);
+        match &mut answer {
+            Ok(Answer::Safe(proof)) => proof.lemmas.extend(self.given.iter().cloned()),
+            Ok(Answer::Unsafe(_)) => {}
+            Err(_) => (self.product, self.lemmas) = (number, ic3.frames.lemmas()),
+        }
+        answer
     }
 
-    fn by_safety(&mut self, reduction: &Reduction<'_, '_>, limits: &Limits) -> Attempt {
+    fn by_safety(
+        &mut self,
+        reduction: &Reduction<'_, '_>,
+        proved: &mut Proved,
+        limits: &Limits,
+    ) -> Attempt {
+        let is_unconstrained =
+            reduction.for_prefixes().is_some_and(|monitor| monitor.netlist.constraints.is_empty());
         let mut number = 0;
         let mut search = |product: &Part, facts: &[Vec<Signal>]| {
             number += 1;
-            let mut ic3 = self.resumed(number, (product, facts), limits)?;
-            Ok(self.run(number, &mut ic3, 0)?)
+            let mut ic3 = self.resumed(number, (product, facts), proved, limits)?;
+            let answer = self.run(number, &mut ic3, 0)?;
+            if let (Answer::Safe(proof), 1, true) = (&answer, number, is_unconstrained) {
+                proved.add(&proof.lemmas);
+            }
+            Ok(answer)
         };
         reduction.decide(&mut search, false)
     }
 
-    fn by_k_liveness(&mut self, reduction: &Reduction<'_, '_>, limits: &Limits) -> Attempt {
+    fn by_k_liveness(
+        &mut self,
+        reduction: &Reduction<'_, '_>,
+        proved: &Proved,
+        limits: &Limits,
+    ) -> Attempt {
         let monitor = reduction.for_runs();
         let (state, mut most) = (reduction.state_of(&monitor), FIRST_ROUNDS);
         loop {
@@ -111,7 +139,7 @@ impl Progress {
             let counting = monitor.clone().counting_rounds(most);
             let product = reduction.product(&counting);
             let facts = reduction.core.facts_in(&product);
-            let mut ic3 = self.resumed(most, (&product, &facts), limits)?;
+            let mut ic3 = self.resumed(most, (&product, &facts), proved, limits)?;
             while self.rounds < most {
                 match self.run(most, &mut ic3, self.rounds)? {
                     Answer::Safe(proof) => return Ok(reduction.proved(counting, proof)),

@@ -7,6 +7,7 @@
 mod engine;
 mod frames;
 mod generalise;
+mod proved;
 mod steps;
 #[cfg(test)]
 mod tests;

@@ -35,8 +35,7 @@ impl Core {
 
     /// The facts that speak only of a product's latches, in its own signals.
     pub fn facts_in(&self, product: &Part) -> Vec<Vec<Signal>> {
-        let find = product.finder();
-        self.facts.iter().filter_map(|fact| fact.iter().map(|&name| find(name)).collect()).collect()
+        product.clauses(&self.facts)
     }
 }
 
