@@ -4,6 +4,7 @@ use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
+use super::bounds::Bounds;
 use super::search::{Answer, Search};
 use super::{Driver, Question};
 use crate::problem::Continuation;
@@ -49,7 +50,8 @@ pub(crate) fn complete(
         lassos,
         continuation,
     };
-    Ok(match Driver::new(&question, resources).at_this_length(&mut search)? {
+    let bounds = &Bounds::new(partial.last..=partial.last);
+    Ok(match Driver::new(&question, bounds, resources).at_this_length(&mut search)? {
         Answer::Run(stimulus) => Ok(stimulus),
         Answer::None => Err("the prefix violates the property, but no infinite run starts with it"),
         Answer::Open => Err(

@@ -1,7 +1,6 @@
 //! Bounded model checking as an engine.
 
-use std::cell::OnceCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use kripkit_model::circuit::{Circuit, Signal};
 use kripkit_model::kripke::DeadEnds;
@@ -23,6 +22,10 @@ use crate::runtime::limits::Limits;
 const MOST_UNROLLED: usize = 1 << 26;
 const DEEPEST: usize = 1 << 14;
 
+pub(super) fn deepest(circuit: &Circuit) -> usize {
+    (MOST_UNROLLED / circuit.gates.count()).min(DEEPEST)
+}
+
 pub(crate) struct Bmc<'a> {
     pub circuits: Arc<Circuits<'a>>,
     pub bound: Option<usize>,
@@ -32,7 +35,7 @@ pub(crate) struct Bmc<'a> {
 #[derive(Default)]
 pub(crate) struct Progress {
     /// For each variant of the circuit.
-    simplified: [OnceCell<Circuit>; 2],
+    simplified: [OnceLock<Circuit>; 2],
     /// By job, the bound up to which there is no counterexample.
     cleared: FxHashMap<usize, Option<usize>>,
 }
@@ -132,14 +135,14 @@ impl Bmc<'_> {
             lassos: !is_invariant,
             continuation: problem.continuation(kind, formula),
         };
-        let bound = self.bound.unwrap_or((MOST_UNROLLED / circuit.gates.count()).min(DEEPEST));
+        let bound = self.bound.unwrap_or(deepest(circuit));
         let cleared = progress.cleared.entry(job.position).or_default();
         let found =
             search(&question, cleared.map_or(0, |known| known + 1)..=bound, &job.resources(limits));
         *cleared = found.cleared.max(*cleared);
-        if let Some(stimulus) = found.counterexample {
-            let run = without_needless_loop(problem, formula, variant.decoded(&stimulus));
-            return Ok(Counterexample::Run(run, Some(found.unsettled.is_none())).into());
+        if let Some(stimulus) = &found.counterexample {
+            let run = without_needless_loop(problem, formula, variant.decoded(stimulus));
+            return Ok(Counterexample::Run(run, Some(found.is_shortest())).into());
         }
         let reason = match (found.stop, found.unsettled) {
             (Some(stop), _) => Reason::Limit(stop),

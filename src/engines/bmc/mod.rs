@@ -3,23 +3,27 @@
 //! A counterexample is a fair lasso, or a prefix that settles the matter and goes on to a fair run.
 //! A prefix is ruled out only when it provably does not.
 
+mod bounds;
 mod completion;
 mod continuation;
 mod engine;
+mod joint;
 mod search;
 mod stride;
 
-use std::cell::OnceCell;
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 use indexmap::IndexSet;
 use kripkit_encodings::bounded::Violation;
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
+use bounds::Bounds;
 pub(crate) use completion::{PartialCounterexample, complete};
 pub(crate) use continuation::{Future, future};
 pub(crate) use engine::{Bmc, Progress};
+pub(crate) use joint::JointBmc;
 use search::{Answer, Search};
 use stride::Stride;
 
@@ -38,9 +42,9 @@ const WORTH_SIMPLIFYING: usize = 5000;
 pub(crate) struct Question<'a> {
     pub circuit: &'a Circuit,
     /// The simplified circuit, once some search has found it worth making. Without this, none is made.
-    pub simplified: Option<&'a OnceCell<Circuit>>,
+    pub simplified: Option<&'a OnceLock<Circuit>>,
     /// What to look for, in either circuit.
-    pub violation: &'a dyn Fn(&Circuit) -> Violation,
+    pub violation: &'a (dyn Fn(&Circuit) -> Violation + Sync),
     pub lassos: bool,
     pub continuation: Continuation,
 }
@@ -61,21 +65,53 @@ impl<Run> Default for Found<Run> {
     }
 }
 
+impl<Run> Found<Run> {
+    /// Whether the counterexample is known to be a shortest one.
+    pub fn is_shortest(&self) -> bool {
+        self.unsettled.is_none() && self.stop.is_none()
+    }
+}
+
 /// Looks for a counterexample within the last of the `bounds`, given that none is below the first.
 pub(crate) fn search(
     question: &Question<'_>,
     bounds: RangeInclusive<usize>,
     resources: &Resources,
 ) -> Found {
-    let mut driver = Driver::new(question, resources);
-    driver.found.stop = driver.run(bounds).err();
-    driver.found
+    let bounds = Bounds::new(bounds);
+    let stop = search_all(question, &bounds, resources).err();
+    bounds.into_found(stop)
 }
 
+/// A short search needs neither a simpler circuit nor more threads.
+fn search_all(question: &Question<'_>, bounds: &Bounds, resources: &Resources) -> Result<(), Stop> {
+    let (mut circuit, limits) = (question.circuit, &resources.limits);
+    if question.simplified.is_none_or(|simplified| simplified.get().is_none()) {
+        let most_gates = 2 * circuit.gates.count() + WORTH_SIMPLIFYING;
+        Driver::new(question, bounds, resources).deepen(circuit, most_gates)?;
+    }
+    if bounds.is_over() {
+        return Ok(());
+    }
+    if let Some(simplified) = question.simplified {
+        circuit = match simplified.get() {
+            Some(known) => known,
+            None => simplify(circuit, limits).map(|made| simplified.get_or_init(|| made))?,
+        };
+    }
+    let resources = &Resources { limits: limits.until(&bounds.is_over), ..*resources };
+    let deepen = |(): &mut (), thread| {
+        let stride = Stride::for_thread(thread);
+        Driver { stride, ..Driver::new(question, bounds, resources) }.deepen(circuit, usize::MAX)
+    };
+    limits.in_parallel(limits.threads(), || (), deepen)
+}
+
+/// One thread of a search.
 struct Driver<'a> {
     question: &'a Question<'a>,
+    bounds: &'a Bounds,
     resources: &'a Resources,
-    found: Found,
     /// States that start no fair run.
     dead: IndexSet<Vec<bool>>,
     /// Asking for a few more steps rules out whole families of such states at once.
@@ -84,112 +120,88 @@ struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    fn new(question: &'a Question<'a>, resources: &'a Resources) -> Self {
-        Self {
-            question,
-            resources,
-            found: Found::default(),
-            dead: IndexSet::new(),
-            lookahead: 0,
-            stride: Stride::default(),
-        }
+    fn new(question: &'a Question<'a>, bounds: &'a Bounds, resources: &'a Resources) -> Self {
+        let (dead, stride) = Default::default();
+        Self { question, bounds, resources, dead, lookahead: 0, stride }
     }
 
-    fn run(&mut self, bounds: RangeInclusive<usize>) -> Result<(), Stop> {
-        let Question { circuit, simplified: Some(simplified), .. } = *self.question else {
-            return self.deepen(self.question.circuit, bounds, usize::MAX).map(drop);
-        };
-        let (mut first, bound) = bounds.into_inner();
-        if simplified.get().is_none() {
-            let most_gates = 2 * circuit.gates.count() + WORTH_SIMPLIFYING;
-            let Some(reached) = self.deepen(circuit, first..=bound, most_gates)? else {
-                return Ok(());
-            };
-            first = reached;
-        }
-        let simplified = match simplified.get() {
-            Some(known) => known,
-            None => simplify(circuit, &self.resources.limits)
-                .map(|made| simplified.get_or_init(|| made))?,
-        };
-        self.deepen(simplified, first..=bound, usize::MAX).map(drop)
-    }
-
-    /// Tries each of the `bounds`, and says where it left off if the unrolling outgrew `most_gates`.
-    fn deepen(
-        &mut self,
-        circuit: &Circuit,
-        bounds: RangeInclusive<usize>,
-        most_gates: usize,
-    ) -> Result<Option<usize>, Stop> {
-        let violation = &(self.question.violation)(circuit);
+    /// Takes bounds until there are none, or until the unrolling has outgrown `most_gates`.
+    fn deepen(&mut self, circuit: &Circuit, most_gates: usize) -> Result<(), Stop> {
+        let (violation, resources) = (&(self.question.violation)(circuit), self.resources);
+        let start = |lassos| Search::new(circuit, Start::Initial, violation, lassos, resources);
         // Where a prefix is never longer than a lasso, loops are needed only if a prefix stays open.
-        let mut lassos = self.question.lassos && !violation.is_loop_free();
-        let (mut depth, bound) = bounds.into_inner();
-        let mut search = self.search_up_to(depth, circuit, violation, lassos)?;
-        if !self.question.lassos || !search.encoding.allows_longer_runs() {
-            self.stride.forbid();
-        }
-        while depth <= bound {
-            if search.encoding.unrolling.gates.count() > most_gates {
-                return Ok(Some(depth));
-            }
-            let target = self.stride.target(depth, bound, search.effort());
-            self.resources.limits.announce(format!("searching at bound {target}"));
-            for _ in depth..=target {
-                self.resources.limits.check()?;
-                search.extend();
-            }
-            if target > depth {
-                if let Answer::None = search.solve(Signal::TRUE, None)? {
-                    (self.found.cleared, depth) = (Some(target), target + 1);
-                } else {
-                    self.stride.forbid();
-                    search = self.search_up_to(depth, circuit, violation, lassos)?;
+        let mut search = start(self.question.lassos && !violation.is_loop_free());
+        while search.encoding.unrolling.gates.count() <= most_gates
+            && let Some(taken) = self.take(&search)
+        {
+            resources.limits.announce(format!("searching at bound {}", taken.end()));
+            if taken.start() < taken.end() {
+                if self.clears(&mut search, taken.clone())? {
+                    continue;
                 }
-                continue;
-            }
-            let mut answer = self.at_this_length(&mut search)?;
-            if let Answer::Open = answer {
-                self.found.unsettled.get_or_insert(depth);
                 self.stride.forbid();
-                if !std::mem::replace(&mut lassos, true) {
-                    search =
-                        Search::new(circuit, Start::Initial, violation, lassos, self.resources);
-                    (0..=depth).for_each(|_| search.extend());
+                search = start(search.has_lassos);
+            }
+            for depth in taken.filter(|&depth| self.bounds.is_wanted(depth)) {
+                self.pass_over(&mut search, depth)?;
+                search.extend();
+                let mut answer = self.at_this_length(&mut search)?;
+                if let Answer::Open = answer {
+                    self.bounds.unsettle(depth);
+                    self.stride.forbid();
+                    if !search.has_lassos {
+                        search = start(true);
+                        self.pass_over(&mut search, depth + 1)?;
+                    }
+                    answer = search.solve(search.encoding.looped(), None)?;
                 }
-                answer = search.solve(search.encoding.looped(), None)?;
+                match answer {
+                    Answer::Run(stimulus) => self.bounds.refute(depth, stimulus),
+                    Answer::None | Answer::Open => self.bounds.searched(depth..=depth),
+                }
             }
-            if let Answer::Run(stimulus) = answer {
-                self.found.counterexample = Some(stimulus);
-                self.found.unsettled.take_if(|unsettled| *unsettled == depth);
-                break;
-            }
-            if self.found.unsettled.is_none() {
-                self.found.cleared = Some(depth);
-            }
-            depth += 1;
         }
-        Ok(None)
+        Ok(())
     }
 
-    /// A search that has left behind the bounds below `depth`.
-    fn search_up_to<'b>(
-        &self,
-        depth: usize,
-        circuit: &'b Circuit,
-        violation: &'b Violation,
-        lassos: bool,
-    ) -> Result<Search<'b>, Stop> {
-        let mut search = Search::new(circuit, Start::Initial, violation, lassos, self.resources);
-        for _ in 0..depth {
+    /// Whether a counterexample is one at every greater bound too, as those to LTL are.
+    fn covers_lower_bounds(&self, search: &Search<'_>) -> bool {
+        self.question.lassos && search.encoding.allows_longer_runs()
+    }
+
+    /// Threads divide the bounds among them. Where a bound covers the lower ones, those serve only
+    /// to teach the solver, so the threads race over all bounds with strides of different lengths.
+    fn take(&mut self, search: &Search<'_>) -> Option<RangeInclusive<usize>> {
+        let is_race = self.covers_lower_bounds(search) && !self.stride.is_forbidden();
+        let last = |first, bound| self.stride.target(first, bound, search.effort());
+        if is_race { self.bounds.share(last) } else { self.bounds.take(last) }
+    }
+
+    /// Whether one query shows that none of these bounds has a counterexample.
+    fn clears(&self, search: &mut Search<'_>, bounds: RangeInclusive<usize>) -> Result<bool, Stop> {
+        let (first, last) = bounds.into_inner();
+        let covers_all = self.covers_lower_bounds(search);
+        let first = if covers_all { last } else { first };
+        self.pass_over(search, first)?;
+        let is_clear = search.rules_out(last + 1 - first, &self.resources.limits)?;
+        if is_clear {
+            self.bounds.searched(if covers_all { 0 } else { first }..=last);
+        }
+        Ok(is_clear)
+    }
+
+    /// Extends a search to so many steps. It may assume that no counterexample is that short: if
+    /// another thread finds one, this thread's results no longer count.
+    fn pass_over(&self, search: &mut Search<'_>, steps: usize) -> Result<(), Stop> {
+        let is_lemma = self.question.continuation == Continuation::Nothing && !search.has_lassos;
+        while search.encoding.steps() < steps {
             self.resources.limits.check()?;
             search.extend();
-            if self.question.continuation == Continuation::Nothing && !lassos {
+            if is_lemma && !search.encoding.allows_longer_runs() {
                 search.learn_impossible();
             }
         }
-        Ok(search)
+        Ok(())
     }
 
     fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {
@@ -213,12 +225,9 @@ impl<'a> Driver<'a> {
                 Continuation::FairRun if self.dead.contains(&successor.first) => {
                     Future::None(Vec::new())
                 }
-                Continuation::FairRun => future(
-                    circuit,
-                    &successor.first,
-                    self.found.unsettled.is_none(),
-                    self.resources,
-                )?,
+                Continuation::FairRun => {
+                    future(circuit, &successor.first, self.bounds.is_settled(), self.resources)?
+                }
                 Continuation::Transition | Continuation::Nothing => Future::Fair(successor.clone()),
             };
             match rest {

@@ -4,7 +4,7 @@ use kripkit_encodings::bounded::{Bounded, Violation};
 use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Circuit, Signal};
 
-use crate::runtime::limits::Stop;
+use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
 use crate::solvers::sat::GateSolver;
 use crate::spaces::circuit::stepper::pinned;
@@ -19,6 +19,7 @@ pub(super) enum Answer {
 
 pub(super) struct Search<'a> {
     pub encoding: Bounded<'a>,
+    pub has_lassos: bool,
     solver: GateSolver,
 }
 
@@ -32,6 +33,7 @@ impl<'a> Search<'a> {
     ) -> Self {
         Self {
             encoding: Bounded::new(circuit, start, violation, lassos),
+            has_lassos: lassos,
             solver: resources.unrolling_solver(),
         }
     }
@@ -43,6 +45,31 @@ impl<'a> Search<'a> {
     pub fn extend(&mut self) {
         let demands = self.encoding.extend();
         self.require(demands);
+    }
+
+    /// Adds so many steps, if no counterexample ends at any of them, whether it can go on or not.
+    /// Otherwise the search is of no more use.
+    pub fn rules_out(&mut self, steps: usize, limits: &Limits) -> Result<bool, Stop> {
+        self.extend();
+        // A counterexample may end where no further step is possible, so those are not yet required.
+        let (mut ends, mut later) = (vec![self.encoding.finish()], Vec::new());
+        for _ in 1..steps {
+            limits.check()?;
+            later.push(self.encoding.extend());
+            ends.push(self.encoding.finish());
+        }
+        let gates = &mut self.encoding.unrolling.gates;
+        let some_end =
+            ends.iter().zip(&later).rev().fold(ends[steps - 1], |rest, (&end, &demands)| {
+                let longer = gates.and(demands, rest);
+                gates.or(end, longer)
+            });
+        if self.solver.solve(gates, &[some_end])? {
+            return Ok(false);
+        }
+        later.into_iter().for_each(|demands| self.require(demands));
+        ends.into_iter().for_each(|end| self.rule_out(end));
+        Ok(true)
     }
 
     pub fn effort(&self) -> u64 {
@@ -109,6 +136,10 @@ impl<'a> Search<'a> {
     /// Takes note that there is no counterexample of the present length.
     pub fn learn_impossible(&mut self) {
         let finished = self.encoding.finish();
+        self.rule_out(finished);
+    }
+
+    fn rule_out(&mut self, finished: Signal) {
         if self.encoding.looped() == Signal::FALSE {
             // That the property held at this step helps at the next ones.
             self.require(!finished);
