@@ -3,6 +3,7 @@
 //! An engine knows nothing of the others, of time slices or of reports. It polls its limits, and it
 //! returns evidence, which the scheduler has checked before anything is reported.
 
+mod batch;
 pub(crate) mod bdd;
 pub(crate) mod bmc;
 pub(crate) mod circuits;
@@ -17,9 +18,10 @@ mod prefixes;
 mod safety;
 pub(crate) mod simulation;
 pub(crate) mod smt;
+mod unrolled;
 mod vacuity;
 
-use crate::evidence::outcome::Attempt;
+use crate::evidence::outcome::{Attempt, Outcome};
 use crate::problem::job::Job;
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
@@ -49,4 +51,10 @@ pub(crate) trait Queue {
 
     /// Calls the worker until each job is settled or given up, or a limit is reached.
     fn serve(&mut self, worker: &mut Worker<'_>);
+
+    /// For an engine that works on all its jobs at once: whether this one still wants an answer.
+    fn is_open(&self, job: &Job<'_>) -> bool;
+
+    /// Takes such an engine's answer. In the end it has to call [`Self::serve`] for the other jobs.
+    fn settle(&self, job: &Job<'_>, outcome: Outcome);
 }

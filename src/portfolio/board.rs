@@ -132,6 +132,8 @@ impl<'a> Board<'a> {
             own.time += time;
             match result {
                 _ if record.is_reported => return,
+                // An engine whose evidence was rejected goes on with its other jobs.
+                Err(_) if matches!(own.reason, Reason::Internal(_)) => return,
                 Ok(checked) => {
                     (record.is_reported, record.has_failed) =
                         (true, matches!(checked.answer(), Answer::Fails(_)));

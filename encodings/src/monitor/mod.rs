@@ -49,13 +49,18 @@ impl Monitor {
     /// A monitor with a tap for each atom of a formula, and the negation of the formula over those
     /// taps.
     fn tapping(formula: &Watched) -> (Self, Violation) {
-        let (mut monitor, mut known) = (Self::default(), FxHashMap::default());
-        monitor.is_first();
-        let probes = formula.map(|&(term, reads_next)| {
-            let signal = *known.entry(term).or_insert_with(|| monitor.tap(Tap::Atom(term)));
+        let mut monitor = Self::default();
+        let violation = monitor.violation(formula);
+        (monitor, violation)
+    }
+
+    fn violation(&mut self, formula: &Watched) -> Violation {
+        let mut known = FxHashMap::default();
+        self.is_first();
+        Violation::of(&formula.map(|&(term, reads_next)| {
+            let signal = *known.entry(term).or_insert_with(|| self.tap(Tap::Atom(term)));
             Probe { signal, reads_next }
-        });
-        (monitor, Violation::of(&probes))
+        }))
     }
 
     /// Its bad step ends a prefix that violates the formula whatever follows. There is no such
@@ -65,6 +70,21 @@ impl Monitor {
         let end = monitor.prefix_end(&violation)?;
         monitor.bad.push(end);
         Some(monitor)
+    }
+
+    /// Likewise with a bad step for each formula, which is never taken if there is no such monitor.
+    /// It has no constraints, since those of one formula would hide runs from the others.
+    pub fn for_prefixes_of_each<'a>(formulas: impl IntoIterator<Item = &'a Watched>) -> Self {
+        let mut monitor = Self::default();
+        for formula in formulas {
+            let violation = monitor.violation(formula);
+            let end = monitor.prefix_end(&violation).unwrap_or(Signal::FALSE);
+            let is_kept = monitor.netlist.gates.all(monitor.netlist.constraints.drain(..));
+            let was_broken =
+                if is_kept == Signal::TRUE { Signal::FALSE } else { monitor.sticky(!is_kept) };
+            monitor.bad.push(monitor.netlist.gates.all([end, is_kept, !was_broken]));
+        }
+        monitor
     }
 
     /// Its fair runs are those that violate the formula. It knows nothing of the model's fairness.

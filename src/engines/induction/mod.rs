@@ -7,53 +7,19 @@ pub(crate) use engine::InductionEngine;
 
 use indexmap::IndexMap;
 use kripkit_encodings::proof::Proof;
-use kripkit_encodings::unrolling::{Start, Unrolling};
+use kripkit_encodings::unrolling::Start;
 use kripkit_model::circuit::{Part, Signal};
 
 use super::safety::Answer;
+use super::unrolled::Unrolled;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
-use crate::solvers::sat::GateSolver;
-use crate::spaces::circuit::stimulus::Stimulus;
-
-/// A growing run whose steps so far are all good.
-struct GoodRun<'a> {
-    unrolling: Unrolling<'a>,
-    solver: GateSolver,
-    steps: usize,
-}
-
-impl<'a> GoodRun<'a> {
-    fn new(product: &'a Part, start: Start<'a>, resources: &Resources) -> Self {
-        Self {
-            unrolling: Unrolling::new(&product.circuit, start),
-            solver: resources.unrolling_solver(),
-            steps: 0,
-        }
-    }
-
-    fn require(&mut self, signal: Signal) {
-        self.solver.require(&self.unrolling.gates, signal);
-    }
-
-    /// Adds a step that is not yet known to be good, and gives the signal that it is bad.
-    fn extend(&mut self) -> Signal {
-        let arrival = self.unrolling.arrival(self.steps);
-        self.require(arrival);
-        self.steps += 1;
-        self.unrolling.at(self.steps - 1, self.unrolling.circuit.bad[0])
-    }
-
-    fn stimulus(&mut self) -> Stimulus {
-        Stimulus::of_model(&self.unrolling, &mut self.solver, self.steps).0
-    }
-}
 
 pub(crate) struct Induction<'a> {
     product: &'a Part,
     facts: &'a [Vec<Signal>],
-    base: GoodRun<'a>,
-    step: GoodRun<'a>,
+    base: Unrolled<'a>,
+    step: Unrolled<'a>,
     distinct: Vec<[usize; 2]>,
 }
 
@@ -61,7 +27,7 @@ impl<'a> Induction<'a> {
     /// `facts` are clauses over the product's latches that hold in every reachable state.
     pub fn new(product: &'a Part, facts: &'a [Vec<Signal>], resources: &Resources) -> Self {
         let [base, step] =
-            [Start::Initial, Start::Free].map(|start| GoodRun::new(product, start, resources));
+            [Start::Initial, Start::Free].map(|start| Unrolled::new(product, start, resources));
         Self { product, facts, base, step, distinct: Vec::new() }
     }
 
@@ -79,9 +45,9 @@ impl<'a> Induction<'a> {
             let is_inductive = self.step_is_good()?;
             let good_steps = if is_inductive { depth } else { usize::from(is_alone) * (depth + 1) };
             while self.base.steps < good_steps {
-                let bad = self.base.extend();
-                if self.base.solver.solve(&self.base.unrolling.gates, &[bad])? {
-                    return Ok(Some(Answer::Unsafe(self.base.stimulus())));
+                let bad = self.base.extend([0])[0];
+                if self.base.can_meet(bad)? {
+                    return Ok(Some(Answer::Unsafe(self.base.stimulus().0)));
                 }
                 self.base.require(!bad);
             }
@@ -102,17 +68,17 @@ impl<'a> Induction<'a> {
     /// Whether one more step of a run without repetition has to be good.
     fn step_is_good(&mut self) -> Result<bool, Stop> {
         let (circuit, run) = (&self.product.circuit, &mut self.step);
-        let bad = run.extend();
+        let bad = run.extend([0])[0];
         for fact in self.facts {
             let literals: Vec<Signal> =
                 fact.iter().map(|&literal| run.unrolling.at(run.steps - 1, literal)).collect();
             let holds = run.unrolling.gates.any(literals);
             run.require(holds);
         }
-        while run.solver.solve(&run.unrolling.gates, &[bad])? {
+        while run.can_meet(bad)? {
             let (mut seen, known) = (IndexMap::new(), self.distinct.len());
             for (step, state) in
-                run.stimulus().states(circuit).into_iter().take(run.steps).enumerate()
+                run.stimulus().0.states(circuit).into_iter().take(run.steps).enumerate()
             {
                 self.distinct.extend(seen.insert(state, step).map(|earlier| [earlier, step]));
             }
