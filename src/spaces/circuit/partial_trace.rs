@@ -34,8 +34,8 @@ impl PartialTrace {
         resources: &Resources,
     ) -> Result<Option<Stimulus>, Stop> {
         let is_latch = |known: &&Signal| known.node() <= circuit.latches.len();
-        let Some(first) = first_state(circuit, self.steps[0].iter().filter(is_latch), resources)?
-        else {
+        let known = Vec::from_iter(self.steps[0].iter().filter(is_latch).copied());
+        let Some(first) = Stepper::initial_state(circuit, &known, resources)? else {
             return Ok(None);
         };
         let (mut state, mut rows, mut stepper) = (first.clone(), Vec::new(), None);
@@ -71,18 +71,4 @@ impl PartialTrace {
         }
         Ok(Some(Stimulus::new(first, rows, self.loop_start)))
     }
-}
-
-fn first_state<'a>(
-    circuit: &Circuit,
-    known: impl Iterator<Item = &'a Signal>,
-    resources: &Resources,
-) -> Result<Option<Vec<bool>>, Stop> {
-    if let Some(resets) = circuit.latches.iter().map(|latch| latch.reset()).collect() {
-        return Ok(Some(resets));
-    }
-    let mut stepper = Stepper::new(circuit, resources);
-    stepper.restrict_to_initial();
-    let leaves = stepper.leaves(&known.copied().collect::<Vec<_>>())?;
-    Ok(leaves.map(|leaves| leaves[..circuit.latches.len()].to_vec()))
 }

@@ -35,6 +35,21 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// An initial state, in which the `known` signals are true if there is a choice.
+    pub fn initial_state(
+        circuit: &'a Circuit,
+        known: &[Signal],
+        resources: &Resources,
+    ) -> Result<Option<Vec<bool>>, Stop> {
+        let resets = circuit.latches.iter().map(|latch| latch.reset()).collect::<Option<Vec<_>>>();
+        if resets.is_some() && [circuit.initial, circuit.invariant] == [Signal::TRUE; 2] {
+            return Ok(resets);
+        }
+        let mut stepper = Self::new(circuit, resources);
+        stepper.restrict_to_initial();
+        Ok(stepper.leaves(known)?.map(|leaves| leaves[..circuit.latches.len()].to_vec()))
+    }
+
     /// That the latches hold `state`, and that a step may be taken with the inputs.
     pub fn at(&self, state: impl IntoIterator<Item = bool>) -> Vec<Signal> {
         let mut conditions = pinned(self.circuit.latches.iter().map(|latch| latch.current), state);

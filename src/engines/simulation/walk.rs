@@ -8,7 +8,7 @@ use rand::RngExt;
 use rand::rngs::StdRng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::smt::Setting;
+use crate::engines::smt::Setting;
 use crate::problem::Problem;
 use crate::problem::run::Run;
 use crate::runtime::error::Error;
