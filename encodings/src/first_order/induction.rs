@@ -5,53 +5,25 @@
 //! runs without repetition are bounded in length, every fair run visits some state infinitely
 //! often, and so gives a lasso even in an infinite model.
 
-use kripkit_model::circuit::{Gate, Signal};
+use kripkit_model::circuit::Signal;
 
-use super::Relations;
+use super::product::{Goal, Product, equal, signal_at};
 use super::script::{Script, Time};
-use crate::monitor::{Monitor, Tap};
 use crate::smtlib::{all, any};
-
-/// What is to be ruled out.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Goal {
-    /// The monitor's bad step.
-    BadStep,
-    /// Likewise, if it leads to a next state.
-    BadTransition,
-    FairLasso,
-}
 
 /// The state of an incremental k-induction. Its queries are assumptions about the steps so far.
 pub struct Induction<'a> {
-    monitor: &'a Monitor,
-    goal: Goal,
+    product: Product<'a>,
     /// For each step, the Boolean part of its state.
     flags: Vec<Vec<String>>,
 }
 
-fn at(signal: Signal, time: Time) -> String {
-    match signal {
-        Signal::FALSE | Signal::TRUE => (signal == Signal::TRUE).to_string(),
-        _ if signal.is_inverted() => format!("(not m{}@{time})", signal.node()),
-        _ => format!("m{}@{time}", signal.node()),
-    }
-}
-
-fn equal(left: impl Iterator<Item = String>, right: impl Iterator<Item = String>) -> String {
-    all(left.zip(right).map(|(left, right)| format!("(= {left} {right})")))
-}
-
 impl<'a> Induction<'a> {
-    pub fn new(monitor: &'a Monitor, goal: Goal, script: &mut Script<'_>) -> Self {
+    pub fn new(product: Product<'a>, script: &mut Script<'_>) -> Self {
         ["from_start", "simple"].into_iter().for_each(|name| script.flag(name, None));
         script.declare(Time::Loop);
-        monitor
-            .netlist
-            .latches
-            .iter()
-            .for_each(|latch| script.flag(&at(latch.current, Time::Loop), None));
-        Self { monitor, goal, flags: Vec::new() }
+        product.latches(Time::Loop).for_each(|latch| script.flag(&latch, None));
+        Self { product, flags: Vec::new() }
     }
 
     /// Adds a step, and returns two lists of assumptions. The first is the base case: the run so
@@ -61,15 +33,11 @@ impl<'a> Induction<'a> {
         let (step, relations) = (self.flags.len(), script.relations);
         let now = Time::Step(step);
         self.write_step(script, step);
-        let mut flags = Vec::from_iter(self.latches(now));
+        let mut flags = Vec::from_iter(self.product.latches(now));
         let (reached, from_start) = (format!("reached{step}"), "from_start".to_owned());
-        let longer = match self.goal {
+        let longer = match self.product.goal {
             Goal::BadStep | Goal::BadTransition => {
-                let is_left = (self.goal == Goal::BadTransition).then(|| relations.step(now));
-                script.flag(
-                    &reached,
-                    Some(&all(is_left.into_iter().chain([at(self.monitor.bad[0], now)]))),
-                );
+                script.flag(&reached, Some(&self.product.bad(now)));
                 let good = (0..step).map(|earlier| format!("(not reached{earlier})"));
                 good.chain([reached.clone()]).collect()
             }
@@ -87,53 +55,23 @@ impl<'a> Induction<'a> {
         [vec![from_start, reached], [longer, vec!["simple".to_owned()]].concat()]
     }
 
-    fn latches(&self, time: Time) -> impl Iterator<Item = String> {
-        self.monitor.netlist.latches.iter().map(move |latch| at(latch.current, time))
-    }
-
-    fn next_latches(&self, time: Time) -> impl Iterator<Item = String> {
-        self.monitor.netlist.latches.iter().map(move |latch| at(latch.next, time))
-    }
-
     fn write_step(&self, script: &mut Script<'_>, step: usize) {
-        let (relations, netlist, now) = (script.relations, &self.monitor.netlist, Time::Step(step));
-        [now, now.after()].into_iter().for_each(|time| script.declare(time));
-        for (node, gate) in netlist.gates.nodes().iter().enumerate().skip(1) {
-            let signal = Signal::of_node(node);
-            let meaning = match (gate, self.monitor.taps.get(&signal)) {
-                (&Gate::And(left, right), _) => Some(all([at(left, now), at(right, now)])),
-                (_, Some(&Tap::Atom(term))) => Some(relations.expression(term, now)),
-                (_, Some(&Tap::Justice(index))) => {
-                    Some(relations.expression(relations.system.justice[index].term, now))
-                }
-                (_, Some(&Tap::Compassion(index, side))) => {
-                    Some(relations.expression(relations.system.compassion[index][side].term, now))
-                }
-                (_, Some(Tap::Latch(_)) | None) => None,
-            };
-            script.flag(&at(signal, now), meaning.as_deref());
-        }
-        let arrival = match step.checked_sub(1).map(Time::Step) {
-            Some(before) => {
-                [relations.step(before), equal(self.next_latches(before), self.latches(now))]
-            }
-            None => {
-                let resets = netlist
-                    .latches
-                    .iter()
-                    .map(|own| at(own.current.invert_if(own.reset != Some(true)), now));
-                let start = all(resets.chain([relations.initial(now)]));
-                [relations.valid(now), format!("(=> from_start {start})")]
-            }
+        let (product, now) = (self.product, Time::Step(step));
+        product.declare(script, now);
+        let arrival = match step.checked_sub(1) {
+            Some(before) => product.step(Time::Step(before)),
+            None => all([
+                product.relations.valid(now),
+                format!("(=> from_start {})", product.initial(now)),
+            ]),
         };
-        let constraints = netlist.constraints.iter().map(|&signal| at(signal, now));
-        script.assert(all(arrival.into_iter().chain([relations.allowed(now)]).chain(constraints)));
+        script.assert(all([arrival, product.allowed(now)]));
     }
 
     /// Gives what is known of the loop before this step: that it has begun, and what it has met.
     fn write_loop(&self, script: &mut Script<'_>, step: usize, closes: &str) -> Vec<String> {
         let (relations, now) = (script.relations, Time::Step(step));
-        let conditions = [&[Signal::TRUE], &self.monitor.netlist.fairness[..]].concat();
+        let conditions = [&[Signal::TRUE], &self.product.monitor.netlist.fairness[..]].concat();
         let met = |index: usize, step: Option<usize>| {
             step.map_or("false".to_owned(), |step| format!("met{index}@{step}"))
         };
@@ -141,19 +79,20 @@ impl<'a> Induction<'a> {
             Vec::from_iter((0..conditions.len()).map(|index| met(index, step.checked_sub(1))));
         let here = all([
             relations.same_state([now, Time::Loop]),
-            equal(self.latches(now), self.latches(Time::Loop)),
+            equal(self.product.latches(now), self.product.latches(Time::Loop)),
         ]);
         script.flag(&format!("start{step}"), None);
         script.assert(format_args!("(=> start{step} {here})"));
         let inside = any([before[0].clone(), format!("start{step}")]);
         for (index, &condition) in conditions.iter().enumerate() {
-            let meaning = any([before[index].clone(), all([inside.clone(), at(condition, now)])]);
+            let meaning =
+                any([before[index].clone(), all([inside.clone(), signal_at(condition, now)])]);
             script.flag(&met(index, Some(step)), Some(&meaning));
         }
         let returns = [
             relations.step(now),
             relations.same_state([now.after(), Time::Loop]),
-            equal(self.next_latches(now), self.latches(Time::Loop)),
+            equal(self.product.next_latches(now), self.product.latches(Time::Loop)),
         ];
         let is_fair = (0..conditions.len()).map(|index| met(index, Some(step)));
         script.flag(closes, None);
@@ -164,14 +103,9 @@ impl<'a> Induction<'a> {
     /// A script that is a proof if each of its answers is `unsat`. The last is the inductive step.
     ///
     /// Each question starts afresh, since a solver need not take several unless it is told to.
-    pub fn certificate(
-        relations: &Relations,
-        monitor: &'a Monitor,
-        goal: Goal,
-        depth: usize,
-    ) -> String {
-        let mut script = Script::new(relations);
-        let mut induction = Self::new(monitor, goal, &mut script);
+    pub fn certificate(product: Product<'a>, depth: usize) -> String {
+        let mut script = Script::new(product.relations);
+        let mut induction = Self::new(product, &mut script);
         let (mut unrolled, mut questions) = (String::new(), Vec::new());
         for step in 0..=depth {
             let [counterexample, longer] = induction.extend(&mut script);

@@ -3,6 +3,7 @@
 mod expressions;
 mod induction;
 mod live;
+mod product;
 mod script;
 mod search;
 mod tptp;
@@ -14,7 +15,8 @@ use rustc_hash::FxHashMap;
 
 pub use crate::smtlib::skeleton::Skeleton;
 pub use crate::smtlib::{all, any};
-pub use induction::{Goal, Induction};
+pub use induction::Induction;
+pub use product::{Goal, Product, signal_at};
 pub use script::{Script, Time};
 pub use search::Search;
 
@@ -73,6 +75,11 @@ impl Relations {
 
     fn members(&self, group: Group) -> &[usize] {
         if group == Group::Inputs { &self.inputs } else { &self.state }
+    }
+
+    /// What a step has to meet, apart from the domains and the constraints on the next state.
+    pub fn step_conditions(&self) -> [TermId; 3] {
+        [self.valid, self.assumption, self.transition]
     }
 
     /// The terms of the behaviour and those below `more`, operands first.

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::function::Signature;
 use kripkit_model::term::{Sort, Term, TermId};
-use kripkit_model::value::Domain;
+use kripkit_model::value::{Domain, Value};
 use rustc_hash::FxHashSet;
 
 use super::expressions::sort_name;
@@ -126,6 +126,17 @@ impl Relations {
         let equal =
             |&index: &usize| format!("(= {})", times.map(|time| self.name(index, time)).join(" "));
         all(self.state.iter().map(equal))
+    }
+
+    /// That a variable has a value.
+    pub fn has_value(&self, index: usize, time: Time, value: &Value) -> String {
+        let sort = Sort::of_domain(&self.system.variables[index].domain);
+        format!("(= {} {})", self.name(index, time), self.literal(value, sort))
+    }
+
+    /// That the state has these values, which are those of all variables.
+    pub fn has_state(&self, time: Time, values: &[Value]) -> String {
+        all(self.state.iter().map(|&index| self.has_value(index, time, &values[index])))
     }
 
     /// That the state and the inputs at a time have values of their types.

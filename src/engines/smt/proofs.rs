@@ -1,7 +1,6 @@
 //! Totality, induction and CTL-live through SMT.
 
-use kripkit_encodings::first_order::{Goal, Induction, Time, all};
-use kripkit_encodings::monitor::Monitor;
+use kripkit_encodings::first_order::{Induction, Product, Time, all};
 use kripkit_model::formula::PositiveForm;
 use kripkit_model::term::TermId;
 use kripkit_model::value::Value;
@@ -52,12 +51,11 @@ impl Setting<'_> {
     /// A certificate and the number of its queries, if k-induction up to the bound gives one.
     pub fn by_induction(
         &self,
-        monitor: &Monitor,
-        goal: Goal,
+        product: Product<'_>,
         bound: usize,
     ) -> Result<Option<(String, usize)>, Halt> {
         let mut session = self.start()?;
-        let mut induction = Induction::new(monitor, goal, &mut session.script);
+        let mut induction = Induction::new(product, &mut session.script);
         for depth in 0..=bound {
             self.limits.announce(format!("induction over {depth} steps"));
             let [counterexample, longer] = induction.extend(&mut session.script);
@@ -67,10 +65,7 @@ impl Setting<'_> {
                     false => continue,
                 }
             }
-            return Ok(Some((
-                Induction::certificate(self.relations, monitor, goal, depth),
-                depth + 1,
-            )));
+            return Ok(Some((Induction::certificate(product, depth), depth + 1)));
         }
         Ok(None)
     }

@@ -1,7 +1,6 @@
 //! A random run of an infinite model.
 
 use kripkit_encodings::first_order::{Time, all};
-use kripkit_model::term::Sort;
 use kripkit_model::value::{Domain, Value};
 use rand::RngExt;
 use rand::rngs::StdRng;
@@ -27,10 +26,8 @@ impl Setting<'_> {
     /// It stops at a deadlock. Random wishes are dropped, half at a time, until some can be met.
     pub fn random_run(&self, steps: usize, random: &mut StdRng) -> Result<Option<Run>, Halt> {
         let (mut session, relations, mut count) = (self.start()?, self.relations, 0_usize);
-        let is = |(index, time): (usize, Time), value: &Value| {
-            let sort = Sort::of_domain(&relations.system.variables[index].domain);
-            format!("(= {} {})", relations.name(index, time), relations.literal(value, sort))
-        };
+        let is =
+            |(index, time): (usize, Time), value: &Value| relations.has_value(index, time, value);
         while count <= steps {
             let (now, before) = (Time::Step(count), count.checked_sub(1).map(Time::Step));
             session.script.declare(now);

@@ -1,19 +1,27 @@
 //! One incremental conversation in SMT-LIB.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use itertools::Itertools;
 use kripkit_encodings::smtlib::{all, any};
 
 use super::Halt;
 use super::reply::items;
 use crate::runtime::limits::Limits;
+use crate::runtime::work;
 
 const POLL: Duration = Duration::from_millis(5);
 /// A program that takes longer to echo a line is no solver.
 const GREETING: Duration = Duration::from_secs(10);
 const END: &str = "kripkit-end";
 const LONGEST_REPLY: usize = 1 << 28;
+/// As counted work: an exchange with Z3, a byte that it reads, and a unit of its own count.
+const EXCHANGE_COST: u64 = 60_000;
+const BYTE_COST: u64 = 100;
+const RESOURCE_COST: u64 = 300;
+/// Z3's count is known only with its answer, so a longer wait than this has to count by the clock.
+const LONGEST_COUNTED: Duration = Duration::from_millis(400);
 
 /// Dropping it ends the solver.
 pub(super) struct Link {
@@ -31,12 +39,14 @@ pub(super) trait Running {
 pub(crate) struct Conversation {
     link: Link,
     is_z3: bool,
+    /// What Z3 has counted of its work.
+    resources: usize,
     limits: Limits,
 }
 
 impl Conversation {
     pub(super) fn open(link: Link, is_z3: bool, limits: &Limits) -> Result<Self, Halt> {
-        let mut conversation = Self { link, is_z3, limits: limits.at_most(GREETING) };
+        let mut conversation = Self { link, is_z3, resources: 0, limits: limits.at_most(GREETING) };
         match conversation.ask("(set-option :produce-models true)") {
             Err(Halt::Limit(_)) if limits.check().is_ok() => {
                 Err(Halt::GaveUp("the SMT solver does not answer".to_owned()))
@@ -49,10 +59,31 @@ impl Conversation {
     pub fn ask(&mut self, commands: &str) -> Result<String, Halt> {
         let (died, mut reply) =
             (|| Halt::GaveUp("the SMT solver ended without an answer".to_owned()), String::new());
-        self.link.commands.send(format!("{commands}\n(echo \"{END}\")\n")).map_err(|_| died())?;
+        self.limits.check()?;
+        let is_counted = self.is_z3 && self.limits.counts_work();
+        // Asked before the logic is set, Z3 would settle on one.
+        let count =
+            if is_counted && commands.contains("(check-sat") { "(get-info :rlimit)" } else { "" };
+        self.link
+            .commands
+            .send(format!("{commands}\n{count}(echo \"{END}\")\n"))
+            .map_err(|_| died())?;
+        work::count(1, EXCHANGE_COST + BYTE_COST * commands.len() as u64);
+        let (sent, unseated) = (Instant::now(), self.limits.without_turns());
         loop {
-            self.limits.check_suspending(|is_waiting| self.link.solver.suspend(is_waiting))?;
-            match self.link.lines.recv_timeout(POLL) {
+            let polled = Instant::now();
+            let line = self.link.lines.recv_timeout(POLL);
+            if is_counted && sent.elapsed() < LONGEST_COUNTED {
+                unseated.check()?;
+            } else {
+                work::count(1, polled.elapsed().as_nanos() as u64);
+                self.limits.check_suspending(|is_waiting| self.link.solver.suspend(is_waiting))?;
+            }
+            match line {
+                Ok(line) if let Some(resources) = resource_count(&line) => {
+                    let before = std::mem::replace(&mut self.resources, resources);
+                    work::count(resources.saturating_sub(before), RESOURCE_COST);
+                }
                 Ok(line) if line.trim().trim_matches('"') == END => return Ok(reply),
                 Ok(line) if line.starts_with("(error") || reply.len() > LONGEST_REPLY => {
                     return Err(unexpected(&line));
@@ -113,6 +144,18 @@ impl Conversation {
         Ok(self.values(terms)?.into_iter().map(|value| value == "true").collect())
     }
 
+    /// Has to come before any other command, for [`Self::failed_assumptions`].
+    pub fn track_assumptions(&mut self) -> Result<(), Halt> {
+        self.ask("(set-option :produce-unsat-assumptions true)").map(drop)
+    }
+
+    /// For each assumption of the question just refuted, whether the refutation needed it.
+    pub fn failed_assumptions(&mut self, assumptions: &[String]) -> Result<Vec<bool>, Halt> {
+        let reply = self.ask("(get-unsat-assumptions)")?.split_whitespace().join(" ");
+        let needed = items(&reply).ok_or_else(|| unexpected(&reply))?;
+        Ok(assumptions.iter().map(|own| needed.contains(&own.as_str())).collect())
+    }
+
     /// A formula that the solver holds to be equivalent, without quantifiers. Nothing may be asserted.
     pub fn eliminate(&mut self, commands: &str, formula: &str) -> Result<String, Halt> {
         if !self.is_z3 {
@@ -130,6 +173,10 @@ impl Conversation {
             .and_then(|goals| goals.into_iter().skip(1).map(goal).collect::<Option<Vec<_>>>());
         goals.map(any).ok_or_else(|| unexpected(&reply))
     }
+}
+
+fn resource_count(line: &str) -> Option<usize> {
+    line.strip_prefix("(:rlimit ")?.trim_end().strip_suffix(')')?.parse().ok()
 }
 
 fn unexpected(reply: &str) -> Halt {
