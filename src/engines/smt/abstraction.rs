@@ -20,6 +20,7 @@ use crate::problem::options::DEFAULT_BOUND;
 use crate::problem::reason::Reason;
 use crate::runtime::error::{self, Error};
 use crate::runtime::limits::Limits;
+use crate::solvers::smt::Halt;
 use crate::spaces::sets::{Preimages, StateSets};
 
 /// Adds the conditions to a copy of the problem's system.
@@ -75,7 +76,7 @@ fn counts_steps(node: &Node<usize>) -> bool {
 
 impl Session<'_> {
     /// A method's own limits are worth a word only if it was asked for.
-    fn declines(&self, reason: Reason) -> Ending {
+    pub(super) fn declines(&self, reason: Reason) -> Ending {
         ending(if self.is_alone { reason } else { Reason::Deferred })
     }
 
@@ -134,7 +135,6 @@ impl Session<'_> {
     pub(super) fn by_predicates(&mut self) -> Result<Outcome, Ending> {
         let (Job { problem, settings, .. }, &Specification { kind, ref formula }) =
             (self.job, self.specification);
-        let (system, atoms) = (problem.system(), &problem.symbolic().atoms);
         let obstacle = [
             (!formula.is_universal(), "has an existential quantifier"),
             (formula.nodes().iter().any(counts_steps), "counts steps, as `X` does"),
@@ -145,6 +145,26 @@ impl Session<'_> {
                 "predicate abstraction cannot prove what {obstacle}"
             ))));
         }
+        let quotient = |labels: &[TermId]| {
+            let predicates = labels.iter().chain(&self.prover.predicates).copied().unique();
+            let ways = [settings.predicates.is_empty(), kind != Kind::Invariant];
+            Quotient::build(&self.setting, &predicates.collect_vec(), ways)
+        };
+        match self.on_structure(quotient).map_err(ending)? {
+            (outcome::Answer::Holds(_), _) => Ok(Proof::Exhaustive.into()),
+            (_, count) => self.reproduce(format!("it fails on the abstraction, which has {count} states; more --predicates might help")),
+        }
+    }
+
+    /// Checks the job on a finite structure, whose states are named by their numbers, and counts
+    /// those. `build` gets the conditions that the first predicates have to be.
+    pub(super) fn on_structure(
+        &self,
+        build: impl FnOnce(&[TermId]) -> Result<Quotient, Halt>,
+    ) -> Result<(outcome::Answer, usize), Reason> {
+        let (problem, &Specification { kind, ref formula }) =
+            (self.job.problem, self.specification);
+        let (system, atoms) = (problem.system(), &problem.symbolic().atoms);
         // Fairness that is left out only lets in more runs.
         let mut predicates = IndexSet::new();
         let formula = formula.map(|&atom| predicates.insert_full(atoms[atom]).0);
@@ -159,32 +179,25 @@ impl Session<'_> {
             .iter()
             .filter_map(|[premise, response]| Some([condition(premise)?, condition(response)?]))
             .collect();
-        let labelled = predicates.len();
-        predicates.extend(&self.prover.predicates);
-        let ways = [settings.predicates.is_empty(), kind != Kind::Invariant];
-        let quotient =
-            Quotient::build(&self.setting, &Vec::from_iter(predicates), ways).map_err(ending)?;
+        let labels = Vec::from_iter(predicates);
+        let quotient = build(&labels)?;
         let count = quotient.blocks.len();
-        let abstraction = Kripke { justice, compassion, ..structure(quotient, labelled) };
-        match holds(abstraction, Specification { kind, formula }, &self.setting.limits).map_err(ending)? {
-            true => Ok(Proof::Exhaustive.into()),
-            false => self.reproduce(format!("it fails on the abstraction, which has {count} states; more --predicates might help")),
-        }
+        let kripke = Kripke { justice, compassion, ..structure(quotient, labels.len()) };
+        Ok((answer(kripke, Specification { kind, formula }, &self.setting.limits)?, count))
     }
 }
 
-fn holds(
+fn answer(
     abstraction: Kripke,
     specification: Specification,
     limits: &Limits,
-) -> Result<bool, Reason> {
+) -> Result<outcome::Answer, Reason> {
     let model = Model::of_kripke("abstraction", abstraction);
     let problem = &Problem::of_model(&model);
     let (settings, goal) = (&Settings::default(), Goal::Formula(specification));
     let job = Job { problem, settings, position: 0, title: String::new(), goal, limits };
     let engine = Explicit::new(problem, std::slice::from_ref(&job), true);
-    let outcome = engine.decide(&job, limits).map_err(|unknown| unknown.reason)?;
-    Ok(matches!(outcome.answer, outcome::Answer::Holds(_)))
+    Ok(engine.decide(&job, limits).map_err(|unknown| unknown.reason)?.answer)
 }
 
 /// The first `labelled` predicates become labels.

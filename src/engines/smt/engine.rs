@@ -10,8 +10,11 @@ use kripkit_model::term::TermId;
 use rustc_hash::FxHashMap;
 
 use super::abstraction::bind_predicates;
+use super::enumeration::States;
+use super::ic3::Learned;
 use super::live::doubt;
-use super::{Setting, dead_end_run, default_predicates, totality};
+use super::predicates::{order_predicates, value_predicates};
+use super::{Setting, dead_end_run, totality};
 use crate::engines::vacuity::conflicting_constraints;
 use crate::engines::{Engine, Queue};
 use crate::evidence::outcome::{Attempt, Counterexample, Proof, Unknown};
@@ -40,6 +43,9 @@ pub(crate) enum Method {
     Deadlocks,
     Bmc,
     Induction,
+    Ic3,
+    /// A search of the states one by one, in case they are few.
+    Enumeration,
     PredicateAbstraction,
     Refinement,
     CtlLive,
@@ -52,6 +58,8 @@ pub(crate) struct Prover<'a> {
     solver: SmtSolver,
     /// Those given, or else the default ones.
     pub(super) predicates: Vec<TermId>,
+    /// That a variable with few values has one of them.
+    pub(super) values: Vec<TermId>,
     start: OnceLock<std::result::Result<Start, Halt>>,
 }
 
@@ -67,6 +75,13 @@ pub(crate) struct Smt<'a> {
     pub method: Method,
     /// Whether no other method looks for counterexamples, so that an abstraction has to.
     pub is_alone: bool,
+}
+
+/// What a worker keeps from one attempt to the next.
+#[derive(Default)]
+pub(super) struct Memory {
+    pub learned: Learned,
+    pub states: States,
 }
 
 /// One method at work on one job.
@@ -88,8 +103,9 @@ impl<'a> Prover<'a> {
     pub fn new(problem: &'a Problem<'a>, settings: &Settings) -> Result<Arc<Self>> {
         let (solver, mut system) =
             (SmtSolver::locate(settings.smt_solver.as_deref())?, problem.system().clone());
+        let values = value_predicates(&mut system);
         let predicates = match &settings.predicates[..] {
-            [] => default_predicates(&mut system),
+            [] => [values.clone(), order_predicates(&mut system)].concat(),
             texts => bind_predicates(problem, &mut system, texts)?,
         };
         Ok(Arc::new(Self {
@@ -97,6 +113,7 @@ impl<'a> Prover<'a> {
             relations: Relations::of(system),
             solver,
             predicates,
+            values,
             start: OnceLock::new(),
         }))
     }
@@ -172,6 +189,7 @@ impl Engine for Smt<'_> {
     fn start(&self, queue: &mut dyn Queue, _: &Limits) -> Result<()> {
         // By job, what came of the search up to the default bound.
         let (lasting, mut first_passes) = (&queue.lasting(), FxHashMap::default());
+        let mut memory = Memory::default();
         queue.serve(&mut |job, limits| {
             let doubt = match (self.prover.start(job.limits)?, &job.goal) {
                 (Start::Conflict(own), Goal::FairPath) => {
@@ -209,7 +227,7 @@ impl Engine for Smt<'_> {
                 bound,
                 is_alone: self.is_alone,
             };
-            let (unknown, has_met_bound) = match session.by(self.method) {
+            let (unknown, has_met_bound) = match session.by(self.method, &mut memory) {
                 Ok(outcome) => return Ok(outcome),
                 Err(ending) => ending,
             };

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use kripkit_encodings::first_order::Goal;
-use kripkit_encodings::monitor::Monitor;
+use kripkit_encodings::first_order::{Goal, Product};
+use kripkit_encodings::monitor::{Monitor, Watched};
 use kripkit_model::property::Kind;
 
-use super::engine::{Ending, Method, Session, ending};
+use super::engine::{Ending, Memory, Method, Session, ending};
 use super::live::live_form;
 use super::{Sought, search};
 use crate::engines::prefixes::shortest_prefix;
@@ -21,11 +21,13 @@ use crate::problem::run::Run;
 const SEARCH_FOR_EVIDENCE: Duration = Duration::from_secs(2);
 
 impl Session<'_> {
-    pub(super) fn by(&mut self, method: Method) -> Result<Outcome, Ending> {
+    pub(super) fn by(&mut self, method: Method, memory: &mut Memory) -> Result<Outcome, Ending> {
         self.setting.limits.check().map_err(ending)?;
         match method {
             Method::Bmc => self.by_bmc(),
             Method::Induction => self.by_induction(),
+            Method::Ic3 => self.by_ic3(&mut memory.learned),
+            Method::Enumeration => self.by_enumeration(&mut memory.states),
             Method::PredicateAbstraction => self.by_predicates(),
             Method::Refinement => self.by_refinement(),
             Method::CtlLive => self.by_validity(),
@@ -76,31 +78,41 @@ impl Session<'_> {
         Err((Unknown { reason, bound: found.cleared }, has_met_bound))
     }
 
-    fn by_induction(&self) -> Result<Outcome, Ending> {
+    /// What the monitors of a linear-time property watch, and the bad step of one for prefixes.
+    pub(super) fn watched(&self) -> Result<(Watched, Goal), Ending> {
         let (problem, specification) =
             (self.job.problem, linear(self.job).map_err(|_| ending(Reason::Deferred))?);
-        let (is_invariant, formula) =
-            (specification.kind == Kind::Invariant, &specification.formula);
+        let is_invariant = specification.kind == Kind::Invariant;
         let watched = |&atom: &usize| {
             (problem.symbolic().atoms[atom], !is_invariant && problem.reads_next(atom))
         };
-        let watched = specification.on_runs().map(watched);
-        let is_on_steps = is_invariant && problem.needs_transition(formula);
+        let is_on_steps = is_invariant && problem.needs_transition(&specification.formula);
         let goal = if is_on_steps { Goal::BadTransition } else { Goal::BadStep };
+        Ok((specification.on_runs().map(watched), goal))
+    }
+
+    /// A proof whose script has so many queries.
+    pub(super) fn proved(&self, text: String, queries: usize) -> Outcome {
+        Proof::Script { text, queries, solver: self.setting.solver.clone() }.into()
+    }
+
+    fn by_induction(&self) -> Result<Outcome, Ending> {
+        let (problem, specification, (watched, goal)) =
+            (self.job.problem, self.specification, self.watched()?);
         let prefixes = Monitor::for_prefixes(&watched).map(|monitor| (monitor, goal));
         // A violating prefix may lead nowhere.
         let needs_runs = prefixes.is_none()
-            || problem.continuation(specification.kind, formula) == Continuation::FairRun;
+            || problem.continuation(specification.kind, &specification.formula)
+                == Continuation::FairRun;
         let runs = needs_runs.then(|| {
             (Monitor::for_runs(&watched).with_fairness(problem.fairness_counts()), Goal::FairLasso)
         });
         for (monitor, goal) in prefixes.into_iter().chain(runs) {
+            let product = Product { relations: self.setting.relations, monitor: &monitor, goal };
             if let Some((text, queries)) =
-                self.setting.by_induction(&monitor, goal, self.bound).map_err(ending)?
+                self.setting.by_induction(product, self.bound).map_err(ending)?
             {
-                return Ok(
-                    Proof::Script { text, queries, solver: self.setting.solver.clone() }.into()
-                );
+                return Ok(self.proved(text, queries));
             }
         }
         Err((
@@ -119,9 +131,7 @@ impl Session<'_> {
             ending(if is_ctl { Reason::Inconclusive(text) } else { Reason::Deferred })
         })?;
         match self.setting.by_validity(&form, &problem.symbolic().atoms).map_err(ending)? {
-            Ok(text) => {
-                Ok(Proof::Script { text, queries: 1, solver: self.setting.solver.clone() }.into())
-            }
+            Ok(text) => Ok(self.proved(text, 1)),
             Err(start) if is_ctl || form.is_linear() => Ok(self.failing_at(start)),
             Err(_) => Err(ending(Reason::Deferred)),
         }

@@ -2,8 +2,11 @@
 
 mod abstraction;
 mod engine;
+mod enumeration;
+mod ic3;
 pub(crate) mod live;
 mod methods;
+mod predicates;
 mod proofs;
 mod quotient;
 mod search;
@@ -19,7 +22,7 @@ use kripkit_model::value::{Domain, Value};
 
 pub(crate) use engine::{Method, Prover, Smt};
 pub(crate) use proofs::{Totality, dead_end_run, totality};
-pub(crate) use quotient::{Quotient, default_predicates};
+pub(crate) use quotient::Quotient;
 pub(crate) use search::{Sought, search};
 pub(crate) use sets::Formulas;
 

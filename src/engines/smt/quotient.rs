@@ -3,76 +3,25 @@
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use kripkit_encodings::first_order::{Relations, Time, all};
-use kripkit_model::system::{Role, TransitionSystem};
-use kripkit_model::term::{Operation, Sort, Term, TermId};
-use kripkit_model::value::{Domain, Value};
+use kripkit_encodings::first_order::{Time, all};
+use kripkit_model::system::Role;
+use kripkit_model::term::{Sort, TermId};
 
+use super::predicates::{comparisons, is_number};
 use super::{Session, Setting};
 use crate::solvers::smt::Halt;
 
 const MOST_BLOCKS: usize = 20_000;
 /// The lengths of path that are looked for within a block.
 const STAYS: [usize; 3] = [2, 5, 16];
-/// By default, a variable with at most this many values is told exactly, and at most this many
-/// unbounded ones are compared with each other.
-const MOST_VALUES: u64 = 16;
-const MOST_COMPARED: usize = 6;
 const MOST_RANKINGS: usize = 32;
 
 /// A block is the predicates' values in its states.
 pub(crate) struct Quotient {
-    pub blocks: IndexSet<Vec<bool>>,
+    pub blocks: Vec<Vec<bool>>,
     /// So many of the first blocks are initial.
     pub initial: usize,
     pub successors: Vec<Vec<u32>>,
-}
-
-fn is_number(sort: Sort) -> bool {
-    matches!(sort, Sort::Integer(..) | Sort::Unbounded | Sort::Real)
-}
-
-/// The comparisons of numbers in a state that the behaviour and some conditions make, with their sides.
-fn comparisons(relations: &Relations, conditions: &[TermId]) -> Vec<(TermId, [TermId; 2])> {
-    let (system, terms) = (&relations.system, &relations.system.terms);
-    let comparison = |id: TermId| match terms[id] {
-        Term::Apply(Operation::Less | Operation::Equal, left, right)
-            if !system.is_about_steps(id)
-                && is_number(terms.sort(left))
-                && is_number(terms.sort(right)) =>
-        {
-            Some((id, [left, right]))
-        }
-        _ => None,
-    };
-    relations.subterms(conditions).into_iter().filter_map(comparison).collect()
-}
-
-/// Adds to the system the values of its small variables, and the order of its unbounded ones.
-pub(crate) fn default_predicates(system: &mut TransitionSystem) -> Vec<TermId> {
-    let (terms, mut predicates, mut unbounded) = (&mut system.terms, Vec::new(), Vec::new());
-    for variable in system.variables.iter().filter(|variable| variable.role != Role::Input) {
-        let values: Vec<Value> = match &variable.domain {
-            Domain::Boolean => vec![Value::Boolean(true)],
-            domain if domain.last_code() >= Some(MOST_VALUES) => Vec::new(),
-            &Domain::Range(low, high) => (low..high).map(Value::Integer).collect(),
-            Domain::Enumeration(values) => values.iter().skip(1).cloned().collect(),
-            Domain::Word(_) | Domain::Function(_) => Vec::new(),
-            Domain::Integer | Domain::Real => {
-                unbounded.push(variable.term);
-                Vec::new()
-            }
-        };
-        for value in values {
-            let constant = terms.constant(value);
-            predicates.push(terms.equal(variable.term, constant));
-        }
-    }
-    if unbounded.len() <= MOST_COMPARED {
-        predicates
-            .extend(unbounded.into_iter().permutations(2).map(|pair| terms.less(pair[0], pair[1])));
-    }
-    predicates
 }
 
 struct Builder<'a> {
@@ -98,32 +47,34 @@ impl Quotient {
         predicates: &[TermId],
         [harvests, drops_loops]: [bool; 2],
     ) -> Result<Self, Halt> {
-        let (relations, compared) = (setting.relations, comparisons(setting.relations, predicates));
+        let (relations, mut compared) =
+            (setting.relations, comparisons(setting.relations, predicates));
+        compared
+            .retain(|own| own.1.iter().all(|&side| is_number(relations.system.terms.sort(side))));
         let own =
             compared.iter().map(|entry| entry.0).filter(|id| harvests && !predicates.contains(id));
         let mut builder =
             Builder::new(setting, &predicates.iter().copied().chain(own).collect_vec())?;
         builder.add_rankings(&compared);
-        let blocks = IndexSet::from_iter(builder.blocks(&relations.initial(Time::Step(0)), 0)?);
-        let mut quotient = Self { initial: blocks.len(), blocks, successors: Vec::new() };
-        while let Some(block) = quotient.blocks.get_index(quotient.successors.len()).cloned() {
-            setting.limits.announce(format!("{} abstract states", quotient.blocks.len()));
+        let mut blocks =
+            IndexSet::<_>::from_iter(builder.blocks(&relations.initial(Time::Step(0)), 0)?);
+        let (initial, mut successors) = (blocks.len(), Vec::new());
+        while let Some(block) = blocks.get_index(successors.len()).cloned() {
+            setting.limits.announce(format!("{} abstract states", blocks.len()));
             let here =
                 all(pinned(&builder.flags[0], &block).into_iter().chain(["moves0".to_owned()]));
             let mut targets = builder.blocks(&here, 1)?;
             if drops_loops && targets.contains(&block) && !builder.may_stay(&block)? {
                 targets.retain(|target| *target != block);
             }
-            let numbers = targets
-                .into_iter()
-                .map(|target| quotient.blocks.insert_full(target).0 as u32)
-                .collect();
-            quotient.successors.push(numbers);
-            if quotient.blocks.len() > MOST_BLOCKS {
+            let numbers =
+                targets.into_iter().map(|target| blocks.insert_full(target).0 as u32).collect();
+            successors.push(numbers);
+            if blocks.len() > MOST_BLOCKS {
                 return Err(too_many());
             }
         }
-        Ok(quotient)
+        Ok(Self { blocks: blocks.into_iter().collect(), initial, successors })
     }
 }
 
