@@ -5,16 +5,18 @@ use std::time::Duration;
 
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
+use kripkit_model::system::TransitionSystem;
 
 use crate::engines;
 use crate::engines::bdd::BddEngine;
-use crate::engines::bmc::Bmc;
+use crate::engines::bmc::{Bmc, JointBmc};
 use crate::engines::circuits::Circuits;
 use crate::engines::components::Components;
 use crate::engines::distributed::Distributed;
 use crate::engines::explicit::{Explicit, Search};
 use crate::engines::ic3::{Ic3Engine, Liveness};
 use crate::engines::induction::InductionEngine;
+use crate::engines::simulation::Simulation;
 use crate::engines::smt::{Method, Prover, Smt};
 use crate::problem::Problem;
 use crate::problem::job::{Goal, Job, Settings};
@@ -29,6 +31,11 @@ use crate::spaces::net::NetExplorer;
 
 /// How long the other engines may go on once a bound that was asked for has been searched.
 const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
+
+/// BDDs are worth as much on a circuit with no more latches and inputs than this as on SMV.
+const SMALL_CIRCUIT: usize = 128;
+/// The share of each engine that works on all safety properties at once.
+const BATCH_WEIGHT: u32 = 4;
 
 /// How a worker divides its time among its jobs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -106,7 +113,10 @@ struct Weights {
 impl Weights {
     /// Bare gates give diagrams no structure to order their variables by.
     fn of(problem: &Problem<'_>) -> Self {
-        match problem.is_system() && problem.system().aiger.is_some() {
+        let is_large_circuit = |system: &TransitionSystem| {
+            system.aiger.is_some() && system.variables.len() > SMALL_CIRCUIT
+        };
+        match problem.is_system() && is_large_circuit(problem.system()) {
             true => {
                 Self { bmc: 12, bdd: 2, ic3: 12, induction: 1, liveness_to_safety: 4, explicit: 1 }
             }
@@ -127,11 +137,13 @@ fn needs_circuit(choice: Engine, settings: &Settings) -> bool {
 }
 
 pub(crate) fn needs_smt(problem: &Problem<'_>, choice: Engine, settings: &Settings) -> bool {
-    let is_wanted =
-        problem.is_infinite() || choice == Engine::Smt || !settings.predicates.is_empty();
-    is_wanted
-        && ![Engine::Ic3, Engine::Bdd, Engine::Explicit].contains(&choice)
-        && problem.overflow().is_none()
+    let is_wanted = match choice {
+        Engine::Smt => true,
+        Engine::Bdd => false,
+        Engine::Ic3 | Engine::Explicit => problem.is_infinite(),
+        _ => problem.is_infinite() || !settings.predicates.is_empty(),
+    };
+    is_wanted && problem.overflow().is_none()
 }
 
 /// Gives a net the counters that its circuit needs.
@@ -285,6 +297,8 @@ fn portfolio<'a>(
             is_chosen(Engine::Ic3),
             Entry::new(Ic3Engine(circuits(), Liveness::ToSafety), weights.liveness_to_safety),
         ),
+        (choice == Engine::Auto, Entry::new(JointBmc(circuits()), BATCH_WEIGHT)),
+        (choice == Engine::Auto, Entry::new(Simulation(circuits()), BATCH_WEIGHT)),
     ];
     let explicit =
         explicit.map(|own| Entry::new(own.searching(Search::InPortfolio), weights.explicit));
@@ -296,24 +310,34 @@ fn through_smt<'a>(
     choice: Engine,
     settings: &Settings,
 ) -> Vec<Stage<'a>> {
-    use Method::{Bmc, CtlLive, Induction, PredicateAbstraction, Refinement};
+    use Method::{Bmc, CtlLive, Enumeration, Ic3, Induction, PredicateAbstraction, Refinement};
     let methods: &[(Method, u32)] = match choice {
         Engine::Bmc => &[(Bmc, 4)],
         Engine::Induction => &[(Bmc, 4), (Induction, 2)],
-        Engine::Smt => &[(Bmc, 4), (Induction, 2), (CtlLive, 2)],
+        Engine::Ic3 => &[(Ic3, 1)],
+        Engine::Explicit => &[(Enumeration, 1)],
+        Engine::Smt => &[(Bmc, 4), (Induction, 2), (Ic3, 8), (CtlLive, 2)],
         Engine::Abstract if settings.predicates.is_empty() => &[(Refinement, 4)],
         Engine::Abstract => &[(PredicateAbstraction, 12)],
-        _ => &[(Bmc, 4), (Induction, 2), (PredicateAbstraction, 12), (Refinement, 4), (CtlLive, 2)],
+        _ => &[
+            (Bmc, 4),
+            (Induction, 2),
+            (Ic3, 12),
+            (Enumeration, 4),
+            (PredicateAbstraction, 8),
+            (Refinement, 4),
+            (CtlLive, 2),
+        ],
     };
     let engine = |method: Method| Smt {
         prover: Arc::clone(prover),
         method,
-        is_alone: choice == Engine::Abstract,
+        is_alone: [Engine::Abstract, Engine::Ic3, Engine::Explicit].contains(&choice),
     };
-    // Abstractions give no certificates, so they wait for the methods that do.
-    let (later, first): (Vec<_>, Vec<_>) = methods
-        .iter()
-        .partition(|row| settings.certify && [PredicateAbstraction, Refinement].contains(&row.0));
+    // Methods that may give no certificate wait for those that always do.
+    let (later, first): (Vec<_>, Vec<_>) = methods.iter().partition(|row| {
+        settings.certify && [Enumeration, PredicateAbstraction, Refinement].contains(&row.0)
+    });
     let stage = |rows: Vec<(Method, u32)>| {
         Stage::together(rows.into_iter().map(|(method, weight)| Entry::new(engine(method), weight)))
     };

@@ -9,7 +9,7 @@ use super::board::{Board, Key, Observer};
 use super::plan::{Entry, Slices, Stage};
 use crate::engines::{Queue, Worker};
 use crate::evidence::confirm;
-use crate::evidence::outcome::Unknown;
+use crate::evidence::outcome::{Outcome, Unknown};
 use crate::problem::job::{Goal, Job};
 use crate::problem::reason::Reason;
 use crate::runtime::containment::contained;
@@ -19,6 +19,11 @@ use crate::runtime::limits::{Limits, Stop, Task};
 /// How long a worker stays with one job in its first round, and how that grows.
 const FIRST_ALLOWANCE: Duration = Duration::from_millis(60);
 const GROWTH: u32 = 5;
+/// With many jobs the first round is kept to this, so that the last of them is tried soon too.
+const FIRST_ROUND: Duration = Duration::from_millis(300);
+const LEAST_ALLOWANCE: Duration = Duration::from_millis(1);
+/// So much of the time that went into an answer does not count against the worker's share.
+const REFUND: f64 = 0.75;
 /// A sanity check gets this long, or an eighth of the time that its worker has run.
 const SHORTEST_LOOK: Duration = Duration::from_millis(25);
 
@@ -157,6 +162,7 @@ impl EntryQueue<'_, '_> {
     fn attempt(&self, worker: &mut Worker<'_>, position: usize, limits: &Limits) -> Option<Reason> {
         let (job, closed, started) =
             (&self.board.jobs[position], &self.board.closed[position], Instant::now());
+        let used = self.limits.used();
         let confirmed = contained(|| {
             let outcome = worker(job, &limits.until(closed))?;
             // The check of an outcome cannot wait for another time slice.
@@ -165,13 +171,17 @@ impl EntryQueue<'_, '_> {
         let result = confirmed.unwrap_or_else(|| Err(Unknown::from(self.crash())));
         let reason = result.as_ref().err().map(|unknown| unknown.reason.clone());
         self.board.post(position, (self.key, self.entry.engine.name()), started.elapsed(), result);
+        if reason.is_none() {
+            self.limits.refund(self.limits.used().saturating_sub(used).mul_f64(REFUND));
+        }
         reason
     }
 
     /// Goes round the jobs, so that a hard one starves no other. Those that ran out of time stay.
     fn in_rounds(&mut self, worker: &mut Worker<'_>) {
-        let (board, mut allowance) = (self.board, FIRST_ALLOWANCE);
-        let mut round = std::mem::take(&mut self.positions);
+        let (board, mut round) = (self.board, std::mem::take(&mut self.positions));
+        let mut allowance =
+            (FIRST_ROUND / round.len().max(1) as u32).clamp(LEAST_ALLOWANCE, FIRST_ALLOWANCE);
         while !round.is_empty() {
             let mut again = Vec::new();
             for (turn, &position) in
@@ -216,15 +226,17 @@ impl EntryQueue<'_, '_> {
 
     /// Lets the other workers go on with these jobs for a while, and then closes them.
     fn close_after(&self, grace: Duration, positions: &[usize]) {
-        let ended = Instant::now();
-        while self.limits.check().is_ok()
-            && positions.iter().any(|&position| self.board.is_open(position))
-        {
-            if ended.elapsed() >= grace {
-                positions.iter().for_each(|&position| self.board.close(position));
+        let (ended, limits) = (Instant::now(), self.limits.without_turns());
+        self.limits.aside(|| {
+            while limits.check().is_ok()
+                && positions.iter().any(|&position| self.board.is_open(position))
+            {
+                if ended.elapsed() >= grace {
+                    positions.iter().for_each(|&position| self.board.close(position));
+                }
+                std::thread::sleep(Duration::from_millis(2));
             }
-            self.limits.aside(|| std::thread::sleep(Duration::from_millis(2)));
-        }
+        });
     }
 }
 
@@ -241,11 +253,22 @@ impl Queue for EntryQueue<'_, '_> {
         self.limits.until(&self.board.all_closed)
     }
 
+    fn is_open(&self, job: &Job<'_>) -> bool {
+        self.board.is_open(job.position)
+    }
+
+    fn settle(&self, job: &Job<'_>, outcome: Outcome) {
+        let mut outcome = Some(outcome);
+        let worker = &mut |_: &Job<'_>, _: &Limits| Ok(outcome.take().ok_or(Reason::Deferred)?);
+        self.attempt(worker, job.position, &self.limits);
+    }
+
     fn serve(&mut self, worker: &mut Worker<'_>) {
-        let (started, positions) = (Instant::now(), self.positions.clone());
+        let (started, positions) = (self.limits.used(), self.positions.clone());
         self.in_rounds(worker);
         self.entry.grace.iter().for_each(|&grace| self.close_after(grace, &positions));
-        let look = self.limits.allowing(SHORTEST_LOOK.max(started.elapsed() / 8));
+        let spent = self.limits.used().saturating_sub(started);
+        let look = self.limits.allowing(SHORTEST_LOOK.max(spent / 8));
         for &position in self.sanity_checks.iter().filter(|&&position| self.board.is_open(position))
         {
             // Without time, a worker still answers from what it knows.

@@ -1,6 +1,8 @@
 //! The scheduler and the gate, with engines that misbehave.
 
+use std::num::NonZeroUsize;
 use std::sync::Mutex;
+use std::time::Duration;
 
 use kripkit_model::value::Value;
 
@@ -14,7 +16,9 @@ use crate::problem::model::Model;
 use crate::problem::reason::Reason;
 use crate::problem::run::Run;
 use crate::runtime::error::Result;
-use crate::runtime::limits::Limits;
+use crate::runtime::limits::{Limits, Task};
+use crate::runtime::turns::Outlook;
+use crate::runtime::work;
 
 struct Scripted(&'static str, fn(&Job<'_>, &Limits) -> Attempt);
 
@@ -40,11 +44,19 @@ fn run_through(states: &[&str]) -> Run {
     }
 }
 
-/// For each of two failing invariants: the engine that answered, or the code of the reason. Each
-/// engine has a stage of its own.
+fn one_thread() -> Limits {
+    Limits::default().with_threads(NonZeroUsize::MIN)
+}
+
 fn conclusions(engines: Vec<Scripted>) -> Vec<&'static str> {
-    let (text, limits) =
-        ("init a\na: p -> b\nb: -> b\ninvariant p\ninvariant p", &Limits::default());
+    conclusions_of(2, engines)
+}
+
+/// For each of so many failing invariants: the engine that answered, or the code of the reason.
+/// Each engine has a stage of its own.
+fn conclusions_of(count: usize, engines: Vec<Scripted>) -> Vec<&'static str> {
+    let text = "init a\na: p -> b\nb: -> b".to_owned() + &"\ninvariant p".repeat(count);
+    let limits = &one_thread();
     let model = Model::read("m.kripke", text.as_bytes(), None, limits).unwrap();
     let (problem, settings) = (&Problem::of_model(&model), &Settings::default());
     let job = |position: usize| {
@@ -53,8 +65,9 @@ fn conclusions(engines: Vec<Scripted>) -> Vec<&'static str> {
     };
     let stages =
         Vec::from_iter(engines.into_iter().map(|engine| Stage::together([Entry::new(engine, 1)])));
-    let found = Mutex::new(vec![""; 2]);
-    schedule(&[job(0), job(1)], &stages, limits, &mut |position, conclusion| {
+    let found = Mutex::new(vec![""; count]);
+    let jobs = Vec::from_iter((0..count).map(job));
+    schedule(&jobs, &stages, limits, &mut |position, conclusion| {
         found.lock().unwrap()[position] = match conclusion.answer {
             Ok(_) => conclusion.engine.unwrap(),
             Err(reasons) => reasons[0].code(),
@@ -110,4 +123,43 @@ fn the_most_telling_reason_is_reported() {
         Scripted("bounded", |_, _| Err(Reason::BoundReached { bound: 1, is_default: true }.into()));
     let silent = Scripted("silent", |_, _| Err(Reason::Deferred.into()));
     assert_eq!(conclusions(vec![refusing, bounded, silent]), ["bound-reached"; 2]);
+}
+
+#[test]
+fn the_last_of_many_hard_jobs_is_tried_soon() {
+    let stubborn = Scripted("stubborn", |job, limits| {
+        while limits.used() < Duration::from_secs(1) {
+            if job.position == 299 {
+                return honest().1(job, limits);
+            }
+            work::count(1, 100_000);
+            limits.check()?;
+        }
+        Err(Reason::Deferred.into())
+    });
+    assert_eq!(conclusions_of(300, vec![stubborn])[298..], ["unsupported", "stubborn"]);
+}
+
+#[test]
+fn shares_of_one_thread_follow_outlooks_and_refunds() {
+    const STEP: Duration = Duration::from_millis(2);
+    let turns = &Mutex::new(Vec::new());
+    let worker = |name: usize, outlook: Outlook, refund: Duration| {
+        Task::new(1, move |limits| {
+            limits.set_outlook(outlook);
+            while turns.lock().unwrap().len() < 1800 {
+                turns.lock().unwrap().push(name);
+                work::count(1, STEP.as_nanos() as u64);
+                limits.refund(refund);
+            }
+        })
+    };
+    one_thread().side_by_side(vec![
+        worker(0, Outlook::Poor, Duration::ZERO),
+        worker(1, Outlook::Good, Duration::ZERO),
+        worker(2, Outlook::Fair, STEP.mul_f64(0.75)),
+    ]);
+    let turns = turns.lock().unwrap();
+    let counts = [0, 1, 2].map(|name| turns.iter().filter(|&&own| own == name).count());
+    assert_eq!(counts.map(|count| (count + 36) / 72), [1, 8, 16], "{counts:?}");
 }
