@@ -1,5 +1,7 @@
 //! Which engines get which jobs, and when.
 
+#[cfg(test)]
+mod batch_tests;
 mod board;
 mod plan;
 pub(crate) mod satisfiability;
