@@ -11,7 +11,8 @@ from typing import Any
 
 from running import Limits, Run, run
 
-NUSMV, ABC = "NuSMV", "berkeley-abc"
+NUSMV, ABC, RIC3 = "NuSMV", "berkeley-abc", "rIC3"
+PEERS = [NUSMV, ABC, RIC3]
 # kripkit stops by itself at the limit. It is killed only this much later.
 GRACE = 2
 # A bounded search that finds nothing, or a proof in its place.
@@ -53,7 +54,7 @@ def report(binary: Path, limits: Limits, *arguments: str | Path) -> tuple[dict[s
 
 
 def tasks(binary: Path, folder: Path, bound: int | None, limits: Limits) -> Iterator[Task]:
-    """Whole files, or with a bound each LTL property. ABC takes circuits with one bad state."""
+    """Whole files, or with a bound each LTL property. Peers take circuits with one bad state."""
     for path in sorted(folder.rglob("*")):
         name = str(path.relative_to(folder))
         if path.suffix == ".sp" and bound is None:
@@ -142,8 +143,21 @@ def abc(engine: str) -> Program:
     return Program(f"ABC {engine}", "ABC", (".aig",), ask)
 
 
-def peers(is_bounded: bool) -> list[Program]:
-    """Those that are on PATH."""
-    ways = {NUSMV: [nusmv(), nusmv("-dynamic", "-coi")], ABC: [abc("bmc3"), abc("pdr")]}
-    present = [programs for name, programs in ways.items() if shutil.which(name)]
+def ric3(engine: str) -> Program:
+    def ask(task: Task, limits: Limits) -> Result:
+        done = run([RIC3, "-e", engine, task.path.absolute()], limits)
+        verdict = {10: "fails", 20: "holds"}.get(done.status)
+        return Result({task.indices[0]: verdict} if verdict else {}, done.seconds, done.megabytes)
+
+    return Program(f"{RIC3} {engine}", RIC3, (".aig",), ask)
+
+
+def peers(names: list[str], is_bounded: bool) -> list[Program]:
+    """Those of them that are on PATH."""
+    ways = {
+        NUSMV: [nusmv(), nusmv("-dynamic", "-coi")],
+        ABC: [abc("bmc3"), abc("pdr")],
+        RIC3: [] if is_bounded else [ric3("bmc"), ric3("ic3")],
+    }
+    present = [ways[name] for name in dict.fromkeys(names) if shutil.which(name)]
     return [program for programs in present for program in programs[: 1 if is_bounded else None]]

@@ -62,7 +62,10 @@ class Results:
         return max(FLOOR, min(self.seconds(task, each) or 2 * self.limit for each in programs))
 
     def speeds(self) -> list[str]:
-        lines = ["| Program | Against | Cases | Speed | Slower on |", "|---|---|---|---|---|"]
+        lines = [
+            "| Program | Against | Solved | Speed | Ratios | With a time-out | Slower on |",
+            "|---" * 7 + "|",
+        ]
         for family in dict.fromkeys(program.family for program in self.theirs):
             ways = [program for program in self.theirs if program.family == family]
             shared = [task for task, row in self.rows.items() if ways[0] in row]
@@ -75,7 +78,12 @@ class Results:
                 ratios = [theirs / ours for ours, theirs in telling]
                 speed = f"{geometric_mean(ratios):.1f}x" if ratios else "-"
                 slower = sum(ratio < 1 for ratio in ratios)
-                lines.append(f"| {program.name} | {family} | {len(ratios)} | {speed} | {slower} |")
+                solved = [sum(pair[side] <= self.limit for pair in pairs) for side in (0, 1)]
+                timed_out = sum(max(pair) > self.limit for pair in telling)
+                lines.append(
+                    f"| {program.name} | {family} | {solved[0]} to {solved[1]} of {len(pairs)} "
+                    f"| {speed} | {len(ratios)} | {timed_out} | {slower} |"
+                )
         return lines if self.theirs else []
 
     def disputes(self) -> list[str]:

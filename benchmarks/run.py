@@ -10,7 +10,7 @@ import os
 import sys
 from pathlib import Path
 
-from programs import kripkit, peers, tasks
+from programs import PEERS, kripkit, peers, tasks
 from results import Results
 from running import Limits
 
@@ -23,6 +23,7 @@ def main() -> int:
     parser.add_argument("--memory", type=int, default=4096, help="megabytes for each run")
     parser.add_argument("--bound", type=int, help="race bounded model checking to this bound")
     parser.add_argument("--threads", type=int, nargs="+", default=[os.cpu_count() or 1, 1])
+    parser.add_argument("--peers", nargs="+", choices=PEERS, default=PEERS)
     parser.add_argument("--plot", type=Path, help="a file for the cactus plot; needs matplotlib")
     options = parser.parse_args()
     if not options.binary.is_file():
@@ -36,7 +37,8 @@ def main() -> int:
 
     suffixes = {task.path.suffix for task in chosen}
     ours = [kripkit(binary, threads) for threads in dict.fromkeys(options.threads)]
-    theirs = [peer for peer in peers(options.bound is not None) if suffixes & set(peer.suffixes)]
+    present = peers(options.peers, options.bound is not None)
+    theirs = [peer for peer in present if suffixes & set(peer.suffixes)]
     results = Results(ours, theirs, limits.seconds)
     print(results.heading())
     for task in chosen:

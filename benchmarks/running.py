@@ -21,6 +21,7 @@ class Limits:
 @dataclass(frozen=True)
 class Run:
     output: str
+    status: int
     seconds: float
     megabytes: float
 
@@ -48,4 +49,5 @@ def run(command: Sequence[str | Path], limits: Limits, script: str = "") -> Run:
             timer.join()
         output.seek(0)
         unit = 1 if sys.platform == "darwin" else 1024
-        return Run(output.read().decode(errors="replace"), seconds, usage.ru_maxrss * unit / 1e6)
+        text = output.read().decode(errors="replace")
+        return Run(text, process.returncode, seconds, usage.ru_maxrss * unit / 1e6)

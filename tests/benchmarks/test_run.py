@@ -1,5 +1,6 @@
-"""The harness, against stand-ins for NuSMV."""
+"""The harness, against stand-ins for the peers."""
 
+import hashlib
 import os
 import subprocess
 import sys
@@ -45,3 +46,35 @@ def test_a_program_is_stopped_at_the_time_limit(tmp_path):
 def test_a_program_is_stopped_at_the_memory_limit(tmp_path):
     peer = "bytearray(900 << 20); " + LISTING.format("False")
     assert "| NuSMV | 0 of 1 |" in race(tmp_path, peer, "--memory", "800").stdout
+
+
+def test_a_ratio_that_rests_on_a_time_out_is_counted(tmp_path):
+    done = race(tmp_path, LISTING.format("Unchecked"), "--threads", "1")
+    [line] = [line for line in done.stdout.splitlines() if "| NuSMV | 1 to 0 of 1 |" in line]
+    assert line.endswith("| 1 | 1 | 0 |")
+
+
+def test_ric3_answers_by_its_exit_status(tmp_path):
+    # The one output is the one input, so it can be true.
+    (tmp_path / "wire.aig").write_text("aig 1 1 0 1 0\n2\n")
+    for status, has_dispute in [(10, False), (20, True)]:
+        (tmp_path / "rIC3").write_text(f"#!{sys.executable}\nraise SystemExit({status})\n")
+        (tmp_path / "rIC3").chmod(0o755)
+        done = race(tmp_path, "", "--peers", "rIC3")
+        assert "| rIC3 ic3 | 1 of 1 |" in done.stdout
+        assert "NuSMV" not in done.stdout
+        assert ("differ on wire.aig" in done.stdout) == has_dispute
+
+
+def test_files_are_collected_by_their_hashes(tmp_path):
+    (tmp_path / "checkout").mkdir()
+    (tmp_path / "checkout" / "elsewhere.smv").write_text(MODEL)
+    (tmp_path / "checkout" / "other.smv").write_text("changed since")
+    digest = hashlib.sha256(MODEL.encode()).hexdigest()
+    rows = ["set name repository commit sha256", f"s a.smv o/a 1 {digest}", "s other.smv o/b 2 0"]
+    (tmp_path / "files.tsv").write_text("\n".join(rows).replace(" ", "\t"))
+    script = HARNESS.with_name("collect.py")
+    command = [sys.executable, "-B", script, "out", "checkout", "--list", "files.tsv"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "copied 1 of 2 files\n1 missing from o/b at 2\n")
+    assert [path.read_text() for path in (tmp_path / "out" / "s").iterdir()] == [MODEL]
