@@ -54,6 +54,22 @@ fn simulation_fills_a_queue_that_is_too_deep_for_a_solver() {
     assert!(result.trace.as_ref().unwrap().step_count() < 100);
 }
 
+#[test]
+fn after_a_prefix_in_doubt_every_thread_looks_for_lassos() {
+    let system = smv(
+        "IVAR i : word[16]; FROZENVAR key : word[16]; VAR c : 0..9; r : word[16]; FAIRNESS key = 0ud16_23130
+        ASSIGN init(c) := 0; next(c) := min(c + 1, 9); init(r) := 0ud16_0; next(r) := c < 4 ? r + i : 0ud16_0;",
+    );
+    for threads in [1, 3] {
+        let result = check_one(&system, Formula::ltl("G (c = 4 -> r = 0ud16_7)"), |options| {
+            on_threads(threads)(options);
+            (options.engine, options.bound, options.skip_simplification) =
+                (Engine::Bmc, Some(60), true);
+        });
+        assert_eq!(result.verdict, Verdict::Fails, "{:?}", result.reason);
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 

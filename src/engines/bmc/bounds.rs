@@ -69,8 +69,11 @@ impl Bounds {
     }
 
     /// Notes that these bounds have no counterexample, unless they are unsettled.
-    pub fn searched(&self, bounds: RangeInclusive<usize>) {
+    pub fn searched(&self, bounds: RangeInclusive<usize>, with_lassos: bool) {
         let state = &mut *self.state();
+        if !with_lassos && state.found.unsettled.is_some_and(|own| own < *bounds.start()) {
+            return;
+        }
         let last = state.searched.entry(*bounds.start()).or_default();
         *last = (*last).max(*bounds.end());
         while let Some(entry) = state.searched.first_entry()
@@ -82,10 +85,14 @@ impl Bounds {
         self.is_over.fetch_or(state.first_open >= state.end, Ordering::SeqCst);
     }
 
-    /// Notes a violating prefix that may or may not go on.
+    /// Notes a violating prefix that may or may not go on. A longer lasso may then be the only
+    /// counterexample, so the greater bounds have to be searched again, with lassos.
     pub fn unsettle(&self, bound: usize) {
-        let unsettled = &mut self.state().found.unsettled;
-        *unsettled = Some(unsettled.unwrap_or(bound).min(bound));
+        let state = &mut *self.state();
+        if state.found.unsettled.is_none_or(|known| bound < known) {
+            (state.found.unsettled, state.next) = (Some(bound), state.next.min(bound + 1));
+            state.searched.retain(|&first, _| first <= bound);
+        }
     }
 
     pub fn is_settled(&self) -> bool {

@@ -135,6 +135,10 @@ impl<'a> Driver<'a> {
             && let Some(taken) = self.take(&search)
         {
             resources.limits.announce(format!("searching at bound {}", taken.end()));
+            let needs_lassos = self.question.lassos && !self.bounds.is_settled();
+            if needs_lassos && !search.has_lassos || search.encoding.steps() > *taken.start() {
+                search = start(needs_lassos || search.has_lassos);
+            }
             if taken.start() < taken.end() {
                 if self.clears(&mut search, taken.clone())? {
                     continue;
@@ -157,7 +161,9 @@ impl<'a> Driver<'a> {
                 }
                 match answer {
                     Answer::Run(stimulus) => self.bounds.refute(depth, stimulus),
-                    Answer::None | Answer::Open => self.bounds.searched(depth..=depth),
+                    Answer::None | Answer::Open => {
+                        self.bounds.searched(depth..=depth, search.has_lassos)
+                    }
                 }
             }
         }
@@ -173,7 +179,7 @@ impl<'a> Driver<'a> {
     /// to teach the solver, so the threads race over all bounds with strides of different lengths.
     fn take(&mut self, search: &Search<'_>) -> Option<RangeInclusive<usize>> {
         let is_race = self.covers_lower_bounds(search) && !self.stride.is_forbidden();
-        let last = |first, bound| self.stride.target(first, bound, search.effort());
+        let last = |first, bound| self.stride.target(first..=bound, search.effort(), is_race);
         if is_race { self.bounds.share(last) } else { self.bounds.take(last) }
     }
 
@@ -185,7 +191,7 @@ impl<'a> Driver<'a> {
         self.pass_over(search, first)?;
         let is_clear = search.rules_out(last + 1 - first, &self.resources.limits)?;
         if is_clear {
-            self.bounds.searched(if covers_all { 0 } else { first }..=last);
+            self.bounds.searched(if covers_all { 0 } else { first }..=last, search.has_lassos);
         }
         Ok(is_clear)
     }
