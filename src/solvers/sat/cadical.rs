@@ -13,7 +13,7 @@ const OPTIONS: [(&str, i32); 3] = [("lucky", 0), ("walk", 0), ("stabilize", 0)];
 
 /// As counted work: a literal of a new clause, and each of these of the solver's statistics.
 const LITERAL_COST: u64 = 100;
-const COSTS: [(&str, u64); 3] = [("ticks", 12), ("propagations", 40), ("conflicts", 8000)];
+const COSTS: [(&str, u64); 3] = [("ticks", 16), ("propagations", 60), ("conflicts", 15_000)];
 /// Statistics cannot be read during a call, so where turns depend on them a call is kept this short.
 const CONFLICTS_PER_CALL: u32 = 1000;
 

@@ -9,7 +9,7 @@ const PASSING: u32 = u32::MAX - 1;
 const DEAD: u32 = u32::MAX - 2;
 /// Marks the watch of a clause of two literals, whose blocker is then the other one.
 pub(super) const BINARY: u32 = 1 << 31;
-const FIRST_LEARNED_LIMIT: usize = 1000;
+const FIRST_LEARNED_LIMIT: usize = 4000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Watch {

@@ -2,12 +2,17 @@
 
 use kripkit_model::circuit::Signal;
 
-use super::ConeSolver;
+use super::{ConeSolver, Variable, WATCH_COST};
+use crate::runtime::work;
 
 /// How far back a literal's reasons are followed, to show that a learned clause can do without it.
 const MOST_DEPTH: usize = 16;
 /// Stamps stop here, short of the values that are reserved.
 const LAST_STAMP: u32 = u32::MAX / 2;
+
+fn level_bit(level: u32) -> u64 {
+    1 << (level % u64::BITS)
+}
 
 impl ConeSolver {
     /// Learns the clause at the first unique implication point, and jumps back to where it applies.
@@ -75,25 +80,40 @@ impl ConeSolver {
 
     fn shorten(&mut self, learned: &mut Vec<Signal>) {
         let (mut marked, first) = (learned[1..].to_vec(), learned[0]);
-        learned.retain(|&literal| literal == first || !self.is_implied(literal, 0, &mut marked));
-        marked.iter().for_each(|literal| self.variables[literal.node()].is_seen = false);
+        let levels =
+            learned.iter().fold(0, |bits, own| bits | level_bit(self.variables[own.node()].level));
+        learned.retain(|&literal| {
+            literal == first || !self.is_implied(literal, (0, levels), &mut marked)
+        });
+        work::count(marked.len(), 4 * WATCH_COST);
+        for literal in marked {
+            let variable = &mut self.variables[literal.node()];
+            (variable.is_seen, variable.is_needed) = (false, false);
+        }
     }
 
-    /// Whether the literals that are seen imply this one's value.
-    fn is_implied(&mut self, literal: Signal, depth: usize, marked: &mut Vec<Signal>) -> bool {
-        let reason = self.variables[literal.node()].reason;
-        if reason == 0 || depth > MOST_DEPTH {
+    /// Whether the literals that are seen imply this one's value. They lie on those `levels`.
+    fn is_implied(
+        &mut self,
+        literal: Signal,
+        (depth, levels): (usize, u64),
+        marked: &mut Vec<Signal>,
+    ) -> bool {
+        let Variable { reason, is_needed, level, .. } = self.variables[literal.node()];
+        if reason == 0 || is_needed || depth > MOST_DEPTH || levels & level_bit(level) == 0 {
             return false;
         }
         for position in 0..self.clauses.literals(reason).len() {
             let cause = Signal::of_index(self.clauses.literals(reason)[position] as usize);
             let variable = self.variables[cause.node()];
             if cause != !literal && !variable.is_seen && variable.level > 0 {
-                if !self.is_implied(cause, depth + 1, marked) {
+                let is_implied = self.is_implied(cause, (depth + 1, levels), marked);
+                let variable = &mut self.variables[cause.node()];
+                (variable.is_seen, variable.is_needed) = (is_implied, !is_implied);
+                marked.push(cause);
+                if !is_implied {
                     return false;
                 }
-                self.variables[cause.node()].is_seen = true;
-                marked.push(cause);
             }
         }
         true

@@ -42,6 +42,8 @@ struct Variable {
     was_true: bool,
     is_in_cone: bool,
     is_seen: bool,
+    /// While a learned clause is shortened: that its literals were found not to imply this one.
+    is_needed: bool,
 }
 
 #[derive(Clone)]
