@@ -50,13 +50,13 @@ proptest! {
     #![proptest_config(seeded(24))]
 
     #[test]
-    fn the_first_row_that_applies_gives_the_value(rows in rows(), is_symbolic: bool) {
-        let name = |place: usize| if is_symbolic { format!("at{place}") } else { (place + 5).to_string() };
+    fn the_first_row_that_applies_gives_the_value(rows in rows(), kind in 0..3) {
+        let name = |place: usize| [format!("at{place}"), (place + 5).to_string(), format!("0ud6_{}", 2 * place)][kind as usize].clone();
         let set = |places: &[usize]| format!("{{{}}}", places.iter().map(|&place| name(place)).join(", "));
         let mut text = format!(
             "VAR place : {}; sign : {{left, right, stay}}; flag : boolean;
             ASSIGN next(place) := {}; DEFINE first := {}; is_many := {};",
-            if is_symbolic { set(&Vec::from_iter(0..PLACES)) } else { format!("5..{}", PLACES + 4) },
+            [&set(&Vec::from_iter(0..PLACES)), &format!("5..{}", PLACES + 4), "word[6]"][kind as usize],
             case(&rows, name, set, "place"),
             case(&rows, name, |places| name(places[0]), "place"),
             case(&rows, name, |places| (places.len() > 2).to_string().to_uppercase(), "FALSE"),

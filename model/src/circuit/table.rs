@@ -7,7 +7,7 @@ use super::Signal;
 use super::arithmetic::constant_bits;
 use super::lower::Lowering;
 use crate::term::{Operation, Term, TermId, VariableId};
-use crate::value::Domain;
+use crate::value::{Domain, Value};
 
 /// A `case` that a person wrote is left as it is.
 const FEWEST_ROWS: usize = 32;
@@ -87,6 +87,9 @@ impl<'a> Lowering<'a> {
                 Domain::Enumeration(values) => values.get_index_of(value)? as u64,
                 &Domain::Range(low, high) => {
                     value.as_integer().filter(|own| (low..=high).contains(own))?.abs_diff(low)
+                }
+                Domain::Word(shape) if let (Value::Word(word), ..64) = (value, shape.width) => {
+                    word.pattern().try_into().ok()?
                 }
                 _ => return None,
             };
