@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::Kind;
-use kripkit_model::system::TransitionSystem;
 
 use crate::engines;
 use crate::engines::bdd::BddEngine;
@@ -32,7 +31,7 @@ use crate::spaces::net::NetExplorer;
 /// How long the other engines may go on once a bound that was asked for has been searched.
 const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
 
-/// BDDs are worth as much on a circuit with no more latches and inputs than this as on SMV.
+/// BDDs often decide a circuit with no more latches and inputs than this.
 const SMALL_CIRCUIT: usize = 128;
 /// The share of each engine that works on all safety properties at once.
 const BATCH_WEIGHT: u32 = 4;
@@ -113,17 +112,14 @@ struct Weights {
 impl Weights {
     /// Bare gates give diagrams no structure to order their variables by.
     fn of(problem: &Problem<'_>) -> Self {
-        let is_large_circuit = |system: &TransitionSystem| {
-            system.aiger.is_some() && system.variables.len() > SMALL_CIRCUIT
+        let circuit =
+            problem.is_system().then(|| problem.system()).filter(|own| own.aiger.is_some());
+        let (bmc, bdd, ic3, others) = match circuit.map(|own| own.variables.len()) {
+            None => (8, 24, 12, 2),
+            Some(..=SMALL_CIRCUIT) => (6, 16, 16, 1),
+            Some(_) => (12, 2, 14, 1),
         };
-        match problem.is_system() && is_large_circuit(problem.system()) {
-            true => {
-                Self { bmc: 12, bdd: 2, ic3: 12, induction: 1, liveness_to_safety: 4, explicit: 1 }
-            }
-            false => {
-                Self { bmc: 8, bdd: 24, ic3: 12, induction: 2, liveness_to_safety: 4, explicit: 2 }
-            }
-        }
+        Self { bmc, bdd, ic3, induction: others, liveness_to_safety: 4, explicit: others }
     }
 }
 

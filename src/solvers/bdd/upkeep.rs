@@ -22,7 +22,7 @@ const EAGERNESS: u64 = 8;
 const GRANT: u64 = 1 << 19;
 const LEAST_PER_NODE: usize = 20;
 /// With more live nodes than this, other engines are likely to do better.
-const MANY_NODES: usize = 300_000;
+const MANY_NODES: usize = 600_000;
 
 pub(super) struct Upkeep {
     pub store: Store,

@@ -30,8 +30,8 @@ pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -
     let (alone, together): (Vec<_>, Vec<_>) =
         groups.into_values().partition(|group| group.len() == 1);
     let alone = alone.into_iter().filter(|group| system.variables[group[0]].role != Role::Input);
-    let mut order =
-        Order { circuit, is_seen: vec![false; circuit.gates.count()], leaves: Vec::new() };
+    let (is_seen, ranks) = (vec![false; circuit.gates.count()], input_ranks(system, whole, model));
+    let mut order = Order { circuit, ranks, is_seen, leaves: Vec::new() };
     let (mut bits, mut selecting) = (Vec::new(), 0);
     for group in alone.chain(together) {
         let width =
@@ -79,8 +79,7 @@ pub(super) fn leaves(system: &TransitionSystem, whole: &Circuit, model: &Part) -
 
 /// All variables, from the top down. Where the model's structure leaves a choice, names decide.
 fn arranged(system: &TransitionSystem) -> Vec<usize> {
-    let mut by_name = Vec::from_iter(0..system.variables.len());
-    by_name.sort_by_cached_key(|&variable| natural_key(&system.variables[variable].name));
+    let by_name = by_name(system);
     let mut ranks = vec![0; by_name.len()];
     by_name.iter().zip(0..).for_each(|(&variable, rank)| ranks[variable] = rank);
     let order = arrangement::arrange(ranks.len(), &affinity::affinities(system, &ranks));
@@ -101,6 +100,32 @@ fn selectors(system: &TransitionSystem) -> Vec<bool> {
     counts.into_iter().map(|count| count >= TABLE_ROWS).collect()
 }
 
+/// For each leaf of `model`, the rank by name of the input variable that it is part of. Other
+/// leaves come after those.
+fn input_ranks(system: &TransitionSystem, whole: &Circuit, model: &Part) -> Vec<usize> {
+    let mut ranks = vec![usize::MAX; whole.gates.count()];
+    let inputs =
+        by_name(system).into_iter().filter(|&own| system.variables[own].role == Role::Input);
+    for (rank, variable) in inputs.enumerate() {
+        let mut pending = whole.variables[variable].clone();
+        while let Some(signal) = pending.pop() {
+            if let (usize::MAX, Gate::And(left, right)) =
+                (ranks[signal.node()], whole.gates[signal])
+            {
+                pending.extend([left, right]);
+            }
+            ranks[signal.node()] = rank;
+        }
+    }
+    model.names.iter().map(|name| ranks[name.node()]).collect()
+}
+
+fn by_name(system: &TransitionSystem) -> Vec<usize> {
+    let mut variables = Vec::from_iter(0..system.variables.len());
+    variables.sort_by_cached_key(|&variable| natural_key(&system.variables[variable].name));
+    variables
+}
+
 /// Sorts `cell9` before `cell10`.
 fn natural_key(name: &str) -> Vec<(usize, &[u8])> {
     let runs =
@@ -110,6 +135,8 @@ fn natural_key(name: &str) -> Vec<(usize, &[u8])> {
 
 struct Order<'a> {
     circuit: &'a Circuit,
+    /// By leaf.
+    ranks: Vec<usize>,
     is_seen: Vec<bool>,
     leaves: Vec<usize>,
 }
@@ -125,7 +152,8 @@ impl Order<'_> {
                 Gate::False => {}
             }
         }
-        self.leaves[first..].sort_unstable_by_key(|&leaf| std::cmp::Reverse(leaf));
+        self.leaves[first..]
+            .sort_unstable_by_key(|&leaf| std::cmp::Reverse((self.ranks[leaf], leaf)));
     }
 }
 
