@@ -144,3 +144,54 @@ fn one_thread_shares_out_the_work_of_either_solver() {
         assert_eq!(result.verdict, Verdict::Holds, "{solver}: {:?}", result.reason);
     }
 }
+
+#[test]
+#[ignore = "needs `z3` and `cvc5` on PATH"]
+fn a_counterexample_that_is_found_is_not_lost_for_want_of_its_continuation() {
+    let cases = [
+        (
+            Engine::Explicit,
+            "INIT x = 0 TRANS x >= 0 & next(x) = (x < 50 ? x + 1 : 0)",
+            Formula::ltl("G x < 45"),
+            46,
+        ),
+        (Engine::Ic3, "INIT x = 0 TRANS next(x) = x + 1", Formula::invariant("next(x) < 3"), 4),
+        (
+            Engine::Ic3,
+            "INIT x = 0 TRANS next(x) = (x < 7 ? x + 1 : 5) FAIRNESS x = 7",
+            Formula::ltl("G x != 2"),
+            3,
+        ),
+    ];
+    for (engine, body, formula, states) in cases {
+        let result = by(engine, "z3", &smv(&format!("VAR x : integer; {body}")), formula);
+        assert_eq!(
+            result.trace.as_ref().map(kripkit::Trace::step_count),
+            Some(states),
+            "{body}: {:?}",
+            result.reason
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs `z3` and `cvc5` on PATH"]
+fn a_variable_may_have_the_name_of_one_of_our_flags() {
+    let names = ["m1", "m2", "p0", "p1", "met0", "predicate0", "invariant"];
+    let system = smv(&names
+        .map(|name| {
+            format!("VAR {name} : integer; ASSIGN init({name}) := 0; next({name}) := {name};\n")
+        })
+        .concat());
+    for (engine, text) in [
+        (Engine::Ic3, "G p0 = m1"),
+        (Engine::Induction, "F p1 = 0"),
+        (Engine::Abstract, "G m2 = 0"),
+    ] {
+        let result = check_one(&system, Formula::ltl(text), |options| {
+            options.engine = engine;
+            options.predicates.extend((engine == Engine::Abstract).then(|| "p0 = 0".to_owned()));
+        });
+        assert_eq!(result.verdict, Verdict::Holds, "{engine:?}: {:?}", result.reason);
+    }
+}

@@ -73,7 +73,7 @@ impl<'a> Induction<'a> {
         let (relations, now) = (script.relations, Time::Step(step));
         let conditions = [&[Signal::TRUE], &self.product.monitor.netlist.fairness[..]].concat();
         let met = |index: usize, step: Option<usize>| {
-            step.map_or("false".to_owned(), |step| format!("met{index}@{step}"))
+            step.map_or("false".to_owned(), |step| format!("met{index}_at_{step}"))
         };
         let before =
             Vec::from_iter((0..conditions.len()).map(|index| met(index, step.checked_sub(1))));

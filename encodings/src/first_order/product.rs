@@ -28,8 +28,8 @@ pub struct Product<'a> {
 pub fn signal_at(signal: Signal, time: Time) -> String {
     match signal {
         Signal::FALSE | Signal::TRUE => (signal == Signal::TRUE).to_string(),
-        _ if signal.is_inverted() => format!("(not m{}@{time})", signal.node()),
-        _ => format!("m{}@{time}", signal.node()),
+        _ if signal.is_inverted() => format!("(not m{}_at_{time})", signal.node()),
+        _ => format!("m{}_at_{time}", signal.node()),
     }
 }
 
@@ -101,15 +101,18 @@ impl Product<'_> {
             (Script::new(self.relations), [0, 1].map(Time::Step));
         for time in times {
             self.declare(&mut script, time);
-            script.flag(&format!("invariant@{time}"), Some(&invariant(time)));
+            script.flag(&format!("invariant_at_{time}"), Some(&invariant(time)));
         }
         let inside =
-            all([self.relations.valid(now), format!("invariant@{now}"), self.allowed(now)]);
+            all([self.relations.valid(now), format!("invariant_at_{now}"), self.allowed(now)]);
         let questions: [_; Product::QUERIES] = [
-            ("holds in each initial state", [self.initial(now), format!("(not invariant@{now})")]),
+            (
+                "holds in each initial state",
+                [self.initial(now), format!("(not invariant_at_{now})")],
+            ),
             (
                 "is kept by each step",
-                [all([inside.clone(), self.step(now)]), format!("(not invariant@{next})")],
+                [all([inside.clone(), self.step(now)]), format!("(not invariant_at_{next})")],
             ),
             ("rules out a bad step", [inside, self.bad(now)]),
         ];

@@ -45,7 +45,7 @@ impl fmt::Display for Time {
 }
 
 impl Relations {
-    /// A function is the same at all times.
+    /// A function is the same at all times. Only these names have an `@`, so that no other can be one.
     pub fn name(&self, index: usize, time: Time) -> String {
         let variable = &self.system.variables[index];
         match variable.domain {

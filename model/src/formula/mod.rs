@@ -91,6 +91,10 @@ impl<A> Formula<A> {
         Self { nodes: vec![Node::Atom(atom)] }
     }
 
+    pub fn constant(value: bool) -> Self {
+        Self { nodes: vec![Node::Constant(value)] }
+    }
+
     pub fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
     }

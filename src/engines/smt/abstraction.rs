@@ -173,7 +173,10 @@ impl Session<'_> {
                 .then(|| Formula::atom(predicates.insert_full(own.term).0))?;
             Some(Condition { text: own.origin.to_string(), formula })
         };
-        let justice = system.justice.iter().filter_map(&mut condition).collect();
+        let mut justice = system.justice.iter().filter_map(&mut condition).collect_vec();
+        // With this, a prefix comes with a continuation wherever the model needs one.
+        let always = || Condition { text: "true".to_owned(), formula: Formula::constant(true) };
+        justice.extend(problem.needs_fair_continuation().then(always));
         let compassion = system
             .compassion
             .iter()

@@ -11,7 +11,6 @@ use kripkit_model::value::Value;
 use super::engine::{Ending, Session, ending};
 use super::{Quotient, Setting};
 use crate::evidence::outcome::{Answer, Counterexample, Outcome, Proof};
-use crate::problem::Continuation;
 use crate::problem::reason::Reason;
 use crate::problem::run::Run;
 use crate::solvers::smt::Halt;
@@ -134,14 +133,7 @@ impl Session<'_> {
             Answer::Holds(_) => Ok(Proof::Exhaustive.into()),
             Answer::Fails(Counterexample::Run(numbered, is_shortest)) => {
                 let mut run = states.run(&numbered);
-                if run.loop_start.is_none()
-                    && problem.continuation(specification.kind, &specification.formula)
-                        != Continuation::Nothing
-                {
-                    let Some(rest) = &numbered.continuation else {
-                        run.steps.truncate(1);
-                        return Ok(self.failing_at(run));
-                    };
+                if let Some(rest) = &numbered.continuation {
                     let joined = Run::new([&numbered.steps[..], &rest.steps[..1]].concat(), None);
                     run.steps = states.run(&joined).steps;
                     run.steps.pop();

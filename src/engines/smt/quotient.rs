@@ -99,7 +99,7 @@ impl<'a> Builder<'a> {
         // The first step is asked about all the time, so its predicates get names.
         for (step, flags) in flags.iter_mut().enumerate().take(2) {
             for (index, flag) in flags.iter_mut().enumerate() {
-                let meaning = std::mem::replace(flag, format!("predicate{index}@{step}"));
+                let meaning = std::mem::replace(flag, format!("predicate{index}_at_{step}"));
                 script.flag(flag, Some(&meaning));
             }
         }

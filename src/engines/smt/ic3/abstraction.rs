@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_encodings::first_order::{Product, Time, all, any, signal_at};
 use kripkit_model::circuit::Signal;
-use kripkit_model::term::TermId;
+use kripkit_model::term::{Operation, Term, TermId};
 
 use super::linear::Constraint;
 use crate::engines::smt::{Session, Setting};
@@ -17,6 +17,9 @@ pub(super) const NEXT: Time = Time::Step(1);
 pub(super) const INITIAL: &str = "is_initial";
 pub(super) const MOVES: &str = "moves";
 pub(super) const BAD: &str = "is_bad";
+
+/// So many abstract initial states are listed, which saves half of all queries.
+const FEW_INITIAL: usize = 4;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Predicate {
@@ -33,6 +36,8 @@ pub(super) struct Abstraction<'a> {
     pub session: Session<'a>,
     pub product: Product<'a>,
     pub predicates: IndexSet<Predicate>,
+    /// The abstract initial states, or more than a few of them.
+    initial: Vec<Vec<bool>>,
 }
 
 pub(super) fn literals(cube: &[(usize, bool)], time: Time) -> Vec<String> {
@@ -40,7 +45,7 @@ pub(super) fn literals(cube: &[(usize, bool)], time: Time) -> Vec<String> {
 }
 
 fn flag(position: usize, time: Time) -> String {
-    format!("p{position}@{time}")
+    format!("p{position}_at_{time}")
 }
 
 fn signed(formula: String, value: bool) -> String {
@@ -68,7 +73,7 @@ impl<'a> Abstraction<'a> {
             script.flag(name, None);
             script.assert(format_args!("(=> {name} {meaning})"));
         }
-        Ok(Self { session, product, predicates: IndexSet::new() })
+        Ok(Self { session, product, predicates: IndexSet::new(), initial: Vec::new() })
     }
 
     /// Says whether it is new.
@@ -94,10 +99,54 @@ impl<'a> Abstraction<'a> {
         any(cube.iter().map(|&(position, value)| signed(self.meaning(position, time), !value)))
     }
 
-    /// The abstract state in the model just found.
-    pub fn state(&mut self) -> Result<Cube, Halt> {
+    fn truths(&mut self) -> Result<Vec<bool>, Halt> {
         let flags = (0..self.predicates.len()).map(|position| flag(position, NOW)).collect_vec();
-        Ok(self.session.solver.truths(&flags)?.into_iter().enumerate().collect())
+        self.session.solver.truths(&flags)
+    }
+
+    /// The term that a predicate equates with a constant.
+    fn subject(&self, position: usize) -> Option<TermId> {
+        let (Predicate::Term(id), terms) =
+            (&self.predicates[position], &self.product.relations.system.terms)
+        else {
+            return None;
+        };
+        let Term::Apply(Operation::Equal, left, right) = terms[*id] else { return None };
+        [(left, right), (right, left)]
+            .into_iter()
+            .find_map(|(side, other)| terms.as_constant(other).map(|_| side))
+    }
+
+    /// The abstract state in the model just found. Where it gives a term's value, it does not also
+    /// deny the other values, since lemmas of such denials are long and take many queries to find.
+    pub fn state(&mut self) -> Result<Cube, Halt> {
+        let mut cube = self.truths()?.into_iter().enumerate().collect_vec();
+        let known =
+            cube.iter().filter(|own| own.1).filter_map(|own| self.subject(own.0)).collect_vec();
+        cube.retain(|&(position, value)| {
+            value || self.subject(position).is_none_or(|own| !known.contains(&own))
+        });
+        Ok(cube)
+    }
+
+    /// A part of the cube that has no initial state, if there is one.
+    pub fn not_initial(&mut self, cube: &Cube) -> Result<Option<Cube>, Halt> {
+        if self.initial.first().is_none_or(|state| state.len() < self.predicates.len()) {
+            self.initial.clear();
+            self.session.script.command(format_args!("(push 1)(assert {INITIAL})"));
+            while self.initial.len() <= FEW_INITIAL && self.session.is_possible(&[])? {
+                let state = self.truths()?;
+                let same = all(literals(&state.iter().copied().enumerate().collect_vec(), NOW));
+                self.session.script.assert(format_args!("(not {same})"));
+                self.initial.push(state);
+            }
+            self.session.script.command("(pop 1)");
+        }
+        if self.initial.len() > FEW_INITIAL {
+            return self.core(&[INITIAL.to_owned()], cube, NOW);
+        }
+        let differing = |state: &Vec<bool>| cube.iter().copied().find(|own| state[own.0] != own.1);
+        Ok(self.initial.iter().map(differing).collect())
     }
 
     /// `None` if the `given` literals can hold with the cube at a time, and else a part of the cube

@@ -34,12 +34,14 @@ impl<'a> Frames<'a> {
         while self.abstraction.session.is_possible(&[flag(self.last()), BAD.to_owned()])? {
             let mut path = vec![self.abstraction.state()?];
             while let Some(cube) = path.last() {
-                let Some(not_initial) = self.not_initial(cube)? else { return Ok(Some(path)) };
+                let Some(not_initial) = self.abstraction.not_initial(cube)? else {
+                    return Ok(Some(path));
+                };
                 let frame = self.last() + 1 - path.len();
-                match self.step_into(frame, cube)? {
-                    Ok(predecessor) => path.push(predecessor),
-                    Err(core) => {
-                        self.block(frame, core, not_initial)?;
+                match self.blocked_core(frame, cube)? {
+                    None => path.push(self.abstraction.state()?),
+                    Some(core) => {
+                        self.block(frame, joined(core, not_initial))?;
                         path.pop();
                     }
                 }
@@ -48,39 +50,41 @@ impl<'a> Frames<'a> {
         Ok(None)
     }
 
-    /// A part of the cube that has no initial state, if there is one.
-    fn not_initial(&mut self, cube: &Cube) -> Result<Option<Cube>, Halt> {
-        self.abstraction.core(&[flag(0)], cube, NOW)
-    }
-
-    /// An abstract state of the frame before, outside the cube, that leads into it. Or else a part of
-    /// the cube that none leads into.
-    fn step_into(&mut self, frame: usize, cube: &Cube) -> Result<Result<Cube, Cube>, Halt> {
+    /// A part of the cube that no step from outside it in the frame before leads into. Otherwise the
+    /// solver has such a step as its model.
+    fn blocked_core(&mut self, frame: usize, cube: &Cube) -> Result<Option<Cube>, Halt> {
         let abstraction = &mut self.abstraction;
         abstraction.session.script.command(format_args!("(push 1)(assert {})", outside(cube)));
-        let found = match abstraction.core(&[flag(frame - 1), MOVES.to_owned()], cube, NEXT)? {
-            Some(core) => Err(core),
-            None => Ok(abstraction.state()?),
-        };
+        let core = abstraction.core(&[flag(frame - 1), MOVES.to_owned()], cube, NEXT)?;
+        // It is sent only with the next question.
         abstraction.session.script.command("(pop 1)");
-        Ok(found)
+        Ok(core)
     }
 
-    /// Blocks as large a cube as it can find around both parts.
-    fn block(&mut self, frame: usize, core: Cube, not_initial: Cube) -> Result<(), Halt> {
-        let mut cube = joined(core, not_initial);
+    /// Blocks as large a cube around this one as it can find, in as late a frame.
+    fn block(&mut self, mut frame: usize, mut cube: Cube) -> Result<(), Halt> {
         // Predicates from refinement come last, and are the likeliest to be too specific.
         for literal in cube.clone().into_iter().rev() {
             let smaller = Vec::from_iter(cube.iter().copied().filter(|&own| own != literal));
             if smaller.len() < cube.len()
-                && let Some(not_initial) = self.not_initial(&smaller)?
-                && let Err(core) = self.step_into(frame, &smaller)?
+                && let Some(not_initial) = self.abstraction.not_initial(&smaller)?
+                && let Some(core) = self.blocked_core(frame, &smaller)?
             {
                 cube = joined(core, not_initial);
             }
         }
+        while frame < self.last() && self.holds_after(frame, &cube)? {
+            frame += 1;
+        }
         self.add(frame, cube);
         Ok(())
+    }
+
+    /// Whether no step from outside a cube in a frame leads into it.
+    fn holds_after(&mut self, frame: usize, cube: &Cube) -> Result<bool, Halt> {
+        let given = [flag(frame), MOVES.to_owned(), outside(cube)];
+        let enters = all(given.into_iter().chain(literals(cube, NEXT)));
+        Ok(!self.abstraction.session.can_hold(&enters)?)
     }
 
     fn add(&mut self, frame: usize, cube: Cube) {
@@ -100,10 +104,7 @@ impl<'a> Frames<'a> {
         script.assert(format_args!("(=> {} {})", flag(last - 1), flag(last)));
         for frame in 1..last {
             for cube in self.cubes[frame].clone() {
-                let enters = [vec![flag(frame), MOVES.to_owned()], literals(&cube, NEXT)].concat();
-                if self.cubes[frame].contains(&cube)
-                    && !self.abstraction.session.is_possible(&enters)?
-                {
+                if self.cubes[frame].contains(&cube) && self.holds_after(frame, &cube)? {
                     self.add(frame + 1, cube);
                 }
             }

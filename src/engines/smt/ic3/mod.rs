@@ -15,6 +15,7 @@ use rustc_hash::FxHashMap;
 use super::engine::{Ending, Session, ending};
 use super::predicates::comparisons;
 use crate::evidence::outcome::Outcome;
+use crate::problem::options::DEFAULT_BOUND;
 use crate::problem::reason::Reason;
 use crate::solvers::smt::Halt;
 use abstraction::{Abstraction, Cube, Predicate};
@@ -23,7 +24,7 @@ use invariants::linear_invariants;
 use linear::Constraint;
 use refinement::Refined;
 
-/// With more predicates than this, refinement is most likely counting for ever.
+/// With more new predicates than this, refinement is most likely counting for ever.
 const MOST_PREDICATES: usize = 1000;
 
 /// What outlasts a time slice.
@@ -75,8 +76,6 @@ impl Session<'_> {
         predicates.iter().for_each(|predicate| _ = frames.abstraction.add(predicate.clone()));
         let answer = self.search(&mut frames);
         *predicates = frames.abstraction.predicates.iter().cloned().collect();
-        let open =
-            || ending(Reason::Inconclusive("IC3 found no predicates that prove it".to_owned()));
         match answer.map_err(ending)? {
             Answer::Safe(cubes) => {
                 let invariant = |time: Time| {
@@ -86,18 +85,19 @@ impl Session<'_> {
                 Ok(self.proved(product.certificate(invariant), Product::QUERIES))
             }
             Answer::Unsafe(length) => {
-                self.bound = length;
-                self.by_bmc().map_err(
-                    |(unknown, has_met_bound)| if has_met_bound { open() } else { ending(unknown) },
-                )
+                // The trace may need a state after the last, or a whole lasso.
+                self.bound = self.job.settings.bound.unwrap_or(DEFAULT_BOUND).max(length + 1);
+                self.by_bmc().map_err(|(unknown, _)| ending(unknown))
             }
-            Answer::Open => Err(open()),
+            Answer::Open => Err(ending(Reason::Inconclusive(
+                "IC3 found no predicates that prove it".to_owned(),
+            ))),
         }
     }
 
     fn search(&self, frames: &mut Frames<'_>) -> Result<Answer, Halt> {
-        let most = frames.abstraction.predicates.len() + MOST_PREDICATES;
-        while frames.abstraction.predicates.len() <= most {
+        let is_added = |own: &&Predicate| matches!(own, Predicate::Linear(_));
+        while frames.abstraction.predicates.iter().filter(is_added).count() <= MOST_PREDICATES {
             self.setting.limits.announce(format!("IC3 at frame {}", frames.last()));
             if let Some(path) = frames.block_bad_states()? {
                 match frames.abstraction.refine(&path)? {
