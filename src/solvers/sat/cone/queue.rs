@@ -3,7 +3,7 @@
 //! Activities are only sorted by their binary exponents, so filling the queue takes linear time.
 
 const BUCKETS: usize = 128;
-const GROWTH: f32 = 1.0 / 0.9;
+const GROWTH: f32 = 1.0 / 0.95;
 /// Activities are divided by this when they pass it, and their exponents stay under `BUCKETS`.
 const LARGE: f32 = 1e33;
 const NOWHERE: u8 = u8::MAX;
