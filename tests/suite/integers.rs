@@ -92,7 +92,7 @@ proptest! {
         let system = model("m.smv", &format!("{text}\nVAR far : integer; INVAR far = 1000 * s"));
         let [explicit, ic3] = [Engine::Explicit, Engine::Ic3].map(|engine| by(engine, "z3", &system, formula.clone()));
         prop_assert_eq!((explicit.verdict, explicit.trace.is_some()), (expected, expected == Verdict::Fails), "{:?}", explicit.reason);
-        prop_assert!(ic3.verdict == expected || matches!(ic3.reason_code, Some("unsupported" | "inconclusive")), "{:?}", ic3.reason);
+        prop_assert!(ic3.verdict == expected || matches!(ic3.reason_code, Some("unsupported" | "bound-reached" | "open-prefix")), "{:?}", ic3.reason);
     }
 }
 
