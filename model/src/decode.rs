@@ -130,7 +130,7 @@ impl Source {
     pub fn argument(name: &str, text: &str) -> Arc<Self> {
         let text = plain(text).into_owned();
         let has_line_comments = text.trim().contains('\n');
-        Arc::new(Self { name: name.to_owned(), text, has_line_comments })
+        Self::with_comments(name.to_owned(), text, has_line_comments)
     }
 
     /// A file's text, however it was saved.

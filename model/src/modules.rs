@@ -16,6 +16,13 @@ pub struct ModuleTree {
     pub instances: Vec<Instance>,
 }
 
+impl ModuleTree {
+    /// The name of the module that the model starts at.
+    pub(crate) fn top(&self) -> &str {
+        &self.modules[self.instances[0].module].name
+    }
+}
+
 #[derive(Debug)]
 pub struct Instance {
     /// Empty for `main`.

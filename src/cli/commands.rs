@@ -115,9 +115,9 @@ impl Context<'_> {
     }
 
     fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
-        let models = |paths: &[PathBuf]| load_models(paths, self.format, &self.limits);
+        let models = |paths: &[PathBuf]| load_models(paths, &self.reading, &self.limits);
         let sample = match &arguments.sample {
-            Some(path) => Sample::load_as(path, self.format, &self.limits)?,
+            Some(path) => Sample::load_as(path, &self.reading, &self.limits)?,
             None => Sample::new(models(&arguments.positive)?, models(&arguments.negative)?),
         };
         let options = LearnOptions {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use clap::ArgMatches;
 use itertools::Itertools;
-use kripkit_model::format::Format;
 
 use super::arguments::{Hosts, Models, Properties};
 use super::partial::Partial;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
+use crate::problem::reading::Reading;
 use crate::report::structure::Structure;
 use crate::report::trace::Cutoff;
 use crate::runtime::cluster::Cluster;
@@ -24,14 +24,14 @@ pub(super) struct Context<'a> {
     pub partial: Partial,
     pub cutoff: Cutoff,
     pub json: bool,
-    pub format: Option<Format>,
+    pub reading: Reading,
     pub smt_solver: Option<String>,
 }
 
 impl Context<'_> {
     pub fn load(&self, path: &Path) -> Result<Model> {
         self.limits.announce("reading".to_owned());
-        Model::load_as(path, self.format, &self.limits)
+        Model::load_as(path, &self.reading, &self.limits)
     }
 
     pub fn load_all(&self, models: &Models) -> Result<Model> {

@@ -2,6 +2,7 @@
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 use itertools::Itertools;
+use kripkit_model::source::Location;
 use serde_json::{Value, json};
 
 use crate::runtime::error::Error;
@@ -16,7 +17,8 @@ pub(super) fn text(error: &Error) -> String {
 
 fn rendered(error: &Error) -> String {
     let mut group = Group::with_title(Level::ERROR.primary_title(error.message()));
-    if let Some(place) = &error.diagnostic.location {
+    let original = error.diagnostic.location.as_ref().map(Location::original);
+    if let Some(place) = &original {
         // Only the first line of a long expression is marked.
         let (text, range) = (&place.source.text, place.span.range());
         let start = text[..range.start].rfind('\n').map_or(0, |newline| newline + 1);

@@ -77,7 +77,7 @@ impl Context<'_> {
             .collect();
         let report = self.write_to(path, &inputs, |output| match arguments.size {
             Some(size) => crate::commands::export::export_sample(
-                &Sample::load_as(arguments.models.only()?, self.format, &self.limits)?,
+                &Sample::load_as(arguments.models.only()?, &self.reading, &self.limits)?,
                 size,
                 &options,
                 output,

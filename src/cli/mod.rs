@@ -43,6 +43,7 @@ use destinations::Destinations;
 use outcome::Outcome;
 use output::Printer;
 
+use crate::problem::reading::Reading;
 use crate::report::trace::Cutoff;
 use crate::runtime::error::Error;
 use crate::runtime::limits::Limits;
@@ -67,7 +68,7 @@ pub fn main() -> ExitCode {
             partial,
             cutoff,
             json,
-            format: common.format,
+            reading: Reading { format: common.format, top: common.top, preprocesses: common.cpp },
             smt_solver,
         };
         destinations.check().and_then(|()| context.run(command)).unwrap_or_else(Outcome::Error)

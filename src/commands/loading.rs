@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use kripkit_model::format::Format;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Parameter;
 
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
+use crate::problem::reading::Reading;
 use crate::runtime::error::Result;
 use crate::runtime::files::read_file;
 use crate::runtime::limits::Limits;
@@ -16,17 +16,17 @@ use crate::runtime::limits::Limits;
 impl Model {
     /// Reads a file, and makes NuSMV's semantic checks on it.
     pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::load_as(path.as_ref(), None, limits)
+        Self::load_as(path.as_ref(), &Reading::default(), limits)
     }
 
-    pub(crate) fn load_as(path: &Path, format: Option<Format>, limits: &Limits) -> Result<Self> {
-        Self::read(&path.display().to_string(), &read_file(path)?, format, limits)?.checked(limits)
+    pub(crate) fn load_as(path: &Path, reading: &Reading, limits: &Limits) -> Result<Self> {
+        Self::read(&path.display().to_string(), &read_file(path)?, reading, limits)?.checked(limits)
     }
 
     /// Like [`Self::load`], for contents that are in memory. `name` appears in messages, and its
     /// extension gives the format.
     pub fn parse(name: &str, contents: impl AsRef<[u8]>, limits: &Limits) -> Result<Self> {
-        Self::read(name, contents.as_ref(), None, limits)?.checked(limits)
+        Self::read(name, contents.as_ref(), &Reading::default(), limits)?.checked(limits)
     }
 
     fn checked(mut self, limits: &Limits) -> Result<Self> {

@@ -57,7 +57,7 @@ fn conclusions(engines: Vec<Scripted>) -> Vec<&'static str> {
 fn conclusions_of(count: usize, engines: Vec<Scripted>) -> Vec<&'static str> {
     let text = "init a\na: p -> b\nb: -> b".to_owned() + &"\ninvariant p".repeat(count);
     let limits = &one_thread();
-    let model = Model::read("m.kripke", text.as_bytes(), None, limits).unwrap();
+    let model = Model::read("m.kripke", text.as_bytes(), &Default::default(), limits).unwrap();
     let (problem, settings) = (&Problem::of_model(&model), &Settings::default());
     let job = |position: usize| {
         let goal = Goal::of(problem, &problem.properties[position].1, &Questions::default());

@@ -11,6 +11,7 @@ pub(crate) mod observation;
 pub(crate) mod options;
 pub(crate) mod parts;
 pub(crate) mod reachability;
+pub(crate) mod reading;
 pub(crate) mod reason;
 pub(crate) mod run;
 

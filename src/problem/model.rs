@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use kripkit_model::format::{self, Contents, Format};
+use kripkit_model::format::{Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
 use kripkit_model::system::{Product, TransitionSystem, Variable};
 use kripkit_model::value::Domain;
 
 use super::obligations::{OpenObligations, discharge};
+use super::reading::Reading;
 use crate::runtime::cluster::digest;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
@@ -45,12 +46,12 @@ impl Model {
     pub(crate) fn read(
         name: &str,
         bytes: &[u8],
-        given: Option<Format>,
+        reading: &Reading,
         limits: &Limits,
     ) -> Result<Self> {
-        let (format, contents, remarks) = format::read(name, bytes, given)?;
+        let (format, contents, remarks) = reading.contents(name, bytes)?;
         let mut model = Self::of_contents(name, format, contents, limits)?;
-        model.digest = digest((format.name(), bytes));
+        model.digest = digest((format.name(), &reading.top, bytes));
         model.bytes = Some(bytes.into());
         let remarks = || remarks.iter().cloned().map(Warning::from);
         model.series.iter_mut().for_each(|part| part.warnings.extend(remarks()));

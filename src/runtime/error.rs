@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use kripkit_model::diagnostic::{Diagnostic, Remark};
+use kripkit_model::source::Location;
 use serde::Serialize;
 
 use crate::runtime::limits::Stop;
@@ -60,7 +61,7 @@ impl Error {
 
     /// The file that it is in, or the option that gave the formula.
     pub fn file(&self) -> Option<&str> {
-        self.diagnostic.location.as_ref().map(|place| &*place.source.name).or(self.file.as_deref())
+        self.diagnostic.location.as_ref().map(Location::file).or(self.file.as_deref())
     }
 
     /// The line and the column, counted from 1.

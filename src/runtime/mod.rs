@@ -5,5 +5,6 @@ pub(crate) mod containment;
 pub(crate) mod error;
 pub(crate) mod files;
 pub(crate) mod limits;
+pub(crate) mod preprocessor;
 pub(crate) mod turns;
 pub(crate) mod work;

@@ -25,7 +25,7 @@ use self::network::Notation;
 use crate::diagnostic::{Remark, Result};
 use crate::source::{Source, Span};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Format {
     Smv,
     Aiger,
@@ -60,7 +60,7 @@ impl Format {
         Self::ALL.iter().find(|entry| entry.0 == self).expect("every format is listed").1
     }
 
-    fn by_extension(name: &str) -> Option<Self> {
+    pub fn by_extension(name: &str) -> Option<Self> {
         let name = name.to_ascii_lowercase();
         let extension =
             Path::new(name.strip_suffix(".gz").unwrap_or(&name)).extension()?.to_str()?;

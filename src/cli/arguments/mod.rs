@@ -49,6 +49,12 @@ pub(super) struct Common {
     /// The format of the models, whatever their names and looks
     #[arg(long, global = true, value_name = "NAME", value_parser = one_of(&FORMATS))]
     pub format: Option<Format>,
+    /// For SMV: start at this module, in place of main
+    #[arg(long, global = true, value_name = "MODULE")]
+    pub top: Option<String>,
+    /// For SMV: run the C preprocessor first [default program: $CPP, or cpp]
+    #[arg(long, global = true)]
+    pub cpp: bool,
     /// Stop after this long, and report what is known
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,

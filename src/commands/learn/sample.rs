@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
-use kripkit_model::format::{self, Contents, Format};
+use kripkit_model::format::Contents;
 use kripkit_model::kripke::Kripke;
 
 use super::observe::Observations;
 use super::stages::Stages;
 use crate::learning::reduced::ReducedSample;
 use crate::problem::model::{Body, Model};
+use crate::problem::reading::Reading;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::read_file;
 use crate::runtime::limits::Limits;
@@ -32,16 +33,16 @@ impl Sample {
     /// Reads a `.sp` file, or a folder whose files and folders have names that start with `pos`
     /// and with `neg`.
     pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
-        Self::load_as(path.as_ref(), None, limits)
+        Self::load_as(path.as_ref(), &Reading::default(), limits)
     }
 
-    pub(crate) fn load_as(path: &Path, given: Option<Format>, limits: &Limits) -> Result<Self> {
+    pub(crate) fn load_as(path: &Path, reading: &Reading, limits: &Limits) -> Result<Self> {
         if path.is_dir() {
-            return load_folder(path, given, limits);
+            return load_folder(path, reading, limits);
         }
         let name = path.display().to_string();
         let (format, Contents::Sample(sample), remarks) =
-            format::read(&name, &read_file(path)?, given)?
+            reading.contents(&name, &read_file(path)?)?
         else {
             return Err(Error::usage(
                 format!("{name} is a model, not a sample"),
@@ -109,7 +110,7 @@ fn file_name(path: &Path) -> String {
 /// The models at these paths. A folder stands for every file in it.
 pub(crate) fn load_models(
     paths: &[PathBuf],
-    format: Option<Format>,
+    reading: &Reading,
     limits: &Limits,
 ) -> Result<Vec<Model>> {
     let mut models = Vec::new();
@@ -122,13 +123,13 @@ pub(crate) fn load_models(
             ));
         }
         for file in files {
-            models.push(Model::load_as(&file, format, limits)?);
+            models.push(Model::load_as(&file, reading, limits)?);
         }
     }
     Ok(models)
 }
 
-fn load_folder(folder: &Path, format: Option<Format>, limits: &Limits) -> Result<Sample> {
+fn load_folder(folder: &Path, reading: &Reading, limits: &Limits) -> Result<Sample> {
     let entries = entries(folder)?;
     let [positives, negatives] = ["pos", "neg"].map(|start| {
         entries.iter().filter(|path| file_name(path).starts_with(start)).cloned().collect_vec()
@@ -153,8 +154,8 @@ fn load_folder(folder: &Path, format: Option<Format>, limits: &Limits) -> Result
     Ok(Sample {
         warnings: warning.into_iter().collect(),
         ..Sample::new(
-            load_models(&positives, format, limits)?,
-            load_models(&negatives, format, limits)?,
+            load_models(&positives, reading, limits)?,
+            load_models(&negatives, reading, limits)?,
         )
     })
 }

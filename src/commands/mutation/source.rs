@@ -1,6 +1,9 @@
 //! The mutants of a model, and how each is shown to a user.
 
+use std::sync::Arc;
+
 use kripkit_model::mutation::{Mutant, Mutants};
+use kripkit_model::source::{Location, Source};
 use serde::Serialize;
 
 use crate::problem::model::{Body, Model};
@@ -13,7 +16,7 @@ const LONGEST_LINE: usize = 240;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Mutation {
-    /// Counted from 1. Binary AIGER and MCheck's format give none.
+    /// Counted from 1. Binary AIGER, MCheck's format and an included file give none.
     pub line: Option<usize>,
     /// Counted in characters, from 1.
     pub column: Option<usize>,
@@ -45,15 +48,26 @@ pub(crate) fn mutants(model: &Model) -> Result<Option<Mutants>> {
 
 /// The lines of the source that some mutants have.
 pub(crate) struct Lines<'a> {
+    source: Option<&'a Arc<Source>>,
+    /// As the user wrote it, before any preprocessor ran.
     text: &'a str,
     starts: Vec<usize>,
 }
 
 impl<'a> Lines<'a> {
     pub fn of(mutants: &'a Mutants) -> Self {
-        let text = mutants.source.as_ref().map_or("", |source| &source.text);
+        let source = mutants.source.as_ref();
+        let text = source.map_or("", |source| &source.unprocessed().text);
         let later = text.match_indices('\n').map(|(offset, _)| offset + 1);
-        Self { text, starts: [0].into_iter().chain(later).collect() }
+        Self { source, text, starts: [0].into_iter().chain(later).collect() }
+    }
+
+    /// Where a mutant's change is in the text, or else its place in a file that the text includes.
+    fn offset(&self, mutant: &Mutant) -> Option<std::result::Result<usize, Location>> {
+        let source = self.source?;
+        let place = source.at(mutant.span?).original();
+        let is_here = Arc::ptr_eq(&place.source, source.unprocessed());
+        Some(if is_here { Ok(place.span.range().start) } else { Err(place) })
     }
 
     /// The number of the line that has an offset, and the parts of it before and after that.
@@ -65,7 +79,7 @@ impl<'a> Lines<'a> {
 
     /// The line that a mutant changes.
     pub fn text(&self, mutant: &Mutant) -> Option<&'a str> {
-        let offset = mutant.span?.range().start;
+        let offset = self.offset(mutant)?.ok()?;
         let (_, before, after) = self.split(offset);
         Some(match before.len() + after.len() {
             ..=LONGEST_LINE => self.text[offset - before.len()..offset + after.len()].trim(),
@@ -74,11 +88,14 @@ impl<'a> Lines<'a> {
     }
 
     pub fn mutation(&self, mutant: &Mutant) -> Mutation {
-        let place = mutant.span.map(|span| self.split(span.range().start));
+        let (place, description) = match self.offset(mutant).transpose() {
+            Ok(offset) => (offset.map(|offset| self.split(offset)), mutant.description.clone()),
+            Err(included) => (None, format!("{} at {included}", mutant.description)),
+        };
         Mutation {
             line: place.map(|(line, ..)| line),
             column: place.map(|(_, before, _)| before.chars().count() + 1),
-            description: mutant.description.clone(),
+            description,
             text: self.text(mutant).map(|text| text.replace('\t', " ")),
         }
     }

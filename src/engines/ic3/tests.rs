@@ -11,7 +11,7 @@ use crate::runtime::limits::Limits;
 fn a_resumed_search_has_the_same_frames_and_answers() {
     let text = "MODULE main VAR n : word[4]; ASSIGN init(n) := 0ud4_0; next(n) := n = 0ud4_9 ? 0ud4_0 : n + 0ud4_1;";
     let limits = &Limits::default();
-    let model = Model::read("m.smv", text.as_bytes(), None, limits).unwrap();
+    let model = Model::read("m.smv", text.as_bytes(), &Default::default(), limits).unwrap();
     let mut circuit = Problem::of_model(&model).circuit().clone();
     let bits = circuit.latches.iter().map(|latch| latch.current).collect_vec();
     // Whichever way the bits are ordered, the outer two are set in 9 and all are set in no state.

@@ -1,8 +1,8 @@
-//! Expands `main` into its tree of instances.
+//! Expands the top module into its tree of instances.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::parser::unknown_type;
 use crate::diagnostic::{Diagnostic, Errors, Result};
@@ -30,10 +30,10 @@ impl Expansion<'_> {
     }
 }
 
-/// Also enters instances and parameters in `names`.
+/// Starts at the module called `top`. Also enters instances and parameters in `names`.
 pub(super) fn expand<'a>(
     document: &Arc<Document>,
-    modules: &'a [Module],
+    (modules, top): (&'a [Module], &str),
     names: &mut Names,
 ) -> Result<Expansion<'a>> {
     let mut by_name = FxHashMap::default();
@@ -46,14 +46,10 @@ pub(super) fn expand<'a>(
                 .hint("rename or remove one of them"));
         }
     }
-    let main = *by_name.get("main").ok_or_else(|| {
-        document
-            .source
-            .error(modules[0].span, "there is no module `main`")
-            .hint("the model starts at `MODULE main`")
-    })?;
+    let main = *by_name.get(top).ok_or_else(|| no_top(document, modules, top))?;
     if !modules[main].parameters.is_empty() {
-        let error = document.source.error(modules[main].span, "`main` cannot have parameters");
+        let error =
+            document.source.error(modules[main].span, format!("`{top}` cannot have parameters"));
         return Err(error.hint("declare them as variables"));
     }
     let expansion = Expansion { instances: Vec::new(), scopes: Vec::new(), items: Vec::new() };
@@ -65,6 +61,21 @@ pub(super) fn expand<'a>(
     expander.add_instance(Instance { path: "".into(), module: main, parent: None, owner: 0 });
     expander.paste(main, 0, modules[main].span)?;
     expander.errors.finish().map(|()| expander.expansion)
+}
+
+fn no_top(document: &Document, modules: &[Module], top: &str) -> Diagnostic {
+    let used = modules.iter().flat_map(|module| &module.items).filter_map(|item| match item {
+        Item::Isa(module, _) | Item::Instance { module, .. } => Some(module),
+        _ => None,
+    });
+    let used: FxHashSet<&String> = used.collect();
+    let outermost =
+        modules.iter().find(|module| module.parameters.is_empty() && !used.contains(&module.name));
+    let hint = outermost.map_or("the model starts at `MODULE main`".to_owned(), |module| {
+        format!("the model starts at `MODULE main`, or give --top {}", module.name)
+    });
+    let error = document.source.error(modules[0].span, format!("there is no module `{top}`"));
+    error.hint(hint)
 }
 
 pub(super) fn enter(

@@ -27,14 +27,22 @@ use crate::elaborate::{Elaborator, Lints};
 use crate::source::Source;
 use crate::system::TransitionSystem;
 
+/// The module that a model starts at, unless another is named.
+pub const MAIN: &str = "main";
+
 /// Reads a model and makes every check that needs no solver.
 /// The rest are its [obligations](TransitionSystem::obligations).
 pub fn read(source: &Arc<Source>) -> Result<(TransitionSystem, Vec<Remark>)> {
+    read_from(source, MAIN)
+}
+
+/// Likewise for a model that starts at the module called `top`.
+pub fn read_from(source: &Arc<Source>, top: &str) -> Result<(TransitionSystem, Vec<Remark>)> {
     let (document, modules) = parser::parse(source)?;
     let mut system = TransitionSystem::default();
     let mut elaborator = Elaborator::new(&mut system);
     elaborator.model_lints = Some(Lints::default());
-    let expansion = hierarchy::expand(&document, &modules, &mut elaborator.system.names)?;
+    let expansion = hierarchy::expand(&document, (&modules, top), &mut elaborator.system.names)?;
     let running = declarations::declare_all(&mut elaborator, &expansion)?;
     let outcomes = [
         assignments::assign_all(&mut elaborator, &expansion, &running),

@@ -54,7 +54,7 @@ impl Modular {
     pub fn of(original: &TransitionSystem) -> Result<Self> {
         let mut system = original.clone();
         let Some(tree) = &original.modules else { return Ok(Self::flat(system)) };
-        let expansion = expand(&tree.document, &tree.modules, &mut Names::default())?;
+        let expansion = expand(&tree.document, (&tree.modules, tree.top()), &mut Names::default())?;
         let part = |instance: &Instance| Part {
             module: tree.modules[instance.module].name.clone(),
             parent: instance.parent,

@@ -20,10 +20,11 @@ use crate::term::{Term, TermId};
 /// Properties, declarations and modules without an instance are left as they are.
 pub(crate) fn mutants(
     system: &TransitionSystem,
-    ModuleTree { document, modules, .. }: &ModuleTree,
+    tree: &ModuleTree,
     most: usize,
 ) -> Result<Vec<Mutant>> {
-    let expansion = hierarchy::expand(document, modules, &mut Names::default())?;
+    let (ModuleTree { document, modules, .. }, top) = (tree, &tree.top().into());
+    let expansion = hierarchy::expand(document, (modules, tree.top()), &mut Names::default())?;
     let mut instances = IndexMap::<*const Item, (&Item, Vec<&Scope>)>::new();
     for (item, scope) in expansion.scoped() {
         instances.entry(item).or_insert((item, Vec::new())).1.push(scope);
@@ -39,7 +40,9 @@ pub(crate) fn mutants(
             }
             let known = terms.iter().map(|term| term.index());
             let subjects: Arc<[usize]> = known.filter(|&own| own < system.terms.count()).collect();
-            found.extend(edits.into_iter().map(|edit| mutant(&document.source, edit, &subjects)));
+            found.extend(
+                edits.into_iter().map(|edit| mutant((&document.source, top), edit, &subjects)),
+            );
         }
         if found.len() >= most {
             break;
@@ -48,15 +51,15 @@ pub(crate) fn mutants(
     Ok(found)
 }
 
-fn mutant(source: &Arc<Source>, edit: Edit, subjects: &Arc<[usize]>) -> Mutant {
-    let (Edit { slip, description, shown, replaced, replacement, operand }, source) =
-        (edit, Arc::clone(source));
+fn mutant((source, top): (&Arc<Source>, &Arc<str>), edit: Edit, subjects: &Arc<[usize]>) -> Mutant {
+    let Edit { slip, description, shown, replaced, replacement, operand } = edit;
+    let (source, top) = (Arc::clone(source), Arc::clone(top));
     let make = Box::new(move || {
         let mut text = source.text.clone();
         let operand = operand.map(|own| format!("({})", &text[own.range()])).unwrap_or_default();
         // The spaces keep a `-` from joining a name or starting a comment.
         text.replace_range(replaced.range(), &format!(" {replacement}{operand} "));
-        Ok(Mutated::System(super::read(&Source::new(&source.name, text))?.0.into()))
+        Ok(Mutated::System(super::read_from(&Source::new(&source.name, text), &top)?.0.into()))
     });
     Mutant { slip, description, span: Some(shown), subjects: Arc::clone(subjects), make }
 }

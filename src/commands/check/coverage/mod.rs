@@ -98,7 +98,8 @@ pub(super) fn measure(
         MutantResult { mutation, status, caught_by: caught_by.collect(), is_fully_checked, reason }
     };
     let results = mutations.into_iter().zip(&findings).map(result).collect();
-    let (complete, source) = (mutants.is_complete, mutants.source.clone());
+    let (complete, source) =
+        (mutants.is_complete, mutants.source.as_ref().map(|own| own.unprocessed().clone()));
     Ok(Some(Coverage { properties, mutants: results, complete, source }))
 }
 

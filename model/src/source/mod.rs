@@ -1,7 +1,11 @@
 //! Input text, and positions in it.
 
+mod preprocessed;
+
 use std::fmt;
 use std::sync::Arc;
+
+use preprocessed::Marker;
 
 /// Spans count bytes in 32 bits, and decoding can triple a text.
 pub const MAX_TEXT_BYTES: usize = 1 << 30;
@@ -13,11 +17,17 @@ pub struct Source {
     pub text: String,
     /// Whether a comment may run to the end of a line.
     pub(crate) has_line_comments: bool,
+    /// For a preprocessor's output: where its lines came from.
+    markers: Vec<Marker>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into(), has_line_comments: true })
+        Self::with_comments(name.into(), text.into(), true)
+    }
+
+    pub(crate) fn with_comments(name: String, text: String, has_line_comments: bool) -> Arc<Self> {
+        Arc::new(Self { name, text, has_line_comments, markers: Vec::new() })
     }
 
     pub fn at(self: &Arc<Self>, span: Span) -> Location {
@@ -77,13 +87,15 @@ impl Location {
         &self.source.text[..self.span.range().start]
     }
 
+    /// In the file that the text was written in, counted from 1.
     pub fn line(&self) -> usize {
-        self.before().bytes().filter(|&byte| byte == b'\n').count() + 1
+        self.original().before().bytes().filter(|&byte| byte == b'\n').count() + 1
     }
 
-    /// Counted in characters, from 1.
+    /// Likewise, counted in characters.
     pub fn column(&self) -> usize {
-        self.before().chars().rev().take_while(|&character| character != '\n').count() + 1
+        self.original().before().chars().rev().take_while(|&character| character != '\n').count()
+            + 1
     }
 
     pub fn text(&self) -> &str {
@@ -110,7 +122,7 @@ impl PartialEq for Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}:{}:{}", self.source.name, self.line(), self.column())
+        write!(formatter, "{}:{}:{}", self.file(), self.line(), self.column())
     }
 }
 
