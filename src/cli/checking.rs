@@ -21,7 +21,8 @@ impl Context<'_> {
             self.presentation(&model, &evidence.runs.items(), Patterns::OfModel)?;
         let options = CheckOptions {
             formulas: self.formulas(properties)?,
-            property: properties.property.clone(),
+            property: None,
+            further_properties: properties.property.clone(),
             engine: method.engine,
             bound: method.bound,
             parameters: questions.parameter.clone(),

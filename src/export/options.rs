@@ -69,6 +69,8 @@ pub struct ExportOptions {
     pub formulas: Vec<Formula>,
     /// The name or the index of the property, where there are several.
     pub property: Option<String>,
+    /// Names or indices of further properties to keep.
+    pub further_properties: Vec<String>,
     /// For a search: covers runs of up to this many states and one more.
     pub bound: Option<usize>,
     /// Overrides the model's default.

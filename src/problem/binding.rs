@@ -1,6 +1,7 @@
 //! Ties formulas to a model, which makes a problem, and derives problems with other properties.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
@@ -201,25 +202,29 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Keeps only the property with that name or, failing that, that index.
-    pub fn select(&mut self, wanted: Option<&str>) -> Result<()> {
-        let Some(wanted) = wanted else { return Ok(()) };
-        let named = self
-            .properties
-            .iter()
-            .position(|(_, property)| property.name.as_deref() == Some(wanted));
-        let Some(position) = named
-            .or_else(|| self.properties.iter().position(|entry| wanted.parse() == Ok(entry.0)))
-        else {
+    /// The position of the property with that name or, failing that, that index.
+    pub fn position_of(&self, wanted: &str) -> Result<usize> {
+        let mut properties = self.properties.iter();
+        let named = properties.clone().position(|own| own.1.name.as_deref() == Some(wanted));
+        named.or_else(|| properties.position(|own| wanted.parse() == Ok(own.0))).ok_or_else(|| {
             let hint = match self.properties.len() {
                 0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
                 count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
             };
             let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
             let names = self.properties.iter().filter_map(|(_, property)| property.name.as_deref());
-            return Err(Error::from(error.suggest(wanted, names)));
-        };
-        self.replace_properties(vec![self.properties[position].clone()]);
+            Error::from(error.suggest(wanted, names))
+        })
+    }
+
+    /// Keeps only the properties with these names or indices, if any are given.
+    pub fn select<'b>(&mut self, wanted: impl IntoIterator<Item = &'b String>) -> Result<()> {
+        let positions: BTreeSet<usize> =
+            wanted.into_iter().map(|own| self.position_of(own)).try_collect()?;
+        if !positions.is_empty() {
+            let kept = positions.into_iter().map(|position| self.properties[position].clone());
+            self.replace_properties(kept.collect());
+        }
         Ok(())
     }
 

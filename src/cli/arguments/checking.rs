@@ -42,9 +42,9 @@ pub(in crate::cli) struct Properties {
     /// A file with a formula on each line, or the Model Checking Contest's XML
     #[arg(long, value_name = "FILE")]
     pub properties: Vec<PathBuf>,
-    /// Only the property with this index or name
+    /// Only the property with this index or name; repeat it for several
     #[arg(long, value_name = "INDEX|NAME")]
-    pub property: Option<String>,
+    pub property: Vec<String>,
     /// What happens at a state without successors [default: repeat for Kripke structures and nets, else ignore]
     #[arg(long, value_name = "MODE", value_parser = one_of(DEAD_ENDS))]
     pub dead_ends: Option<DeadEnds>,

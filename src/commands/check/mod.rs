@@ -77,7 +77,7 @@ pub(crate) fn check_observed(
     let questions =
         &Questions { robust, environment: environment.transpose()?, agents, has_recall, resolves };
     problem.try_obligations(limits)?;
-    problem.select(options.property.as_deref())?;
+    problem.select(options.selected())?;
     // The processes of a cluster have to stay in step, so they do nothing else.
     if options.cluster.is_some() {
         model.require_finite()?;
@@ -116,17 +116,23 @@ fn check_series(
     options: &CheckOptions,
     observer: Observer<'_>,
 ) -> Result<CheckReport> {
+    let has = |part: &Model, wanted: &str| Problem::of_model(part).position_of(wanted).is_ok();
+    let missing = options.selected().find(|wanted| series.iter().all(|part| !has(part, wanted)));
+    if let Some((wanted, last)) = missing.zip(series.last()) {
+        Problem::of_model(last).position_of(wanted)?;
+    }
     let is_asked = |part: &&Model| {
-        let problem = Problem::new(part, &[], None, &options.limits);
         part.property_count() > 0
-            && problem.is_ok_and(|mut own| own.select(options.property.as_deref()).is_ok())
+            && (options.selected().next().is_none() || options.selected().any(|own| has(part, own)))
     };
     let mut asked: Vec<&Model> = series.iter().filter(is_asked).collect();
     // This one then says what is missing.
     asked.extend(series.last().filter(|_| asked.is_empty()));
     let mut whole = CheckReport::new(Vec::new(), options, Vec::new());
     for part in asked {
-        let CheckReport { mut warnings, properties, .. } = check_observed(part, options, observer)?;
+        let further_properties = options.selected().filter(|own| has(part, own)).cloned().collect();
+        let own = &CheckOptions { property: None, further_properties, ..options.clone() };
+        let CheckReport { mut warnings, properties, .. } = check_observed(part, own, observer)?;
         warnings.retain(|warning| !whole.warnings.contains(warning));
         whole.warnings.extend(warnings);
         whole.properties.extend(properties);

@@ -20,8 +20,10 @@ use crate::solvers::sat::Solver;
 pub struct CheckOptions {
     /// If there are any, they replace the model's own properties.
     pub formulas: Vec<Formula>,
-    /// The name or the index of the only property to check.
+    /// The name or the index of a property. Once one is selected, the others are not checked.
     pub property: Option<String>,
+    /// Names or indices of further properties to select.
+    pub further_properties: Vec<String>,
     /// The method.
     pub engine: Engine,
     /// Bounded model checking and induction cover runs of up to this many states and one more.
@@ -91,6 +93,10 @@ impl CheckOptions {
             )),
             _ => Ok(()),
         }
+    }
+
+    pub(super) fn selected(&self) -> impl Iterator<Item = &String> {
+        self.property.iter().chain(&self.further_properties)
     }
 
     fn refuse_for_cluster(&self) -> Result<()> {

@@ -34,7 +34,7 @@ impl ExportOptions {
                 "give it to `kripkit check`",
             ));
         }
-        problem.select(self.property.as_deref())?;
+        problem.select(self.property.iter().chain(&self.further_properties))?;
         Ok(problem)
     }
 }

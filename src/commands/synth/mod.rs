@@ -48,7 +48,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     );
     let mut problem =
         Problem::with_parameters(&setup.model, formulas, &setup.thresholds, dead_ends, limits)?;
-    problem.select(options.property.as_deref())?;
+    problem.select(&options.property)?;
     problem.properties.retain(|(_, own)| {
         own.kind == Kind::Ctl || !formulas.is_empty() || options.property.is_some()
     });
