@@ -33,10 +33,13 @@ mod text;
 mod values;
 mod verdicts;
 
+use std::ffi::OsString;
 use std::mem::ManuallyDrop;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches};
+use kripkit_model::format::Format;
 
 use arguments::{Arguments, Common};
 use destinations::Destinations;
@@ -51,7 +54,7 @@ use crate::runtime::limits::Limits;
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     let parsed = Arguments::command()
-        .try_get_matches()
+        .try_get_matches_from(with_command(std::env::args_os().collect()))
         .and_then(|matches| Ok((Arguments::from_arg_matches(&matches)?, matches)));
     let (Arguments { command, common }, matches) = match parsed {
         Ok(parsed) => parsed,
@@ -76,6 +79,19 @@ pub fn main() -> ExitCode {
     crate::runtime::files::remove_unfinished();
     // Freeing the steps of a long trace one by one would only delay the exit.
     printer.print(&ManuallyDrop::new(outcome))
+}
+
+/// A command line that names a model and no command means `check`.
+fn with_command(mut words: Vec<OsString>) -> Vec<OsString> {
+    let grammar = Arguments::command();
+    let is_command = |word: &OsString| word == "help" || grammar.find_subcommand(word).is_some();
+    let is_model = |word: &OsString| {
+        Path::new(word).is_file() || Format::by_extension(&word.to_string_lossy()).is_some()
+    };
+    if words.iter().skip(1).any(is_model) && !words.iter().skip(1).any(is_command) {
+        words.insert(1, "check".into());
+    }
+    words
 }
 
 fn limits(common: &Common) -> Limits {

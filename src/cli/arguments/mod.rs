@@ -33,7 +33,12 @@ const REPLAYED_FILES: &str = "The model or its components, and then the output o
 
 /// Proves and refutes properties of SMV, AIGER, Petri net, Boolean network and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
-#[command(name = "kripkit", version, after_help = EXIT_STATUS)]
+#[command(
+    name = "kripkit",
+    version,
+    override_usage = "kripkit [OPTIONS] <COMMAND>\n       kripkit [OPTIONS] <MODEL>    (the same as `kripkit check`)",
+    after_help = EXIT_STATUS
+)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub command: Command,
