@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::property::{Extreme, Kind};
+use crate::property::{Kind, Specification};
 use crate::source::Span;
 use crate::syntax::{Document, ExpressionId};
 use crate::term::Role;
@@ -118,14 +118,6 @@ pub enum Section {
     Invariant,
     Transition,
     Justice,
-}
-
-#[derive(Debug)]
-pub enum Specification {
-    Formula(ExpressionId),
-    Delay(Extreme, ExpressionId, ExpressionId),
-    /// Its text with white space made single spaces, and its formula or why it has none.
-    Psl(String, Result<ExpressionId, String>),
 }
 
 /// A type with its dimensions, outermost first.

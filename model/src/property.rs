@@ -11,8 +11,8 @@ use crate::formula::Formula;
 use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
 use crate::syntax::{
-    Cursor, Dialect, Expression, ExpressionId, TokenKind, Tree, is_operator_word, parse_formula,
-    parse_spot, to_formula, unglued,
+    Cursor, Dialect, Document, Expression, ExpressionId, TokenKind, Tree, is_operator_word,
+    parse_formula, parse_spot, to_formula, unglued,
 };
 
 /// In the order in which NuSMV numbers them.
@@ -59,6 +59,24 @@ pub enum Goal<A> {
     Unsupported(String),
 }
 
+/// What a property of an SMV model says.
+#[derive(Clone, Debug)]
+pub enum Specification {
+    Formula(ExpressionId),
+    Delay(Extreme, ExpressionId, ExpressionId),
+    /// Its text with white space made single spaces, and its formula or why it has none.
+    Psl(String, std::result::Result<ExpressionId, String>),
+}
+
+/// A property of an SMV model as it was written.
+#[derive(Debug)]
+pub struct Written {
+    pub document: Arc<Document>,
+    /// The instance that it is about. That of `main` is empty.
+    pub path: Arc<str>,
+    pub body: Specification,
+}
+
 #[derive(Clone, Debug)]
 pub struct Property<A> {
     pub name: Option<String>,
@@ -76,13 +94,14 @@ pub struct Property<A> {
     pub opened: Option<Formula<(A, String)>>,
     /// Warnings about its text, which are shown when it is checked.
     pub remarks: Vec<Remark>,
+    pub written: Option<Arc<Written>>,
 }
 
 impl<A> Property<A> {
     /// One without a name.
     pub fn new(kind: Kind, text: String, goal: Goal<A>) -> Self {
-        let remarks = Vec::new();
-        Self { name: None, kind, is_psl: false, text, goal, parts: None, opened: None, remarks }
+        let (name, parts, opened, remarks, written) = Default::default();
+        Self { name, kind, is_psl: false, text, goal, parts, opened, remarks, written }
     }
 
     /// The kind that it was written as.
@@ -127,6 +146,7 @@ impl<A> Property<A> {
             parts,
             opened,
             remarks: self.remarks.clone(),
+            written: self.written.clone(),
             ..Property::new(self.kind, self.text.clone(), goal)
         }
     }
@@ -141,11 +161,13 @@ pub struct PropertyText {
     pub formula: Location,
     /// The formula, if it came from the contest's XML.
     pub contest: Option<(Arc<Tree>, ExpressionId)>,
+    /// Whether it is a whole section of SMV, such as `PSLSPEC never p IN cell`.
+    pub is_section: bool,
 }
 
 impl PropertyText {
     pub fn new(kind: Option<Kind>, formula: Location) -> Self {
-        Self { name: None, kind, formula, contest: None }
+        Self { name: None, kind, formula, contest: None, is_section: false }
     }
 
     /// The formula, for a model that is no net. `has_next` says whether its atoms can hold `next`.

@@ -11,6 +11,7 @@ use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Parameter;
 use kripkit_model::property::{Goal, Kind, Property, PropertyText};
+use kripkit_model::smv;
 use kripkit_model::system::TransitionSystem;
 
 use super::obligations::{OpenObligations, discharge};
@@ -75,7 +76,10 @@ impl<'a> Problem<'a> {
                 let mut system = Cow::Borrowed(&**original);
                 if !texts.is_empty() {
                     let system = system.to_mut();
-                    let (properties, remark) = system.bind(&texts)?;
+                    let (properties, remark) = match texts.iter().all(|text| text.is_section) {
+                        true => smv::bind_sections(system, &texts)?,
+                        false => system.bind(&texts)?,
+                    };
                     system.properties = properties;
                     let obligations = system.obligations_of_properties();
                     open = discharge(system, &obligations, limits)?;

@@ -21,20 +21,7 @@ impl Elaborator<'_> {
                 Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
                     names.push(id)
                 }
-                Expression::Bits(first, second, third)
-                | Expression::Conditional(first, second, third) => {
-                    pending.extend([first, second, third])
-                }
-                Expression::Negate(operand) => pending.push(operand),
-                Expression::Infix(_, left, right) => pending.extend([left, right]),
-                Expression::Case(ref branches) => {
-                    pending.extend(branches.iter().flat_map(|&(guard, value)| [guard, value]));
-                }
-                Expression::Set(ref members)
-                | Expression::Array(ref members)
-                | Expression::Call(_, ref members)
-                | Expression::Invoke(_, ref members) => pending.extend(members),
-                ref other => pending.extend(other.subformulas()),
+                ref other => pending.extend(other.operands()),
             }
         }
         let further = names.into_iter().rev().map(|name| self.meaning(name, scope));

@@ -47,6 +47,7 @@ pub fn read_properties(source: &Arc<Source>) -> Result<Vec<PropertyText>> {
             kind,
             formula: source.at(top.span()),
             contest: Some((Arc::new(builder.tree), root)),
+            is_section: false,
         })
     };
     root.children().map(property).collect()

@@ -214,6 +214,24 @@ struct Entry {
 }
 
 impl Expression {
+    /// All its operands. A function that is called is none.
+    pub(crate) fn operands(&self) -> Vec<ExpressionId> {
+        match *self {
+            Expression::Field(only, _) | Expression::Negate(only) => vec![only],
+            Expression::Index(left, right) | Expression::Infix(_, left, right) => vec![left, right],
+            Expression::Bits(first, second, third)
+            | Expression::Conditional(first, second, third) => vec![first, second, third],
+            Expression::Case(ref branches) => {
+                branches.iter().flat_map(|&(guard, value)| [guard, value]).collect()
+            }
+            Expression::Set(ref members)
+            | Expression::Array(ref members)
+            | Expression::Call(_, ref members)
+            | Expression::Invoke(_, ref members) => members.clone(),
+            _ => self.subformulas().collect(),
+        }
+    }
+
     /// The operands of a connective or a temporal operator.
     pub(crate) fn subformulas(&self) -> impl Iterator<Item = ExpressionId> + use<> {
         let operands = match *self {

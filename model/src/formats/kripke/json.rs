@@ -131,6 +131,7 @@ pub(super) fn draft(source: &Arc<Source>) -> Result<Draft<'_>> {
         });
         draft.properties.push(PropertyText {
             contest: None,
+            is_section: false,
             name: written.name,
             kind,
             formula: formula(source, written.formula)?,

@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 use super::hierarchy::Expansion;
 use crate::diagnostic::{Errors, Result};
 use crate::elaborate::{Elaborator, Sight};
-use crate::modules::{Item, Section, Specification};
+use crate::modules::{Item, Section};
 use crate::names::{Binding, Scope, qualified};
-use crate::property::{Extreme, Goal, Kind, Property};
+use crate::property::{Extreme, Goal, Kind, Property, Specification, Written};
 use crate::syntax::ExpressionId;
 use crate::system::{Constraint, Origin};
 use crate::term::TermId;
@@ -50,24 +50,31 @@ fn add(
                 pair.map(|id| constraint(elaborator, Section::Justice, id, scope));
             elaborator.system.compassion.push([first?, second?]);
         }
-        Item::Property { kind, name, ref body, context } => {
-            let home = context
-                .map_or(Ok(scope.clone()), |context| instance(elaborator, context, scope))?;
-            let mut property = property(elaborator, kind, body, &home)?;
-            if let Some(id) = name {
-                let full = qualified(&scope.path, &scope.document.tree.text(id));
-                if !property_names.insert(full.clone()) {
-                    return Err(scope
-                        .error(id, format!("two properties are named `{full}`"))
-                        .hint("rename one of them"));
-                }
-                property.name = Some(full);
+        Item::Property { name, .. } => {
+            let property = property_of(elaborator, item, scope)?;
+            if let Some((id, full)) = name.zip(property.as_ref().and_then(|own| own.name.as_ref()))
+                && !property_names.insert(full.clone())
+            {
+                let error = scope.error(id, format!("two properties are named `{full}`"));
+                return Err(error.hint("rename one of them"));
             }
-            elaborator.system.properties.push(property);
+            elaborator.system.properties.extend(property);
         }
         _ => {}
     }
     Ok(())
+}
+
+/// The property that an item states, if it states one.
+pub(super) fn property_of(
+    elaborator: &mut Elaborator<'_>,
+    item: &Item,
+    scope: &Scope,
+) -> Result<Option<Property<TermId>>> {
+    let Item::Property { kind, name, ref body, context } = *item else { return Ok(None) };
+    let home = context.map_or(Ok(scope.clone()), |context| instance(elaborator, context, scope))?;
+    let name = name.map(|id| qualified(&scope.path, &scope.document.tree.text(id)));
+    Ok(Some(Property { name, ..property(elaborator, kind, body, &home)? }))
 }
 
 fn constraint(
@@ -145,7 +152,9 @@ fn property(
         }
         Specification::Delay(..) | Specification::Psl(_, Err(_)) => (None, None),
     };
+    let Scope { document, path } = scope.clone();
     Ok(Property {
+        written: Some(Written { document, path, body: body.clone() }.into()),
         is_psl: kind == Kind::Psl,
         parts,
         opened,

@@ -3,6 +3,7 @@
 mod assignments;
 mod behaviour;
 mod declarations;
+mod dependencies;
 mod hierarchy;
 pub mod mapping;
 mod modular;
@@ -14,18 +15,20 @@ mod write;
 
 use std::sync::Arc;
 
-pub use crate::modules::{
-    Instance, Item, Module, ModuleTree, Moment, Section, Specification, TypeSyntax,
-};
+pub use crate::modules::{Instance, Item, Module, ModuleTree, Moment, Section, TypeSyntax};
 pub use crate::syntax::Document;
+pub use dependencies::cone_sizes;
 pub use modular::{Modular, Part};
 pub(super) use mutants::mutants;
 pub use write::write;
 
 use crate::diagnostic::{Errors, Remark, Result};
 use crate::elaborate::{Elaborator, Lints};
+use crate::names::Scope;
+use crate::property::{Property, PropertyText};
 use crate::source::Source;
 use crate::system::TransitionSystem;
+use crate::term::TermId;
 
 /// The module that a model starts at, unless another is named.
 pub const MAIN: &str = "main";
@@ -56,4 +59,18 @@ pub fn read_from(source: &Arc<Source>, top: &str) -> Result<(TransitionSystem, V
     system.modules = Some(Arc::new(ModuleTree { document, modules, instances }));
     system.finish();
     Ok((system, remarks))
+}
+
+/// Ties properties to a model as if they stood in its `main`. Each is a whole section.
+pub fn bind_sections(
+    system: &mut TransitionSystem,
+    texts: &[PropertyText],
+) -> Result<(Vec<Property<TermId>>, Option<Remark>)> {
+    let mut elaborator = Elaborator::new(system);
+    let properties = Errors::gather(texts.iter().map(|text| {
+        let (document, item) = parser::parse_property(&text.formula.source)?;
+        behaviour::property_of(&mut elaborator, &item, &Scope { document, path: "".into() })
+    }));
+    let properties = elaborator.with_mixtures(properties)?;
+    Ok((properties.into_iter().flatten().collect(), elaborator.finish()?))
 }

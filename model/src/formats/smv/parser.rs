@@ -5,10 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::{Diagnostic, Errors, Result};
-use crate::modules::{
-    Dimension, ElementSyntax, Item, Module, Moment, Section, Specification, TypeSyntax,
-};
-use crate::property::{Extreme, Kind};
+use crate::modules::{Dimension, ElementSyntax, Item, Module, Moment, Section, TypeSyntax};
+use crate::property::{Extreme, Kind, Specification};
 use crate::source::{Source, Span};
 use crate::syntax::{
     Dialect, Document, Expression, ExpressionId, MISSING_ASSIGN, Parser, TokenKind, is_function,
@@ -33,9 +31,17 @@ pub(super) fn parse(source: &Arc<Source>) -> Result<(Arc<Document>, Vec<Module>)
         let Some(module) = reader.errors.note(module)? else { break };
         modules.push(module);
     }
-    reader.errors.finish()?;
-    reader.parser.tree.remarks = reader.parser.cursor.remarks;
-    Ok((Arc::new(Document { source: Arc::clone(source), tree: reader.parser.tree }), modules))
+    Ok((reader.into_document()?, modules))
+}
+
+/// Reads a text that is one property, with its keyword.
+pub(super) fn parse_property(source: &Arc<Source>) -> Result<(Arc<Document>, Item)> {
+    let mut reader = Reader::new(source)?;
+    reader.section()?;
+    match (reader.items.pop(), reader.parser.cursor.kind()) {
+        (Some(item @ Item::Property { .. }), TokenKind::End) => Ok((reader.into_document()?, item)),
+        _ => Err(reader.parser.cursor.unexpected("the end of the property")),
+    }
 }
 
 pub(super) struct Reader<'a> {
@@ -61,6 +67,13 @@ impl<'a> Reader<'a> {
             errors: Errors::default(),
             is_on_track: false,
         })
+    }
+
+    fn into_document(self) -> Result<Arc<Document>> {
+        self.errors.finish()?;
+        let Parser { cursor, mut tree, .. } = self.parser;
+        tree.remarks = cursor.remarks;
+        Ok(Arc::new(Document { source: Arc::clone(cursor.source), tree }))
     }
 
     pub fn eat(&mut self, text: &str) -> bool {
