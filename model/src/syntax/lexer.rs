@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cursor::Dialect;
+use super::cursor::{Dialect, SECTION_KEYWORDS};
 use super::words::{is_operator_word, operator_letter, operator_prefixes, starts_name};
 use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::source::{Location, Source, Span};
@@ -34,6 +34,9 @@ const SYMBOLS: [&str; 31] = [
     "<->", ":=", "::", "..", "->", "<<", ">>", "<=", ">=", "!=", "(", ")", "[", "]", "{", "}", ",",
     ";", ":", ".", "?", "!", "&", "|", "=", "<", ">", "+", "-", "*", "/",
 ];
+
+/// The further symbols of a PSL property.
+const PSL_SYMBOLS: [&str; 10] = ["|->", "|=>", "[->", "[+]", "[*", "[=", "&&", "||", "==", "^"];
 
 /// In `.smv` files only the spellings outside ASCII are accepted, since those can mean nothing else
 /// there.
@@ -85,7 +88,7 @@ pub(crate) fn tokenize(
 ) -> Result<(Vec<Token>, Vec<Remark>)> {
     let (mut offset, end) = (span.range().start, span.range().end);
     let (mut tokens, mut remarks) = (Vec::<Token>::new(), Vec::new());
-    let mut last_end = offset;
+    let (mut last_end, mut is_psl) = (offset, false);
     loop {
         let rest = source.text[offset..end].trim_start();
         offset = end - rest.len();
@@ -134,8 +137,16 @@ pub(crate) fn tokenize(
             '0'..='9' => number(rest),
             'f' | 'F' if let Some(length) = fraction(rest) => (TokenKind::Real, length),
             _ if starts_name(rest) => (TokenKind::Name, name(rest, dialect)),
+            _ if is_psl
+                && let Some(sign) = PSL_SYMBOLS.iter().find(|own| rest.starts_with(*own)) =>
+            {
+                (TokenKind::Symbol(sign), sign.len())
+            }
             _ => symbol(rest, dialect).unwrap_or((TokenKind::Stray, first.len_utf8())),
         };
+        if (is_psl || first == 'P') && SECTION_KEYWORDS.contains(&&rest[..length]) {
+            is_psl = !dialect.is_lenient() && first == 'P';
+        }
         last_end = offset + length;
         tokens.push(Token { kind, span: Span::new(offset, last_end) });
         offset = last_end;

@@ -23,5 +23,5 @@ pub(crate) use primary::{INEXACT, not_finite};
 pub use printer::{as_written, formula_text, literal_text, quote_if_needed};
 pub(crate) use spot::parse_spot;
 pub(crate) use temporal::to_formula;
-pub use tree::{Document, Expression, ExpressionId, Function, Operator, Tree};
+pub use tree::{Document, Expression, ExpressionId, Function, Operator, Piece, Tree};
 pub(crate) use words::{is_operator_word, unglued};

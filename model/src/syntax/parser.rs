@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{Cursor, Dialect};
 use super::lexer::TokenKind;
-use super::psl::Psl;
-use super::tree::{Expression, ExpressionId, Function, OPERATORS, Operator, Tree, level};
+use super::psl::{self, Psl};
+use super::tree::{Expression, ExpressionId, Function, OPERATORS, Operator, Tree, level, pieces};
 use super::words::infix_sign;
 use crate::diagnostic::Result;
 use crate::formula::{Binary, Connective, Unary, Window};
@@ -144,9 +144,14 @@ impl<'a> Parser<'a> {
             if self.quantified && matches!(infix, Infix::Temporal(_)) {
                 break;
             }
-            self.cursor.advance();
+            let sign = self.cursor.advance();
             let expression = self.nested(|parser| parser.rest_of_infix(infix, level, left))?;
             left = self.finish(expression, start);
+            if let ("xnor" | "^", &Expression::Connective(_, first, second)) =
+                (sign, &self.tree[left])
+            {
+                self.tree.spell(left, pieces!["(", first, " ", sign, " ", second, ")"]);
+            }
         }
         Ok(left)
     }
@@ -179,14 +184,11 @@ impl<'a> Parser<'a> {
         let connective = |which: Connective| Some((Infix::Connective(which), which.level()));
         let temporal = |operator| Some((Infix::Temporal(operator), level::UNTIL));
         let lenient = self.cursor.dialect.is_lenient();
-        let is_psl = self.psl.is_some();
         let word = self.cursor.text_ahead(ahead);
+        if let Some(own) = self.psl.as_ref().and_then(|_| psl::infix(word)) {
+            return own;
+        }
         match infix_sign(word).filter(|_| lenient).unwrap_or(word) {
-            "->" | "<->" | "U" | "V" | "S" | "T" if is_psl => None,
-            "in" if is_psl => Some((Infix::Operator(Operator::In), level::IFF)),
-            "xor" if is_psl => Some((Infix::Connective(Connective::Xor), level::OR + 1)),
-            "xnor" if is_psl => Some((Infix::Connective(Connective::Iff), level::OR + 1)),
-            "&" if is_psl => Some((Infix::Connective(Connective::And), level::OR + 2)),
             "&" => connective(Connective::And),
             "|" => connective(Connective::Or),
             "xor" => connective(Connective::Xor),

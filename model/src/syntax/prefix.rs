@@ -66,22 +66,23 @@ impl<'a> Parser<'a> {
     /// The temporal operators that start here, if any do, with their operand.
     pub(super) fn temporal(&mut self, start: Span) -> Result<Option<ExpressionId>> {
         let word = self.cursor.text();
-        let expression = if self.psl.is_some() {
-            self.psl_prefixed(start)?
-        } else if self.at_knowledge() {
+        if self.psl.is_some() {
+            return self.psl_prefixed(start);
+        }
+        let expression = if self.at_knowledge() {
             let [_, _, agent, _] = [(); 4].map(|()| self.cursor.advance());
-            Some(Expression::Knows(agent.into(), self.at_least(level::TEMPORAL)?))
+            Expression::Knows(agent.into(), self.at_least(level::TEMPORAL)?)
         } else if ["ABF", "ABG", "EBF", "EBG"].contains(&word)
             && (!self.declares(0) || self.starts_operand(1))
         {
             self.cursor.advance();
             let (window, operand) = (self.range()?, self.at_least(level::TEMPORAL)?);
             let inner = self.finish(applied(&word[2..], window, operand), start);
-            Some(applied(&word[..1], window, inner))
+            applied(&word[..1], window, inner)
         } else {
             return self.operator_letters().map(|letters| self.operators(letters)).transpose();
         };
-        Ok(expression.map(|expression| self.finish(expression, start)))
+        Ok(Some(self.finish(expression, start)))
     }
 
     /// Takes the token that stands for `letters`, and all that they apply to.

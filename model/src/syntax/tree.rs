@@ -3,6 +3,8 @@
 use std::ops::Index;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use crate::diagnostic::Remark;
 use crate::formula::{Binary, Connective, Quantifier, Unary, Window};
 use crate::source::{Source, Span};
@@ -15,7 +17,7 @@ pub struct Document {
     pub tree: Tree,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ExpressionId(u32);
 
 /// Infix operators other than connectives and temporal ones.
@@ -195,12 +197,20 @@ pub enum Expression {
     Knows(Box<str>, ExpressionId),
 }
 
+/// A part of the text of an operator that the tree has in another form.
+#[derive(Clone, Debug)]
+pub enum Piece {
+    Text(String),
+    Operand(ExpressionId),
+}
+
 /// An arena, so that dropping a very deep expression does not recurse.
 #[derive(Clone, Debug, Default)]
 pub struct Tree {
     nodes: Vec<Entry>,
     /// Warnings about how the text was read.
     pub(crate) remarks: Vec<Remark>,
+    spellings: FxHashMap<ExpressionId, Vec<Piece>>,
 }
 
 #[derive(Clone, Debug)]
@@ -211,7 +221,27 @@ struct Entry {
     /// How many of its temporal operators stand under no path quantifier, up to 255.
     unquantified: u8,
     is_bracketed: bool,
+    /// The number of its subformulas, where one that is shared counts each time.
+    size: u32,
 }
+
+impl From<&str> for Piece {
+    fn from(text: &str) -> Self {
+        Piece::Text(text.to_owned())
+    }
+}
+
+impl From<ExpressionId> for Piece {
+    fn from(operand: ExpressionId) -> Self {
+        Piece::Operand(operand)
+    }
+}
+
+/// A list of pieces, from texts and operands.
+macro_rules! pieces {
+    ($($piece:expr),* $(,)?) => { vec![$($crate::syntax::tree::Piece::from($piece)),*] };
+}
+pub(super) use pieces;
 
 impl Expression {
     /// All its operands. A function that is called is none.
@@ -268,7 +298,8 @@ impl Tree {
             Expression::Path(..) | Expression::Knows(..) => (true, 0),
             _ => (inner().any(|entry| entry.is_temporal), below),
         };
-        Entry { expression, span, is_temporal, unquantified, is_bracketed: false }
+        let size = inner().map(|entry| entry.size).fold(1, u32::saturating_add);
+        Entry { expression, span, is_temporal, unquantified, is_bracketed: false, size }
     }
 
     fn entry(&self, id: ExpressionId) -> &Entry {
@@ -277,6 +308,19 @@ impl Tree {
 
     pub fn span(&self, id: ExpressionId) -> Span {
         self.entry(id).span
+    }
+
+    pub(super) fn size(&self, id: ExpressionId) -> u32 {
+        self.entry(id).size
+    }
+
+    /// How NuSMV prints an operator that was rewritten, as `xnor` and most of PSL are.
+    pub fn spelling(&self, id: ExpressionId) -> Option<&[Piece]> {
+        self.spellings.get(&id).map(Vec::as_slice)
+    }
+
+    pub(super) fn spell(&mut self, id: ExpressionId, pieces: Vec<Piece>) {
+        self.spellings.insert(id, pieces);
     }
 
     /// Notes the brackets around an expression. `span` includes them.

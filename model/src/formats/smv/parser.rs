@@ -457,7 +457,7 @@ impl<'a> Reader<'a> {
         let parsed = self.parser.psl_property();
         self.parser.has_functions = has_functions;
         let (mut text, mut last_end) = (String::new(), self.parser.cursor.span().range().start);
-        while !self.parser.at_section() {
+        while !self.parser.at_end_of_psl() {
             let range = self.parser.cursor.span().range();
             text.extend([
                 if range.start > last_end { " " } else { "" },
