@@ -45,9 +45,11 @@ impl Context<'_> {
                     count,
                 )
             }
-            Command::Simulate { models, steps, seed, runs } => {
-                self.simulate(&models, &SimulateOptions { steps, seed, smt_solver, limits }, &runs)?
-            }
+            Command::Simulate { models, steps, seed, runs } => self.simulate(
+                &models,
+                &SimulateOptions { steps, seed, smt_solver, limits, ..Default::default() },
+                &runs,
+            )?,
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
             }

@@ -161,6 +161,17 @@ impl<'a> Problem<'a> {
         text: &str,
         limits: &Limits,
     ) -> Result<Formula<usize>> {
+        self.bound_condition(option, text, false, limits)
+    }
+
+    /// Likewise for one that may read the inputs and the next state, if it `is_on_steps`.
+    pub fn bound_condition(
+        &mut self,
+        option: &str,
+        text: &str,
+        is_on_steps: bool,
+        limits: &Limits,
+    ) -> Result<Formula<usize>> {
         let written = crate::problem::formula::Formula::written(option, None, text).0;
         let texts = std::slice::from_ref(&written);
         let mut open = None;
@@ -194,10 +205,15 @@ impl<'a> Problem<'a> {
         }
         match property.goal {
             Goal::Formula(formula)
-                if formula.is_propositional() && !self.reads_steps(formula.atoms()) =>
+                if formula.is_propositional()
+                    && (is_on_steps || !self.reads_steps(formula.atoms())) =>
             {
                 self.further_atoms.extend(formula.atoms());
                 Ok(formula)
+            }
+            _ if is_on_steps => {
+                Err(refused(format!("{option} takes a condition without temporal operators"))
+                    .into())
             }
             _ => Err(refused(format!(
                 "{option} takes a condition on a state, without temporal operators or inputs"

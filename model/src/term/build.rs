@@ -1,6 +1,8 @@
 //! Term constructors. They fold constants, but never in a way that hides a check.
 //! Callers see to it that operands are well typed.
 
+use rustc_hash::FxHashMap;
+
 use super::evaluate::{complement, slice, to_integer};
 use super::{Facts, Operation, Sort, Term, TermId, Terms, VariableId};
 use crate::formula::{Connective, Formula, Node};
@@ -247,6 +249,21 @@ impl Terms {
         };
         self.shifted.insert(id, shifted);
         shifted
+    }
+
+    /// The term with its state variables in the next state. Its inputs stay those of the step.
+    pub fn on_arrival(&mut self, id: TermId, known: &mut FxHashMap<TermId, TermId>) -> TermId {
+        if !self.facts(id).reads_input {
+            return self.next(id);
+        }
+        if let Some(&moved) = known.get(&id) {
+            return moved;
+        }
+        let operands: Vec<TermId> = self[id].operands().collect();
+        let operands: Vec<TermId> =
+            deep(|| operands.iter().map(|&operand| self.on_arrival(operand, known)).collect());
+        let moved = self.with_operands(id, &operands);
+        *known.entry(id).or_insert(moved)
     }
 
     /// A variable in the next state, even if it is frozen.

@@ -172,6 +172,20 @@ impl Domain {
         }
     }
 
+    /// The code of one of a finite domain's values, least significant bit first.
+    pub fn encode(&self, value: &Value) -> Option<Vec<bool>> {
+        let code = match (self, value) {
+            _ if !self.contains(value) => return None,
+            (_, Value::Word(word)) => {
+                return Some((0..word.shape.width).map(|bit| word.bit(bit)).collect());
+            }
+            (Domain::Enumeration(values), _) => values.get_index_of(value)? as u64,
+            (&Domain::Range(low, _), _) => value.as_integer()?.abs_diff(low),
+            _ => u64::from(value.is_true()),
+        };
+        Some((0..self.width()).map(|bit| code >> bit & 1 == 1).collect())
+    }
+
     /// The member of the domain that prints as `text`.
     pub fn parse(&self, text: &str) -> Option<Value> {
         let value = match (self, text) {

@@ -1,10 +1,10 @@
-//! Random simulation: single runs for users to read, and an engine that looks for violations.
+//! Simulation: single runs for users to read, and an engine that looks for violations.
 
 mod engine;
 mod lanes;
+mod moves;
 mod shortening;
 mod swarm;
-mod walk;
 
 pub(crate) use engine::Simulation;
-pub(crate) use walk::random_run;
+pub(crate) use moves::{Restriction, Subject, holds_at, random_run, with_moves};

@@ -6,12 +6,12 @@ mod enumeration;
 mod ic3;
 pub(crate) mod live;
 mod methods;
+mod moves;
 mod predicates;
 mod proofs;
 mod quotient;
 mod search;
 mod sets;
-mod walk;
 
 use std::sync::Arc;
 
@@ -21,6 +21,7 @@ use kripkit_model::term::{Evaluator, Operation, Sort, Term};
 use kripkit_model::value::{Domain, Value};
 
 pub(crate) use engine::{Method, Prover, Smt};
+pub(crate) use moves::SmtMoves;
 pub(crate) use proofs::{Totality, dead_end_run, totality};
 pub(crate) use quotient::Quotient;
 pub(crate) use search::{Sought, search};

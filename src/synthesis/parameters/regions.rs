@@ -36,20 +36,8 @@ impl Axis {
 
     /// Where the parameter has that value.
     pub fn at(&self, value: &Value, manager: &Manager) -> Result<Bdd, Stop> {
-        let code = match (&self.domain, value) {
-            (_, Value::Word(word)) => {
-                return manager
-                    .cube(self.bits.iter().zip(0..).map(|(&own, bit)| (own, word.bit(bit))));
-            }
-            (Domain::Enumeration(values), _) => {
-                values.iter().position(|own| own == value).map(|position| position as u64)
-            }
-            (&Domain::Range(low, _), _) => value.as_integer().map(|number| number.abs_diff(low)),
-            _ => Some(u64::from(value.is_true())),
-        };
-        code.map_or(Ok(manager.constant(false)), |code| {
-            manager.cube(self.bits.iter().zip(0..).map(|(&own, bit)| (own, code >> bit & 1 == 1)))
-        })
+        let cube = |code: Vec<bool>| manager.cube(self.bits.iter().copied().zip(code));
+        self.domain.encode(value).map_or(Ok(manager.constant(false)), cube)
     }
 }
 
