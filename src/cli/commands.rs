@@ -18,7 +18,6 @@ use crate::commands::infer::{InferOptions, Selection};
 use crate::commands::info::InfoOptions;
 use crate::commands::learn::{LearnOptions, Sample, learn_observed, load_models};
 use crate::commands::replay::{ReplayOptions, Replayed};
-use crate::commands::simulate::SimulateOptions;
 use crate::problem::formula::Formula;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::{within_limits, write_text};
@@ -45,11 +44,7 @@ impl Context<'_> {
                     count,
                 )
             }
-            Command::Simulate { models, steps, seed, runs } => self.simulate(
-                &models,
-                &SimulateOptions { steps, seed, smt_solver, limits, ..Default::default() },
-                &runs,
-            )?,
+            Command::Simulate(arguments) => self.simulate(&arguments)?,
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
             }
@@ -71,17 +66,6 @@ impl Context<'_> {
     ) -> Result<()> {
         self.partial.finish();
         path.map_or(Ok(()), |path| write_text(path, inputs, &page()))
-    }
-
-    fn simulate(&self, models: &Models, options: &SimulateOptions, runs: &Runs) -> Result<Outcome> {
-        let model = self.load_all(models)?;
-        let presentation = self.presentation(&model, &runs.items(), Patterns::OfModel)?;
-        let mut report = crate::commands::simulate::simulate(&model, options)?;
-        self.partial.finish();
-        report.trace.iter_mut().for_each(|trace| presentation.apply(trace, None));
-        let named = report.trace.iter().map(|trace| ("run".to_owned(), trace)).collect_vec();
-        report.warnings.extend(write_waves(runs.vcd.as_deref(), &named)?);
-        Ok(Outcome::Simulate(report))
     }
 
     /// The last of the `files` is the result.

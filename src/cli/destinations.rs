@@ -49,9 +49,9 @@ impl Destinations {
                 .writing([&refines.runs.vcd])
                 .reading([&refines.implementation, &refines.specification])
                 .reading(&refines.map),
-            Command::Simulate { models, runs, .. } => {
-                own.writing([&runs.vcd]).reading(&models.paths)
-            }
+            Command::Simulate(simulate) => own
+                .writing([&simulate.runs.vcd, &simulate.report])
+                .reading(simulate.models.paths.iter().chain(&simulate.from)),
             Command::Replay { models, runs, instance } => {
                 own.writing([&runs.vcd]).reading(models.paths.iter().chain(instance))
             }

@@ -110,6 +110,7 @@ impl Outcome {
             Outcome::Info(report, true) if report.states.is_none() => UNKNOWN,
             Outcome::Simulate(SimulateReport { trace: None, .. })
             | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
+            Outcome::Simulate(SimulateReport { reached: Some(false), .. }) => UNKNOWN,
             Outcome::Export(..)
             | Outcome::Synth(_)
             | Outcome::Suite(..)

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use rustc_hash::FxHashSet;
 
-use super::arguments::{Check, Command, Common, Refines};
+use super::arguments::{Check, Command, Common, Refines, Simulate};
 use super::layout::Layout;
 use super::outcome::{BAD_INPUT, Outcome};
 use super::{colour, errors, streams, text, verdicts};
@@ -25,6 +25,8 @@ pub(super) struct Printer {
     layout: Layout,
     /// Whether a pass gains more once all verdicts are known, and so cannot be printed as it comes.
     waits: bool,
+    /// Whether the command talks to the user, whom a progress bar would disturb.
+    is_interactive: bool,
     /// The indices of the properties whose verdicts have been printed.
     shown: FxHashSet<usize>,
     /// The outputs that were there before the command ran.
@@ -38,6 +40,7 @@ impl Printer {
             json: common.json,
             layout: Layout { quiet: common.quiet, ..Layout::default() },
             waits: false,
+            is_interactive: false,
             shown: FxHashSet::default(),
             earlier_files: Vec::new(),
             cutoff: None,
@@ -56,16 +59,19 @@ impl Printer {
                 (self.layout.show, self.waits) =
                     (evidence.runs.shown(), evidence.vacuity || evidence.explain)
             }
-            Command::Simulate { runs, .. }
-            | Command::Replay { runs, .. }
-            | Command::Refines(Refines { runs, .. }) => self.layout.show = runs.shown(),
+            Command::Simulate(Simulate { runs, interactive, .. }) => {
+                (self.layout.show, self.is_interactive) = (runs.shown(), *interactive)
+            }
+            Command::Replay { runs, .. } | Command::Refines(Refines { runs, .. }) => {
+                self.layout.show = runs.shown()
+            }
             _ => {}
         }
         self
     }
 
     pub fn shows_progress(&self) -> bool {
-        !self.layout.quiet && io::stderr().is_terminal()
+        !self.layout.quiet && !self.is_interactive && io::stderr().is_terminal()
     }
 
     /// The results that are known and have not been printed. They then count as printed.

@@ -2,6 +2,7 @@
 
 mod checking;
 mod designs;
+mod exploring;
 mod learning;
 mod satisfying;
 mod writing;
@@ -16,6 +17,7 @@ use kripkit_model::format::Format;
 
 pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
+pub(super) use exploring::Simulate;
 pub(super) use learning::{Infer, Learn};
 pub(super) use satisfying::{Compare, Sat};
 pub(super) use writing::{Export, Generate};
@@ -132,20 +134,9 @@ pub(super) enum Command {
         #[command(flatten)]
         hosts: Hosts,
     },
-    /// Show a random run
-    #[command(after_help = "Example: kripkit simulate mutex.smv --steps 20 --seed 7")]
-    Simulate {
-        #[command(flatten)]
-        models: Models,
-        /// The number of transitions to take
-        #[arg(long, value_name = "N", default_value_t = 10)]
-        steps: usize,
-        /// The same seed gives the same run
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        seed: u64,
-        #[command(flatten)]
-        runs: Runs,
-    },
+    /// Show a run, whose steps are random, constrained or chosen one by one
+    #[command(after_help = "Example: kripkit simulate mutex.smv --until 'turn = 2' --seed 7")]
+    Simulate(Simulate),
     /// Check and show the traces in a stored result, or in a SAT solver's answer
     #[command(
         after_help = "Example: kripkit replay mutex.smv result.json",

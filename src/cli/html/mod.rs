@@ -7,6 +7,7 @@ mod drawing;
 mod formulas;
 mod parameters;
 mod rules;
+mod runs;
 mod states;
 mod timeline;
 
@@ -17,6 +18,7 @@ pub(crate) use decisions::decide_page;
 pub(crate) use formulas::formula_page;
 pub(crate) use parameters::synth_page;
 pub(crate) use rules::rules_page;
+pub(crate) use runs::run_page;
 
 use crate::runtime::error::Warning;
 
