@@ -2,7 +2,8 @@
 //!
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer_rules`], [`infer`],
 //! [`decide`], [`synth`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export()`], [`generate`], [`info`],
-//! [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's `--json` does.
+//! [`states`], [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's
+//! `--json` does.
 
 #![warn(missing_docs)]
 
@@ -45,6 +46,7 @@ pub use commands::satisfy::{
     CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat,
 };
 pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
+pub use commands::states::{Satisfying, StateSet, StatesOptions, StatesReport, states};
 pub use commands::synth::{SynthOptions, SynthReport, synth};
 pub use export::options::{Encoding, ExportFormat, ExportOptions, ExportReport};
 pub use learning::implication::InferenceStep;

@@ -18,6 +18,7 @@ use crate::commands::infer::{InferOptions, Selection};
 use crate::commands::info::InfoOptions;
 use crate::commands::learn::{LearnOptions, Sample, learn_observed, load_models};
 use crate::commands::replay::{ReplayOptions, Replayed};
+use crate::commands::states::{StatesOptions, states};
 use crate::problem::formula::Formula;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::{within_limits, write_text};
@@ -44,6 +45,7 @@ impl Context<'_> {
                     count,
                 )
             }
+            Command::States(arguments) => self.states(arguments)?,
             Command::Simulate(arguments) => self.simulate(&arguments)?,
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
@@ -66,6 +68,19 @@ impl Context<'_> {
     ) -> Result<()> {
         self.partial.finish();
         path.map_or(Ok(()), |path| write_text(path, inputs, &page()))
+    }
+
+    fn states(&self, arguments: arguments::States) -> Result<Outcome> {
+        let options = StatesOptions {
+            formulas: self.formulas(&arguments.properties)?,
+            properties: arguments.properties.property,
+            reachable: arguments.reachable,
+            cases: arguments.cases,
+            list: arguments.list,
+            dead_ends: arguments.properties.dead_ends,
+            limits: self.limits.clone(),
+        };
+        states(&self.load_all(&arguments.models)?, &options).map(Outcome::States)
     }
 
     /// The last of the `files` is the result.

@@ -71,6 +71,7 @@ impl Destinations {
             }
             Command::Compare(_)
             | Command::Info { .. }
+            | Command::States(_)
             | Command::Completions { .. }
             | Command::Man
             | Command::Schema => own,

@@ -28,6 +28,7 @@ mod rules;
 mod satisfying;
 mod signals;
 mod simulation;
+mod state_sets;
 mod stepping;
 mod streams;
 mod supervisor;

@@ -19,6 +19,7 @@ use crate::commands::replay::ReplayReport;
 use crate::commands::rules::RulesReport;
 use crate::commands::satisfy::{CompareReport, Relation, SatReport};
 use crate::commands::simulate::SimulateReport;
+use crate::commands::states::StatesReport;
 use crate::commands::synth::SynthReport;
 use crate::export::options::ExportReport;
 use crate::report::result::Verdict;
@@ -52,6 +53,7 @@ pub(super) enum Outcome {
     Generate(Option<PathBuf>),
     /// With whether a count was asked for.
     Info(InfoReport, bool),
+    States(StatesReport),
     Simulate(SimulateReport),
     Replay(ReplayReport),
     Error(Error),
@@ -107,6 +109,9 @@ impl Outcome {
                 Status::Unknown => UNKNOWN,
             },
             Outcome::Synth(report) if report.every_state == "0" => FAILURE,
+            Outcome::States(report) if report.properties.iter().any(|own| own.reason.is_some()) => {
+                UNKNOWN
+            }
             Outcome::Info(report, true) if report.states.is_none() => UNKNOWN,
             Outcome::Simulate(SimulateReport { trace: None, .. })
             | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
@@ -116,6 +121,7 @@ impl Outcome {
             | Outcome::Suite(..)
             | Outcome::Generate(_)
             | Outcome::Info(..)
+            | Outcome::States(_)
             | Outcome::Simulate(_)
             | Outcome::Replay(_) => SUCCESS,
             Outcome::Error(error) if error.is_limit() => UNKNOWN,
@@ -138,6 +144,7 @@ impl Outcome {
             | Outcome::Export(ExportReport { warnings, .. }, _)
             | Outcome::Suite(SuiteReport { warnings, .. }, _)
             | Outcome::Info(InfoReport { warnings, .. }, _)
+            | Outcome::States(StatesReport { warnings, .. })
             | Outcome::Simulate(SimulateReport { warnings, .. })
             | Outcome::Replay(ReplayReport { warnings, .. }) => warnings,
             Outcome::Generate(_) | Outcome::Error(_) => &[],
@@ -161,6 +168,7 @@ impl Outcome {
             Outcome::Suite(report, _) => write_object(output, report),
             Outcome::Generate(_) => write_object(output, &json!({ "warnings": [] })),
             Outcome::Info(report, _) => write_object(output, report),
+            Outcome::States(report) => write_object(output, report),
             Outcome::Simulate(report) => write_object(output, report),
             Outcome::Replay(report) => write_object(output, report),
             Outcome::Error(error) if error.is_limit() => {

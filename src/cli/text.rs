@@ -46,6 +46,7 @@ fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
         Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),
         Outcome::Synth(report) => super::synthesis::synth(report, quiet),
         Outcome::Info(report, _) => info(report),
+        Outcome::States(report) => super::state_sets::text(report),
         Outcome::Decide(report) => super::decisions::decide(report, quiet),
         Outcome::Export(report, Some(path)) if !quiet => {
             let sizes = [

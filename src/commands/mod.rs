@@ -16,4 +16,5 @@ pub(crate) mod replay;
 pub(crate) mod rules;
 pub(crate) mod satisfy;
 pub(crate) mod simulate;
+pub(crate) mod states;
 pub(crate) mod synth;

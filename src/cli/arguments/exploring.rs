@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{Models, Runs};
+use super::{Models, Properties, Runs};
+use crate::commands::states::StatesOptions;
 
 #[derive(Args)]
 pub(in crate::cli) struct Simulate {
@@ -47,4 +48,21 @@ pub(in crate::cli) struct Simulate {
     /// Write the run as a page of HTML
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(in crate::cli) struct States {
+    #[command(flatten)]
+    pub models: Models,
+    /// Describe the reachable and the initial states, in place of any property
+    #[arg(long, conflicts_with_all = ["ltl", "ctl", "invariant", "properties", "property"])]
+    pub reachable: bool,
+    /// The most cases that a condition may have
+    #[arg(long, value_name = "N", default_value_t = StatesOptions::default().cases)]
+    pub cases: usize,
+    /// Also list up to this many states of each set
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub list: usize,
+    #[command(flatten)]
+    pub properties: Properties,
 }

@@ -17,7 +17,7 @@ use kripkit_model::format::Format;
 
 pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
-pub(super) use exploring::Simulate;
+pub(super) use exploring::{Simulate, States};
 pub(super) use learning::{Infer, Learn};
 pub(super) use satisfying::{Compare, Sat};
 pub(super) use writing::{Export, Generate};
@@ -134,6 +134,9 @@ pub(super) enum Command {
         #[command(flatten)]
         hosts: Hosts,
     },
+    /// Count the states that satisfy a formula, and describe them
+    #[command(after_help = "Example: kripkit states cell.bnet --ctl 'EF AG growth'")]
+    States(States),
     /// Show a run, whose steps are random, constrained or chosen one by one
     #[command(after_help = "Example: kripkit simulate mutex.smv --until 'turn = 2' --seed 7")]
     Simulate(Simulate),

@@ -14,7 +14,7 @@ use crate::report::trace::State;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::bdd::{Bdd, Manager};
-use crate::synthesis::parameters::condition::describe;
+use crate::synthesis::parameters::condition::{READABLE_CASES, describe};
 use crate::synthesis::parameters::regions::{Axis, Regions, Scope};
 use crate::synthesis::parameters::setup::{Seat, Setup};
 
@@ -81,6 +81,6 @@ fn expression(
             axes.iter().rev().zip(0..).map(|(axis, bit)| (axis.bits[0], row >> bit & 1 == 1));
         function = function.or(&manager.cube(arguments)?)?;
     }
-    let condition = describe(&axes, &function, &manager.constant(true))?;
+    let condition = describe(&axes, [&function, &manager.constant(true)], READABLE_CASES)?;
     Ok(condition.exact.then_some(condition.text))
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 use kripkit_model::formula::Formula;
 use kripkit_model::property::{Goal, Kind};
 
-use crate::synthesis::parameters::condition::describe;
+use crate::synthesis::parameters::condition::{READABLE_CASES, describe};
 use crate::synthesis::parameters::map::Map;
 use crate::synthesis::parameters::regions::Scope;
 pub(crate) use report::Example;
@@ -80,7 +80,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
     let unlucky = regions.admitted.without(&regions.every)?;
     let spent = started.elapsed();
     // The counts are worth having even if there is no time for the rest.
-    let described = |set| describe(&regions.axes, set, &regions.admitted).ok();
+    let described = |set| describe(&regions.axes, [set, &regions.admitted], READABLE_CASES).ok();
     let (condition, some_condition) = (described(&regions.every), described(&regions.some));
     warnings.extend(limits.check().err().map(|stop| Warning {
         code: "limit",

@@ -5,6 +5,7 @@ use std::fmt;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
+use kripkit_model::system::{Role, TransitionSystem};
 use kripkit_model::value::Value;
 use serde::ser::{SerializeMap, SerializeSeq};
 use serde::{Serialize, Serializer};
@@ -52,6 +53,12 @@ impl State {
 
     pub fn new(values: impl Iterator<Item = (String, Value)>) -> Self {
         State(values.map(|(name, value)| (name, WrittenValue::of(&value))).collect())
+    }
+
+    /// The state in a step of a system.
+    pub fn of_system(system: &TransitionSystem, step: &[Value]) -> Self {
+        let state = system.variables.iter().zip(step).filter(|own| own.0.role != Role::Input);
+        Self::new(state.map(|(variable, value)| (variable.name.clone(), value.clone())))
     }
 
     pub fn entries(&self) -> impl Iterator<Item = (&String, &WrittenValue)> {

@@ -74,6 +74,12 @@ impl Reachable {
         Ok(self.rings.borrow().1.clone())
     }
 
+    /// The most steps that it takes to reach a state.
+    pub fn depth(&self) -> Result<usize, Stop> {
+        self.all()?;
+        Ok(self.rings.borrow().0.iter().skip(1).filter(|ring| !ring.is_false()).count())
+    }
+
     /// What `compute` gives, unless it was asked lately with the same operands.
     pub(super) fn remembering(
         &self,

@@ -9,13 +9,15 @@ use crate::runtime::limits::Stop;
 use crate::solvers::bdd::Bdd;
 
 /// A longer condition is of no use to a reader.
-const MOST_CASES: usize = 12;
-const MOST_BOUNDS: usize = 48;
+pub(crate) const READABLE_CASES: usize = 12;
+/// A condition may have this many bounds for each case that it may have.
+const BOUNDS_PER_CASE: usize = 4;
 /// Parameters are compared with each other if there are at most so many, of at most so many bits.
 const MOST_COMPARED: usize = 5;
 const WIDEST_COMPARED: usize = 10;
 
-/// A condition on the parameters. It says nothing of values that the model does not admit.
+/// A condition on parameters or on states. It says nothing of values that the model does not admit,
+/// or of states that cannot be reached.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Condition {
@@ -31,7 +33,11 @@ struct Case<'a> {
 }
 
 /// Values outside `admitted` may fall on either side.
-pub(crate) fn describe(axes: &[Axis], set: &Bdd, admitted: &Bdd) -> Result<Condition, Stop> {
+pub(crate) fn describe(
+    axes: &[Axis],
+    [set, admitted]: [&Bdd; 2],
+    most_cases: usize,
+) -> Result<Condition, Stop> {
     let others = &admitted.without(set)?;
     if set.is_false() || others.is_false() {
         return Ok(Condition {
@@ -52,9 +58,9 @@ pub(crate) fn describe(axes: &[Axis], set: &Bdd, admitted: &Bdd) -> Result<Condi
     measures.extend(pairs);
     let mut found = Vec::new();
     for count in [plain, measures.len()].into_iter().dedup() {
-        let (cases, exact) = cover(&measures[..count], set, others)?;
+        let (cases, exact) = cover(&measures[..count], [set, others], most_cases)?;
         found.push(Condition { text: text(&cases), exact });
-        if let (cases, true) = cover(&measures[..count], others, set)? {
+        if let (cases, true) = cover(&measures[..count], [others, set], most_cases)? {
             found.push(Condition { text: format!("!({})", text(&cases)), exact: true });
         }
     }
@@ -75,8 +81,8 @@ fn text(cases: &[Case<'_>]) -> String {
 /// Cases that have none of the `unwanted`, and whether they have all of the `wanted`.
 fn cover<'a>(
     measures: &'a [Measure<'a>],
-    wanted: &Bdd,
-    unwanted: &Bdd,
+    [wanted, unwanted]: [&Bdd; 2],
+    most_cases: usize,
 ) -> Result<(Vec<Case<'a>>, bool), Stop> {
     let around = |set: &Bdd| -> Result<Vec<_>, Stop> {
         measures.iter().map(|measure| Ok((measure, measure.around(set)?))).collect()
@@ -90,7 +96,7 @@ fn cover<'a>(
     let (mut cases, mut left) = (Vec::<Case<'_>>::new(), wanted.clone());
     let variables =
         [wanted.support(), unwanted.support()].concat().into_iter().unique().collect_vec();
-    while let Some(values) = left.example().filter(|_| cases.len() < 2 * MOST_CASES) {
+    while let Some(values) = left.example().filter(|_| cases.len() / 2 < most_cases) {
         let point =
             left.manager().cube(variables.iter().map(|&own| (own, values[usize::from(own)])))?;
         let case = Case::of(around(&point)?, wanted)?.widened(unwanted)?;
@@ -108,7 +114,11 @@ fn cover<'a>(
         *total += case.bounds.len();
         Some(*total)
     });
-    let fitting = lengths.take(MOST_CASES).take_while(|&total| total <= MOST_BOUNDS).count().max(1);
+    let fitting = lengths
+        .take(most_cases)
+        .take_while(|&total| total.div_ceil(BOUNDS_PER_CASE) <= most_cases)
+        .count()
+        .max(1);
     let is_whole = left.is_false() && fitting == cases.len();
     cases.truncate(if is_whole { fitting } else { fitting.min(3) });
     Ok((cases, is_whole))
