@@ -21,7 +21,6 @@ impl Context<'_> {
             self.presentation(&model, &evidence.runs.items(), Patterns::OfModel)?;
         let options = CheckOptions {
             formulas: self.formulas(properties)?,
-            property: None,
             further_properties: properties.property.clone(),
             engine: method.engine,
             bound: method.bound,
@@ -37,13 +36,13 @@ impl Context<'_> {
             vacuity: evidence.vacuity,
             coverage: evidence.coverage,
             illustrate: evidence.report.is_some(),
-            is_auxiliary: false,
             dead_ends: properties.dead_ends,
             predicates: split_atoms(&method.predicates),
             smt_solver: self.smt_solver.clone(),
             cluster: arguments.hosts.cluster()?,
             solver: method.solver.solver,
             limits: self.limits.clone(),
+            ..CheckOptions::default()
         };
         let layout =
             evidence.witness.as_ref().map(|_| witness_layout(&model, &options)).transpose()?;

@@ -7,6 +7,7 @@ use kripkit_model::term::TermId;
 
 use super::Problem;
 use super::observation::Observation;
+use super::options::Loopback;
 use super::reason::Reason;
 use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
@@ -30,6 +31,7 @@ pub(crate) struct Settings {
     pub solver: Solver,
     pub smt_solver: Option<String>,
     pub bound: Option<usize>,
+    pub loopback: Loopback,
     /// Conditions on states, for predicate abstraction.
     pub predicates: Vec<String>,
     pub certify: bool,

@@ -44,6 +44,20 @@ pub(crate) fn check_level(level: Option<u8>) -> Result<()> {
     }
 }
 
+/// The runs that bounded model checking looks among.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Loopback {
+    /// Prefixes and lassos.
+    #[default]
+    Any,
+    Never,
+    /// Lassos, perhaps only those whose loop starts at that step or has that many.
+    Always {
+        start: Option<usize>,
+        period: Option<usize>,
+    },
+}
+
 /// The method that decides properties.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -8,7 +8,7 @@ use crate::logic::partial::MOST_VALUES;
 use crate::problem::formula::Formula;
 use crate::problem::job::Settings;
 use crate::problem::model::{Body, Model};
-use crate::problem::options::{DeadEnds, Engine, check_level};
+use crate::problem::options::{DeadEnds, Engine, Loopback, check_level};
 use crate::runtime::cluster::Cluster;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::limits::Limits;
@@ -57,6 +57,10 @@ pub struct CheckOptions {
     pub(crate) illustrate: bool,
     /// The verdicts serve another check, and need no explanation.
     pub(crate) is_auxiliary: bool,
+    /// Not even their traces are wanted.
+    pub(crate) skips_traces: bool,
+    /// With the engine `Bmc`: the runs to look among.
+    pub(crate) loopback: Loopback,
     /// Conditions on states, for the quotient of `Abstract` and `Auto`.
     pub predicates: Vec<String>,
     /// `z3`, `cvc5` or the path of one. The default is `KRIPKIT_SMT_SOLVER`, or whichever is found.
@@ -121,11 +125,12 @@ impl CheckOptions {
             solver: self.solver,
             smt_solver: self.smt_solver.clone(),
             bound: self.bound,
+            loopback: self.loopback,
             predicates: self.predicates.clone(),
             certify: self.certify,
             skips_simplification: self.skip_simplification,
-            skips_traces: false,
-            explains_failures: !self.is_auxiliary,
+            skips_traces: self.skips_traces,
+            explains_failures: !self.is_auxiliary && !self.skips_traces,
             explains_passes: self.explain,
         }
     }

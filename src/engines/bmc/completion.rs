@@ -8,6 +8,7 @@ use super::bounds::Bounds;
 use super::search::{Answer, Search};
 use super::{Driver, Question};
 use crate::problem::Continuation;
+use crate::problem::options::Loopback;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::stimulus::Stimulus;
@@ -47,7 +48,7 @@ pub(crate) fn complete(
         circuit,
         simplified: None,
         violation: &|_| violation.clone(),
-        lassos,
+        loopback: if lassos { Loopback::Any } else { Loopback::Never },
         continuation,
     };
     let bounds = &Bounds::new(partial.last..=partial.last);

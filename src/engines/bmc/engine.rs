@@ -13,6 +13,7 @@ use crate::engines::prefixes::without_needless_loop;
 use crate::engines::{Engine, Queue};
 use crate::evidence::outcome::{Answer, Attempt, Counterexample, Proof, Unknown};
 use crate::problem::job::{Goal, Job, Specification};
+use crate::problem::options::Loopback;
 use crate::problem::reachability::Reachability;
 use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
@@ -132,7 +133,7 @@ impl Bmc<'_> {
             circuit,
             simplified: (!settings.skips_simplification).then_some(simplified),
             violation: &|circuit| problem.violation(circuit, kind, formula),
-            lassos: !is_invariant,
+            loopback: if is_invariant { Loopback::Never } else { settings.loopback },
             continuation: problem.continuation(kind, formula),
         };
         let bound = self.bound.unwrap_or(deepest(circuit));
@@ -141,7 +142,10 @@ impl Bmc<'_> {
             search(&question, cleared.map_or(0, |known| known + 1)..=bound, &job.resources(limits));
         *cleared = found.cleared.max(*cleared);
         if let Some(stimulus) = &found.counterexample {
-            let run = without_needless_loop(problem, formula, variant.decoded(stimulus));
+            let run = match (settings.loopback, variant.decoded(stimulus)) {
+                (Loopback::Any, run) => without_needless_loop(problem, formula, run),
+                (_, run) => run,
+            };
             return Ok(Counterexample::Run(run, Some(found.is_shortest())).into());
         }
         let reason = match (found.stop, found.unsettled) {

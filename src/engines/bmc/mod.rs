@@ -28,6 +28,7 @@ use search::{Answer, Search};
 use stride::Stride;
 
 use crate::problem::Continuation;
+use crate::problem::options::Loopback;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
 use crate::spaces::circuit::simplify::simplify;
@@ -45,8 +46,14 @@ pub(crate) struct Question<'a> {
     pub simplified: Option<&'a OnceLock<Circuit>>,
     /// What to look for, in either circuit.
     pub violation: &'a (dyn Fn(&Circuit) -> Violation + Sync),
-    pub lassos: bool,
+    pub loopback: Loopback,
     pub continuation: Continuation,
+}
+
+impl Question<'_> {
+    fn has_lassos(&self) -> bool {
+        self.loopback != Loopback::Never
+    }
 }
 
 /// What a search has established, also when it was stopped.
@@ -130,12 +137,16 @@ impl<'a> Driver<'a> {
         let (violation, resources) = (&(self.question.violation)(circuit), self.resources);
         let start = |lassos| Search::new(circuit, Start::Initial, violation, lassos, resources);
         // Where a prefix is never longer than a lasso, loops are needed only if a prefix stays open.
-        let mut search = start(self.question.lassos && !violation.is_loop_free());
+        let mut search = start(match self.question.loopback {
+            Loopback::Any => !violation.is_loop_free(),
+            Loopback::Never => false,
+            Loopback::Always { .. } => true,
+        });
         while search.encoding.unrolling.gates.count() <= most_gates
             && let Some(taken) = self.take(&search)
         {
             resources.limits.announce(format!("searching at bound {}", taken.end()));
-            let needs_lassos = self.question.lassos && !self.bounds.is_settled();
+            let needs_lassos = self.question.has_lassos() && !self.bounds.is_settled();
             if needs_lassos && !search.has_lassos || search.encoding.steps() > *taken.start() {
                 search = start(needs_lassos || search.has_lassos);
             }
@@ -153,7 +164,7 @@ impl<'a> Driver<'a> {
                 if let Answer::Open = answer {
                     self.bounds.unsettle(depth);
                     self.stride.forbid();
-                    if !search.has_lassos {
+                    if !search.has_lassos && self.question.has_lassos() {
                         search = start(true);
                         self.pass_over(&mut search, depth + 1)?;
                     }
@@ -172,7 +183,7 @@ impl<'a> Driver<'a> {
 
     /// Whether a counterexample is one at every greater bound too, as those to LTL are.
     fn covers_lower_bounds(&self, search: &Search<'_>) -> bool {
-        self.question.lassos && search.encoding.allows_longer_runs()
+        self.question.has_lassos() && search.encoding.allows_longer_runs()
     }
 
     /// Threads divide the bounds among them. Where a bound covers the lower ones, those serve only
@@ -212,6 +223,10 @@ impl<'a> Driver<'a> {
 
     fn at_this_length(&mut self, search: &mut Search<'_>) -> Result<Answer, Stop> {
         let (circuit, continuation) = (self.question.circuit, self.question.continuation);
+        if let Loopback::Always { start, period } = self.question.loopback {
+            let lasso = search.loops(start, period);
+            return search.solve(lasso, None);
+        }
         for _ in 0..MOST_DEAD_PREFIXES {
             let goes_on = if continuation == Continuation::Nothing {
                 Signal::TRUE

@@ -85,6 +85,18 @@ impl<'a> Search<'a> {
         unrolling.gates.all(demands)
     }
 
+    /// That the run is a lasso whose loop starts at that step and has that many, where they are given.
+    pub fn loops(&mut self, start: Option<usize>, period: Option<usize>) -> Signal {
+        let starts = self.encoding.loop_starts();
+        let wanted =
+            start.map(Some).into_iter().chain(period.map(|own| starts.len().checked_sub(own)));
+        let at = |step: Option<usize>| {
+            step.and_then(|step| starts.get(step)).map_or(Signal::FALSE, |&own| own)
+        };
+        let demands: Vec<Signal> = wanted.map(at).chain([self.encoding.looped()]).collect();
+        self.encoding.unrolling.gates.all(demands)
+    }
+
     /// Rules out that the state after the last step is `state`.
     pub fn forbid_successor(&mut self, state: &[bool]) {
         let (length, unrolling) = (self.encoding.steps(), &mut self.encoding.unrolling);
