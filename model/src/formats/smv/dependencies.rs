@@ -31,6 +31,7 @@ pub fn cone_sizes(
         named: FxHashMap::default(),
         reads: vec![Vec::new(); count],
         unread: Vec::new(),
+        parameters: None,
     };
     let (mut assigned, mut conjuncts, mut fairness) = (vec![Vec::new(); count], vec![], vec![]);
     let selector = graph.node_of(PROCESS_SELECTOR);
@@ -55,21 +56,23 @@ pub fn cone_sizes(
     }
     let root = |Written { document, path, body }: &Written| {
         let scope = &Scope { document: Arc::clone(document), path: Arc::clone(path) };
-        match *body {
+        graph.parameters = Some(FxHashSet::default());
+        let node = match *body {
             Specification::Formula(id) | Specification::Psl(_, Ok(id)) => {
                 graph.node_reading(&[id], scope)
             }
             Specification::Delay(_, from, to) => graph.node_reading(&[from, to], scope),
             Specification::Psl(_, Err(_)) => graph.node_reading(&[], scope),
-        }
+        };
+        (node, graph.parameters.take().map_or(0, |names| names.len()))
     };
-    let roots: Vec<usize> = properties.iter().copied().map(root).collect();
+    let roots: Vec<(usize, usize)> = properties.iter().copied().map(root).collect();
     let is_counted =
         |variable: usize| counts_constants || system.variables[variable].domain.width() > 0;
     let cones = Cones::new(graph.finished(), assigned, conjuncts);
     Ok(roots
         .into_iter()
-        .map(|root| cones.size([&fairness[..], &[root]].concat(), is_counted))
+        .map(|(root, extra)| extra + cones.size([&fairness[..], &[root]].concat(), is_counted))
         .collect())
 }
 
@@ -80,6 +83,9 @@ struct Graph<'a> {
     reads: Vec<Vec<usize>>,
     /// Definitions whose text has yet to be looked at.
     unread: Vec<(usize, ExpressionId, Scope)>,
+    /// While a property is read: the parameters that it names from outside, as in `cell.carry`.
+    /// NuSMV takes each for a variable that depends on nothing.
+    parameters: Option<FxHashSet<String>>,
 }
 
 impl Graph<'_> {
@@ -97,7 +103,7 @@ impl Graph<'_> {
     fn names_in(&mut self, roots: &[ExpressionId], scope: &Scope) -> Vec<usize> {
         let (mut pending, mut seen, mut found) = (roots.to_vec(), FxHashSet::default(), Vec::new());
         while let Some(id) = pending.pop() {
-            if !seen.insert(id) {
+            if !seen.insert(id) || self.notes_parameter(id, scope) {
                 continue;
             }
             let name = self.elaborator.referent(id, scope).ok().flatten();
@@ -108,6 +114,19 @@ impl Graph<'_> {
             }
         }
         found
+    }
+
+    fn notes_parameter(&mut self, id: ExpressionId, scope: &Scope) -> bool {
+        let (Some(noted), Expression::Field(..)) = (&mut self.parameters, &scope.document.tree[id])
+        else {
+            return false;
+        };
+        let name = self.elaborator.spelled(id, scope).ok().flatten();
+        let table = &self.elaborator.system.names.table;
+        let name = name.filter(|name| {
+            matches!(table.get(name), Some(Binding::Lazy { is_parameter: true, .. }))
+        });
+        name.map(|name| noted.insert(name)).is_some()
     }
 
     fn node_of(&mut self, name: &str) -> Option<usize> {
