@@ -25,7 +25,7 @@ pub mod system;
 pub mod term;
 pub mod value;
 
-pub use formats::{aiger, decisions, network, smv};
+pub use formats::{aiger, decisions, network, smv, xml};
 pub use stack::deep;
 pub use value::{function, number, word};
 

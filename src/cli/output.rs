@@ -18,7 +18,8 @@ const BUFFER_BYTES: usize = 1 << 16;
 
 /// The only warnings that `--quiet` hides. None of them is about a pass that may be vacuous, or
 /// about input that was ignored or may have been misread.
-const MINOR_WARNINGS: [&str; 4] = ["dead-ends-unchecked", "no-witness", "old-dialect", "renamed"];
+pub(super) const MINOR_WARNINGS: [&str; 4] =
+    ["dead-ends-unchecked", "no-witness", "old-dialect", "renamed"];
 
 pub(super) struct Printer {
     json: bool,

@@ -12,10 +12,15 @@ const SAME_REQUEST: Duration = Duration::from_millis(100);
 /// The first signal is a limit like any other, and the second ends the process.
 pub(super) fn catch(limits: &Limits) {
     let limits = limits.clone();
+    catch_with(move || Some(limits.clone()));
+}
+
+/// Likewise for the limits of whatever is `running`. If nothing is, the first signal ends the process.
+pub(super) fn catch_with(running: impl Fn() -> Option<Limits> + Send + 'static) {
     // Where they cannot be caught, the signals just keep their usual effect.
     keeping_nohup(|| {
         drop(ctrlc::set_handler(move || {
-            if limits.interrupt() > SAME_REQUEST {
+            if running().is_none_or(|limits| limits.interrupt() > SAME_REQUEST) {
                 crate::runtime::files::remove_unfinished();
                 std::process::exit(INTERRUPTED);
             }

@@ -10,15 +10,12 @@ use super::evidence::write_waves;
 use super::html::run_page;
 use super::outcome::Outcome;
 use super::presentation::Patterns;
-use super::stepping::step_through;
+use super::stepping::{STEPS_TO_A_GOAL, step_through};
 use crate::commands::replay::{ReplayOptions, replay};
 use crate::commands::simulate::{SimulateOptions, SimulateReport, simulate};
 use crate::problem::model::Model;
 use crate::report::trace::Trace;
 use crate::runtime::error::{Error, Result};
-
-/// The number of transitions that a run gets to meet a condition, unless it is given one.
-pub(super) const STEPS_TO_A_GOAL: usize = 1000;
 
 impl Context<'_> {
     pub(super) fn simulate(&self, arguments: &Simulate) -> Result<Outcome> {

@@ -8,7 +8,6 @@ use itertools::Itertools;
 use super::errors;
 use super::presentation::Presentation;
 use super::prompt::Prompt;
-use super::simulation::STEPS_TO_A_GOAL;
 use crate::commands::simulate::walk::{Ending, Walk};
 use crate::engines::simulation::Subject;
 use crate::problem::run::Run;
@@ -16,6 +15,8 @@ use crate::report::trace::{Show, Trace};
 use crate::runtime::error::{Error, Result};
 use crate::spaces::moves::Move;
 
+/// The number of transitions that a run gets to meet a condition, unless it is given one.
+pub(super) const STEPS_TO_A_GOAL: usize = 1000;
 const MOST_CHOICES: usize = 20;
 
 const HELP: &str = "\

@@ -17,7 +17,7 @@ const GRACE: Duration = Duration::from_millis(500);
 /// A run that ends sooner prints its verdicts in order. A longer one prints each as it comes, and
 /// shows its progress.
 const LONG_RUN: Duration = Duration::from_secs(1);
-const STACK_BYTES: usize = 16 << 20;
+pub(super) const STACK_BYTES: usize = 16 << 20;
 
 pub(super) fn supervise(
     limits: &Limits,

@@ -130,6 +130,11 @@ impl Limits {
         Self { address_space: Some(bytes), ..self }
     }
 
+    /// The same limits for new work, which an earlier interruption does not end.
+    pub(crate) fn renewed(&self) -> Self {
+        Self { shared: Self::default().shared, ..self.clone() }
+    }
+
     pub(crate) fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }

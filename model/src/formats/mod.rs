@@ -11,7 +11,7 @@ pub(crate) mod mutation;
 pub mod network;
 pub(crate) mod pnml;
 pub mod smv;
-mod xml;
+pub mod xml;
 
 use std::path::Path;
 use std::sync::Arc;

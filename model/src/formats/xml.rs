@@ -19,13 +19,13 @@ struct Entry {
 }
 
 /// An arena, so that dropping a very deep document does not recurse.
-pub(crate) struct Document {
+pub struct Document {
     source: Arc<Source>,
     entries: Vec<Entry>,
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Element<'a> {
+pub struct Element<'a> {
     document: &'a Document,
     entry: &'a Entry,
 }
@@ -115,7 +115,7 @@ impl<'a> Element<'a> {
         self.entry.text.trim()
     }
 
-    pub(crate) fn attribute(self, name: &str) -> Option<&'a str> {
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
         self.entry.attributes.iter().find(|entry| entry.0 == name).map(|entry| entry.1.trim())
     }
 
