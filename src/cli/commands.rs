@@ -50,6 +50,7 @@ impl Context<'_> {
             Command::Completions { shell } => {
                 self.reference(|output| reference::completions(shell, output))?
             }
+            Command::Nusmv => unreachable!("it has a command line of its own"),
             Command::Man => self.reference(reference::man_page)?,
             Command::Schema => {
                 self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?

@@ -73,6 +73,7 @@ impl Destinations {
             | Command::Info { .. }
             | Command::States(_)
             | Command::Completions { .. }
+            | Command::Nusmv
             | Command::Man
             | Command::Schema => own,
         }

@@ -16,6 +16,7 @@ pub(crate) mod grouping;
 mod html;
 mod layout;
 mod memory;
+mod nusmv;
 mod outcome;
 mod output;
 mod pairs;
@@ -42,10 +43,10 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::{CommandFactory, FromArgMatches, Parser};
 use kripkit_model::format::Format;
 
-use arguments::{Arguments, Common};
+use arguments::{Arguments, Command, Common};
 use destinations::Destinations;
 use outcome::Outcome;
 use output::Printer;
@@ -57,8 +58,20 @@ use crate::runtime::limits::Limits;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.first().is_some_and(|program| nusmv::is_linked(program)) {
+        words.insert(1, "nusmv".into());
+    }
+    // What follows `nusmv` is in NuSMV's syntax.
+    let end = words.iter().skip(1).position(|word| word == "nusmv").map(|position| position + 2);
+    if let Some(end) = end.filter(|&end| words.get(end).is_none_or(|word| word != "--help"))
+        && let Ok(Arguments { command: Command::Nusmv, common }) =
+            Arguments::try_parse_from(&words[..end])
+    {
+        return stand_in(&words[end..], &common);
+    }
     let parsed = Arguments::command()
-        .try_get_matches_from(with_command(std::env::args_os().collect()))
+        .try_get_matches_from(with_command(words))
         .and_then(|matches| Ok((Arguments::from_arg_matches(&matches)?, matches)));
     let (Arguments { command, common }, matches) = match parsed {
         Ok(parsed) => parsed,
@@ -67,6 +80,7 @@ pub fn main() -> ExitCode {
     let (limits, destinations) = (limits(&common), Destinations::of(&command));
     let (cutoff, earlier_files) = (Cutoff::new(&limits), destinations.existing());
     let mut printer = Printer::new(&common).for_command(&command, earlier_files, &cutoff);
+    let reading = reading(&common);
     let (own_limits, json, smt_solver) = (limits.clone(), common.json, common.smt_solver);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = context::Context {
@@ -75,7 +89,7 @@ pub fn main() -> ExitCode {
             partial,
             cutoff,
             json,
-            reading: Reading { format: common.format, top: common.top, preprocesses: common.cpp },
+            reading,
             smt_solver,
         };
         destinations.check().and_then(|()| context.run(command)).unwrap_or_else(Outcome::Error)
@@ -83,6 +97,20 @@ pub fn main() -> ExitCode {
     crate::runtime::files::remove_unfinished();
     // Freeing the steps of a long trace one by one would only delay the exit.
     printer.print(&ManuallyDrop::new(outcome))
+}
+
+fn stand_in(words: &[OsString], common: &Common) -> ExitCode {
+    if common.json || common.quiet || common.format.is_some() {
+        let message = "`nusmv` takes none of --json, --quiet and --format";
+        return Printer::new(common)
+            .print(&Outcome::Error(Error::usage(message, "it prints what NuSMV prints")));
+    }
+    let (reading, smt_solver) = (reading(common), common.smt_solver.clone());
+    nusmv::main(words, nusmv::Setup { limits: limits(common), reading, smt_solver })
+}
+
+fn reading(common: &Common) -> Reading {
+    Reading { format: common.format, top: common.top.clone(), preprocesses: common.cpp }
 }
 
 /// A command line that names a model and no command means `check`.

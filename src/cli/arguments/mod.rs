@@ -156,6 +156,12 @@ pub(super) enum Command {
         #[command(flatten)]
         runs: Runs,
     },
+    /// Take NuSMV's flags, scripts and commands, and print what NuSMV prints
+    #[command(
+        override_usage = "kripkit [OPTIONS] nusmv [NuSMV's flags] [MODEL]",
+        after_help = "`kripkit nusmv -h` lists NuSMV's flags.\n\nExample: kripkit nusmv -int mutex.smv"
+    )]
+    Nusmv,
     /// Print completions for a shell
     #[command(
         after_help = "Example: kripkit completions bash > ~/.local/share/bash-completion/completions/kripkit"
