@@ -10,7 +10,7 @@ use crate::support::Folder;
 
 const MODEL: &str = "MODULE main IVAR go : boolean; VAR n : 0..2; done : boolean;
     ASSIGN init(n) := 0; next(n) := go & n < 2 ? n + 1 : n; done := n = 2; TRANS n < 2 <-> go
-    SPEC NAME bounded := AG n <= 2  LTLSPEC NAME restarts := G F n = 0  PSLSPEC {done; done}";
+    SPEC NAME bounded := AG n <= 2  LTLSPEC NAME restarts := G F n = 0  PSLSPEC (always done) abort go";
 
 /// Factoring a prime of 61 bits, which no SAT solver finishes.
 const HARD: &str = "MODULE main VAR a : word[40]; b : word[40];

@@ -197,11 +197,8 @@ fn properties_are_numbered_by_kind_and_then_depth_first() {
     ];
     assert_eq!(lines, expected);
     let report = check(&system);
-    assert_eq!(verdicts(&report), "hfhufuh");
-    assert!(
-        report.properties[3].value.is_some()
-            && report.properties[5].reason.as_ref().unwrap().contains("sequence expressions")
-    );
+    assert_eq!(verdicts(&report), "hfhufhh");
+    assert!(report.properties[3].value.is_some());
 }
 
 #[test]

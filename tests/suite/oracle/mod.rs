@@ -14,4 +14,5 @@ pub mod observed;
 pub mod partial;
 pub mod robust;
 pub mod rule;
+pub mod sequence;
 pub mod validity;
