@@ -3,7 +3,7 @@
 #![cfg(unix)]
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 
 use rustix::process::{Pid, Signal, kill_process};
@@ -30,8 +30,11 @@ fn in_terminal(mut command: Command) -> (Child, File) {
     let screen = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
     grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
     let name = ptsname(&screen, Vec::new()).unwrap().into_string().unwrap();
-    let terminal = || File::options().write(true).open(&name).unwrap();
-    (command.stdout(terminal()).stderr(terminal()).spawn().unwrap(), screen.into())
+    let terminal = || File::options().read(true).write(true).open(&name).unwrap();
+    (
+        command.stdin(terminal()).stdout(terminal()).stderr(terminal()).spawn().unwrap(),
+        screen.into(),
+    )
 }
 
 /// Reads until `wanted` has appeared, or the terminal is closed.
@@ -260,4 +263,28 @@ fn the_json_of_every_command_fits_the_schema() {
     result["properties"][1]["trace"]["surprise"] = true.into();
     assert!(schema_errors(&result).is_some());
     assert_eq!(folder.run("schema").out, include_str!("../../docs/schema.json"));
+}
+
+#[test]
+fn the_shell_has_a_history_and_survives_an_interruption() {
+    let folder = Folder::with(&[("m.smv", HARD)]);
+    // Without a terminal of its own to control, the shell has to use the one that it is given.
+    let mut command = Command::new("setsid");
+    command.args([env!("CARGO_BIN_EXE_kripkit"), "nusmv", "-s", "-int", "m.smv"]);
+    command.current_dir(folder.path()).env("TERM", "xterm");
+    let (mut child, mut screen) = in_terminal(command);
+    let mut exchange = |keys: &str, wanted: &str| {
+        screen.write_all(keys.as_bytes()).unwrap();
+        assert!(read_until(&mut screen, wanted).contains(wanted), "{keys}");
+    };
+    exchange("", "NuSMV > ");
+    exchange("echo -n ab\r", "ab \x1b");
+    // The arrow up brings the line back, and the arrow left goes into it.
+    exchange("\x1b[A\x1b[D-\r", "a-b \x1b");
+    exchange("go; echo started; check_invar -n 0\r", "started \r\n");
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    exchange("", "no verdict.\r\n\x1b");
+    screen.write_all(b"quit\r").unwrap();
+    assert!(child.wait().unwrap().success());
 }

@@ -168,9 +168,15 @@ pub fn schema_errors(value: &Value) -> Option<String> {
 }
 
 pub fn run_in(folder: &Path, arguments: &[&str]) -> Output {
+    run_with_input(folder, arguments, "")
+}
+
+fn run_with_input(folder: &Path, arguments: &[&str], input: &str) -> Output {
     let output = assert_cmd::Command::new(env!("CARGO_BIN_EXE_kripkit"))
         .current_dir(folder)
+        .env("HOME", folder)
         .args(arguments)
+        .write_stdin(input)
         .output()
         .unwrap();
     let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
@@ -207,9 +213,12 @@ impl Folder {
 
     /// Runs a command line, split as a shell would.
     pub fn run(&self, line: &str) -> Output {
-        run_in(
-            self.path(),
-            &shlex::split(line).unwrap().iter().map(String::as_str).collect::<Vec<_>>(),
-        )
+        self.typing(line, "")
+    }
+
+    /// Likewise, with some text on standard input.
+    pub fn typing(&self, line: &str, input: &str) -> Output {
+        let words = shlex::split(line).unwrap();
+        run_with_input(self.path(), &words.iter().map(String::as_str).collect::<Vec<_>>(), input)
     }
 }
