@@ -101,6 +101,13 @@ fn results_come_by_kind_and_then_by_the_size_of_their_cones_as_written() {
 }
 
 #[test]
+fn a_parameter_that_is_named_from_outside_has_a_cone_of_its_own() {
+    let model = "MODULE cell(carry) MODULE main VAR a : boolean; b : boolean; c : cell(a & b);
+        SPEC EF (a & b)  SPEC EF c.carry";
+    assert!(results(&batch(model, "-dcx"))[0].contains("c.carry"));
+}
+
+#[test]
 fn a_trace_has_defines_inputs_and_for_ltl_a_loop() {
     let expected = "\
 -- specification  G !top  is false

@@ -24,14 +24,6 @@ pub(super) enum Search {
     Terminating,
 }
 
-/// The number of transitions in a counterexample.
-fn length(result: &PropertyResult) -> Option<usize> {
-    result
-        .trace
-        .as_ref()
-        .map(|trace| trace.step_count() - usize::from(trace.loop_start().is_none()))
-}
-
 fn has_loop(result: &PropertyResult) -> bool {
     result.trace.as_ref().is_some_and(|trace| trace.loop_start().is_some())
 }
@@ -43,6 +35,12 @@ fn is_cut_short(result: &PropertyResult) -> bool {
 }
 
 impl Shell {
+    /// The number of transitions in a counterexample. An input needs the transition that it labels.
+    fn length(&self, position: usize, result: &PropertyResult) -> Option<usize> {
+        let ends_in_a_state = !has_loop(result) && !self.entries[position].reads_inputs;
+        result.trace.as_ref().map(|trace| trace.step_count() - usize::from(ends_in_a_state))
+    }
+
     fn run_engine(
         &mut self,
         position: usize,
@@ -76,7 +74,7 @@ impl Shell {
         let states = bound.saturating_sub(usize::from(matches!(loopback, Loopback::Always { .. })));
         let found = self.run_engine(position, Engine::Bmc, states, loopback)?;
         let Some(transitions) =
-            length(&found).filter(|_| loopback == Loopback::Any && has_loop(&found))
+            self.length(position, &found).filter(|_| loopback == Loopback::Any && has_loop(&found))
         else {
             return Ok(found);
         };
@@ -135,7 +133,7 @@ impl Shell {
                 (start.or(period.map(|own| bound - own)), period.or(start.map(|own| bound - own)));
         }
         let mut result = self.shortest(position, bound, loopback)?;
-        let found = length(&result).filter(|&own| own <= bound);
+        let found = self.length(position, &result).filter(|&own| own <= bound);
         let cleared =
             if is_cut_short(&result) { result.bound.map_or(0, |own| own + 1) } else { bound + 1 };
         let bounds = match search {
@@ -152,8 +150,11 @@ impl Shell {
         if found.is_none() && arguments.has('c') {
             result = self.run_engine(position, Engine::Induction, bound, Loopback::Any)?;
         }
-        let extent =
-            if search == Search::Single { Extent::Exactly(bound) } else { Extent::Shortest };
+        let extent = match search {
+            Search::Growing => Extent::Shortest,
+            Search::Single => Extent::Exactly(bound),
+            Search::Terminating => Extent::Announced,
+        };
         match found.is_some() || arguments.has('c') && result.verdict == Verdict::Holds {
             true => self.conclude((&*self.loaded()?, &mut None), position, &result, Some(extent)),
             false => Ok(()),
@@ -190,7 +191,7 @@ impl Shell {
         }
         if algorithm != "classic" && result.verdict != Verdict::Holds {
             self.print_bounds(
-                0..length(&result).unwrap_or(bound + 1),
+                0..self.length(position, &result).unwrap_or(bound + 1),
                 "proof or counterexample",
                 "",
             )?;

@@ -145,6 +145,15 @@ impl Shell {
         };
         let entry = &self.entries[position];
         let run = counterexample::steps(walk, entry, result, extent.unwrap_or(Extent::Whole))?;
+        let shape = match run.loop_start {
+            _ if extent != Some(Extent::Announced) => String::new(),
+            Some(start) => format!(
+                "   the loop starts at state {} (that is redundantly printed also as state {})\n",
+                start + 1,
+                run.steps.len()
+            ),
+            None => "   the execution has no loop\n".to_owned(),
+        };
         let method = match (entry.logic, entry.kind) {
             _ if extent.is_some() => "BMC",
             (Kind::Invariant, _) => "AG alpha",
@@ -160,7 +169,7 @@ impl Shell {
             loop_start: run.loop_start,
         });
         self.entries[position].trace = Some(self.traces.len());
-        self.console.line("-- as demonstrated by the following execution sequence")?;
+        self.console.line(shape + "-- as demonstrated by the following execution sequence")?;
         self.print_trace(self.traces.len() - 1, None)
     }
 }

@@ -23,6 +23,8 @@ pub(super) enum Extent {
     /// LTL needs a loop, as it has after a check without a bound.
     Whole,
     Shortest,
+    /// Likewise, after a line that says where it loops.
+    Announced,
     /// So many transitions, if it can.
     Exactly(usize),
 }

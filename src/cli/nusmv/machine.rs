@@ -171,7 +171,6 @@ fn variables(system: &TransitionSystem, part: Option<char>, arguments: &Argument
     let roles =
         [(Role::Input, 'i', "Input"), (Role::State, 's', "State"), (Role::Frozen, 'f', "Frozen")];
     let is_all = roles.iter().all(|own| !arguments.has(own.1));
-    let roles = roles.into_iter().filter(|own| is_all || arguments.has(own.1)).collect_vec();
     let of = |role: Role| {
         system.variables.iter().filter(move |own| own.role == role && own.domain.width() > 0)
     };
@@ -179,16 +178,17 @@ fn variables(system: &TransitionSystem, part: Option<char>, arguments: &Argument
         (Domain::Range(..), Some(values)) => format!("{{{}}}", values.iter().format(", ")),
         (domain, _) => domain.to_string(),
     };
-    let counts = roles.iter().map(|&(role, _, name)| {
-        let types = of(role).map(type_name).sorted().dedup_with_count();
+    let counted = |name: &str, variables: Vec<&Variable>| {
+        let types = variables.iter().map(|own| type_name(own)).sorted().dedup_with_count();
         let types = types.map(|(count, name)| format!("{count:5}: {name}\n")).join("");
-        format!("Number of {name} Variables: {}\n{types}", of(role).count())
-    });
-    let shown = system
-        .variables
-        .iter()
-        .filter(|own| own.domain.width() > 0 && roles.iter().any(|role| role.0 == own.role));
-    let list = shown.map(|own| format!("  {} : {}\n", own.name, type_name(own))).join("");
+        format!("Number of {name}: {}\n{types}", variables.len())
+    };
+    let counts =
+        roles.map(|(role, _, name)| counted(&format!("{name} Variables"), of(role).collect()));
+    let is_chosen =
+        |role: Role| is_all || roles.iter().any(|own| own.0 == role && arguments.has(own.1));
+    let shown = system.variables.iter().filter(|own| own.domain.width() > 0 && is_chosen(own.role));
+    let list = shown.clone().map(|own| format!("  {} : {}\n", own.name, type_name(own))).join("");
     let [frozen, input, state] = [Role::Frozen, Role::Input, Role::State]
         .map(|role| of(role).map(|own| own.domain.width()).sum::<usize>());
     let bits = format!(
@@ -197,7 +197,7 @@ fn variables(system: &TransitionSystem, part: Option<char>, arguments: &Argument
     );
     match part {
         Some('V') => list,
-        Some(_) => counts.chain([bits]).collect(),
-        None => counts.chain([list, bits]).collect(),
+        Some(_) => counted("all selected variables", shown.collect()),
+        None => counts.concat() + &list + &bits,
     }
 }

@@ -144,6 +144,11 @@ impl Writer<'_> {
         let (Self { view, trace, number, .. }, mut before) = (self, None);
         let kind = if trace.is_simulation { "Simulation" } else { "Counterexample" };
         writeln!(formatter, "Trace Description: {} \nTrace Type: {kind} ", trace.description)?;
+        if let Some(step) = self.steps.start.checked_sub(1).filter(|_| view.has(Section::Input)) {
+            let values = view.values(&trace.steps[step], trace.steps.get(step + 1));
+            let lines = view.assignments(Section::Input, &values, None, "    ");
+            write!(formatter, "  -> Input: {number}.{} <-\n{lines}", step + 2)?;
+        }
         for (step, values) in self.rows() {
             let lines = |section| view.assignments(section, &values, before.as_ref(), "    ");
             if trace.loop_start == Some(step) {
@@ -224,9 +229,8 @@ impl Writer<'_> {
             };
             let sections =
                 [(Section::Combinatorial, "C"), (Section::Input, "I"), (Section::State, "S")];
-            let sections = sections
-                .into_iter()
-                .filter(|own| own.0 == Section::State || before.is_some() && view.has(own.0));
+            let sections =
+                sections.into_iter().filter(|own| own.0 == Section::State || before.is_some());
             match plugin {
                 5 => rows.push(row(format!("Step{}", step + 1), &cell)),
                 _ => rows.extend(sections.map(|(section, letter)| {
@@ -239,9 +243,14 @@ impl Writer<'_> {
         }
         match plugin {
             3 => (0..=columns.len()).try_for_each(|own| {
-                writeln!(formatter, "{}", rows.iter().map(|row| &row[own]).format("\t"))
+                let (cells, ending) =
+                    (rows.iter().map(|row| &row[own]), ["", "\t"][usize::from(own == 0)]);
+                writeln!(formatter, "{}{ending}", cells.format("\t"))
             }),
-            _ => rows.iter().try_for_each(|row| writeln!(formatter, "{}\t", row.join("\t"))),
+            _ => rows.iter().try_for_each(|row| {
+                let gap = if plugin == 2 && row[0].starts_with('C') { "\n" } else { "" };
+                writeln!(formatter, "{gap}{}\t", row.join("\t"))
+            }),
         }
     }
 }

@@ -168,7 +168,7 @@ const XML_HEADING: &str = "<?xml version=\"1.0\"?>\n<properties xmlns=\"http://e
 
 fn row((index, entry): (usize, &Entry)) -> String {
     let status = match entry.value.as_deref() {
-        Some("infinity") => "Inf",
+        Some("infinity") => "Infinite",
         Some("undefined") => "Undefined",
         value => value.unwrap_or(entry.status()),
     };

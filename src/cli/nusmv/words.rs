@@ -40,6 +40,9 @@ impl Arguments {
     pub fn parse(words: &[String], letters: &str) -> Result<Self, String> {
         let (mut words, mut options) = (words.iter().peekable(), Vec::new());
         while let Some(word) = words.next_if(|word| word.len() > 1 && word.starts_with('-')) {
+            if word == "--" {
+                break;
+            }
             let mut rest = word[1..].chars();
             while let Some(letter) = rest.next() {
                 if letter == ':' || letter != 'h' && !letters.contains(letter) {

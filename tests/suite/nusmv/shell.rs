@@ -142,7 +142,7 @@ fn traces_are_written_in_every_form_and_read_back() {
     assert!(
         folder
             .read("rows")
-            .starts_with("Step\tS2\tC3\tI3\tS3\nlit\tFALSE\t-\t-\tFALSE\nn\t1\t-\t-\t2\n")
+            .starts_with("Step\tS2\tC3\tI3\tS3\t\nlit\tFALSE\t-\t-\tFALSE\nn\t1\t-\t-\t2\n")
     );
     for (old, new, said) in [
         ("\"n\">1<", "\"n\">2<", "On leaving state 1, `n` cannot become 2"),
@@ -227,4 +227,19 @@ fn variables_and_states_are_listed() {
     ] {
         assert!(output.out.contains(printed), "{printed}: {output:?}");
     }
+}
+
+#[test]
+fn an_input_takes_a_transition_of_the_bound() {
+    let lines =
+        |bound| typed(DIAL, &format!("check_ltlspec_bmc_onepb -k {bound} -p \"G !up\"")).out;
+    assert_eq!(lines(0), "-- no counterexample found with bound 0\n");
+    assert!(lines(1).contains("is false") && lines(1).contains("    up = TRUE\n"), "{}", lines(1));
+}
+
+#[test]
+fn summaries_have_the_lines_that_nusmv_gives_them() {
+    let output = typed(DIAL, "show_vars -t; check_ltlspec_sbmc_inc -p \"G low\"");
+    assert!(output.out.starts_with("Number of all selected variables: 3\n"), "{output:?}");
+    assert!(output.out.contains("is false\n   the execution has no loop\n-- as"), "{output:?}");
 }
