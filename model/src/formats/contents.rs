@@ -2,6 +2,7 @@
 
 use super::kripke::Sample;
 use crate::explicit::Kripke;
+use crate::log::Log;
 use crate::petri::Net;
 use crate::system::TransitionSystem;
 
@@ -12,6 +13,7 @@ pub enum Contents {
     Kripke(Box<Kripke>),
     Net(Box<Net>),
     Sample(Sample),
+    Log(Box<Log>),
     /// Models in turn, each with its properties. There is at least one.
     Series(Vec<Contents>),
 }

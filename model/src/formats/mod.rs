@@ -5,6 +5,7 @@ mod contents;
 pub(crate) mod contest;
 pub mod decisions;
 pub(crate) mod kripke;
+pub(crate) mod log;
 mod mcheck;
 pub(crate) mod mutant;
 pub(crate) mod mutation;
@@ -21,6 +22,7 @@ use itertools::Itertools;
 pub use contents::Contents;
 
 use self::kripke::Sample;
+use self::log::Columns;
 use self::network::Notation;
 use crate::diagnostic::{Remark, Result};
 use crate::source::{Source, Span};
@@ -38,11 +40,16 @@ pub enum Format {
     Aeon,
     Bnet,
     Sbml,
+    Trace,
+    TraceJson,
+    Events,
+    Csv,
+    Vcd,
 }
 
 impl Format {
     /// Each with its name, and its extensions.
-    pub const ALL: [(Format, &'static str, &'static [&'static str]); 11] = [
+    pub const ALL: [(Format, &'static str, &'static [&'static str]); 16] = [
         (Format::Smv, "smv", &["smv"]),
         (Format::Aiger, "aiger", &["aag", "aig"]),
         (Format::Pnml, "pnml", &["pnml"]),
@@ -54,10 +61,23 @@ impl Format {
         (Format::Bnet, "bnet", &["bnet"]),
         (Format::Sbml, "sbml", &["sbml"]),
         (Format::Sample, "sp", &["sp"]),
+        (Format::Trace, "trace", &["trace"]),
+        (Format::TraceJson, "trace-json", &[]),
+        (Format::Events, "events", &["events"]),
+        (Format::Csv, "csv", &["csv", "tsv"]),
+        (Format::Vcd, "vcd", &["vcd"]),
     ];
 
     pub fn name(self) -> &'static str {
         Self::ALL.iter().find(|entry| entry.0 == self).expect("every format is listed").1
+    }
+
+    /// Whether it holds recorded runs, and no model.
+    pub fn is_log(self) -> bool {
+        matches!(
+            self,
+            Format::Trace | Format::TraceJson | Format::Events | Format::Csv | Format::Vcd
+        )
     }
 
     pub fn by_extension(name: &str) -> Option<Self> {
@@ -78,9 +98,13 @@ impl Format {
         } else if starts_as_mcheck(text) {
             Some(Format::MCheck)
         } else if text.trim_start().starts_with('{') {
-            Some(Format::KripkeJson)
+            Some(if log::looks_like_runs(text) { Format::TraceJson } else { Format::KripkeJson })
+        } else if text.trim_start().starts_with('$') && text.contains("$enddefinitions") {
+            Some(Format::Vcd)
         } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
             Some(Format::Smv)
+        } else if log::looks_like_bits(text) {
+            Some(Format::Trace)
         } else if lines.clone().nth(1) == Some("---") {
             Some(Format::Sample)
         } else {
@@ -88,9 +112,11 @@ impl Format {
             match lines.clone().next()? {
                 first if first.starts_with('$') || is_regulation(first) => Some(Format::Aeon),
                 _ if network::looks_like_bnet(text) => Some(Format::Bnet),
-                _ => lines
-                    .any(|line| line.contains(':') && line.contains("->"))
-                    .then_some(Format::Kripke),
+                _ if lines.clone().any(|line| line.contains(':') && line.contains("->")) => {
+                    Some(Format::Kripke)
+                }
+                _ if lines.any(|line| line == "--") => Some(Format::Events),
+                _ => is_table(text).then_some(Format::Csv),
             }
         }
     }
@@ -111,6 +137,11 @@ fn is_table(text: &str) -> bool {
         })
 }
 
+/// A Boolean network is a table of two columns too.
+fn is_network(source: &Arc<Source>) -> bool {
+    network::looks_like_bnet(&source.text) && network::read(source, Notation::Bnet).is_ok()
+}
+
 fn starts_as_mcheck(text: &str) -> bool {
     let start = mcheck::without_comments(&text[..text.floor_char_boundary(1 << 16)]);
     let mut signs = start.chars().filter(|sign| !sign.is_whitespace());
@@ -123,34 +154,51 @@ pub fn read(
     bytes: &[u8],
     given: Option<Format>,
 ) -> Result<(Format, Contents, Vec<Remark>)> {
+    read_with(name, bytes, given, &Columns::default())
+}
+
+/// Likewise, with the roles of a log's columns.
+pub fn read_with(
+    name: &str,
+    bytes: &[u8],
+    given: Option<Format>,
+    columns: &Columns,
+) -> Result<(Format, Contents, Vec<Remark>)> {
     let is_binary = matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]);
     if is_binary && given.is_none_or(|given| given == Format::Aiger) {
         return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
     }
     let source = Source::decode(name, bytes)?;
-    let format =
-        given.or_else(|| Format::by_extension(name)).or_else(|| Format::by_content(&source.text));
-    let format = format.ok_or_else(|| {
-        if is_table(&source.text) {
-            return network::table_error(&source, Span::default());
-        }
+    let named = Format::by_extension(name).map(|format| match format {
+        Format::KripkeJson if log::looks_like_runs(&source.text) => Format::TraceJson,
+        Format::Csv if is_network(&source) => Format::Bnet,
+        _ => format,
+    });
+    // Any text can be read as events, so it takes this name to suggest them.
+    let is_named_log = name.to_ascii_lowercase().trim_end_matches(".gz").ends_with(".log");
+    let format = given.or(named).or_else(|| Format::by_content(&source.text));
+    let format = format.or(is_named_log.then_some(Format::Events)).ok_or_else(|| {
         let names = Format::ALL.map(|entry| entry.1).join(", ");
         let error = source.error(Span::default(), "this is not in a format that kripkit reads");
         error.hint(format!("--format takes {names}"))
     })?;
-    let (contents, remarks) =
-        read_as(format, &source).map_err(|error| {
-            match Format::by_content(&source.text)
-                .filter(|&other| other != format && read_as(other, &source).is_ok())
-            {
-                Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
-                None => error,
-            }
-        })?;
+    let (contents, remarks) = read_as(format, &source, columns).map_err(|error| {
+        match Format::by_content(&source.text)
+            .filter(|&other| other != format && read_as(other, &source, columns).is_ok())
+        {
+            Some(other) => error.hint(format!("it can be read with --format {}", other.name())),
+            None => error,
+        }
+    })?;
     Ok((format, contents, remarks))
 }
 
-fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark>)> {
+fn read_as(
+    format: Format,
+    source: &Arc<Source>,
+    columns: &Columns,
+) -> Result<(Contents, Vec<Remark>)> {
+    let of_log = |(log, remarks)| (Contents::Log(Box::new(log)), remarks);
     let read_network = |notation| {
         network::read(source, notation)
             .map(|(system, remarks)| (Contents::System(system.into()), remarks))
@@ -178,5 +226,10 @@ fn read_as(format: Format, source: &Arc<Source>) -> Result<(Contents, Vec<Remark
         Format::Sample => {
             Sample::read(source).map(|(sample, remarks)| (Contents::Sample(sample), remarks))?
         }
+        Format::Trace => of_log(log::read_bits(source)?),
+        Format::TraceJson => of_log(log::read_json(source)?),
+        Format::Events => of_log(log::read_events(source)?),
+        Format::Csv => of_log(log::read_table(source, columns)?),
+        Format::Vcd => of_log(log::read_dump(source, columns.clock.as_deref())?),
     })
 }

@@ -37,7 +37,23 @@ const SPELLINGS: [(CtlOperator, &str); 12] = [
     (ExistsUntil, "EU"),
 ];
 
+/// On a trace, which may end, these are the operators of LTL. `X` is false at a last step.
+const LINEAR: [(CtlOperator, &str); 8] = [
+    (AllGlobally, "G"),
+    (ExistsFinally, "F"),
+    (ExistsNext, "X"),
+    (Not, "!"),
+    (Implies, "->"),
+    (And, "&"),
+    (Or, "|"),
+    (ExistsUntil, "U"),
+];
+
 impl CtlOperator {
+    pub fn linear_spelling(self) -> &'static str {
+        LINEAR.iter().find(|entry| entry.0 == self).map_or(self.spelling(), |entry| entry.1)
+    }
+
     pub fn spelling(self) -> &'static str {
         SPELLINGS[self as usize].1
     }
@@ -136,6 +152,19 @@ impl Grammar {
         operators.sort_unstable();
         operators.dedup();
         Ok(Self { operators, negates_atoms_only: text.trim() == "universal" })
+    }
+
+    /// The operators of LTL in a list, or all if there is none, and the words that are not among them.
+    pub fn linear(list: Option<&str>) -> (Self, Vec<&str>) {
+        let is_gap = |sign: char| sign.is_whitespace() || ",[]\"".contains(sign);
+        let list = list.filter(|text| !text.to_lowercase().starts_with("all"));
+        let words = list.iter().flat_map(|text| text.split(is_gap));
+        // ATLAS lists `prop` for the atoms.
+        let words: Vec<&str> = words.filter(|word| !["", "prop"].contains(word)).collect();
+        let chosen = LINEAR.iter().filter(|entry| list.is_none() || words.contains(&entry.1));
+        let operators = chosen.map(|entry| entry.0).collect();
+        let others = words.into_iter().filter(|word| LINEAR.iter().all(|entry| entry.1 != *word));
+        (Self { operators, negates_atoms_only: false }, others.collect())
     }
 
     pub fn has(&self, operator: CtlOperator) -> bool {

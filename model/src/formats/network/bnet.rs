@@ -42,9 +42,9 @@ pub(crate) fn looks_like_bnet(text: &str) -> bool {
         && value_as_target(text).is_none()
 }
 
-pub(crate) fn table_error(source: &Arc<Source>, span: Span) -> Diagnostic {
+fn table_error(source: &Arc<Source>, span: Span) -> Diagnostic {
     source.error(span, "this looks like a table of samples, which is no model").hint(
-        "write its rows as the states of a .kripke file; a Boolean network starts with the line `targets, factors`",
+        "--format csv reads it as a log; a Boolean network starts with the line `targets, factors`",
     )
 }
 

@@ -12,7 +12,7 @@ use biodivine_lib_param_bn::{BinaryOp, BooleanNetwork, FnUpdate};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(crate) use bnet::{looks_like_bnet, table_error};
+pub(crate) use bnet::looks_like_bnet;
 pub(crate) use read::{Notation, read};
 
 pub use crate::system::{Network, Table};
