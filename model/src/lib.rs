@@ -14,10 +14,12 @@ mod formats;
 pub mod formula;
 pub mod graph;
 pub mod knowledge;
+pub mod log;
 mod modules;
 mod names;
 mod petri;
 pub mod property;
+pub mod requirements;
 pub mod source;
 mod stack;
 pub mod syntax;
@@ -31,7 +33,8 @@ pub use value::{function, number, word};
 
 /// Tells the file formats apart, and reads them.
 pub mod format {
-    pub use crate::formats::{Contents, Format, read};
+    pub use crate::formats::log::Columns;
+    pub use crate::formats::{Contents, Format, read, read_with};
 }
 
 /// Explicit Kripke structures and their file formats.

@@ -1,18 +1,16 @@
 //! Questions asked of a model.
 
+use std::borrow::Borrow;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use itertools::Itertools;
-
-use crate::diagnostic::{Remark, Result};
+use crate::diagnostic::{Diagnostic, Remark, Result};
 use crate::formula::Formula;
 use crate::knowledge::Knowing;
 use crate::source::{Location, Source, Span};
 use crate::syntax::{
     Cursor, Dialect, Document, Expression, ExpressionId, TokenKind, Tree, is_operator_word,
-    parse_formula, parse_spot, to_formula, unglued,
+    parse_formula, to_formula,
 };
 
 /// In the order in which NuSMV numbers them.
@@ -152,6 +150,25 @@ impl<A> Property<A> {
     }
 }
 
+/// The position of the property with that name or, failing that, that index.
+pub fn position_among<A>(
+    properties: &[(usize, impl Borrow<Property<A>>)],
+    wanted: &str,
+) -> Result<usize> {
+    let names = properties.iter().map(|own| own.1.borrow().name.as_deref());
+    let named = names.clone().position(|name| name == Some(wanted));
+    named.or_else(|| properties.iter().position(|own| wanted.parse() == Ok(own.0))).ok_or_else(
+        || {
+            let hint = match properties.len() {
+                0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
+                count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
+            };
+            let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
+            error.suggest(wanted, names.flatten())
+        },
+    )
+}
+
 /// A property written outside an SMV file, not yet tied to a model.
 #[derive(Clone, Debug)]
 pub struct PropertyText {
@@ -203,8 +220,8 @@ impl PropertyText {
         Ok(Property { name, remarks, ..Property::new(kind, tree.text(root), goal) })
     }
 
-    /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the name, or the
-    /// kind and the name, may be left out. NuSMV's keywords serve as kinds too.
+    /// Reads a file with one property on each line: `ltl NAME: FORMULA`, where the kind and the name
+    /// may each be left out. NuSMV's keywords serve as kinds too.
     pub fn read_all(source: &Arc<Source>) -> Result<Vec<Self>> {
         let mut found = Vec::new();
         for line in source.text.lines() {
@@ -222,6 +239,10 @@ impl PropertyText {
 
     /// Reads one such line.
     pub fn read(source: &Arc<Source>, line: Span) -> Result<Self> {
+        if let Some((name, rest)) = leading_name(&source.text[line.range()]) {
+            let formula = source.at(source.span_of(rest));
+            return Ok(Self { name: Some(name.to_owned()), ..Self::new(None, formula) });
+        }
         let mut cursor = Cursor::new(source, line, Dialect::Lenient(&|_| true))?;
         let kind = match cursor.text() {
             "ctl" | "SPEC" | "CTLSPEC" => Some(Kind::Ctl),
@@ -258,6 +279,16 @@ impl PropertyText {
     }
 }
 
+/// The name in `REQ-1.2: formula`, and what follows it.
+pub(crate) fn leading_name(line: &str) -> Option<(&str, &str)> {
+    let (name, rest) = line.split_once(':').filter(|own| !own.1.starts_with([':', '=']))?;
+    let name = name.trim();
+    let quoted = name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    let is_plain = name.starts_with(|first: char| first.is_alphanumeric() || first == '_')
+        && name.chars().all(|letter| letter.is_alphanumeric() || "_-./".contains(letter));
+    Some((quoted.filter(|own| !own.contains('"')).or(is_plain.then_some(name))?, rest.trim()))
+}
+
 /// Turns a parsed formula into one of the `wanted` kind, or says why it is not one.
 /// A CTL property with freely nested operators comes back as CTL* if `lenient`.
 pub(crate) fn classify<A: Clone + Eq + Hash>(
@@ -286,77 +317,6 @@ pub(crate) fn classify<A: Clone + Eq + Hash>(
         None | Some(Kind::Ctl) => Ok(if formula.is_ctl() { Kind::Ctl } else { Kind::CtlStar }),
         Some(kind) => Ok(kind),
     }
-}
-
-/// A formula over the names in it, for use where there is no model.
-pub fn named_formula(written: &PropertyText) -> Result<Formula<String>> {
-    read_unbound(written, false).map(|(formula, _)| formula)
-}
-
-/// Likewise, perhaps in Spot's syntax, and with warnings about how it was read.
-pub fn read_unbound(
-    written: &PropertyText,
-    is_spot: bool,
-) -> Result<(Formula<String>, Vec<Remark>)> {
-    let source = &written.formula.source;
-    let (tree, root) = match is_spot && written.contest.is_none() {
-        true => parse_spot(&written.formula)?,
-        false => written.parse(&|_| false, false)?,
-    };
-    let mut unquoted = IndexMap::new();
-    let formula = to_formula(&tree, root, true, &mut |atom| match tree[atom] {
-        Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
-            let name = label_name(&tree, atom);
-            if !matches!(&tree[atom], Expression::Name(own) if own.starts_with('"')) {
-                unquoted.entry(name.clone()).or_insert(tree.span(atom));
-            }
-            Ok(name)
-        }
-        Expression::Knows(..) => Err(source
-            .error(tree.span(atom), "knowledge needs a model")
-            .hint("give the formula to `kripkit check`, with --agent")),
-        _ => {
-            let hint =
-                "put it in double quotes to make it an atom that has no bearing on the others";
-            Err(source
-                .error(tree.span(atom), "without a model, an atom has to be a name")
-                .hint(hint))
-        }
-    })?;
-    classify((source, &tree, root), written.kind, true, &formula)?;
-    let mut remarks = tree.remarks;
-    remarks.extend(glued_operators(source, &unquoted));
-    Ok((formula, remarks))
-}
-
-/// Without a model nothing tells whether `Fq` is a name or `F q`, and benchmarks have both.
-fn glued_operators(source: &Arc<Source>, names: &IndexMap<String, Span>) -> Option<Remark> {
-    const MOST_LISTED: usize = 5;
-    let apart = |name: &str| {
-        let is_atom = |atom: &str| names.contains_key(atom);
-        // Too many names start with a letter of the past, as `Open` does, to go by that alone.
-        let future =
-            || unglued(name).filter(|(letters, _)| !letters.contains(['Y', 'Z', 'O', 'H'])).last();
-        let prefix = unglued(name).find(|(_, atom)| is_atom(atom)).or_else(future);
-        prefix.map(|(letters, atom)| format!("{letters} {atom}")).or_else(|| {
-            let is_operand = |side: &str| is_atom(side) || matches!(side.as_bytes(), [b'a'..=b'z']);
-            let (left, right) = name.split_once('U')?;
-            (is_operand(left) && is_operand(right)).then(|| format!("{left} U {right}"))
-        })
-    };
-    let glued: Vec<_> =
-        names.iter().filter_map(|(name, span)| Some((name, *span, apart(name)?))).collect();
-    let ((name, span, spaced), others) = glued.split_first()?;
-    let listed = others.iter().take(MOST_LISTED).map(|other| &other.0).format("`, `");
-    let likewise = match others.len() {
-        0 => String::new(),
-        count if count <= MOST_LISTED => format!(" (likewise `{listed}`)"),
-        count => format!(" (likewise `{listed}` and {} more)", count - MOST_LISTED),
-    };
-    let message = format!(
-        "`{name}` is read as one name, not as `{spaced}`{likewise}; add a space or give --syntax spot for the operator, or put the name in double quotes"
-    );
-    Some(source.at(*span).remark("glued-operator", message))
 }
 
 /// The words that a formula has to write for this name, which are thereby declared.
