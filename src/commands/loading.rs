@@ -29,7 +29,7 @@ impl Model {
         Self::read(name, contents.as_ref(), &Reading::default(), limits)?.checked(limits)
     }
 
-    fn checked(mut self, limits: &Limits) -> Result<Self> {
+    pub(super) fn checked(mut self, limits: &Limits) -> Result<Self> {
         if let Some(open) = self.open_obligations.take() {
             match open.are_met_at_once(limits)? {
                 true => self.warnings.retain(|warning| *warning != open.warning),

@@ -1,7 +1,7 @@
 //! The value of a linear-time formula on one run, straight from the definitions.
 //!
-//! Past the end of a finite run everything is unknown, in Kleene's three-valued logic. A lasso is
-//! written out until every subformula's values have begun to repeat.
+//! Past the end of a finite run everything is unknown, in Kleene's three-valued logic, unless the run
+//! is known to end. A lasso is written out until every subformula's values have begun to repeat.
 
 use kripkit_model::formula::{Binary, Connective, Formula, Node, Unary, Window};
 
@@ -24,9 +24,19 @@ pub(crate) fn evaluate_all<A>(
     loop_start: Option<usize>,
     atom: impl Fn(&A, usize) -> Truth,
 ) -> Vec<Vec<Truth>> {
+    evaluate_until(formula, steps, (loop_start, Truth::Unknown), atom)
+}
+
+/// Likewise, where `X` has the value `beyond` at the end of a finite run.
+pub(crate) fn evaluate_until<A>(
+    formula: &Formula<A>,
+    steps: usize,
+    (loop_start, beyond): (Option<usize>, Truth),
+    atom: impl Fn(&A, usize) -> Truth,
+) -> Vec<Vec<Truth>> {
     let period = loop_start.map(|start| steps - start);
     let length = steps + period.map_or(0, |period| settling_time(formula, period));
-    let line = Line { length, period };
+    let line = Line { length, period, beyond };
     let step = |position: usize| {
         loop_start
             .filter(|_| position >= steps)
@@ -88,23 +98,30 @@ fn combined(connective: Connective, left: &[Truth], right: &[Truth]) -> Vec<Trut
 struct Line {
     length: usize,
     period: Option<usize>,
+    beyond: Truth,
 }
 
 impl Line {
-    /// The row as seen from the neighbouring position, earlier if `past` and else later.
-    fn moved(&self, row: &[Truth], past: bool) -> Vec<Truth> {
+    /// The row as seen from some steps away, looking back if `past` and else ahead.
+    fn moved(&self, row: &[Truth], distance: usize, past: bool) -> Vec<Truth> {
+        let kept = self.length.saturating_sub(distance);
         if past {
-            return [&[Truth::False], &row[..self.length - 1]].concat();
+            return [&vec![Truth::False; self.length - kept], &row[..kept]].concat();
         }
-        [&row[1..], &[self.period.map_or(Truth::Unknown, |period| row[self.length - period])]]
-            .concat()
+        let wrapped = |position: usize| match self.period {
+            Some(period) => {
+                row[self.length - period + (position + distance - self.length) % period]
+            }
+            None => self.beyond,
+        };
+        row[self.length - kept..].iter().copied().chain((kept..self.length).map(wrapped)).collect()
     }
 
     fn unary(&self, operator: Unary, window: Window, row: &[Truth]) -> Vec<Truth> {
         let (past, always) = (operator.is_past(), vec![Truth::True; self.length]);
         match operator {
-            Unary::Next | Unary::Yesterday => self.moved(row, past),
-            Unary::WeakYesterday => negated(&self.moved(&negated(row), past)),
+            Unary::Next | Unary::Yesterday => self.moved(row, 1, past),
+            Unary::WeakYesterday => negated(&self.moved(&negated(row), 1, past)),
             Unary::Finally | Unary::Once => self.until(past, window, &always, row),
             Unary::Globally | Unary::Historically => {
                 negated(&self.until(past, window, &always, &negated(row)))
@@ -137,23 +154,39 @@ impl Line {
     }
 
     fn until(&self, past: bool, window: Window, left: &[Truth], right: &[Truth]) -> Vec<Truth> {
-        let mut row = if window.last.is_some() {
-            right.to_vec()
-        } else {
-            self.unbounded_until(past, left, right)
+        let row = match window.last {
+            Some(last) => self.unfolded(past, last - window.first, [left, right], right.to_vec()),
+            None if window.first == 0 => return self.unbounded_until(past, left, right),
+            None => self.unbounded_until(past, left, right),
         };
-        for distance in (0..window.last.unwrap_or(window.first)).rev() {
-            row = combined(Connective::And, left, &self.moved(&row, past));
-            if distance >= window.first {
-                row = combined(Connective::Or, right, &row);
+        self.unfolded(past, window.first, [left, &vec![Truth::False; self.length]], row)
+    }
+
+    /// Applies `right | left & X row` so many times. Doing that twice is a step of the same form
+    /// that looks twice as far, so a wide window takes few passes.
+    fn unfolded(
+        &self,
+        past: bool,
+        mut times: u32,
+        operands: [&[Truth]; 2],
+        mut row: Vec<Truth>,
+    ) -> Vec<Truth> {
+        let (mut distance, [mut left, mut right]) = (1, operands.map(<[Truth]>::to_vec));
+        while times > 0 {
+            let passed =
+                |row: &[Truth]| combined(Connective::And, &left, &self.moved(row, distance, past));
+            if times % 2 == 1 {
+                row = combined(Connective::Or, &right, &passed(&row));
             }
+            (left, right) = (passed(&left), combined(Connective::Or, &right, &passed(&right)));
+            (times, distance) = (times / 2, 2 * distance);
         }
         row
     }
 
     fn unbounded_until(&self, past: bool, left: &[Truth], right: &[Truth]) -> Vec<Truth> {
         let mut row = vec![Truth::False; self.length];
-        let mut carried = if past || self.period.is_some() { Truth::False } else { Truth::Unknown };
+        let mut carried = if past || self.period.is_some() { Truth::False } else { self.beyond };
         let positions: Vec<usize> = match (past, self.period) {
             (true, _) => (0..self.length).collect(),
             // One pass over the loop finds the value at its start, which the last step then needs.

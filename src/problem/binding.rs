@@ -6,11 +6,10 @@ use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexSet;
 use itertools::Itertools;
-use kripkit_model::diagnostic::Diagnostic;
 use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::net::Parameter;
-use kripkit_model::property::{Goal, Kind, Property, PropertyText};
+use kripkit_model::property::{Goal, Kind, Property, PropertyText, position_among};
 use kripkit_model::smv;
 use kripkit_model::system::TransitionSystem;
 
@@ -224,17 +223,7 @@ impl<'a> Problem<'a> {
 
     /// The position of the property with that name or, failing that, that index.
     pub fn position_of(&self, wanted: &str) -> Result<usize> {
-        let mut properties = self.properties.iter();
-        let named = properties.clone().position(|own| own.1.name.as_deref() == Some(wanted));
-        named.or_else(|| properties.position(|own| wanted.parse() == Ok(own.0))).ok_or_else(|| {
-            let hint = match self.properties.len() {
-                0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
-                count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
-            };
-            let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
-            let names = self.properties.iter().filter_map(|(_, property)| property.name.as_deref());
-            Error::from(error.suggest(wanted, names))
-        })
+        Ok(position_among(&self.properties, wanted)?)
     }
 
     /// Keeps only the properties with these names or indices, if any are given.

@@ -26,12 +26,6 @@ impl Formula {
         Self::written("formula", None, text)
     }
 
-    /// The one formula in a file, which may take several lines.
-    pub(crate) fn of_file(path: &Path) -> Result<Self> {
-        let source = read_text(path)?;
-        Ok(Self(PropertyText::new(None, source.at(source.whole()))))
-    }
-
     /// An LTL formula, such as `G (request -> F grant)`.
     pub fn ltl(text: &str) -> Self {
         Self::written("--ltl", Some(Kind::Ltl), text)

@@ -5,6 +5,7 @@ mod cone;
 mod forms;
 pub(crate) mod formula;
 pub(crate) mod job;
+pub(crate) mod log;
 pub(crate) mod model;
 pub(crate) mod obligations;
 pub(crate) mod observation;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use kripkit_model::diagnostic::Remark;
 use kripkit_model::format::{Contents, Format};
 use kripkit_model::kripke::Kripke;
 use kripkit_model::net::Net;
@@ -49,7 +50,15 @@ impl Model {
         reading: &Reading,
         limits: &Limits,
     ) -> Result<Self> {
-        let (format, contents, remarks) = reading.contents(name, bytes)?;
+        Self::of_read((name, bytes), reading.contents(name, bytes)?, reading, limits)
+    }
+
+    pub(crate) fn of_read(
+        (name, bytes): (&str, &[u8]),
+        (format, contents, remarks): (Format, Contents, Vec<Remark>),
+        reading: &Reading,
+        limits: &Limits,
+    ) -> Result<Self> {
         let mut model = Self::of_contents(name, format, contents, limits)?;
         model.digest = digest((format.name(), &reading.top, bytes));
         model.bytes = Some(bytes.into());
@@ -78,6 +87,12 @@ impl Model {
                 let parts =
                     parts.into_iter().map(|part| Self::of_contents(name, format, part, limits));
                 return parts.collect::<Result<_>>().map(Self::of_series);
+            }
+            Contents::Log(_) => {
+                return Err(Error::usage(
+                    format!("{name} is a log of runs, not a model"),
+                    "`check`, `infer`, `learn` and `info` take logs",
+                ));
             }
             Contents::Sample(_) => {
                 return Err(Error::usage(

@@ -5,6 +5,7 @@ use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::smv;
 use kripkit_model::source::Source;
 
+use super::log::LogOptions;
 use crate::runtime::error::Result;
 use crate::runtime::preprocessor::preprocessed;
 
@@ -15,6 +16,7 @@ pub(crate) struct Reading {
     pub top: Option<String>,
     /// For SMV: whether the C preprocessor runs first.
     pub preprocesses: bool,
+    pub log: LogOptions,
 }
 
 impl Reading {
@@ -22,7 +24,15 @@ impl Reading {
         let is_for_smv = self.top.is_some() || self.preprocesses;
         let known = self.format.or_else(|| Format::by_extension(name));
         if !is_for_smv || known.is_some_and(|format| format != Format::Smv) {
-            let (format, contents, mut remarks) = format::read(name, bytes, self.format)?;
+            let (format, contents, mut remarks) =
+                format::read_with(name, bytes, self.format, &self.log.columns())?;
+            remarks.extend(self.log.unused_by(format).map(|option| Remark {
+                code: "unused-option",
+                message: format!(
+                    "{option} has no bearing on {name}, whose format is {}",
+                    format.name()
+                ),
+            }));
             remarks.extend(is_for_smv.then(|| Remark {
                 code: "unused-option",
                 message: format!("--top and --cpp apply only to SMV, which {name} is not"),
