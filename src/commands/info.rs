@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
-use kripkit_model::system::Role;
+use kripkit_model::system::{Role, Variable};
 use serde::Serialize;
 
 use crate::problem::Problem;
@@ -55,6 +55,17 @@ pub struct VariableInfo {
     /// Its type, in NuSMV's syntax.
     #[serde(rename = "type")]
     pub domain: String,
+}
+
+impl VariableInfo {
+    pub(crate) fn of(variable: &Variable) -> Self {
+        let role = match variable.role {
+            Role::State => "state",
+            Role::Frozen => "frozen",
+            Role::Input => "input",
+        };
+        Self { name: variable.name.clone(), role, domain: variable.domain.to_string() }
+    }
 }
 
 /// A DEFINE, or an element of one that is an array.
@@ -129,15 +140,7 @@ pub fn info(model: &Model, options: &InfoOptions) -> Result<InfoReport> {
         }
         _ => {
             let system = problem.system();
-            let variables = system.variables.iter().map(|variable| VariableInfo {
-                name: variable.name.clone(),
-                role: match variable.role {
-                    Role::State => "state",
-                    Role::Frozen => "frozen",
-                    Role::Input => "input",
-                },
-                domain: variable.domain.to_string(),
-            });
+            let variables = system.variables.iter().map(VariableInfo::of);
             variables.collect()
         }
     };

@@ -12,4 +12,5 @@ pub(crate) mod status;
 pub(crate) mod structure;
 pub(crate) mod trace;
 pub(crate) mod vacuity;
+pub(crate) mod violation;
 mod wording;

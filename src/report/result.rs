@@ -12,6 +12,7 @@ use super::insight::Insight;
 use super::robustness::Robustness;
 use super::trace::{State, Trace};
 use super::vacuity::Vacuity;
+use super::violation::Violation;
 use crate::evidence::outcome::{Answer, Counterexample, Explanation, Outcome, Proof, Segment};
 use crate::logic::partial::{OpenLabel, Resolution};
 use crate::portfolio::Conclusion;
@@ -103,6 +104,9 @@ pub struct PropertyResult {
     /// If that was asked for: what the pass does not rest on.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vacuity: Option<Vacuity>,
+    /// For a log: the runs that break it. The trace is then an excerpt of the first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub violations: Vec<Violation>,
     /// A counterexample, which has been replayed on the model.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trace: Option<Trace>,
@@ -112,7 +116,7 @@ pub struct PropertyResult {
 }
 
 impl PropertyResult {
-    pub(crate) fn open(index: usize, property: &Property<usize>) -> Self {
+    pub(crate) fn open<A>(index: usize, property: &Property<A>) -> Self {
         Self {
             index,
             name: property.name.clone(),
@@ -138,6 +142,7 @@ impl PropertyResult {
             knowledge: Vec::new(),
             witness: None,
             vacuity: None,
+            violations: Vec::new(),
             trace: None,
             certificate: None,
         }

@@ -7,6 +7,7 @@ use super::environment::Environment;
 use super::result::{PropertyResult, Verdict};
 use super::robustness::Robustness;
 use super::vacuity::Vacuity;
+use super::violation::Violation;
 use crate::report::trace::WrittenValue;
 
 /// A sentence names this many atoms at most.
@@ -71,7 +72,24 @@ impl PropertyResult {
     /// What comes before the counterexample: a level, or an environment.
     pub(crate) fn preface(&self) -> Vec<String> {
         let level = self.robustness.iter().map(Robustness::sentence);
-        level.chain(self.environment.iter().flat_map(Environment::sentences)).collect()
+        let environment = self.environment.iter().flat_map(Environment::sentences);
+        level.chain(environment).chain(self.violation_sentences()).collect()
+    }
+
+    fn violation_sentences(&self) -> Vec<String> {
+        const MOST: usize = 5;
+        let Some((first, others)) = self.violations.split_first() else { return Vec::new() };
+        let ending = match self.certain_at {
+            Some(step) if step == first.step => String::new(),
+            Some(step) => format!(" That is certain at step {step}."),
+            None => " It takes the whole rest of the run to show that.".to_owned(),
+        };
+        let rest = others
+            .len()
+            .checked_sub(MOST)
+            .map(|count| format!("Runs that are not shown here: {}. --json has all.", count + 1));
+        let others = others.iter().take(MOST - 1).map(Violation::sentence).chain(rest);
+        [first.sentence() + &ending].into_iter().chain(others).collect()
     }
 
     /// Where it fails, unless that is said otherwise.

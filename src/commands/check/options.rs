@@ -99,7 +99,7 @@ impl CheckOptions {
         }
     }
 
-    pub(super) fn selected(&self) -> impl Iterator<Item = &String> {
+    pub(crate) fn selected(&self) -> impl Iterator<Item = &String> {
         self.property.iter().chain(&self.further_properties)
     }
 

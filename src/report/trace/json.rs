@@ -163,6 +163,9 @@ impl Serialize for RunView<'_> {
         } else if let Some(rest) = &run.continuation {
             map.serialize_entry("continuation", &RunView(trace, rest))?;
         }
+        if trace.first_step > 0 {
+            map.serialize_entry("first_step", &trace.first_step)?;
+        }
         if trace.is_partial {
             map.serialize_entry("partial", &true)?;
         }

@@ -13,10 +13,12 @@ mod vcd;
 mod waveform;
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use kripkit_model::kripke::Kripke;
+use kripkit_model::log::{Log, Place, Signal};
 use kripkit_model::net::NO_TRANSITION;
 use kripkit_model::value::Value;
 
@@ -66,6 +68,8 @@ pub struct Trace {
     cutoff: Option<Cutoff>,
     is_of_net: bool,
     is_partial: bool,
+    /// For an excerpt of a log: the number that its first step has there.
+    pub(crate) first_step: usize,
     /// The positions of the variables that matter to a property, where not all do.
     pub(crate) relevant: Option<Vec<usize>>,
     /// Steps with the positions of variables whose values there cause a violation.
@@ -87,16 +91,45 @@ impl Trace {
         let notes = problem
             .kripke()
             .map_or_else(Vec::new, |kripke| labels_and_actions(kripke, problem, &run));
+        Self { notes: notes.into(), is_of_net, ..Self::plain(columns(problem), run) }
+    }
+
+    /// Some steps of a log, with a row that says where the file has each.
+    pub(crate) fn of_log(log: &Log, steps: Range<usize>, loop_start: Option<usize>) -> Self {
+        // Decimals stay as they are written, and do not become fractions.
+        let value = |signal: &Signal, step: usize| match signal.value(signal.code_at(step)) {
+            Value::Number(_) => {
+                Value::Symbol((*signal.texts[signal.code_at(step) as usize]).into())
+            }
+            other => other,
+        };
+        let values =
+            steps.clone().map(|step| log.signals.iter().map(|own| value(own, step)).collect());
+        let columns =
+            log.signals.iter().map(|own| Column { name: own.name.clone(), is_input: false });
+        let places = log.places[steps].iter().map(|place| match *place {
+            Place::Line(line) => ("(line)", line.into()),
+            Place::Time(time) => ("(time)", time),
+        });
+        let (names, places): (Vec<&str>, Vec<u64>) = places.unzip();
+        let note: Note =
+            (names[0], places.iter().map(|own| Value::Symbol(own.to_string().into())).collect());
+        let notes = [note].into_iter().filter(|own| !own.1.is_constant()).collect();
+        Self { notes, ..Self::plain(columns.collect(), Run::new(values.collect(), loop_start)) }
+    }
+
+    fn plain(columns: Arc<[Column]>, run: Run) -> Self {
         Self {
-            columns: columns(problem),
+            columns,
             compact: CompactRun::of(&run).into(),
             run: run.into(),
-            notes: notes.into(),
+            notes: Arc::default(),
             definitions: None,
             relevant_definitions: Vec::new(),
             cutoff: None,
-            is_of_net,
+            is_of_net: false,
             is_partial: false,
+            first_step: 0,
             relevant: None,
             marks: BTreeSet::new(),
             timelines: Vec::new(),

@@ -36,6 +36,7 @@ struct Table<'a> {
     starts: Vec<usize>,
     loop_start: Option<usize>,
     name_width: usize,
+    first_step: usize,
 }
 
 /// One part of a folded table.
@@ -56,7 +57,13 @@ impl<'a> Table<'a> {
             starts.extend(row.marks.changes().iter().map(|change| change.0));
         }
         let name_width = rows.iter().map(|row| row.name.width()).fold("step".len(), usize::max);
-        Self { rows, starts: starts.ones().collect(), loop_start: trace.loop_start(), name_width }
+        Self {
+            rows,
+            starts: starts.ones().collect(),
+            loop_start: trace.loop_start(),
+            name_width,
+            first_step: trace.first_step,
+        }
     }
 
     fn column_count(&self) -> usize {
@@ -73,6 +80,7 @@ impl<'a> Table<'a> {
         let (first, end) = (self.starts[column], self.starts[column + 1]);
         let opening = if self.loop_start == Some(first) { "[" } else { "" };
         let is_closing = self.loop_start.is_some() && column + 1 == self.column_count();
+        let (first, end) = (first + self.first_step, end + self.first_step);
         let rest = if end > first + 1 { format!("-{}", end - 1) } else { String::new() };
         format!("{opening}{first}{rest}{}", if is_closing { "]" } else { "" })
     }
