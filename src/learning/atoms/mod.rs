@@ -3,9 +3,11 @@
 //! A cost is a rough length in bits of saying which one is meant: each unit halves how likely an
 //! author is to mention it.
 
+pub(crate) mod log;
 mod net;
 mod subject;
 mod system;
+mod thresholds;
 
 use std::sync::Arc;
 
