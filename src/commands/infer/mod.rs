@@ -89,6 +89,7 @@ pub fn infer(model: &Model, size: usize, options: &InferOptions) -> Result<Infer
         }
         let reading = Some(reading(program, &observations.atoms));
         Ok(LearnedFormula {
+            misclassified: Vec::new(),
             formula: text,
             size: formula.ctl_size(),
             rejects: Some(rejected.count()),

@@ -5,26 +5,25 @@ mod report;
 use std::time::{Duration, Instant};
 
 use itertools::Itertools;
-pub use report::{Rule, RulesOptions, RulesReport};
+pub use report::{Observation, Rule, RulesOptions, RulesReport};
 
 use crate::commands::check::{CheckOptions, CheckReport, check};
 use crate::commands::mutation::{Catch, catches};
-use crate::learning::mining::request::{Mined, Request, Statement, Trial};
+use crate::learning::mining::request::{Request, Trial};
 use crate::learning::mining::{mine, query};
 use crate::problem::Problem;
 use crate::problem::formula::Formula;
 use crate::problem::model::Model;
 use crate::problem::run::Run;
 use crate::report::result::{PropertyResult, Verdict};
-use crate::report::status::Status;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
 
 /// What the work is planned for where there is no time limit.
-const USUAL_TIME: Duration = Duration::from_secs(10);
+pub(super) const USUAL_TIME: Duration = Duration::from_secs(10);
 /// The share of the time that goes to the search. The rest is for choosing, confirming and mutants.
-const SEARCH_SHARE: f32 = 0.65;
+pub(super) const SEARCH_SHARE: f32 = 0.65;
 /// Mutants are tried until this share of the time is over, but for no more than half of it.
 const PLANNED_SHARE: f32 = 0.97;
 /// Confirming gets a tenth of the time that the search took, and at least this much.
@@ -84,20 +83,11 @@ pub(crate) fn infer_rules_observed(
         // After an interruption, there is still a moment in which to choose among the rules.
         resources: Resources { solver: options.solver, limits: Limits::default().at_most(time) },
     };
-    let Mined { statements, chosen, proved, mut warnings, reason, is_complete } =
-        match &options.query {
-            Some(text) => query::answer(&request, text)?,
-            None => mine(&request)?,
-        };
-    warnings.splice(..0, problem.warnings);
-    let status = match (is_complete, statements.is_empty()) {
-        (true, false) => Status::Optimal,
-        (true, true) => Status::None,
-        (false, false) => Status::BestSoFar,
-        (false, true) => Status::Unknown,
+    let mined = match &options.query {
+        Some(text) => query::answer(&request, text)?,
+        None => mine(&request)?,
     };
-    let formulas = statements.into_iter().map(rule).collect();
-    let mut report = RulesReport { warnings, status, formulas, lower_bound: None, proved, reason };
+    let (chosen, mut report) = (mined.chosen, RulesReport::of(mined, problem.warnings));
     observer(&report);
     // The rules are proved. This reads their text afresh, and gives the other engines a chance to object.
     let texts = report.formulas[..chosen].iter().map(|rule| rule.formula.clone()).collect_vec();
@@ -171,17 +161,5 @@ fn trial(result: PropertyResult) -> Trial {
         Verdict::Holds => Trial::Holds,
         Verdict::Fails => Trial::Fails(result.trace.map(|trace| Run::clone(&trace.run))),
         Verdict::Unknown | Verdict::Value => Trial::Unknown,
-    }
-}
-
-fn rule(Statement { instances, size, kind, reading, is_implied }: Statement) -> Rule {
-    Rule {
-        formula: instances.join(" & "),
-        size,
-        kind,
-        reading,
-        instances,
-        catches: None,
-        implied: is_implied,
     }
 }

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::commands::mutation::Mutation;
 use crate::learning::mining::kind::RuleKind;
+use crate::learning::mining::request::{Mined, Statement};
 use crate::report::status::Status;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Limits;
@@ -29,7 +30,7 @@ pub struct RulesOptions {
     pub limits: Limits,
 }
 
-/// A formula that holds in the model.
+/// A formula that holds in the model, or on all runs of the log.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Rule {
@@ -47,6 +48,9 @@ pub struct Rule {
     pub catches: Option<Mutation>,
     /// Whether the model's own properties were shown to imply it.
     pub implied: bool,
+    /// In a log: how often its instances applied.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exercised: Option<usize>,
 }
 
 /// What [`infer_rules`](super::infer_rules) found.
@@ -61,9 +65,50 @@ pub struct RulesReport {
     pub formulas: Vec<Rule>,
     /// Shared with `learn`'s report, and always `None` here.
     pub(super) lower_bound: Option<usize>,
-    /// How many rules were proved, with twins as one.
+    /// How many rules were proved, or in a log observed, with twins as one.
     pub proved: usize,
     /// Why the status is not `Optimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// For a log, whose rules are not proved: what they were observed in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub observed: Option<Observation>,
+}
+
+/// The size of a log.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Observation {
+    /// Its number of runs.
+    pub runs: usize,
+    /// The steps of all of them.
+    pub steps: usize,
+}
+
+impl RulesReport {
+    pub(crate) fn of(mined: Mined, earlier: Vec<Warning>) -> Self {
+        let Mined { statements, proved, warnings, reason, is_complete, .. } = mined;
+        let status = match (is_complete, statements.is_empty()) {
+            (true, false) => Status::Optimal,
+            (true, true) => Status::None,
+            (false, false) => Status::BestSoFar,
+            (false, true) => Status::Unknown,
+        };
+        let rule = |Statement { instances, size, kind, reading, is_implied, exercised }| {
+            let formula = instances.join(" & ");
+            Rule {
+                formula,
+                size,
+                kind,
+                reading,
+                instances,
+                catches: None,
+                implied: is_implied,
+                exercised,
+            }
+        };
+        let (warnings, formulas) =
+            ([earlier, warnings].concat(), statements.into_iter().map(rule).collect());
+        Self { warnings, status, formulas, lower_bound: None, proved, reason, observed: None }
+    }
 }

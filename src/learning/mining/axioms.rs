@@ -100,6 +100,11 @@ impl Declarations {
         Self { properties: formulas.collect(), system, atoms, justice }
     }
 
+    /// Where there is nothing but the atoms and their variables.
+    pub fn of_atoms((system, atoms): (TransitionSystem, Vec<TermId>)) -> Self {
+        Self { system, atoms, properties: Vec::new(), justice: Vec::new() }
+    }
+
     /// The conditions on states among them.
     fn terms(&self) -> Vec<TermId> {
         let own = self.properties.iter().flat_map(|entry| entry.1.atoms());

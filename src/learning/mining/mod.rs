@@ -13,6 +13,7 @@ mod induction;
 mod invariants;
 pub(crate) mod kind;
 mod literals;
+pub(crate) mod logs;
 mod observed;
 mod order;
 mod pool;
@@ -25,6 +26,7 @@ mod runs;
 mod sample;
 mod search;
 pub(crate) mod separation;
+mod significance;
 mod solving;
 mod space;
 mod steps;
@@ -37,7 +39,7 @@ use crate::runtime::error::Result;
 use crate::runtime::limits::Stop;
 use crate::spaces::sets::Sampling;
 use observed::Observed;
-use pool::Pool;
+use pool::{Pool, branching};
 use request::{Mined, Request};
 use solving::Miner;
 use space::{Exploration, OnStates, Range, bounds};
@@ -88,5 +90,5 @@ pub(crate) fn mine(request: &Request<'_>) -> Result<Mined> {
         Some(Err(stop)) => return Err(stop.into()),
         None => conjectured("--simulate was given")?,
     };
-    Ok(Mined { warnings, ..pool.finish(request, &about) })
+    Ok(Mined { warnings, ..pool.finish(request.lists_all, &about, limits, &branching) })
 }

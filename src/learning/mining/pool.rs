@@ -7,7 +7,7 @@ use super::entailment::Premise;
 use super::folding::folded;
 use super::kind::RuleKind;
 use super::ranking::{Entry, Ranking};
-use super::request::{Mined, Request, Statement};
+use super::request::{Mined, Statement};
 use super::rule::{Rule, conjunction};
 use super::sample::Columns;
 use super::solving::Found;
@@ -52,9 +52,16 @@ impl Pool {
         (best.into_iter().map(|own| own.0).collect(), stop.err())
     }
 
-    pub fn finish(mut self, request: &Request<'_>, about: &[String]) -> Mined {
+    /// `stated` puts the instances of a rule, of which there is at least one, into words.
+    pub fn finish(
+        mut self,
+        lists_all: bool,
+        about: &[String],
+        limits: &Limits,
+        stated: &dyn Fn(Wording<'_>, &[&Rule], RuleKind) -> Statement,
+    ) -> Mined {
         let entries = self.entries(about);
-        let (best, mut stop) = self.choose(&entries, about, &request.resources.limits.share(2));
+        let (best, mut stop) = self.choose(&entries, about, &limits.share(2));
         let (properties, mut statements) = (self.axioms.premise_of_properties(), Vec::new());
         let mut list = |position: usize| -> Result<Option<Statement>, Stop> {
             let (entry, axioms, mut rules) = (&entries[position], &mut self.axioms, Vec::new());
@@ -65,7 +72,9 @@ impl Pool {
             let premise = axioms.premise_of_rules(rules.iter().copied(), &self.columns);
             let is_implied =
                 !properties.claims.is_empty() && axioms.entails(&[&properties], &premise)?;
-            Ok(statement(Wording(&self.atoms), &rules, entry.kind, is_implied))
+            let statement =
+                (!rules.is_empty()).then(|| stated(Wording(&self.atoms), &rules, entry.kind));
+            Ok(statement.map(|own| Statement { is_implied, ..own }))
         };
         let mut add = |positions: &[usize], statements: &mut Vec<Statement>| {
             let outcome = positions
@@ -75,16 +84,14 @@ impl Pool {
         };
         add(&best, &mut statements);
         statements.sort_by_key(|statement| statement.is_implied);
-        let (chosen, others) = (
-            statements.len(),
-            (0..entries.len()).filter(|own| request.lists_all && !best.contains(own)),
-        );
+        let (chosen, others) =
+            (statements.len(), (0..entries.len()).filter(|own| lists_all && !best.contains(own)));
         add(&others.collect_vec(), &mut statements);
         let reason = self.reason.or(stop.map(|stop| stop.to_string()));
         let lack = || "no rule of the usual forms says more than the declarations do".to_owned();
         Mined {
             chosen,
-            proved: if request.lists_all { statements.len() } else { entries.len() },
+            proved: if lists_all { statements.len() } else { entries.len() },
             warnings: Vec::new(),
             is_complete: reason.is_none(),
             reason: reason.or(statements.is_empty().then(lack)),
@@ -93,18 +100,15 @@ impl Pool {
     }
 }
 
-/// `None` if there is no instance.
-fn statement(
-    wording: Wording<'_>,
-    rules: &[&Rule],
-    kind: RuleKind,
-    is_implied: bool,
-) -> Option<Statement> {
-    Some(Statement {
-        size: conjunction(&rules.iter().map(|rule| rule.formula()).collect_vec())?.ctl_size(),
+/// In CTL.
+pub(super) fn branching(wording: Wording<'_>, rules: &[&Rule], kind: RuleKind) -> Statement {
+    let whole = conjunction(&rules.iter().map(|rule| rule.formula()).collect_vec());
+    Statement {
+        size: whole.map_or(0, |own| own.ctl_size()),
         instances: rules.iter().map(|rule| wording.rule(rule)).collect(),
         kind,
         reading: wording.sentence(rules[0]),
-        is_implied,
-    })
+        is_implied: false,
+        exercised: None,
+    }
 }

@@ -264,6 +264,7 @@ impl<S: Sampling> Search<'_, S> {
             (true, _) => Condition::clause(&opposites),
         };
         Statement {
+            exercised: None,
             instances: vec![self.query.text(&wording.operand(&own))],
             size: self.query.filled(&own.formula()).ctl_size(),
             kind: RuleKind::Answer,

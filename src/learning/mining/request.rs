@@ -46,6 +46,8 @@ pub(crate) struct Statement {
     pub reading: String,
     /// By the model's own properties.
     pub is_implied: bool,
+    /// How often it applied in a log.
+    pub exercised: Option<usize>,
 }
 
 #[derive(Default)]

@@ -216,7 +216,7 @@ impl<'a, S: Sampling> Miner<'a, S> {
     }
 
     /// Says more where that takes no further atom: the antecedent stays for ever, or until the goal.
-    fn sharpened(&self, when: &Condition, then: &Consequent) -> Result<Consequent, Stop> {
+    pub fn sharpened(&self, when: &Condition, then: &Consequent) -> Result<Consequent, Stop> {
         if then.pattern == Pattern::Next && *when == then.goal {
             return Ok(Consequent::new(Pattern::Always, when.clone()));
         }

@@ -87,6 +87,32 @@ impl<'a> Wording<'a> {
         }
     }
 
+    /// In LTL, for the patterns of a single path. `is_weak` lets a rule about the next step hold at
+    /// the last one.
+    pub fn linear_rule(self, Rule { when, then }: &Rule, is_weak: bool) -> String {
+        let (goal, during) = (self.operand(&then.goal), self.operand(&then.during));
+        let claim = match then.pattern {
+            Pattern::Now | Pattern::Equivalence => {
+                return self.rule(&Rule { when: when.clone(), then: then.clone() })[1..].to_owned();
+            }
+            Pattern::Next if is_weak => {
+                let opposite = then.goal.literal().map(|own| self.operand(&(!own).into()));
+                format!("!X {}", opposite.unwrap_or(format!("!{goal}")))
+            }
+            Pattern::Next | Pattern::PossiblyNext => format!("X {goal}"),
+            Pattern::Eventually | Pattern::Possibly => format!("F {goal}"),
+            Pattern::Always | Pattern::PossiblyAlways => format!("G {goal}"),
+            Pattern::Persistence => format!("F G {goal}"),
+            Pattern::Until => format!("({during} U {goal})"),
+            Pattern::Precedence => format!("!({during} U {goal})"),
+        };
+        match when {
+            None => claim,
+            Some(when) if when.is_true() => format!("G {claim}"),
+            Some(when) => format!("G ({} -> {claim})", self.condition(when)),
+        }
+    }
+
     pub fn clause_in_english(self, condition: &Condition) -> String {
         let clause = |clause: &Vec<Literal>| {
             let reading =
