@@ -19,5 +19,6 @@ pub(crate) mod reading;
 pub(crate) mod reduced;
 pub(crate) mod smallest;
 pub(crate) mod strongest;
+pub(crate) mod traces;
 pub(crate) mod values;
 mod walker;

@@ -10,7 +10,7 @@ use crate::learning::reduced::ReducedSample;
 use crate::learning::values::Values;
 use crate::learning::{cover, enumerate, fair_equivalence};
 use crate::report::status::Status;
-use crate::runtime::limits::Stop;
+use crate::runtime::limits::{Limits, Stop};
 use crate::solvers::Resources;
 
 /// A search that ends sooner than this is not worth an answer in reserve.
@@ -99,7 +99,7 @@ impl<'a> SizeSearch<'a> {
             self.resources.limits.announce(format!("trying size {size}"));
             tell(self);
             let stop;
-            (self.found, stop) = self.at_size(size);
+            (self.found, stop) = self.at_size(size, &self.resources.limits);
             match stop {
                 Some(stop) if all || self.found.is_empty() => return Err(stop),
                 _ if !self.found.is_empty() => return Ok(Status::Optimal),
@@ -108,9 +108,9 @@ impl<'a> SizeSearch<'a> {
         }
     }
 
-    fn at_size(&mut self, size: usize) -> enumerate::Found {
+    /// No smaller formula may separate the sample. A SAT solver keeps to the limits of the whole search.
+    pub fn at_size(&mut self, size: usize, limits: &Limits) -> enumerate::Found {
         let Self { reduced, all, resources, .. } = *self;
-        let limits = &resources.limits;
         let by_sat = match self.learner {
             Learner::Auto => !enumerate::is_quicker(&self.values, size, limits),
             engine => engine == Learner::Sat,
