@@ -5,7 +5,8 @@ use itertools::Itertools;
 use kripkit_model::formula::Formula;
 use kripkit_model::graph::bit_set;
 use kripkit_model::kripke::{DeadEnds, Kripke, Labelled, Sample, Structure};
-use kripkit_model::property::{Kind, PropertyText, named_formula};
+use kripkit_model::property::{Kind, PropertyText};
+use kripkit_model::requirements::named_formula;
 use rand::RngExt;
 
 use super::formulas;

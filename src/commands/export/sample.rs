@@ -9,6 +9,7 @@ use kripkit_encodings::learning::{Fixpoints, SyntaxDag};
 use kripkit_encodings::smtlib::propositional::{term, write_script};
 use kripkit_encodings::tseitin::Tseitin;
 use kripkit_model::circuit::Signal;
+use kripkit_model::formula::CtlOperator;
 
 use crate::commands::learn::{Sample, checked_size};
 use crate::export::options::{ExportFormat, ExportOptions, ExportReport};
@@ -65,10 +66,14 @@ pub fn export_sample(
     let whole = dag.gates.all(legend.iter().map(|entry| entry.2).chain([some_root]));
     let mut legend: Vec<(Signal, String)> =
         legend.into_iter().map(|(switch, meaning, _)| (switch, meaning)).collect();
+    let (logic, spelling): (_, fn(CtlOperator) -> &'static str) = match sample.log {
+        Some(_) => ("an LTL", CtlOperator::linear_spelling),
+        None => ("a CTL", CtlOperator::spelling),
+    };
     for (node, choices) in dag.nodes.iter().enumerate() {
         let kinds =
             observations.atoms.iter().map(|atom| format!("the atom {atom}")).chain(
-                reduced.grammar.operators.iter().map(|operator| operator.spelling().to_owned()),
+                reduced.grammar.operators.iter().map(|&operator| spelling(operator).to_owned()),
             );
         legend.extend(
             choices
@@ -87,11 +92,11 @@ pub fn export_sample(
     let mut comments = vec![
         format!("written by {SIGNATURE}"),
         format!(
-            "satisfiable exactly when a CTL formula of at most {size} nodes separates the sample"
+            "satisfiable exactly when {logic} formula of at most {size} nodes separates the sample"
         ),
         format!(
             "operators: {}",
-            reduced.grammar.operators.iter().map(|operator| operator.spelling()).format(",")
+            reduced.grammar.operators.iter().map(|&operator| spelling(operator)).format(",")
         ),
     ];
     let sizes = within_limits(&options.limits, output, |output| {

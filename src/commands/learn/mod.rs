@@ -1,5 +1,5 @@
-//! `learn`: a smallest CTL formula that separates examples, after Roy and Neider's "Inferring
-//! Properties in Computation Tree Logic".
+//! `learn`: a smallest formula that separates examples. For models it is in CTL, after Roy and
+//! Neider's "Inferring Properties in Computation Tree Logic", and for traces in LTL.
 
 pub(crate) mod confirmation;
 mod explored;
@@ -10,6 +10,7 @@ mod sample;
 mod search;
 mod spelling_out;
 pub(crate) mod stages;
+mod traces;
 mod widening;
 
 use kripkit_model::formula::Grammar;
@@ -18,7 +19,6 @@ use report::DEFAULT_MAX_SIZE;
 pub(crate) use report::Illustration;
 pub use report::{LearnOptions, LearnReport, LearnedFormula};
 pub use sample::Sample;
-pub(crate) use sample::load_models;
 
 use crate::learning::enumerate;
 use crate::runtime::error::{Error, Result};
@@ -37,7 +37,7 @@ pub(crate) fn checked_size(size: usize) -> Result<usize> {
 }
 
 /// Finds a smallest formula that holds in every initial state of each positive model, and fails
-/// in some initial state of each negative one.
+/// in some initial state of each negative one. For a sample of traces, the formula is in LTL.
 ///
 /// ```
 /// use kripkit::{LearnOptions, Limits, Model, Sample, learn};
@@ -57,8 +57,14 @@ pub fn learn(sample: &Sample, options: &LearnOptions) -> Result<LearnReport> {
 pub(crate) fn learn_observed(
     sample: &Sample,
     options: &LearnOptions,
-    observer: &mut dyn FnMut(LearnReport),
+    observer: &mut (dyn FnMut(LearnReport) + Send),
 ) -> Result<LearnReport> {
+    if let Some(log) = &sample.log {
+        return traces::learn(log, options, observer);
+    }
+    if options.noise != 0.0 {
+        return Err(Error::usage("--noise is for samples of traces", "leave it out for models"));
+    }
     let max_size = checked_size(options.max_size.unwrap_or(DEFAULT_MAX_SIZE))?;
     let grammar = grammar(options.operators.as_deref())?;
     let Some(reserve) = reserve::reserve(sample, options)? else {

@@ -20,6 +20,7 @@ pub(super) const DEFAULT_MAX_SIZE: usize = 20;
 #[non_exhaustive]
 pub struct LearnOptions {
     /// A list such as `!,&,EX,EU`, or `enf`, or `universal`. By default all twelve operators.
+    /// For traces it is some of `G,F,X,U,!,&,|,->`, by default those that their file allows.
     pub operators: Option<String>,
     /// The conditions to observe. By default the labels, or ever more of the variables and definitions.
     pub atoms: Vec<String>,
@@ -27,6 +28,8 @@ pub struct LearnOptions {
     pub max_size: Option<usize>,
     /// Every smallest formula, instead of one.
     pub all: bool,
+    /// For traces: the share of them that a formula may put in the wrong class, below 0.5.
+    pub noise: f64,
     /// The method.
     pub engine: Learner,
     /// The SAT solver.
@@ -49,6 +52,9 @@ pub struct LearnedFormula {
     /// From `infer`: what it says, in English.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reading: Option<String>,
+    /// With noise: the names of the traces that it puts in the wrong class.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub misclassified: Vec<String>,
     #[serde(skip)]
     pub(crate) dag: Option<Formula<usize>>,
 }
@@ -56,7 +62,7 @@ pub struct LearnedFormula {
 impl LearnedFormula {
     /// One that a page shows without structures.
     pub(crate) fn new(formula: String, size: usize) -> Self {
-        Self { formula, size, rejects: None, reading: None, dag: None }
+        Self { formula, size, rejects: None, reading: None, misclassified: Vec::new(), dag: None }
     }
 }
 
@@ -77,8 +83,17 @@ pub struct LearnReport {
     /// Why the status is not `Optimal`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) improvements: Vec<Improvement>,
     #[serde(skip)]
     pub(crate) illustration: Arc<Illustration>,
+}
+
+/// When a search of traces first had a formula of some size.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Improvement {
+    pub size: usize,
+    pub seconds: f64,
 }
 
 impl LearnReport {
@@ -91,6 +106,7 @@ impl LearnReport {
             lower_bound: Some(1),
             atoms: Vec::new(),
             reason: None,
+            improvements: Vec::new(),
             illustration: Arc::default(),
         }
     }

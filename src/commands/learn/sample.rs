@@ -8,7 +8,10 @@ use kripkit_model::kripke::Kripke;
 
 use super::observe::Observations;
 use super::stages::Stages;
+use super::traces::{Observed, observe};
+use crate::commands::input::{Input, entries, file_name, mixed};
 use crate::learning::reduced::ReducedSample;
+use crate::problem::log::Log;
 use crate::problem::model::{Body, Model};
 use crate::problem::reading::Reading;
 use crate::runtime::error::{Error, Result, Warning};
@@ -16,21 +19,66 @@ use crate::runtime::files::read_file;
 use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
 
-/// Models that a formula has to hold in, and models that it has to fail in.
+/// Models or traces that a formula has to hold in, and others that it has to fail in.
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub(crate) positives: Vec<Model>,
     pub(crate) negatives: Vec<Model>,
+    /// A sample of traces has these in place of models.
+    pub(crate) log: Option<Log>,
     pub(crate) warnings: Vec<Warning>,
 }
 
 impl Sample {
     /// A sample of models in any formats.
     pub fn new(positives: Vec<Model>, negatives: Vec<Model>) -> Self {
-        Self { positives, negatives, warnings: Vec::new() }
+        Self { positives, negatives, log: None, warnings: Vec::new() }
     }
 
-    /// Reads a `.sp` file, or a folder whose files and folders have names that start with `pos`
+    /// A sample of the runs of some logs.
+    pub fn of_logs(positives: Vec<Log>, negatives: Vec<Log>) -> Self {
+        let classed = [(positives, true), (negatives, false)].into_iter();
+        let logs = classed
+            .flat_map(|(logs, class)| logs.into_iter().map(move |log| log.classed(class)))
+            .collect_vec();
+        Self {
+            log: (!logs.is_empty()).then(|| Log::joined(&logs)),
+            ..Self::new(Vec::new(), Vec::new())
+        }
+    }
+
+    /// The sample of a log whose runs have their classes, as those of a `.trace` file do.
+    pub fn of_log(log: Log) -> Self {
+        Self { log: Some(log), ..Self::new(Vec::new(), Vec::new()) }
+    }
+
+    /// Of the files at some paths, where a folder stands for every file in it.
+    pub(crate) fn of_files(
+        paths: [&[PathBuf]; 2],
+        reading: &Reading,
+        limits: &Limits,
+    ) -> Result<Self> {
+        match (Input::load(paths[0], reading, limits)?, Input::load(paths[1], reading, limits)?) {
+            (Input::Models(positives), Input::Models(negatives)) => {
+                Ok(Self::new(positives, negatives))
+            }
+            (Input::Logs(positives), Input::Logs(negatives)) => {
+                Ok(Self::of_logs(positives, negatives))
+            }
+            (Input::Models(models), Input::Logs(logs))
+            | (Input::Logs(logs), Input::Models(models)) => Err(mixed(&models[0], &logs[0])),
+        }
+    }
+
+    /// How many examples it has, with their noun.
+    pub(crate) fn description(&self) -> String {
+        match &self.log {
+            Some(log) => format!("{} traces", log.data.runs.len()),
+            None => format!("{} structures", self.positives.len() + self.negatives.len()),
+        }
+    }
+
+    /// Reads a `.sp` file, a log with classes, or a folder whose files and folders have names that start with `pos`
     /// and with `neg`.
     pub fn load(path: impl AsRef<Path>, limits: &Limits) -> Result<Self> {
         Self::load_as(path.as_ref(), &Reading::default(), limits)
@@ -41,13 +89,21 @@ impl Sample {
             return load_folder(path, reading, limits);
         }
         let name = path.display().to_string();
-        let (format, Contents::Sample(sample), remarks) =
-            reading.contents(&name, &read_file(path)?)?
-        else {
-            return Err(Error::usage(
-                format!("{name} is a model, not a sample"),
-                "give models with --positive and --negative",
-            ));
+        let (format, contents, remarks) = reading.contents(&name, &read_file(path)?)?;
+        let sample = match contents {
+            Contents::Sample(sample) => sample,
+            Contents::Log(data) => {
+                return Ok(Self::of_log(Log::new(
+                    (&name, format),
+                    *data,
+                    reading.log.ending,
+                    remarks,
+                )));
+            }
+            _ => {
+                let message = format!("{name} is a model, not a sample");
+                return Err(Error::usage(message, "give models with --positive and --negative"));
+            }
         };
         let models = |class: &str, structures: Vec<Kripke>| {
             let model = |(kripke, number): (Kripke, usize)| {
@@ -61,11 +117,8 @@ impl Sample {
         };
         let (positives, negatives) =
             (models("positive", sample.positives), models("negative", sample.negatives));
-        Ok(Self {
-            positives,
-            negatives,
-            warnings: remarks.into_iter().map(Warning::from).collect(),
-        })
+        let warnings = remarks.into_iter().map(Warning::from).collect();
+        Ok(Self { warnings, ..Self::new(positives, negatives) })
     }
 
     /// Positives first.
@@ -86,47 +139,20 @@ impl Sample {
         atoms: &[String],
         resources: &Resources,
     ) -> Result<(Observations, ReducedSample)> {
+        if let Some(log) = &self.log {
+            let Observed { sample, atoms, warnings } =
+                observe(log, operators, atoms, &resources.limits)?;
+            return Ok((
+                Observations { atoms, warnings, ..Observations::default() },
+                sample.reduced(),
+            ));
+        }
         let grammar = super::grammar(operators)?;
         let mut observations = Stages::only_first(&self.models()?, atoms, resources)?;
         observations.warnings.splice(..0, self.warnings.iter().cloned());
         let reduced = ReducedSample::new(&observations.structures, self.positives.len(), grammar);
         Ok((observations, reduced))
     }
-}
-
-/// What is in a folder, sorted by name, leaving out what is hidden.
-fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
-    let listing = std::fs::read_dir(folder).and_then(|entries| {
-        entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()
-    });
-    let paths = listing.map_err(|error| Error::io("read", folder, &error))?;
-    Ok(paths.into_iter().filter(|path| !file_name(path).starts_with('.')).sorted().collect())
-}
-
-fn file_name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
-}
-
-/// The models at these paths. A folder stands for every file in it.
-pub(crate) fn load_models(
-    paths: &[PathBuf],
-    reading: &Reading,
-    limits: &Limits,
-) -> Result<Vec<Model>> {
-    let mut models = Vec::new();
-    for path in paths {
-        let files = if path.is_dir() { entries(path)? } else { vec![path.clone()] };
-        if files.is_empty() {
-            return Err(Error::usage(
-                format!("the folder {} is empty", path.display()),
-                "put a file in it for each example",
-            ));
-        }
-        for file in files {
-            models.push(Model::load_as(&file, reading, limits)?);
-        }
-    }
-    Ok(models)
 }
 
 fn load_folder(folder: &Path, reading: &Reading, limits: &Limits) -> Result<Sample> {
@@ -151,11 +177,7 @@ fn load_folder(folder: &Path, reading: &Reading, limits: &Limits) -> Result<Samp
         code: "skipped",
         message: format!("these are neither positive nor negative: {others}"),
     });
-    Ok(Sample {
-        warnings: warning.into_iter().collect(),
-        ..Sample::new(
-            load_models(&positives, reading, limits)?,
-            load_models(&negatives, reading, limits)?,
-        )
-    })
+    let mut sample = Sample::of_files([&positives, &negatives], reading, limits)?;
+    sample.log.as_mut().map_or(&mut sample.warnings, |log| &mut log.warnings).extend(warning);
+    Ok(sample)
 }

@@ -48,6 +48,7 @@ pub(super) fn search(
                 lower_bound,
                 reason: None,
                 atoms: observations.atoms.clone(),
+                improvements: Vec::new(),
                 illustration,
             });
         }
@@ -103,6 +104,7 @@ pub(super) fn search(
         lower_bound: (status != Status::Inseparable).then_some(search.lower_bound),
         atoms: observations.atoms.clone(),
         reason,
+        improvements: Vec::new(),
         illustration: Arc::clone(illustration),
     })
 }
