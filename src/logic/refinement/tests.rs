@@ -1,7 +1,8 @@
 use std::convert::Infallible;
 
 use kripkit_model::formula::{Connective, Formula, PositiveForm};
-use kripkit_model::property::{PropertyText, named_formula};
+use kripkit_model::property::PropertyText;
+use kripkit_model::requirements::named_formula;
 use kripkit_model::source::Source;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;

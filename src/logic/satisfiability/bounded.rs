@@ -12,7 +12,11 @@ use crate::runtime::limits::Limits;
 use crate::solvers::Resources;
 use crate::spaces::explicit::ctl::CtlChecker;
 
-fn is_model(model: &Labelled, formula: &Formula<usize>, limits: &Limits) -> Result<bool, Reason> {
+pub(crate) fn is_model(
+    model: &Labelled,
+    formula: &Formula<usize>,
+    limits: &Limits,
+) -> Result<bool, Reason> {
     let structure =
         Structure { successors: model.successors.clone().into(), ..Structure::default() };
     let (checker, labelled) = (

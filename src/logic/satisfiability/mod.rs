@@ -2,6 +2,8 @@
 
 pub(crate) mod bounded;
 pub(crate) mod fair;
+pub(crate) mod finite;
+pub(crate) mod star;
 mod steps;
 mod tableau;
 
