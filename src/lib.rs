@@ -3,7 +3,7 @@
 //! Load a [`Model`], then call the function for your question: [`check`], [`learn`], [`infer_rules`], [`infer`],
 //! [`decide`], [`synth`], [`refines`], [`adapt`], [`sat`], [`compare`], [`export()`], [`generate`], [`info`],
 //! [`states`], [`simulate`] or [`replay`]. Each takes options and gives a report that serialises as the command line's
-//! `--json` does.
+//! `--json` does. Recorded runs are a [`Log`], for [`check_log`], [`infer_log`] and [`Sample::of_log`].
 
 #![warn(missing_docs)]
 
@@ -38,12 +38,14 @@ pub use commands::generate::{Family, GenerateOptions, generate};
 pub use commands::infer::{InferOptions, InferReport, Selection, infer};
 pub use commands::info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, info};
 pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Sample, learn};
+pub use commands::logs::{check_log, infer_log};
 pub use commands::mutation::Mutation;
 pub use commands::refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use commands::replay::{ReplayOptions, ReplayReport, Replayed, replay};
-pub use commands::rules::{Rule, RulesOptions, RulesReport, infer_rules};
+pub use commands::rules::{Observation, Rule, RulesOptions, RulesReport, infer_rules};
 pub use commands::satisfy::{
-    CompareReport, Relation, SatOptions, SatReport, Witness, compare, sat,
+    CompareReport, ImpossibleTrigger, Relation, Requirement, Requirements, SatOptions, SatReport,
+    Witness, compare, sat, sat_requirements,
 };
 pub use commands::simulate::{SimulateOptions, SimulateReport, simulate};
 pub use commands::states::{Satisfying, StateSet, StatesOptions, StatesReport, states};
@@ -54,6 +56,7 @@ pub use learning::mining::kind::RuleKind;
 pub use learning::smallest::Learner;
 pub use logic::partial::{Completion, DecidedLabel, OpenLabel, Resolution};
 pub use problem::formula::Formula;
+pub use problem::log::{Ending, Log, LogOptions};
 pub use problem::model::Model;
 pub use problem::options::DeadEnds;
 pub use problem::options::Engine;
@@ -62,6 +65,7 @@ pub use report::status::Status;
 pub use report::structure::Structure;
 pub use report::trace::Trace;
 pub use report::vacuity::{IdlePart, Vacuity};
+pub use report::violation::Violation;
 pub use runtime::cluster::Cluster;
 pub use runtime::error::{Error, Result, Warning};
 pub use runtime::limits::Limits;

@@ -4,11 +4,10 @@
 use kripkit_encodings::small_model::SmallModel;
 use kripkit_model::formula::{Formula, Robust};
 
-use super::{Answer, Reader, SatOptions};
+use super::deciding::{Answer, Decider, Example, conjunction};
 use crate::logic::satisfiability::bounded::{by_solver, by_trial};
 use crate::problem::reason::Reason;
 use crate::runtime::error::{Error, Result};
-use crate::solvers::Resources;
 
 const USUAL_STATES: usize = 6;
 const MOST_STATES: usize = 24;
@@ -16,14 +15,21 @@ const MOST_STATES: usize = 24;
 /// edges and labels to choose.
 const MOST_CHOICES: usize = 18;
 
-impl Reader {
+impl Decider<'_> {
     pub(super) fn decide_robustly(
-        &self,
-        formula: &Formula<usize>,
+        &mut self,
+        formulas: &[Formula<usize>],
         level: u8,
-        options: &SatOptions,
-    ) -> Result<Answer> {
-        let most = options.states.unwrap_or(USUAL_STATES);
+    ) -> Result<Answer<Example>> {
+        if self.theory.is_some() || self.options.finite {
+            let message = "--robust with comparisons, types or --finite is not supported";
+            return Err(Error::usage(
+                message,
+                "put each comparison in double quotes to make it a plain atom",
+            ));
+        }
+        let formula = &conjunction(formulas);
+        let most = self.options.states.unwrap_or(USUAL_STATES);
         if !(1..=MOST_STATES).contains(&most) {
             return Err(Error::usage(
                 format!("cannot search structures of {most} states"),
@@ -35,12 +41,9 @@ impl Reader {
             Err(obstacle) => return Ok(Err(format!("--robust with {obstacle} is not supported"))),
         };
         if classical.is_ctl() || classical.is_ltl() {
-            return self.decide(&classical, options);
+            return self.decide(&[classical], &[]);
         }
-        let (atoms, resources) = (
-            self.atoms.len(),
-            &Resources { solver: options.solver, limits: options.limits.clone() },
-        );
+        let (atoms, resources) = (self.atoms.len(), &self.resources);
         let (classical, mut searched) = (&classical.of_states(), 0);
         let is_in_reach =
             |&states: &usize| formula.is_ctl() || states * (states + atoms) <= MOST_CHOICES;
@@ -54,7 +57,7 @@ impl Reader {
                 false => by_trial(classical, atoms, states, &resources.limits),
             };
             match found {
-                Ok(Some(model)) => return Ok(Ok(Some(self.named(&model)))),
+                Ok(Some(model)) => return Ok(Ok(Some(self.example(&model, Vec::new())))),
                 Ok(None) => searched = states,
                 Err(Reason::Limit(stop)) => {
                     return Ok(Err(format!(
