@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use itertools::Either;
+
 use super::arguments::{self, split_atoms};
 use super::context::Context;
 use super::evidence::write_evidence;
@@ -15,7 +17,10 @@ use crate::runtime::error::Result;
 
 impl Context<'_> {
     pub(super) fn check(&self, arguments: arguments::Check) -> Result<Outcome> {
-        let model = Arc::new(self.load_all(&arguments.models)?);
+        let model = match self.load_either(&arguments.models.paths, arguments.models.compose)? {
+            Either::Left(model) => Arc::new(model),
+            Either::Right(log) => return self.check_log(&log, &arguments),
+        };
         let arguments::Check { evidence, properties, questions, method, .. } = &arguments;
         let mut presentation =
             self.presentation(&model, &evidence.runs.items(), Patterns::OfModel)?;

@@ -16,7 +16,7 @@ use crate::cli::html::{decide_page, formula_page};
 use crate::commands::decide::{DecideOptions, Decisions};
 use crate::commands::infer::{InferOptions, Selection};
 use crate::commands::info::InfoOptions;
-use crate::commands::learn::{LearnOptions, Sample, learn_observed, load_models};
+use crate::commands::learn::{LearnOptions, Sample, learn_observed};
 use crate::commands::replay::{ReplayOptions, Replayed};
 use crate::commands::states::{StatesOptions, states};
 use crate::problem::formula::Formula;
@@ -38,12 +38,13 @@ impl Context<'_> {
             Command::Export(arguments) => self.export(arguments)?,
             Command::Generate(arguments) => self.generate(arguments)?,
             Command::Synth(arguments) => self.synth(arguments)?,
-            Command::Info { models, count, hosts } => {
+            Command::Info { models, count, hosts, .. } => {
                 let options = InfoOptions { count, cluster: hosts.cluster()?, limits };
-                Outcome::Info(
-                    crate::commands::info::info(&self.load_all(&models)?, &options)?,
-                    count,
-                )
+                let report = self.load_either(&models.paths, models.compose)?.either(
+                    |model| crate::commands::info::info(&model, &options),
+                    |log| self.describe_log(&log, &options),
+                );
+                Outcome::Info(report?, count)
             }
             Command::States(arguments) => self.states(arguments)?,
             Command::Simulate(arguments) => self.simulate(&arguments)?,
@@ -117,22 +118,27 @@ impl Context<'_> {
     }
 
     fn learn(&self, arguments: arguments::Learn) -> Result<Outcome> {
-        let models = |paths: &[PathBuf]| load_models(paths, &self.reading, &self.limits);
         let sample = match &arguments.sample {
             Some(path) => Sample::load_as(path, &self.reading, &self.limits)?,
-            None => Sample::new(models(&arguments.positive)?, models(&arguments.negative)?),
+            None => Sample::of_files(
+                [&arguments.positive, &arguments.negative],
+                &self.reading,
+                &self.limits,
+            )?,
         };
         let options = LearnOptions {
             operators: arguments.vocabulary.operators,
             atoms: split_atoms(&arguments.vocabulary.atoms),
             max_size: arguments.max_size,
             all: arguments.all,
+            noise: arguments.noise.unwrap_or_default(),
             engine: arguments.engine,
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
+        let shared = &self.partial;
         let report = learn_observed(&sample, &options, &mut |known| {
-            self.partial.update(|partial| *partial = Some(Outcome::Learn(known)))
+            shared.update(|partial| *partial = Some(Outcome::Learn(known)))
         })?;
         let inputs = arguments
             .sample
@@ -141,10 +147,10 @@ impl Context<'_> {
             .chain(&arguments.negative)
             .map(PathBuf::as_path)
             .collect_vec();
-        let subject = arguments.sample.as_ref().map_or(
-            format!("{} structures", sample.positives.len() + sample.negatives.len()),
-            |path| path.display().to_string(),
-        );
+        let subject = arguments
+            .sample
+            .as_ref()
+            .map_or(sample.description(), |path| path.display().to_string());
         self.write_page(arguments.report.as_deref(), &inputs, || {
             formula_page(
                 ["learn", &subject, &learn_summary(&report)],

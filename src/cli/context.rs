@@ -1,13 +1,16 @@
 //! What every command needs to read its inputs.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::ArgMatches;
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 use super::arguments::{Hosts, Models, Properties};
 use super::partial::Partial;
+use crate::commands::compose::Composition;
+use crate::commands::input::Input;
 use crate::problem::formula::Formula;
+use crate::problem::log::Log;
 use crate::problem::model::Model;
 use crate::problem::reading::Reading;
 use crate::report::structure::Structure;
@@ -41,6 +44,29 @@ impl Context<'_> {
         Model::compose(&components, composition, &self.limits)
     }
 
+    /// One model, which may be a product, or else the runs of all the logs.
+    pub fn load_either(
+        &self,
+        paths: &[PathBuf],
+        compose: Option<Composition>,
+    ) -> Result<Either<Model, Log>> {
+        self.limits.announce("reading".to_owned());
+        let models = match Input::load(paths, &self.reading, &self.limits)? {
+            Input::Logs(logs) if compose.is_none() => return Ok(Either::Right(Log::joined(&logs))),
+            Input::Logs(_) => {
+                return Err(Error::usage(
+                    "--compose is for models",
+                    "logs are taken together without it",
+                ));
+            }
+            Input::Models(models) => models,
+        };
+        Ok(Either::Left(match compose {
+            Some(composition) => Model::compose(&models, composition, &self.limits)?,
+            None => models.into_iter().exactly_one().map_err(|all| too_many(all.len()))?,
+        }))
+    }
+
     /// The formulas of all four options, in the order in which they were written.
     pub fn formulas(&self, given: &Properties) -> Result<Vec<Formula>> {
         let places = |option: &str| self.matches.indices_of(option).into_iter().flatten();
@@ -72,12 +98,14 @@ impl Models {
     pub fn only(&self) -> Result<&Path> {
         match &self.paths[..] {
             [only] => Ok(only),
-            several => Err(Error::usage(
-                format!("there are {} models, and room for one", several.len()),
-                "for their product, add --compose sync, async or interleave",
-            )),
+            several => Err(too_many(several.len())),
         }
     }
+}
+
+fn too_many(count: usize) -> Error {
+    let message = format!("there are {count} models, and room for one");
+    Error::usage(message, "for their product, add --compose sync, async or interleave")
 }
 
 pub(super) fn write_structure(path: &Path, inputs: &[&Path], structure: &Structure) -> Result<()> {

@@ -117,8 +117,9 @@ impl Destinations {
             {
                 return Err(Error::usage(
                     format!(
-                        "{} is a model ({}), and is not replaced",
+                        "{} is a {} ({}), and is not replaced",
                         path.display(),
+                        if format.is_log() { "log" } else { "model" },
                         format.name()
                     ),
                     "put the name of the output right after its option; to replace this file, remove it first",
@@ -158,8 +159,9 @@ fn generated_format(generate: &Generate) -> Option<Format> {
 /// The format of the model in a file, if it holds one. A model with errors counts too.
 fn model_in(path: &Path, written: Option<Format>) -> Option<Format> {
     let target = path.canonicalize().ok().filter(|target| target.is_file())?;
-    // Results are JSON too, so that extension says nothing.
-    let named = Format::ALL.iter().filter(|entry| entry.0 != Format::KripkeJson).find(|entry| {
+    // Results are JSON too, and may be named like logs, so those extensions say nothing.
+    let is_telling = |format: Format| format != Format::KripkeJson && !format.is_log();
+    let named = Format::ALL.iter().filter(|entry| is_telling(entry.0)).find(|entry| {
         entry
             .2
             .iter()
@@ -175,7 +177,12 @@ fn model_in(path: &Path, written: Option<Format>) -> Option<Format> {
         // A `.json` name would hide any other format, so the contents alone decide.
         is_worth_it.then(|| format::read("", &start, None).ok().map(|read| read.0)).flatten()
     };
-    marked_format(&start).or_else(parsed).or(named)
+    // Much text can be read as a table, so a log has to be named as one too.
+    let is_meant = |format: &Format| {
+        let name = Format::by_extension(&path.to_string_lossy());
+        !format.is_log() || *format != Format::Vcd && name == Some(*format)
+    };
+    marked_format(&start).or_else(|| parsed().filter(is_meant)).or(named)
 }
 
 /// The format that some text announces, whether or not the rest of it is right.

@@ -1,9 +1,8 @@
-//! The results of `learn`, `infer`, `sat` and `compare` as text.
+//! The results of `learn` and `infer --size` as text.
 
 use super::layout::{counted, indented};
 use crate::commands::infer::InferReport;
 use crate::commands::learn::{LearnReport, LearnedFormula};
-use crate::commands::satisfy::{CompareReport, Relation, SatReport};
 use crate::learning::implication::InferenceStep;
 use crate::report::status::Status;
 
@@ -37,7 +36,9 @@ pub(super) fn learn_summary(report: &LearnReport) -> String {
     let bound = bound.unwrap_or_default();
     match report.status {
         Status::Optimal => {
-            format!("optimal: size {size}, and no smaller formula{over} separates the sample")
+            let is_exact = report.formulas.iter().all(|own| own.misclassified.is_empty());
+            let claim = if is_exact { "separates the sample" } else { "keeps within the noise" };
+            format!("optimal: size {size}, and no smaller formula{over} {claim}")
         }
         Status::BestSoFar => format!("best so far: size {size}; {reason}{bound}"),
         Status::None => format!("none: {reason}"),
@@ -51,7 +52,9 @@ pub(super) fn learn(report: &LearnReport, quiet: bool) -> String {
     if quiet && !formulas.is_empty() {
         formulas
     } else {
-        format!("{formulas}{}\n", learn_summary(report))
+        let wrong = report.formulas.iter().take(1).flat_map(|own| &own.misclassified);
+        let wrong = wrong.map(|name| format!("    It misclassifies {name}.\n")).collect::<String>();
+        format!("{formulas}{wrong}{}\n", learn_summary(report))
     }
 }
 
@@ -100,33 +103,4 @@ fn step(InferenceStep { hypothesis, candidate, outcome, structure }: &InferenceS
         "equivalent" => format!("  {candidate} is equivalent\n"),
         _ => format!("  {candidate} is not stronger: it holds, and the hypothesis fails,{place}"),
     }
-}
-
-pub(super) fn sat(report: &SatReport, shows_model: bool) -> String {
-    match (report.satisfiable, &report.model) {
-        (Some(true), Some(model)) if shows_model => {
-            format!("satisfiable, by\n{}", indented(&model.to_string()))
-        }
-        (Some(true), _) => "satisfiable\n".to_owned(),
-        (Some(false), _) => "unsatisfiable\n".to_owned(),
-        (None, _) => format!("unknown: {}\n", report.reason.as_deref().unwrap_or_default()),
-    }
-}
-
-pub(super) fn compare(report: &CompareReport, quiet: bool) -> String {
-    let mut text = match report.relation {
-        Relation::Equivalent => "equivalent: each implies the other\n".to_owned(),
-        Relation::Stronger => "stronger: the first implies the second\n".to_owned(),
-        Relation::Weaker => "weaker: the second implies the first\n".to_owned(),
-        Relation::Incomparable => "incomparable: neither implies the other\n".to_owned(),
-        Relation::Unknown => format!("unknown: {}\n", report.reason.as_deref().unwrap_or_default()),
-    };
-    for witness in report.witnesses.iter().filter(|_| !quiet) {
-        text += &format!(
-            "Only the {} holds in\n{}",
-            witness.holds,
-            indented(&witness.structure.to_string())
-        );
-    }
-    text
 }

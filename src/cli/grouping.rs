@@ -47,6 +47,10 @@ impl Rule {
             }
             None => format!("It fails if {}.", slip.description),
         });
-        [format!("{}{twins}", self.reading)].into_iter().chain(slip).collect()
+        let uses = self.exercised.map(|count| format!(" It applied {}.", counted(count, "time")));
+        [format!("{}{twins}{}", self.reading, uses.unwrap_or_default())]
+            .into_iter()
+            .chain(slip)
+            .collect()
     }
 }

@@ -15,6 +15,7 @@ mod formulas;
 pub(crate) mod grouping;
 mod html;
 mod layout;
+mod logs;
 mod memory;
 mod nusmv;
 mod outcome;
@@ -80,7 +81,7 @@ pub fn main() -> ExitCode {
     let (limits, destinations) = (limits(&common), Destinations::of(&command));
     let (cutoff, earlier_files) = (Cutoff::new(&limits), destinations.existing());
     let mut printer = Printer::new(&common).for_command(&command, earlier_files, &cutoff);
-    let reading = reading(&common);
+    let reading = Reading { log: command.log_options(), ..reading(&common) };
     let (own_limits, json, smt_solver) = (limits.clone(), common.json, common.smt_solver);
     let outcome = supervisor::supervise(&limits, &mut printer, move |partial| {
         let context = context::Context {
@@ -110,7 +111,12 @@ fn stand_in(words: &[OsString], common: &Common) -> ExitCode {
 }
 
 fn reading(common: &Common) -> Reading {
-    Reading { format: common.format, top: common.top.clone(), preprocesses: common.cpp }
+    Reading {
+        format: common.format,
+        top: common.top.clone(),
+        preprocesses: common.cpp,
+        ..Reading::default()
+    }
 }
 
 /// A command line that names a model and no command means `check`.

@@ -1,12 +1,13 @@
 //! `infer` without a size: its options, and its rules as text.
 
-use itertools::Itertools;
+use itertools::{Either, Itertools};
 
 use super::arguments::{Infer, split_atoms};
 use super::context::Context;
 use super::html::rules_page;
 use super::layout::counted;
 use super::outcome::Outcome;
+use crate::commands::logs::infer_log_observed;
 use crate::commands::rules::{Rule, RulesOptions, RulesReport, infer_rules_observed};
 use crate::report::status::Status;
 use crate::runtime::error::Result;
@@ -23,12 +24,16 @@ impl Context<'_> {
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
         };
-        let model = self.load(&arguments.model)?;
-        let report = infer_rules_observed(&model, &options, &mut |known| {
+        let observer = &mut |known: &RulesReport| {
             self.partial.update(|partial| *partial = Some(Outcome::Rules(known.clone())));
-        })?;
+        };
+        let input = self.load_either(std::slice::from_ref(&arguments.model), None)?;
+        let (name, report) = match &input {
+            Either::Left(model) => (&model.name, infer_rules_observed(model, &options, observer)?),
+            Either::Right(log) => (&log.name, infer_log_observed(log, &options, observer)?),
+        };
         self.write_page(arguments.report.as_deref(), &[&arguments.model], || {
-            rules_page(&model.name, &report, &summary(&report))
+            rules_page(name, &report, &summary(&report))
         })?;
         if let Some(path) = &arguments.output {
             write_text(path, &[&arguments.model], &as_properties(&report))?;
@@ -39,7 +44,15 @@ impl Context<'_> {
 
 fn summary(report: &RulesReport) -> String {
     let reason = report.reason.as_deref().unwrap_or_default();
-    let count = format!("{} of {} proved", report.formulas.len(), counted(report.proved, "rule"));
+    let standing = report.observed.map_or("proved".to_owned(), |own| {
+        format!(
+            "observed in {} of {}, and not proved",
+            counted(own.steps, "step"),
+            counted(own.runs, "run")
+        )
+    });
+    let count =
+        format!("{} of {} {standing}", report.formulas.len(), counted(report.proved, "rule"));
     let rest = if report.formulas.len() < report.proved { "; --all lists the others" } else { "" };
     match report.status {
         Status::Optimal => format!("{count}{rest}"),
@@ -51,8 +64,9 @@ fn summary(report: &RulesReport) -> String {
 
 /// In the form that `check --properties` reads.
 fn as_properties(report: &RulesReport) -> String {
+    let kind = if report.observed.is_some() { "ltl" } else { "ctl" };
     let line =
-        |rule: &Rule| format!("-- {}\nctl {}\n", rule.reading.replace('\n', " "), rule.formula);
+        |rule: &Rule| format!("-- {}\n{kind} {}\n", rule.reading.replace('\n', " "), rule.formula);
     report.formulas.iter().map(line).collect()
 }
 

@@ -80,3 +80,11 @@ pub(super) fn agent(text: &str) -> Result<(String, Vec<String>), String> {
     let patterns = seen.split(',').filter(|pattern| !pattern.trim().is_empty());
     Ok((name.trim().to_owned(), patterns.map(str::to_owned).collect()))
 }
+
+pub(super) fn share(text: &str) -> Result<f64, String> {
+    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |percent| (percent, 100.0));
+    number
+        .parse::<f64>()
+        .map(|own| own / whole)
+        .map_err(|_| "expected a share, such as 0.05 or 5%".to_owned())
+}

@@ -102,6 +102,14 @@ fn evidence(
         _ if !result.undecided.is_empty() => {
             formatter.write_str(&super::decisions::undecided(result))
         }
+        PropertyResult { trace: Some(trace), violations, .. } if !violations.is_empty() => {
+            writeln!(
+                formatter,
+                "{}{}",
+                table(trace, show),
+                result.reason.iter().map(|own| format!("{own}\n")).format("")
+            )
+        }
         PropertyResult { trace: Some(trace), .. } => {
             let is_shortest = result.shortest == Some(true) && result.initial_state.is_none();
             let article = if is_shortest { "A shortest" } else { "A" };

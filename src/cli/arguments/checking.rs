@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::split_atoms;
-use super::{DEAD_ENDS, Hosts, Models, SolverChoice};
+use super::{DEAD_ENDS, Hosts, Logs, Models, SolverChoice};
 use crate::cli::values::{agent, bound, one_of, parameter};
 use crate::problem::options::{DeadEnds, Engine};
 use crate::report::trace::Show;
@@ -25,6 +25,8 @@ pub(in crate::cli) struct Check {
     pub method: Method,
     #[command(flatten)]
     pub hosts: Hosts,
+    #[command(flatten)]
+    pub logs: Logs,
 }
 
 #[derive(Args)]

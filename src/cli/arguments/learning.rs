@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 
-use super::SolverChoice;
-use crate::cli::values::one_of;
+use super::{Logs, SolverChoice};
+use crate::cli::values::{one_of, share};
 use crate::learning::smallest::Learner;
 
 #[derive(Args)]
 pub(in crate::cli) struct Vocabulary {
-    /// Some of !,&,|,->,EX,AX,EF,AF,EG,AG,EU,AU [default: all], or `enf`, or `universal`
+    /// Some of !,&,|,->,EX,AX,EF,AF,EG,AG,EU,AU [default: all], or `enf`, or `universal`; for traces, of G,F,X,U,!,&,|,->
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     pub operators: Option<String>,
     /// The conditions to observe, between commas [default: labels, or variables and definitions]
@@ -20,20 +20,23 @@ pub(in crate::cli) struct Vocabulary {
 
 #[derive(Args)]
 pub(in crate::cli) struct Learn {
-    /// A .sp file, or a folder with `positive` and `negative` in it
+    /// A .sp file, a file of positive and negative traces, or a folder with `positive` and `negative` in it
     #[arg(required_unless_present_any = ["positive", "negative"], conflicts_with_all = ["positive", "negative"])]
     pub sample: Option<PathBuf>,
-    /// Models, or folders of them, that the formula has to hold in
+    /// Models or logs, or folders of them, that the formula has to hold in
     #[arg(long, value_name = "MODEL", num_args = 1.., requires = "negative")]
     pub positive: Vec<PathBuf>,
-    /// Models, or folders of them, that it has to fail in
+    /// Models or logs, or folders of them, that it has to fail in
     #[arg(long, value_name = "MODEL", num_args = 1.., requires = "positive")]
     pub negative: Vec<PathBuf>,
     #[command(flatten)]
     pub vocabulary: Vocabulary,
-    /// The most distinct subformulas to allow [default: search up to 20]
+    /// The most distinct subformulas to allow [default: 20, and for traces any number]
     #[arg(long, value_name = "N")]
     pub max_size: Option<usize>,
+    /// For traces: let the formula put this share of them in the wrong class, as in 0.05 or 5%
+    #[arg(long, value_name = "SHARE", value_parser = share)]
+    pub noise: Option<f64>,
     /// List every smallest formula
     #[arg(long)]
     pub all: bool,
@@ -45,6 +48,8 @@ pub(in crate::cli) struct Learn {
     pub report: Option<PathBuf>,
     #[command(flatten)]
     pub solver: SolverChoice,
+    #[command(flatten)]
+    pub logs: Logs,
 }
 
 const LEARNERS: &[(&str, Learner)] =
@@ -53,7 +58,7 @@ const LEARNERS: &[(&str, Learner)] =
 #[derive(Args)]
 #[command(group = ArgGroup::new("exact").multiple(true).requires("size").args(["operators", "atoms", "cover", "verbose", "engine"]))]
 pub(in crate::cli) struct Infer {
-    /// A model in any format, or - for standard input
+    /// A model or a log in any format, a folder of logs, or - for standard input
     pub model: PathBuf,
     /// Keep to these variables, definitions or instances, between commas, and go deeper there
     #[arg(long, value_name = "NAMES", conflicts_with = "size")]
@@ -89,4 +94,6 @@ pub(in crate::cli) struct Infer {
     pub report: Option<PathBuf>,
     #[command(flatten)]
     pub solver: SolverChoice,
+    #[command(flatten)]
+    pub logs: Logs,
 }

@@ -4,6 +4,7 @@ mod checking;
 mod designs;
 mod exploring;
 mod learning;
+mod logs;
 mod satisfying;
 mod writing;
 
@@ -19,11 +20,13 @@ pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
 pub(super) use exploring::{Simulate, States};
 pub(super) use learning::{Infer, Learn};
-pub(super) use satisfying::{Compare, Sat};
+use logs::Logs;
+pub(super) use satisfying::{Compare, Logic, Sat};
 pub(super) use writing::{Export, Generate};
 
 use super::values::{bytes, one_of, seconds};
 use crate::commands::compose::Composition;
+use crate::problem::log::LogOptions;
 use crate::problem::options::DeadEnds;
 use crate::solvers::sat::Solver;
 
@@ -81,15 +84,15 @@ pub(super) struct Common {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Check a model's properties, and show counterexamples
+    /// Check the properties of a model or a log, and show counterexamples
     #[command(
         after_help = "Example: kripkit check mutex.smv --ltl 'G (waiting -> F critical)' --report mutex.html"
     )]
     Check(Check),
-    /// Find a smallest CTL formula that separates examples
+    /// Find a smallest formula that separates examples: CTL for models, and LTL for traces
     #[command(after_help = "Example: kripkit learn --positive good.kripke --negative bad.kripke")]
     Learn(Learn),
-    /// Find the rules of a model that are worth keeping
+    /// Find the rules of a model or a log that are worth keeping
     #[command(after_help = "Example: kripkit infer lock.smv --about a,b")]
     Infer(Infer),
     /// Find the cheapest design decisions that make a CTL property hold
@@ -106,7 +109,7 @@ pub(super) enum Command {
     /// Find a wrapper that makes a device behave as specified
     #[command(after_help = "Example: kripkit adapt device.kripke wanted.kripke -o adapter.kripke")]
     Adapt(Adapt),
-    /// Decide whether a CTL or LTL formula has a model
+    /// Decide whether a formula has a model, or why some requirements conflict
     #[command(after_help = "Example: kripkit sat 'AG EF p & EG !p' -o model.kripke")]
     Sat(Sat),
     /// Decide whether one formula implies another
@@ -133,6 +136,8 @@ pub(super) enum Command {
         count: bool,
         #[command(flatten)]
         hosts: Hosts,
+        #[command(flatten)]
+        logs: Logs,
     },
     /// Count the states that satisfy a formula, and describe them
     #[command(after_help = "Example: kripkit states cell.bnet --ctl 'EF AG growth'")]
@@ -176,6 +181,19 @@ pub(super) enum Command {
     /// Print the JSON Schema of what --json prints
     #[command(after_help = "Example: kripkit schema > kripkit.schema.json")]
     Schema,
+}
+
+impl Command {
+    pub fn log_options(&self) -> LogOptions {
+        match self {
+            Command::Check(Check { logs, .. })
+            | Command::Learn(Learn { logs, .. })
+            | Command::Infer(Infer { logs, .. })
+            | Command::Export(Export { logs, .. })
+            | Command::Info { logs, .. } => logs.options(),
+            _ => LogOptions::default(),
+        }
+    }
 }
 
 #[derive(Args)]

@@ -10,19 +10,27 @@ use crate::cli::values::one_of;
 const SYNTAXES: &[(&str, bool)] = &[("nusmv", false), ("spot", true)];
 
 #[derive(Args)]
-pub(in crate::cli) struct SyntaxChoice {
+pub(in crate::cli) struct Logic {
     /// Whose syntax the formulas have. For Spot, `GFa` is `G F a` and not a name
     #[arg(long = "syntax", value_name = "SYNTAX", default_value = SYNTAXES[0].0)]
     #[arg(value_parser = one_of(SYNTAXES), action = ArgAction::Set)]
     pub is_spot: bool,
+    /// Read LTL on finite traces, where X is false at the last step
+    #[arg(long)]
+    pub finite: bool,
+    /// A type, as in 'gear: 0..5' or 'mode: {idle, busy}' [default: inferred from the comparisons]
+    #[arg(long = "var", value_name = "NAME: TYPE")]
+    pub variables: Vec<String>,
+    #[command(flatten)]
+    pub solver: SolverChoice,
 }
 
 #[derive(Args)]
 pub(in crate::cli) struct Sat {
-    /// A CTL or LTL formula
+    /// A formula of LTL, CTL or CTL*
     #[arg(required_unless_present = "file", conflicts_with = "file")]
     pub formula: Option<String>,
-    /// A file that holds the formula
+    /// A file with a requirement on each line, as in `name: G (a -> F b)`, or with one formula
     #[arg(long)]
     pub file: Option<PathBuf>,
     /// Read it in robust CTL*, where a model has to reach this level, from 1 to 4 [default: 4]
@@ -35,19 +43,18 @@ pub(in crate::cli) struct Sat {
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     #[command(flatten)]
-    pub syntax: SyntaxChoice,
-    #[command(flatten)]
-    pub solver: SolverChoice,
+    pub logic: Logic,
 }
 
 #[derive(Args)]
 pub(in crate::cli) struct Compare {
-    /// A CTL or LTL formula
+    /// A formula of LTL, CTL or CTL*
     pub first: String,
-    /// Another of the same logic
+    /// Another
     pub second: String,
+    /// Take the two for the names of files with requirements
+    #[arg(long)]
+    pub files: bool,
     #[command(flatten)]
-    pub syntax: SyntaxChoice,
-    #[command(flatten)]
-    pub solver: SolverChoice,
+    pub logic: Logic,
 }

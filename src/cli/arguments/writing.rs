@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::learning::Vocabulary;
-use super::{Models, Properties, SolverChoice};
+use super::{Logs, Models, Properties, SolverChoice};
 use crate::cli::values::{Bounds, bounds, one_of};
 use crate::commands::generate::Family;
 use crate::export::options::{Encoding, ExportFormat};
@@ -47,6 +47,8 @@ pub(in crate::cli) struct Export {
     pub vocabulary: Vocabulary,
     #[command(flatten)]
     pub properties: Properties,
+    #[command(flatten)]
+    pub logs: Logs,
 }
 
 const FORMATS: &[(&str, ExportFormat)] = &[

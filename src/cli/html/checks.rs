@@ -60,11 +60,14 @@ fn details(result: &PropertyResult, show: &Show, graph: Option<&StateGraph>) -> 
         .flat_map(Vacuity::sentences)
         .chain(result.preface())
         .chain(sentences.into_iter().flatten());
-    let runs = result
-        .trace
-        .iter()
-        .chain(&result.witness)
-        .map(|trace| timeline(trace, show, result.certain_at, graph));
+    let runs = result.trace.iter().chain(&result.witness).map(|trace| {
+        timeline(
+            trace,
+            show,
+            result.certain_at.map(|step| step.saturating_sub(trace.first_step)),
+            graph,
+        )
+    });
     let trees = result
         .evidence
         .iter()
@@ -88,6 +91,19 @@ pub(crate) fn check_page(
     limits: &Limits,
 ) -> String {
     let graph = model.series.is_empty().then(|| StateGraph::of(model, limits)).flatten();
+    verdicts_page(&model.name, report, show, graph)
+}
+
+pub(crate) fn log_page(name: &str, report: &CheckReport, show: &Show) -> String {
+    verdicts_page(name, report, show, None)
+}
+
+fn verdicts_page(
+    subject: &str,
+    report: &CheckReport,
+    show: &Show,
+    graph: Option<StateGraph>,
+) -> String {
     let (mut rows, mut sections) = (String::new(), String::new());
     for result in &report.properties {
         let (index, details, badge) =
@@ -127,5 +143,5 @@ pub(crate) fn check_page(
         "<section><h2>{}</h2><table class=\"list\"><thead>{head}</thead><tbody>{rows}</tbody></table></section>",
         report.summary()
     );
-    page("check", &model.name, &report.warnings, &(table + &sections))
+    page("check", subject, &report.warnings, &(table + &sections))
 }

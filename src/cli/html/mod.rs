@@ -13,7 +13,7 @@ mod timeline;
 
 use std::fmt;
 
-pub(crate) use checks::check_page;
+pub(crate) use checks::{check_page, log_page};
 pub(crate) use decisions::decide_page;
 pub(crate) use formulas::formula_page;
 pub(crate) use parameters::synth_page;

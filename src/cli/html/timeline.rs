@@ -65,7 +65,11 @@ pub(super) fn timeline(
         let node = graph
             .and_then(|graph| graph.node_at(trace, step))
             .map(|node| format!(" data-state=\"{node}\""));
-        format!("<th scope=\"col\"{class}{}>{step}</th>", node.unwrap_or_default())
+        format!(
+            "<th scope=\"col\"{class}{}>{}</th>",
+            node.unwrap_or_default(),
+            trace.first_step + step
+        )
     };
     let rows = trace.rows(listed, &stretches).into_iter().map(|row| {
         let cell = |&step: &usize| {
