@@ -62,7 +62,8 @@ fn a_table_is_not_taken_for_a_boolean_network() {
         ("log.bnet", "door,lamp\n0,1\n1,0\n"),
     ] {
         let output = Folder::with(&[(name, text)]).run(&format!("info {name}"));
-        assert!(output.status == 2 && output.err.contains("a table of samples"), "{output:?}");
+        let is_refused = name == "log.bnet" && output.err.contains("a table of samples");
+        assert!(is_refused || output.out.starts_with("format: csv"), "{output:?}");
     }
     for (name, text) in [
         ("net.csv", "Targets, Factors\na, b\nb, a\n"),

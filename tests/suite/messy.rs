@@ -26,6 +26,8 @@ const FILES: &[(&str, &str, &str)] = &[
     ("bnet", "targets, factors\na, !b\nb, a & !b\n", "check FILE --ctl 'AG EF a'"),
     ("sp", include_str!("../../examples/response.sp"), "learn FILE"),
     ("ltl", "G (p -> F !p)\nG \"p\"\n", "check m.json --properties FILE"),
+    ("trace", include_str!("../../examples/doors.trace"), "check FILE --ltl 'G (call -> F opens)'"),
+    ("ltl", include_str!("../../examples/gearbox.ltl"), "sat --file FILE"),
     ("xml", CONTEST, "check rover.pnml --properties FILE"),
     ("toml", include_str!("../../examples/rover.toml"), "decide rover.pnml --decisions FILE"),
     ("map", include_str!("../../examples/hours.map"), "refines hours.smv minutes.smv --map FILE"),

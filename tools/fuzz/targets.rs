@@ -11,6 +11,7 @@ use kripkit_model::format::{self, Contents, Format};
 use kripkit_model::kripke::{self, Kripke};
 use kripkit_model::net::{self, Net};
 use kripkit_model::property::PropertyText;
+use kripkit_model::requirements::{Atoms, read_file};
 use kripkit_model::smv::{self, mapping::Mapping};
 use kripkit_model::source::Source;
 use kripkit_model::system::TransitionSystem;
@@ -35,9 +36,16 @@ fn model(bytes: &[u8], format: Format) -> Result<()> {
     match format::read("input", bytes, Some(format))?.1 {
         Contents::System(mut system) => drop(system.obligations()),
         Contents::Kripke(kripke) => drop(kripke.structure()),
+        Contents::Log(log) => drop(log.declarations()),
         _ => {}
     }
     Ok(())
+}
+
+fn requirements(source: &Arc<Source>) -> Result<()> {
+    let ((texts, declarations), mut atoms) = (read_file(source, false)?, Atoms::default());
+    texts.iter().try_for_each(|text| atoms.read(text, false).map(drop))?;
+    atoms.typed(&declarations).map(drop)
 }
 
 fn formulas(source: &Arc<Source>) -> Vec<Result<()>> {
@@ -70,6 +78,10 @@ fn outcomes(bytes: &[u8]) -> Result<Vec<Result<()>>> {
         "networks" => models(&[Format::Aeon, Format::Bnet, Format::Sbml]),
         "xml" => vec![model(bytes, Format::Pnml), contest(&source()?)],
         "formulas" => formulas(&source()?),
+        "requirements" => vec![requirements(&source()?)],
+        "logs" => {
+            models(&[Format::Trace, Format::TraceJson, Format::Events, Format::Csv, Format::Vcd])
+        }
         "designs" => vec![mapping(&source()?), Decisions::read(&source()?).map(drop)],
         other => panic!("there is no target `{other}`"),
     })
