@@ -147,14 +147,19 @@ fn cadical_decides_exported_instances_as_we_do() {
 #[test]
 #[ignore = "needs `cadical` and `z3` on PATH"]
 fn outside_solvers_find_the_size_that_we_learn() {
-    let folder = Folder::with(&[("sample.sp", include_str!("../../examples/response.sp"))]);
-    for (size, satisfiable) in [(4, false), (5, true)] {
+    let folder = Folder::with(&[
+        ("sample.sp", include_str!("../../examples/response.sp")),
+        ("sample.trace", include_str!("../../examples/doors.trace")),
+    ]);
+    for (sample, (size, satisfiable)) in
+        itertools::iproduct!(["sample.sp", "sample.trace"], [(4, false), (5, true)])
+    {
         for (format, solver, option, answer) in
             [("dimacs", "cadical", "-q", "s SAT"), ("smtlib", "z3", "-smt2", "sat")]
         {
             assert_eq!(
                 folder
-                    .run(&format!("export sample.sp --size {size} --to {format} -o instance"))
+                    .run(&format!("export {sample} --size {size} --to {format} -o instance"))
                     .status,
                 0
             );

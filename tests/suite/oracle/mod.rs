@@ -16,3 +16,4 @@ pub mod robust;
 pub mod rule;
 pub mod sequence;
 pub mod validity;
+pub mod word;

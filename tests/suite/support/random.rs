@@ -9,6 +9,7 @@ use crate::oracle::graph::Graph;
 use crate::oracle::modular::Modular;
 use crate::oracle::net::Net;
 use crate::oracle::partial::Partial;
+use crate::oracle::word::Word;
 
 /// Up to `most` states, perhaps with deadlocks and several initial states.
 pub fn graph(most: usize) -> impl Strategy<Value = Graph> {
@@ -181,5 +182,13 @@ pub fn small_net() -> impl Strategy<Value = Net> {
 pub fn bounded_net() -> impl Strategy<Value = Net> {
     net(8, 9).prop_filter("some markings, but not many", |net| {
         net.markings(300).is_some_and(|markings| markings.len() > 5)
+    })
+}
+
+/// A finite word or a lasso, of up to so many letters.
+pub fn word(most: usize) -> impl Strategy<Value = Word> {
+    (vec(any::<[bool; 2]>(), 1..=most), any::<Option<usize>>()).prop_map(|(letters, start)| Word {
+        loop_start: start.map(|own| own % letters.len()),
+        letters,
     })
 }
