@@ -189,11 +189,9 @@ fn the_commands_write_models_and_give_reasons() {
     assert_eq!(folder.run("info found.kripke --count --json").json()["states"], "2");
     assert_eq!(folder.run("sat 'AF p & EG !p' -o none.kripke").status, 1);
     assert!(!folder.path().join("none.kripke").exists());
-    for (line, status, reason) in [
-        ("sat 'AG Y p'", 3, "or the past"),
-        ("compare 'AG p' 'G p'", 3, "together with LTL"),
-        ("sat 'n < 3 & n > 4'", 2, "has to be a name"),
-    ] {
+    for (line, status, reason) in
+        [("sat 'AG Y p'", 3, "past operators"), ("sat 'n < 3.5'", 2, "has to be a name")]
+    {
         let output = folder.run(line);
         assert!(output.status == status && (output.out + &output.err).contains(reason), "{line}");
     }
