@@ -55,6 +55,13 @@ fn a_table_is_the_same_however_it_is_saved() {
 fn whatever_is_guessed_in_a_table_gets_a_warning() {
     for (text, options, expected) in [
         ("case id,n\nb,2\na,5\nb,3\n", "", ["column-role", "run b, run a", "n=2; n=3"]),
+        ("op,n\nadd,2\nsum,9\n", "", ["", "the log", "op=add n=2; op=sum n=9"]),
+        ("op,n\nadd,2\nsub,3\nsum,5\n", "", ["skipped", "the log", "op=add n=2; op=sub n=3"]),
+        (
+            "v,gear\n0,N\n3,1\n5,2\n",
+            "",
+            ["text-column", "the log", "v=0 gear=N; v=3 gear=1; v=5 gear=2"],
+        ),
         ("job,n\nb,2\na,5\n", "--run job", ["", "run b, run a", "n=2"]),
         (
             "run,n\n0,2\n1,5\n0,3\n",

@@ -89,6 +89,12 @@ proptest! {
 }
 
 #[test]
+fn a_column_with_decimal_points_divides_exactly() {
+    let halved = |text| checked(&log("a.csv", text, Ending::Stop), "G x / 2 <= 1").verdict;
+    assert_eq!([halved("x\n2.0\n3.0\n"), halved("x\n2\n3\n")], [Verdict::Fails, Verdict::Holds]);
+}
+
+#[test]
 fn an_open_request_gets_a_warning() {
     let mut options = CheckOptions::default();
     options.formulas.push(Formula::ltl("G (asks -> F answers)"));

@@ -43,7 +43,7 @@ fn is_digits(text: &str) -> bool {
 
 impl DecimalSign {
     /// This sign, and the one that groups thousands beside it.
-    fn signs(self) -> [char; 2] {
+    pub fn signs(self) -> [char; 2] {
         if self == Self::Point { ['.', ','] } else { [',', '.'] }
     }
 

@@ -84,7 +84,11 @@ impl Recording {
     }
 
     /// The texts of the signal, with the new code for each old one that is no gap.
-    fn typed(&self, cells: Vec<Cell<'_>>) -> (Sort, Vec<Box<str>>, Vec<Option<u32>>) {
+    fn typed(
+        &self,
+        cells: Vec<Cell<'_>>,
+        sign: DecimalSign,
+    ) -> (Sort, Vec<Box<str>>, Vec<Option<u32>>) {
         if cells.contains(&Cell::Text) {
             let mut texts = IndexSet::<String, FxBuildHasher>::default();
             let codes =
@@ -109,7 +113,9 @@ impl Recording {
             }
             codes[old] = Some(texts.len() as u32 - 1);
         }
-        let is_whole = texts.iter().all(|text| !text.contains(['.', '/']));
+        // A column that is written as `3.0` divides as real numbers do.
+        let is_whole = texts.iter().all(|text| !text.contains(['.', '/']))
+            && self.texts.iter().all(|text| !text.contains(sign.signs()[0]));
         (if is_whole { Sort::Integer } else { Sort::Real }, texts, codes)
     }
 
@@ -123,7 +129,7 @@ impl Recording {
         let typed = self.changes.iter().filter(|change| cells[change.1 as usize].is_typed());
         let stray = self.first(|code| cells[code as usize] == Cell::Text);
         let stray = stray.filter(|_| 2 * typed.count() >= self.changes.len());
-        let (sort, texts, codes) = self.typed(cells);
+        let (sort, texts, codes) = self.typed(cells, sign);
         let code_at = |step: usize| {
             let change = self.changes.partition_point(|change| change.0 as usize <= step);
             codes[self.changes[change.checked_sub(1)?].1 as usize]

@@ -96,9 +96,18 @@ pub(super) fn header_and_body(text: &str, separator: u8) -> (Option<usize>, usiz
     let is_header = |row: &Row| !has_values(row) && row.filled().count() == fullest(&rows);
     // A line such as `Rate;100` may stand above the header.
     let opens_body = |&position: &usize| {
-        has_values(&rows[position])
-            && (rows[..position].iter().any(is_header)
-                || rows.get(position + 1).is_none_or(|next| !is_header(next)))
+        // Below a header, a row with one number and some text is a step too.
+        let follows_header = || {
+            let has_number = |row: &Row| typed.iter().any(|&column| cell(row, column) > 0);
+            let is_full = rows[position].filled().count() == fullest(&rows);
+            is_full
+                && has_number(&rows[position])
+                && rows[..position].iter().any(|own| is_header(own) && !has_number(own))
+        };
+        follows_header()
+            || has_values(&rows[position])
+                && (rows[..position].iter().any(is_header)
+                    || rows.get(position + 1).is_none_or(|next| !is_header(next)))
     };
     let Some(body) = (0..rows.len()).find(opens_body) else {
         let header = rows.iter().position(is_header);

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::header::{Row, header_and_body, rows, separator};
 use super::{Columns, Read, finished};
 use crate::diagnostic::{Diagnostic, Remark, Result};
-use crate::log::{DecimalSign, Log, Place, Recording};
+use crate::log::{Cell, DecimalSign, Log, Place, Recording};
 use crate::source::{Source, Span};
 
 /// Names that give a column its role, without case, punctuation or a final `id` or `no`.
@@ -121,8 +121,6 @@ impl<'a> Table<'a> {
                 source.text[reached..row.offset].bytes().filter(|&own| own == b'\n').count() as u32;
             reached = row.offset;
             let cells = || (0..row.cells.len()).map(|column| row.cell(column));
-            let is_total =
-                |cell: &str| ["total", "sum"].contains(&cell.trim_end_matches(['s', ':']));
             if Some(position) == header {
                 titles = cells().map(str::to_owned).collect();
                 table.columns = titles.iter().zip(0..).map(|own| column(own.0, own.1)).collect();
@@ -138,9 +136,7 @@ impl<'a> Table<'a> {
                 continue;
             } else if header.is_some() && cells().eq(&titles) {
                 repeats += 1;
-            } else if all.peek().is_none()
-                && row.filled().take(1).any(|own| is_total(&own.to_lowercase()))
-            {
+            } else if all.peek().is_none() && table.is_total(&row) {
                 table.remark("skipped", line, "this row of totals is no step");
             } else {
                 if table.columns.is_empty() {
@@ -159,6 +155,27 @@ impl<'a> Table<'a> {
         let is_empty = |own: &Column| own.recording.texts.iter().all(|text| text.is_empty());
         table.columns.retain(|own| !(unnamed.next() == Some(true) && is_empty(own)));
         Ok(table)
+    }
+
+    /// Whether it starts with such a word, and that cannot be a value of its column or the row has a true sum.
+    fn is_total(&self, row: &Row) -> bool {
+        let cells = || self.columns.iter().enumerate().map(|own| (own.1, row.cell(own.0)));
+        let Some((column, word)) = cells().find(|own| !own.1.is_empty()) else { return false };
+        let number = |text: &str| text.replace(',', ".").parse::<f64>().ok();
+        let is_sum = |(column, text): (&Column, &str)| {
+            let sum: Option<f64> = (0..self.rows.len()).map(|row| number(column.text(row))).sum();
+            sum.zip(number(text))
+                .is_some_and(|(sum, given)| (sum - given).abs() <= 1e-9 * sum.abs())
+        };
+        let is_text = |text: &str| {
+            [DecimalSign::Point, DecimalSign::Comma]
+                .iter()
+                .all(|&own| Cell::read(text, own) == Cell::Text)
+        };
+        let texts = &column.recording.texts;
+        ["total", "sum"].contains(&word.to_lowercase().trim_end_matches(['s', ':']))
+            && !texts.contains(word)
+            && (!texts.iter().any(|own| is_text(own)) || cells().any(is_sum))
     }
 
     fn require_distinct_names(&self, line: u32) -> Result<()> {
