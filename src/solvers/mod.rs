@@ -3,6 +3,7 @@
 pub(crate) mod bdd;
 pub(crate) mod minimise;
 pub(crate) mod sat;
+pub(crate) mod simplex;
 pub(crate) mod smt;
 
 use sat::{GateSolver, Solver};
