@@ -11,6 +11,10 @@ use crate::spaces::explicit::circuit_moves::CircuitMoves;
 use crate::spaces::net::NetMoves;
 use crate::spaces::states::Store;
 
+/// A net's trace has the tokens of every place at every step. One that a walk finds has no more
+/// numbers than this in all.
+pub(crate) const MOST_VALUES: usize = 1 << 23;
+
 pub(crate) fn kripke_run(kripke: &Kripke, path: &[u32], loop_start: Option<usize>) -> Run {
     let step = |&state: &u32| vec![Value::Symbol(kripke.states[state as usize].as_str().into())];
     Run { steps: path.iter().map(step).collect(), loop_start, continuation: None }
@@ -42,6 +46,18 @@ pub(crate) fn net_step(net: &Net, marking: &[i64], fired: Option<usize>) -> Vec<
         .map(|&tokens| Value::Integer(tokens))
         .chain([Value::Symbol(net.transition_name(fired).into())])
         .collect()
+}
+
+/// The run of a firing sequence, unless that is too large to write down.
+pub(crate) fn firing_run(net: &Net, sequence: &[usize]) -> Option<Run> {
+    let mut marking = net.initial.clone();
+    let step = |fired: Option<usize>| {
+        let step = net_step(net, &marking, fired);
+        fired.iter().for_each(|&own| net.transitions[own].fire(&mut marking));
+        step
+    };
+    let steps = sequence.iter().copied().map(Some).chain([None]).map(step);
+    (sequence.len() * net.places.len() <= MOST_VALUES).then(|| Run::new(steps.collect(), None))
 }
 
 pub(crate) fn net_run(moves: &NetMoves<'_>, (states, after): Packed<'_>) -> Run {
