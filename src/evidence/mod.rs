@@ -11,6 +11,7 @@ mod proof;
 mod pruning;
 mod replay;
 mod semantics;
+mod structural;
 
 pub(crate) use adapter::{adapts, rules_out};
 pub(crate) use branching::{labels_in, satisfies};
@@ -21,3 +22,4 @@ pub(crate) use observed::run_like;
 pub(crate) use pruning::breaks;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, semantics};
+pub(crate) use structural::{Lemma, Referee};
