@@ -14,7 +14,7 @@ use kripkit_model::kripke::Structure;
 pub(crate) use automaton::{Automaton, Question};
 pub(crate) use everywhere::accepted_from;
 pub(crate) use product::counterexample;
-pub(crate) use unfolding::{CircuitSource, NetSource, Reduction, Unfolding};
+pub(crate) use unfolding::{CircuitSource, NetSource, Reduction, Shunned, Source, Unfolding};
 
 use crate::spaces::states::Halt;
 

@@ -106,7 +106,7 @@ impl<R: Runs> Product<'_, R> {
         self.visits += 1;
         work::count(NODE_EFFORT, EFFORT_COST);
         self.effort = self.effort.checked_sub(NODE_EFFORT).ok_or(Halt::Effort)?;
-        if self.visits.is_multiple_of(1 << 12) { Ok(self.limits.check()?) } else { Ok(()) }
+        if self.visits.is_multiple_of(1 << 7) { Ok(self.limits.check()?) } else { Ok(()) }
     }
 
     /// Whether the run up to this node is a counterexample, whatever follows.

@@ -12,7 +12,7 @@ use crate::spaces::net::{NetMoves, Stubborn};
 use crate::spaces::states::{Expander, Halt, Rows, Store};
 
 /// If successors may be left out: the states that must not be among those that stay.
-type Shunned<'a> = Option<&'a dyn Fn(&[u64]) -> bool>;
+pub(crate) type Shunned<'a> = Option<&'a dyn Fn(&[u64]) -> bool>;
 
 pub(crate) trait Source {
     /// Makes `rows` the successors of a state, or enough of them. Says whether any were left out.
