@@ -121,7 +121,7 @@ impl<'a> SharedSpace<'a> {
         let resources = Resources { solver, limits: team.limits.clone() };
         let mut moves = match problem.net() {
             Some(net) if variation.tokens.is_empty() => Moves::Net(NetMoves::new(net, &resources)),
-            Some(net) => Moves::Net(NetMoves::for_fewer_tokens(net)),
+            Some(net) => Moves::Net(NetMoves::without_invariants(net)),
             None => {
                 let moves = CircuitMoves::new(problem.circuit(), &resources);
                 let has_edges = keep.is_some_and(|keep| keep != Keep::Tree);

@@ -1,10 +1,16 @@
 //! The reachable markings of a Petri net.
 
+pub(crate) mod conditions;
 mod covering;
+pub(crate) mod diagrams;
+pub(crate) mod incidence;
 mod invariants;
 mod layout;
 mod moves;
+pub(crate) mod reduction;
+pub(crate) mod seeking;
 mod stubborn;
+pub(crate) mod walk;
 
 use fixedbitset::FixedBitSet;
 use kripkit_model::net::{Atom, Net, Sum};

@@ -104,8 +104,8 @@ impl<'a> NetMoves<'a> {
         Self::with_groups(net, exclusive_groups(net, resources))
     }
 
-    /// For a net that starts with up to as many tokens as it has, so that no invariant can be relied on.
-    pub fn for_fewer_tokens(net: &'a Net) -> Self {
+    /// Quicker to make, with wider markings. They also suit a start with fewer tokens than the net has.
+    pub fn without_invariants(net: &'a Net) -> Self {
         Self::with_groups(net, Vec::new())
     }
 
