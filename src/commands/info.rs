@@ -7,6 +7,7 @@ use itertools::Itertools;
 use kripkit_model::system::{Role, Variable};
 use serde::Serialize;
 
+use crate::engines::nets;
 use crate::problem::Problem;
 use crate::problem::model::Model;
 use crate::runtime::cluster::{Cluster, together};
@@ -15,7 +16,7 @@ use crate::runtime::limits::{Limits, Stop, Task};
 use crate::solvers::Resources;
 use crate::solvers::sat::Solver;
 use crate::spaces::distributed::{SharedSpace, Variation};
-use crate::spaces::explicit::Space;
+use crate::spaces::explicit::{INITIAL_BUDGET, Space};
 use crate::spaces::symbolic::count_states;
 
 /// How to run [`info`].
@@ -186,31 +187,31 @@ fn count(
 ) -> std::result::Result<std::result::Result<String, Option<Warning>>, Stop> {
     let resources = Resources { solver: Solver::default(), limits: limits.clone() };
     let mut space = Space::new(problem, false, &resources);
-    if !problem.is_system() {
-        let is_complete = space.explore(usize::MAX, limits)?;
-        return Ok(if is_complete {
-            Ok(space.count().to_string())
-        } else {
-            Err(space.unbounded())
-        });
+    // A small model needs no second method.
+    if !problem.is_system() && space.explore(INITIAL_BUDGET, limits)? {
+        return Ok(Ok(space.count().to_string()));
+    } else if let Some(warning) = space.unbounded() {
+        return Ok(Err(Some(warning)));
     }
     let (count, is_known) = (OnceLock::new(), Arc::default());
-    let post = |found: Option<String>| {
+    let post = |found: Option<std::result::Result<String, Option<Warning>>>| {
         if found.is_some_and(|found| count.set(found).is_ok()) {
             AtomicBool::store(&is_known, true, Ordering::Relaxed);
         }
     };
+    let symbolic = |limits: &Limits| match problem.net() {
+        Some(net) => nets::count(net, limits),
+        None => count_states(problem.system(), problem.circuit(), limits).ok(),
+    };
     limits.until(&is_known).side_by_side(vec![
-        Task::new(4, |limits| {
-            post(
-                count_states(problem.system(), problem.circuit(), limits)
-                    .ok()
-                    .map(|count| count.to_string()),
-            )
+        Task::new(if problem.kripke().is_some() { 0 } else { 4 }, |limits| {
+            post(symbolic(limits).map(|count| Ok(count.to_string())))
         }),
-        Task::new(1, |limits| {
-            post((space.explore(usize::MAX, limits) == Ok(true)).then(|| space.count().to_string()))
+        Task::new(1, |limits| match space.explore(usize::MAX, limits) {
+            Ok(true) => post(Some(Ok(space.count().to_string()))),
+            Ok(false) => post(problem.net().map(|_| Err(space.unbounded()))),
+            Err(_) => {}
         }),
     ]);
-    count.into_inner().map(Ok).ok_or_else(|| limits.check().err().unwrap_or(Stop::Memory))
+    count.into_inner().ok_or_else(|| limits.check().err().unwrap_or(Stop::Memory))
 }

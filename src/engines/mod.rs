@@ -14,6 +14,7 @@ pub(crate) mod ic3;
 pub(crate) mod induction;
 mod labelling;
 mod lifting;
+pub(crate) mod nets;
 mod prefixes;
 mod safety;
 pub(crate) mod simulation;

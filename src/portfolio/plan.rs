@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use kripkit_model::kripke::DeadEnds;
+use kripkit_model::net::Net;
 use kripkit_model::property::Kind;
 
 use crate::engines;
@@ -15,6 +16,7 @@ use crate::engines::distributed::Distributed;
 use crate::engines::explicit::{Explicit, Search};
 use crate::engines::ic3::{Ic3Engine, Liveness};
 use crate::engines::induction::InductionEngine;
+use crate::engines::nets::{self, Equation, OnTheFly, Saturation, Walks};
 use crate::engines::simulation::Simulation;
 use crate::engines::smt::{Method, Prover, Smt};
 use crate::problem::Problem;
@@ -33,6 +35,8 @@ const AFTER_THE_BOUND: Duration = Duration::from_secs(3);
 
 /// BDDs often decide a circuit with no more latches and inputs than this.
 const SMALL_CIRCUIT: usize = 128;
+/// A net with no more places and transitions than this is small.
+const SMALL_NET: usize = 400;
 /// The share of each engine that works on all safety properties at once.
 const BATCH_WEIGHT: u32 = 4;
 
@@ -127,15 +131,19 @@ impl Weights {
 fn needs_circuit(choice: Engine, settings: &Settings) -> bool {
     match choice {
         Engine::Auto => settings.certify,
-        Engine::Bmc | Engine::Explicit => false,
         Engine::Induction | Engine::Ic3 | Engine::Bdd | Engine::Smt | Engine::Abstract => true,
+        _ => false,
     }
 }
 
 pub(crate) fn needs_smt(problem: &Problem<'_>, choice: Engine, settings: &Settings) -> bool {
     let is_wanted = match choice {
         Engine::Smt => true,
-        Engine::Bdd => false,
+        Engine::Bdd
+        | Engine::Walk
+        | Engine::StateEquation
+        | Engine::OnTheFly
+        | Engine::Saturation => false,
         Engine::Ic3 | Engine::Explicit => problem.is_infinite(),
         _ => problem.is_infinite() || !settings.predicates.is_empty(),
     };
@@ -151,8 +159,10 @@ pub(crate) fn prepare(
 ) -> Result<()> {
     if needs_circuit(choice, settings) && problem.net().is_some() {
         let resources = Resources { solver: settings.solver, limits: limits.clone() };
-        let capacities =
-            Space::whole(problem, false, &resources)?.net().map(NetExplorer::capacities);
+        let capacities = match problem.net().and_then(|net| nets::bounds(net, &resources)) {
+            None => Space::whole(problem, false, &resources)?.net().map(NetExplorer::capacities),
+            proved => proved,
+        };
         problem.set_counters(capacities.unwrap_or_default(), problem.dead_ends != DeadEnds::Ignore);
     } else {
         problem.count_up_to(settings.bound.unwrap_or(DEFAULT_BOUND));
@@ -216,6 +226,9 @@ impl<'a> Plan<'a> {
         match choice {
             Engine::Explicit => stages.extend(search_by_search()),
             Engine::Bmc => stages.extend([searching(Search::Sanity), last_bmc()]),
+            Engine::Walk | Engine::StateEquation | Engine::OnTheFly | Engine::Saturation => {
+                stages.extend(one_for_nets(problem, jobs, choice))
+            }
             _ if needs_circuit(choice, settings) => {
                 // A vacuous pass has no certificate, so it is left to an engine that gives one.
                 let sanity = Entry::new(explicit.searching(Search::Sanity), 1)
@@ -227,7 +240,28 @@ impl<'a> Plan<'a> {
             }
             // Counters make a net hard for SAT and BDDs.
             _ if problem.net().is_some() => {
-                stages.extend(search_by_search().into_iter().chain([last_bmc()]))
+                let ([quick, others @ ..], is_small) =
+                    (search_by_search(), problem.net().is_some_and(is_small));
+                // On a large net even a short search on the fly holds the portfolio up.
+                let quick = if is_small { quick } else { searching(Search::Initial) };
+                let bmc = (settings.bound.is_some() || is_small).then(bmc);
+                let moderate = Entry {
+                    slices: Slices::None,
+                    ..Entry::new(explicit.searching(Search::Moderate), 1)
+                };
+                let moderate = Stage {
+                    leaves_time_for: nets::takes,
+                    ..Stage::together([moderate
+                        .taking(|job| nets::gives_no_evidence(job) && !job.settings.skips_traces)])
+                };
+                let portfolio = net_portfolio(problem, jobs, &explicit, bmc);
+                stages.extend(
+                    [quick, moderate]
+                        .into_iter()
+                        .chain(portfolio)
+                        .chain(others)
+                        .chain([last_bmc()]),
+                )
             }
             _ => stages.extend([
                 // So a small model always gets the same trace.
@@ -247,6 +281,16 @@ impl<'a> Plan<'a> {
         Self { stages: vec![stage], explicit: None }
     }
 
+    /// Likewise for a net.
+    pub fn for_large_net(problem: &'a Problem<'a>, jobs: &[Job<'_>]) -> Self {
+        let explicit = Explicit::new(problem, jobs, false);
+        let last = [Search::BreadthFirst, Search::Deep]
+            .map(|own| Stage::alone(explicit.searching(own), Slices::None));
+        let stages =
+            net_portfolio(problem, jobs, &explicit, None).into_iter().chain(last).collect();
+        Self { stages, explicit: Some(explicit) }
+    }
+
     pub fn distributed(problem: &'a Problem<'a>, cluster: &'a Cluster) -> Self {
         Self {
             stages: vec![Stage::alone(Distributed { problem, cluster }, Slices::None)],
@@ -257,6 +301,55 @@ impl<'a> Plan<'a> {
     /// What the engines have found out on the side.
     pub fn warnings(&self) -> Option<Warning> {
         self.explicit.as_ref()?.unbounded()
+    }
+}
+
+fn is_small(net: &Net) -> bool {
+    net.places.len() + net.transitions.len() <= SMALL_NET
+}
+
+/// The engines for nets side by side, if they take this one.
+fn net_portfolio<'a>(
+    problem: &'a Problem<'a>,
+    jobs: &[Job<'_>],
+    explicit: &Explicit<'a>,
+    bmc: Option<Bmc<'a>>,
+) -> Option<Stage<'a>> {
+    let shared = nets::Shared::new(problem, jobs, false)?;
+    let saturation = |reduces| Saturation { shared: shared.clone(), reduces };
+    let on_the_fly =
+        OnTheFly { shared: shared.clone(), explicit: Explicit::new(problem, jobs, false) };
+    let entries = [
+        Entry::new(Equation(shared.clone()), 10),
+        Entry::new(Walks(shared.clone()), 8),
+        Entry::new(on_the_fly, 16),
+        Entry::new(saturation(false), 10),
+        Entry::new(saturation(true), 4),
+        Entry::new(explicit.searching(Search::AmongNetEngines), 4),
+    ];
+    let entries = entries.into_iter().chain(bmc.map(|own| Entry::new(own, 1)));
+    Some(Stage {
+        leaves_time_for: |job| !nets::takes(job) && !job.goal.is_sanity_check(),
+        ..Stage::together(entries.map(|own| own.taking(nets::takes)))
+    })
+}
+
+/// No stage, if the model is no net that it takes.
+fn one_for_nets<'a>(problem: &'a Problem<'a>, jobs: &[Job<'_>], choice: Engine) -> Vec<Stage<'a>> {
+    let Some(shared) = nets::Shared::new(problem, jobs, true) else { return Vec::new() };
+    let saturation = |reduces| Entry::new(Saturation { shared: shared.clone(), reduces }, 1);
+    let equation = Entry::new(Equation(shared.clone()), 1);
+    match choice {
+        Engine::Walk => vec![Stage::together([Entry::new(Walks(shared), 1)])],
+        Engine::StateEquation => vec![Stage::together([equation])],
+        Engine::OnTheFly => vec![
+            Stage { leaves_time_for: |_| true, ..Stage::together([equation]) },
+            Stage::together([Entry::new(
+                OnTheFly { shared, explicit: Explicit::new(problem, jobs, false) },
+                1,
+            )]),
+        ],
+        _ => vec![Stage::together([saturation(true), saturation(false)])],
     }
 }
 

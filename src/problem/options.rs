@@ -79,4 +79,12 @@ pub enum Engine {
     Smt,
     /// CTL by the refinement of bounds or, with [`CheckOptions::predicates`](crate::CheckOptions::predicates), by predicate abstraction.
     Abstract,
+    /// For a net: random and directed walks, which find markings that can be reached.
+    Walk,
+    /// For a net: the state equation with traps, which shows that markings cannot be reached.
+    StateEquation,
+    /// For a net: CTL and LTL on only the markings that the formula needs.
+    OnTheFly,
+    /// For a net: decision diagrams, built by saturation.
+    Saturation,
 }

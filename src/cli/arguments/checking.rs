@@ -103,6 +103,10 @@ const ENGINES: &[(&str, Engine)] = &[
     ("explicit", Engine::Explicit),
     ("smt", Engine::Smt),
     ("abstract", Engine::Abstract),
+    ("walk", Engine::Walk),
+    ("state-equation", Engine::StateEquation),
+    ("on-the-fly", Engine::OnTheFly),
+    ("saturation", Engine::Saturation),
 ];
 
 #[derive(Args, Clone)]

@@ -30,6 +30,7 @@ use exploration::Exploration;
 /// Efforts to explore with, in turn. The last for a net stands for about 4 GB.
 const SYSTEM_EFFORTS: &[usize] = &[1 << 24, 1 << 27, 1 << 30];
 const NET_EFFORTS: &[usize] = &[1 << 22, 1 << 25, 1 << 28, 1 << 31, 1 << 34];
+const MODERATE_EFFORT: usize = 1 << 28;
 /// An unbounded net is explored only in the hope of a counterexample.
 const UNBOUNDED_EFFORT: usize = 1 << 28;
 /// The efforts of a search on the fly, at first and when nothing else has answered.
@@ -48,8 +49,12 @@ pub(crate) enum Search {
     Initial,
     /// That, and a short search on the fly.
     Quick,
+    /// All states if they take about a second, for the sake of the evidence that they give.
+    Moderate,
     /// Breadth first, with a look at every job after each round.
     BreadthFirst,
+    /// The same beside other engines, so that it answers as soon as all states are found.
+    AmongNetEngines,
     /// All states if they were found, and else a long search on the fly.
     Deep,
     /// Breadth first beside other engines, with answers once all states are found.
@@ -141,6 +146,20 @@ impl<'a> Explicit<'a> {
         let effort = match self.search {
             Search::Sanity => return Err(Reason::Deferred.into()),
             Search::BreadthFirst => return self.next_round(states, job, round, lasting),
+            Search::Moderate if !is_complete => {
+                if states.space.self_covering().is_none() {
+                    states.explore(MODERATE_EFFORT, lasting)?;
+                }
+                return Err(if states.space.is_complete() {
+                    Reason::Paused
+                } else {
+                    Reason::Deferred
+                }
+                .into());
+            }
+            Search::AmongNetEngines if !is_complete => {
+                return self.next_round(states, job, round, lasting);
+            }
             // The initial search has had its turn at a small model, and only an automaton can need more.
             Search::InPortfolio if !states.is_large && !is_ltl(job) => {
                 return Err(Reason::Deferred.into());
@@ -167,7 +186,7 @@ impl<'a> Explicit<'a> {
             Search::Initial => return Err(states.why_incomplete().into()),
             Search::Quick => QUICK_SEARCH,
             Search::Deep if states.space.self_covering().is_some() => UNBOUNDED_EFFORT,
-            Search::Deep => longest,
+            Search::Deep | Search::Moderate | Search::AmongNetEngines => longest,
         };
         // With all states at hand a job rarely needs long, so it may take more than its share.
         let half = lasting.share(2);
@@ -191,7 +210,10 @@ impl<'a> Explicit<'a> {
             .filter(|&effort| states.space.self_covering().is_none() || effort <= UNBOUNDED_EFFORT);
         states.explore(effort.ok_or(Reason::Deferred)?, lasting)?;
         *round += 1;
-        if states.space.is_complete() {
+        if states.space.is_complete() && self.search == Search::AmongNetEngines {
+            lasting.set_outlook(Outlook::Certain);
+            return Err(Reason::Paused.into());
+        } else if states.space.is_complete() {
             return Err(Reason::Deferred.into());
         }
         states.decide(job, 0, lasting).map_err(|unknown| match unknown.reason {
