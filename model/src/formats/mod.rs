@@ -52,7 +52,7 @@ impl Format {
     pub const ALL: [(Format, &'static str, &'static [&'static str]); 16] = [
         (Format::Smv, "smv", &["smv"]),
         (Format::Aiger, "aiger", &["aag", "aig"]),
-        (Format::Pnml, "pnml", &["pnml"]),
+        (Format::Pnml, "pnml", &["pnml", "tapn"]),
         (Format::Kripke, "kripke", &["kripke"]),
         (Format::KripkeJson, "kripke-json", &["json"]),
         (Format::Kst, "kst", &["kst"]),

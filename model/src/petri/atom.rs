@@ -1,10 +1,11 @@
 //! What formulas can say about a marking.
 
 use std::collections::BTreeMap;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Arcs, Net};
@@ -119,6 +120,8 @@ impl Net {
         parameters: &[Parameter],
     ) -> Result<(Vec<Property<usize>>, Vec<NamedAtom>)> {
         let names = self.places.iter().chain(self.transitions.keys()).chain(self.aliases.keys());
+        let names =
+            names.chain(self.unfolded_places.keys()).chain(self.unfolded_transitions.keys());
         let names = names.chain(parameters.iter().map(|parameter| &parameter.name));
         let declared: FxHashSet<&str> = names
             .map(String::as_str)
@@ -186,7 +189,8 @@ impl Binder<'_> {
             Expression::Name(ref name) if &**name == "deadlock" => Ok(Atom::Deadlock),
             Expression::Fireable(ref names) => names
                 .iter()
-                .map(|&name| self.transition(name))
+                .map(|&name| self.transitions(name))
+                .flatten_ok()
                 .collect::<Result<_>>()
                 .map(Atom::Fireable),
             Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
@@ -212,12 +216,9 @@ impl Binder<'_> {
         }
     }
 
-    fn transition(&self, id: ExpressionId) -> Result<usize> {
+    fn transitions(&self, id: ExpressionId) -> Result<Range<usize>> {
         let (name, transitions) = (label_name(self.tree, id), &self.net.transitions);
-        let found = transitions
-            .get_index_of(&name)
-            .or_else(|| transitions.get_index_of(self.net.aliases.get(&name)?));
-        found.ok_or_else(|| {
+        self.net.transitions_named(&name).ok_or_else(|| {
             self.error(id, format!("unknown transition `{name}`"))
                 .suggest(&name, transitions.keys().map(String::as_str))
         })
@@ -256,7 +257,7 @@ impl Binder<'_> {
         match self.tree[id] {
             Expression::Constant(Value::Integer(number)) => term(Summand::Constant, number),
             Expression::Name(_) | Expression::Field(..) | Expression::Index(..) => {
-                self.named(id).and_then(|(summand, times)| term(summand, times))
+                self.named(id)?.into_iter().try_for_each(|(summand, times)| term(summand, times))
             }
             Expression::Exact(_) => Err(not_finite(&self.source.at(self.tree.span(id)))),
             Expression::Negate(operand) => deep(|| self.add(operand, -factor, linear)),
@@ -296,19 +297,19 @@ impl Binder<'_> {
         }
     }
 
-    fn named(&self, id: ExpressionId) -> Result<(Summand, i64)> {
+    fn named(&self, id: ExpressionId) -> Result<Vec<(Summand, i64)>> {
         let (name, places) = (label_name(self.tree, id), &self.net.places);
-        let place = self.net.place(&name);
+        let place = self.net.places_named(&name);
         match (place, self.parameters.iter().zip(0..).find(|(parameter, _)| parameter.name == name))
         {
             (Some(_), Some(_)) => {
                 Err(self.error(id, format!("`{name}` is both a place and a parameter")))
             }
-            (Some(place), None) => Ok((Summand::Place(place), 1)),
+            (Some(places), None) => Ok(places.map(|place| (Summand::Place(place), 1)).collect()),
             (None, Some((Parameter { values, .. }, _))) if values.start() == values.end() => {
-                Ok((Summand::Constant, *values.start()))
+                Ok(vec![(Summand::Constant, *values.start())])
             }
-            (None, Some((_, position))) => Ok((Summand::Parameter(position), 1)),
+            (None, Some((_, position))) => Ok(vec![(Summand::Parameter(position), 1)]),
             (None, None) if self.net.transitions.contains_key(&name) => Err(self
                 .error(id, format!("`{name}` is a transition"))
                 .hint(format!("write `fireable({name})`"))),

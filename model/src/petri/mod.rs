@@ -5,6 +5,7 @@ mod invariants;
 mod symbolic;
 
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
@@ -83,12 +84,47 @@ pub struct Net {
     pub transitions: IndexMap<String, Transition, FxBuildHasher>,
     /// The identifier of each node whose label is not that of another.
     pub(crate) aliases: FxHashMap<String, String>,
+    /// By their identifiers, the nodes of a coloured net with the positions of those that stand for them.
+    pub(crate) unfolded_places: FxHashMap<String, Range<usize>>,
+    pub(crate) unfolded_transitions: FxHashMap<String, Range<usize>>,
 }
 
 impl Net {
     /// By its identifier or its label.
     pub fn place(&self, name: &str) -> Option<usize> {
         self.places.get_index_of(name).or_else(|| self.places.get_index_of(self.aliases.get(name)?))
+    }
+
+    /// The places that a name in a formula stands for, whose tokens add up.
+    fn places_named(&self, name: &str) -> Option<Range<usize>> {
+        self.named(name, &self.unfolded_places, |id| self.places.get_index_of(id))
+    }
+
+    /// By its identifier or its label. A coloured one stands for all its bindings.
+    pub fn transitions_named(&self, name: &str) -> Option<Range<usize>> {
+        self.named(name, &self.unfolded_transitions, |id| self.transitions.get_index_of(id))
+    }
+
+    fn named(
+        &self,
+        name: &str,
+        unfolded: &FxHashMap<String, Range<usize>>,
+        position: impl Fn(&str) -> Option<usize>,
+    ) -> Option<Range<usize>> {
+        let by_id =
+            |id: &str| unfolded.get(id).cloned().or_else(|| position(id).map(|own| own..own + 1));
+        by_id(name).or_else(|| by_id(self.aliases.get(name)?))
+    }
+
+    /// Takes labels with their identifiers, and keeps those that only one node has.
+    pub(crate) fn add_aliases<'a>(&mut self, labels: impl IntoIterator<Item = (&'a str, &'a str)>) {
+        let unique = labels
+            .into_iter()
+            .unique()
+            .into_group_map()
+            .into_iter()
+            .filter(|(_, ids)| ids.len() == 1);
+        self.aliases.extend(unique.map(|(label, ids)| (label.to_owned(), ids[0].to_owned())));
     }
 
     /// Gives each transition its rank. All have their arcs by now.

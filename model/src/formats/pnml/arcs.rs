@@ -25,7 +25,16 @@ pub(super) fn weight(arc: Element<'_>) -> Result<i64> {
 
 impl Link {
     pub fn add(&mut self, arc: Element<'_>, weight: i64, is_input: bool) -> Result<()> {
-        let kind = kind(arc);
+        self.add_as(arc, kind(arc), weight, is_input)
+    }
+
+    pub fn add_as(
+        &mut self,
+        arc: Element<'_>,
+        kind: &str,
+        weight: i64,
+        is_input: bool,
+    ) -> Result<()> {
         match (kind.to_lowercase().as_str(), is_input) {
             // Its weight and its direction say nothing.
             ("reset", _) => self.resets = true,

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formats::xml::Element;
+use crate::petri::NO_TRANSITION;
 
 /// The text of an element that is a label, and the element that has it.
 pub(super) fn content(element: Element<'_>) -> (Element<'_>, &str) {
@@ -17,7 +18,16 @@ pub(super) fn label<'a>(owner: Element<'a>, name: &str) -> Option<(Element<'a>, 
 }
 
 pub(super) fn coloured(element: Element<'_>) -> Diagnostic {
-    element.error("coloured nets are not supported").hint("unfold it into a place/transition net")
+    let error = element.error("coloured nets are supported only as symmetric nets");
+    error.hint("give the <net> the standard's type for those, or unfold it")
+}
+
+pub(super) fn identifier(element: Element<'_>) -> Result<&str> {
+    let id = element.required("id")?;
+    let is_unfit = id.is_empty()
+        || id == NO_TRANSITION
+        || id.contains(|letter: char| letter == '"' || letter.is_control());
+    if is_unfit { Err(element.error(format!("`{id}` cannot be an identifier"))) } else { Ok(id) }
 }
 
 /// `what` is the kind of number, for the error.

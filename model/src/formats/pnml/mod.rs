@@ -1,9 +1,11 @@
 //! Reads PNML.
 
 mod arcs;
+mod coloured;
 mod extensions;
 mod labels;
 mod mutants;
+mod tapaal;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -13,11 +15,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Remark, Result};
 use crate::formats::xml::{Document, Element};
-use crate::petri::{NO_TRANSITION, Net, Transition};
+use crate::petri::{Net, Transition};
 use crate::source::Source;
 use arcs::{Link, weight};
 use extensions::{is_subprocess, priority, refuse_foreign_priorities, refuse_unsupported};
-use labels::{coloured, label, tokens};
+use labels::{coloured, identifier, label, tokens};
 pub(super) use mutants::mutants;
 
 /// Elements that say nothing about behaviour. What a tool hides in its own is looked at separately.
@@ -54,21 +56,31 @@ struct Reader<'a> {
 }
 
 pub fn read(source: &Arc<Source>) -> Result<(Net, Vec<Remark>)> {
-    elements(&Document::read(source)?)?.finish()
+    let document = Document::read(source)?;
+    let root = document.root("pnml")?;
+    if tapaal::is_tapaal(root) {
+        return tapaal::read(root);
+    }
+    match only_net(root)? {
+        net if coloured::is_coloured(net) => Ok((coloured::unfold(net)?, Vec::new())),
+        _ => elements(&document)?.finish(),
+    }
 }
 
-/// A reader that has all nodes and arcs, and has yet to connect them.
-fn elements(document: &Document) -> Result<Reader<'_>> {
-    let root = document.root("pnml")?;
+fn only_net(root: Element<'_>) -> Result<Element<'_>> {
     let mut nets = root.children().filter(|child| child.name() == "net");
     let net = nets.next().ok_or_else(|| root.error("this file holds no <net>"))?;
-    if let Some(second) = nets.next() {
-        return Err(second.error("this is a second net").hint("give each net a file of its own"));
+    match nets.next() {
+        Some(second) => {
+            Err(second.error("this is a second net").hint("give each net a file of its own"))
+        }
+        None => Ok(net),
     }
-    let kind = net.attribute("type").unwrap_or_default().to_lowercase();
-    if ["symmetric", "highlevel", "hlpn", "colo"].iter().any(|word| kind.contains(word)) {
-        return Err(coloured(net));
-    }
+}
+
+/// A reader that has all nodes and arcs of a place/transition net, and has yet to connect them.
+fn elements(document: &Document) -> Result<Reader<'_>> {
+    let net = only_net(document.root("pnml")?)?;
     let mut reader = Reader::default();
     let mut scopes = VecDeque::from([Scope { container: net, boundary: BTreeSet::new() }]);
     while let Some(scope) = scopes.pop_front() {
@@ -219,13 +231,7 @@ impl<'a> Reader<'a> {
     }
 
     fn node(&mut self, element: Element<'a>) -> Result<()> {
-        let id = element.required("id")?;
-        if id.is_empty()
-            || id == NO_TRANSITION
-            || id.contains(|letter: char| letter == '"' || letter.is_control())
-        {
-            return Err(element.error(format!("`{id}` cannot be an identifier")));
-        }
+        let id = identifier(element)?;
         refuse_unsupported(element)?;
         let node = match element.name() {
             "place" => NetNode::Place(self.place(element, id)?),
@@ -308,10 +314,7 @@ impl<'a> Reader<'a> {
         refuse_foreign_priorities(&self.transitions)?;
         let priorities: Vec<_> = self.transitions.into_iter().map(priority).try_collect()?;
         self.net.prioritise(&priorities);
-        let owners = self.labels.into_iter().into_group_map();
-        let unique = owners.into_iter().filter(|(_, ids)| ids.len() == 1);
-        self.net.aliases =
-            unique.map(|(label, ids)| (label.to_owned(), ids[0].to_owned())).collect();
+        self.net.add_aliases(self.labels);
         self.remarks.extend((!self.ignored.is_empty()).then(|| Remark {
             code: "ignored",
             message: format!(

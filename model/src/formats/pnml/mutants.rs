@@ -3,6 +3,8 @@
 use std::sync::Arc;
 
 use super::arcs::kind;
+use super::coloured::is_coloured;
+use super::tapaal::is_tapaal;
 use super::{Reader, elements};
 use crate::diagnostic::Result;
 use crate::formats::mutant::{Mutant, Mutated, Slip};
@@ -29,6 +31,11 @@ impl Change {
 
 pub(crate) fn mutants(net: &Net, source: &Arc<Source>, most: usize) -> Result<Vec<Mutant>> {
     let document = &Arc::new(Document::read(source)?);
+    let root = document.root("pnml")?;
+    // The arcs of these files are not those of the net that is checked.
+    if is_tapaal(root) || root.children().any(is_coloured) {
+        return Ok(Vec::new());
+    }
     let (reader, mut found) = (elements(document)?, Vec::new());
     let mutant = |slip,
                   description,
