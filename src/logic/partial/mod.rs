@@ -31,6 +31,8 @@ pub(crate) enum Slot {
     Parameter(usize),
     /// The tokens that a net's place starts with.
     Place(usize),
+    /// Whether a net has a transition, as 0 or 1.
+    Transition(usize),
 }
 
 /// A value for it; a label's is 0 or 1.

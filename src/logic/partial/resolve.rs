@@ -141,7 +141,9 @@ impl Partial<'_> {
                         .parameters
                         .insert(self.problem.parameters[index].name.clone(), value),
                 ),
-                Slot::Place(_) => unreachable!("only a decision sets a marking"),
+                Slot::Place(_) | Slot::Transition(_) => {
+                    unreachable!("only a decision changes a net")
+                }
                 Slot::Label { label, state } => {
                     completion.labels.extend(self.problem.kripke().map(|kripke| DecidedLabel {
                         state: kripke.states[state as usize].clone(),

@@ -28,18 +28,16 @@ pub(crate) fn model_under(model: &Model, binding: &Binding, set: &[usize]) -> Mo
         return with_values(model, set.iter().flat_map(|&decision| binding.assignments(decision)));
     }
     let mut model = model.clone();
+    if let Body::Net(net) = &mut model.body {
+        binding.apply(net, set);
+    }
     for &(slot, value) in set.iter().flat_map(|&decision| &binding.settlements[decision]) {
-        match (&mut model.body, slot) {
-            (Body::Net(net), Slot::Place(place)) => net.initial[place] = value,
-            (Body::Kripke(kripke), Slot::Label { label, state }) => {
-                let label = &mut kripke.labels[label];
-                label.undecided.retain(|&own| own != state);
-                if let (1, Err(position)) = (value, label.holds.binary_search(&state)) {
-                    label.holds.insert(position, state);
-                }
+        if let (Body::Kripke(kripke), Slot::Label { label, state }) = (&mut model.body, slot) {
+            let label = &mut kripke.labels[label];
+            label.undecided.retain(|&own| own != state);
+            if let (1, Err(position)) = (value, label.holds.binary_search(&state)) {
+                label.holds.insert(position, state);
             }
-            // A net's parameters belong to the property.
-            _ => {}
         }
     }
     model

@@ -45,6 +45,18 @@ fn tokens(net: &Net, index: usize, (text, place): &Placed) -> Result<Settlement>
     }
 }
 
+fn presence(net: &Net, name: &Placed, value: &Placed) -> Result<Settlement> {
+    let found = net.transitions_named(&name.0).and_then(|own| own.exactly_one().ok());
+    let transition = found
+        .ok_or_else(|| unknown("transition", name, net.transitions.keys().map(String::as_str)))?;
+    match net.has_priorities() || net.places.is_empty() {
+        true => Err(name.1.error(
+            "a transition can be removed only from a net with places and without priorities",
+        )),
+        false => Ok((Slot::Transition(transition), (value.0 == "TRUE").into())),
+    }
+}
+
 impl Binding {
     pub fn new(model: &Model, decisions: &[Decision]) -> Result<Self> {
         let mut binding = Self::default();
@@ -60,6 +72,9 @@ impl Binding {
                     Body::System(system) => binding.frozen(system, name, value)?,
                     Body::Net(net) => match net.place(&name.0) {
                         Some(place) => tokens(net, place, value)?,
+                        None if ["TRUE", "FALSE"].contains(&&*value.0) => {
+                            presence(net, name, value)?
+                        }
                         None => binding.parameter(name, value)?,
                     },
                     Body::Kripke(_) => {
@@ -114,8 +129,40 @@ impl Binding {
         problem.on_cone(&variables.map(|own| problem.system().variables[own.0].term).collect_vec())
     }
 
-    pub fn sets_places(&self) -> bool {
-        self.settlements.iter().flatten().any(|own| matches!(own.0, Slot::Place(_)))
+    /// What a set of decisions settles about a net itself, and not about its property.
+    pub fn structure(&self, set: &[usize]) -> impl Iterator<Item = Settlement> {
+        let settled = set.iter().flat_map(|&decision| &self.settlements[decision]).copied();
+        settled.filter(|own| matches!(own.0, Slot::Place(_) | Slot::Transition(_)))
+    }
+
+    pub fn changes_net(&self) -> bool {
+        (0..self.settlements.len()).any(|own| self.structure(&[own]).next().is_some())
+    }
+
+    /// What such a slot has if no decision settles it. A transition that one enables is absent until then.
+    pub fn usual_value(&self, net: &Net, slot: Slot) -> i64 {
+        match slot {
+            Slot::Place(place) => net.initial[place],
+            _ => (!self.settlements.iter().flatten().contains(&(slot, 1))).into(),
+        }
+    }
+
+    /// Makes a net what it is under a set of decisions.
+    pub fn apply(&self, net: &mut Net, set: &[usize]) {
+        let taken = self.structure(set).collect_vec();
+        self.tokens(set).for_each(|(place, count)| net.initial[place] = count);
+        for &(slot, _) in self.settlements.iter().flatten().unique_by(|own| own.0) {
+            let Slot::Transition(transition) = slot else { continue };
+            if taken
+                .iter()
+                .find(|own| own.0 == slot)
+                .map_or_else(|| self.usual_value(net, slot), |own| own.1)
+                == 0
+            {
+                // No place has fewer than 0 tokens.
+                net.transitions[transition].inhibitors = vec![(0, 0)];
+            }
+        }
     }
 
     /// Refuses a name in `set` that is no place, and that none of the properties mentions.
@@ -129,7 +176,11 @@ impl Binding {
         let atoms = bound.flat_map(|(_, atoms)| atoms).collect_vec();
         let used = atoms.iter().flat_map(|atom| atom.0.parameters());
         let used = used.map(|index| self.parameters[index].name.as_str()).collect_vec();
-        let mut names = decisions.iter().flat_map(|decision| &decision.set).map(|[name, _]| name);
+        let mut names = decisions
+            .iter()
+            .flat_map(|decision| &decision.set)
+            .filter(|own| own[1].0.parse::<i64>().is_ok())
+            .map(|[name, _]| name);
         match names.find(|name| net.place(&name.0).is_none() && !used.contains(&name.0.as_str())) {
             Some((name, place)) => Err(place
                 .error(format!("`{name}` is neither a place nor a parameter of the property"))

@@ -131,6 +131,18 @@ impl Cheapest {
         Ok(None)
     }
 
+    /// A legal set that meets the clauses and has as many decisions as it can, the first ones in preference.
+    pub fn generous(&mut self, preferred: &[usize]) -> Result<Option<Set>, Stop> {
+        let mut assumptions = Vec::new();
+        for &decision in preferred {
+            assumptions.push(self.solver.exact(&self.gates, self.taken[decision]));
+            if self.solver.sat.solve(&assumptions, None)? != Some(true) {
+                assumptions.pop();
+            }
+        }
+        Ok((self.solver.sat.solve(&assumptions, None)? == Some(true)).then(|| self.chosen()))
+    }
+
     /// Of the sets that weigh as much as the last one proposed, the first in file order.
     pub fn earliest(&mut self, proposed: &Set) -> Result<Set, Stop> {
         let (mut assumptions, mut best) =

@@ -27,6 +27,7 @@ pub(crate) fn search(
         (BinaryHeap::from([Reverse((Cost(0), 0, Set::new()))]), FxHashSet::default());
     let known = &mut progress.explored;
     while let Some(Reverse((cost, _, set))) = queue.pop() {
+        progress.lower_bound = Some(cost);
         limits.check()?;
         if progress.fatal.iter().chain(&progress.sufficient).any(|smaller| includes(&set, smaller))
         {

@@ -1,9 +1,9 @@
-//! Decisions that set a net's initial marking. Each marking has its own states, and a place that
-//! no decision of a set names keeps the tokens that the file gives it.
+//! Decisions that change a net's initial marking or its transitions. Each such net has its own states.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::applied::model_under;
 use super::binding::Binding;
 use super::explored::{Explored, Obstacle};
 use super::oracle::{LearnedClause, Oracle, SpaceOracle};
@@ -11,7 +11,6 @@ use super::rules::Set;
 use crate::logic::partial::Settlement;
 use crate::logic::truth::Truth;
 use crate::problem::Problem;
-use crate::problem::model::Body;
 use crate::runtime::error::Warning;
 use crate::runtime::limits::Stop;
 use crate::solvers::Resources;
@@ -23,10 +22,7 @@ pub(crate) fn under<T>(
     set: &[usize],
     work: impl FnOnce(&Problem<'_>) -> T,
 ) -> T {
-    let mut model = problem.model.clone();
-    if let Body::Net(net) = &mut model.body {
-        binding.tokens(set).for_each(|(place, count)| net.initial[place] = count);
-    }
+    let model = model_under(problem.model, binding, set);
     let mut marked = problem.only(0);
     marked.model = &model;
     work(&marked)
@@ -82,10 +78,10 @@ impl<'a> ByMarkings<'a> {
     /// The decisions that could join the set, and would give it another marking.
     fn further(&self, set: &[usize]) -> impl Iterator<Item = usize> + use<'a> {
         let (binding, taken) =
-            (self.binding, self.binding.tokens(set).map(|own| own.0).collect_vec());
+            (self.binding, self.binding.structure(set).map(|own| own.0).collect_vec());
         (0..binding.settlements.len()).filter(move |&decision| {
-            let places = binding.tokens(&[decision]).map(|own| own.0).collect_vec();
-            !places.is_empty() && !places.iter().any(|place| taken.contains(place))
+            let slots = binding.structure(&[decision]).map(|own| own.0).collect_vec();
+            !slots.is_empty() && !slots.iter().any(|slot| taken.contains(slot))
         })
     }
 }
@@ -112,7 +108,7 @@ impl Oracle for ByMarkings<'_> {
         let Some(mut clause) = answer.unwrap_or(Some(LearnedClause::new())) else {
             return Ok(None);
         };
-        let marking = set.iter().filter(|&&own| self.binding.tokens(&[own]).next().is_some());
+        let marking = set.iter().filter(|&&own| self.binding.structure(&[own]).next().is_some());
         clause.extend(marking.map(|&decision| (decision, false)));
         clause.extend(self.further(set).map(|decision| (decision, true)));
         Ok(Some(clause.into_iter().unique().collect()))

@@ -68,7 +68,7 @@ pub(crate) fn new<'a>(
             Slot::Parameter(variable) => {
                 Some((slot, binding.values.get_index_of(&values[variable])? as i64))
             }
-            Slot::Label { .. } | Slot::Place(_) => None,
+            Slot::Label { .. } | Slot::Place(_) | Slot::Transition(_) => None,
         });
         designs.entry(own.collect()).or_insert((state as u32, true)).1 &=
             labels[formula.root().index()][state];

@@ -66,13 +66,18 @@ impl Rules {
     }
 
     pub fn allows(&self, set: &[usize]) -> bool {
+        self.budget.is_none_or(|budget| self.cost(set) <= budget)
+            && self.most.is_none_or(|most| set.len() <= most)
+            && self.are_compatible(set)
+    }
+
+    /// Whether each has what it requires, and none excludes another.
+    pub fn are_compatible(&self, set: &[usize]) -> bool {
         let fits = |&index: &usize| {
             includes(set, &self.requires[index])
                 && self.conflicts[index].iter().all(|other| set.binary_search(other).is_err())
         };
-        self.budget.is_none_or(|budget| self.cost(set) <= budget)
-            && self.most.is_none_or(|most| set.len() <= most)
-            && set.iter().all(fits)
+        set.iter().all(fits)
     }
 
     /// In file order, except that each comes after those of the set that it requires.
