@@ -70,11 +70,15 @@ pub(super) fn decide(report: &DecideReport, quiet: bool) -> String {
         let word = if report.status == Status::None { "none" } else { "unknown" };
         let open = (!report.undecided.is_empty())
             .then(|| format!("    No decision settles {}\n", open_labels(&report.undecided)));
-        return format!(
-            "{word}: {}\n{}",
-            report.reason.as_deref().unwrap_or_default(),
-            open.unwrap_or_default()
-        );
+        let best = report.best_so_far.iter().map(|own| {
+            format!("    The best set so far costs {}: {}\n", own.cost, names(&own.decisions))
+        });
+        let least = report
+            .lower_bound
+            .iter()
+            .map(|cost| format!("    No sufficient set costs less than {cost}.\n"));
+        let notes: String = open.into_iter().chain(best).chain(least).collect();
+        return format!("{word}: {}\n{notes}", report.reason.as_deref().unwrap_or_default());
     };
     let mut text = match report.sets.is_empty() {
         true => format!("cost {cost}: {}\n", names(&report.decisions)),

@@ -1,6 +1,7 @@
 //! The options and the results of `decide`.
 
 use indexmap::IndexMap;
+use kripkit_model::decisions::Cost;
 use serde::{Serialize, Serializer};
 use serde_json::value::RawValue;
 
@@ -78,6 +79,12 @@ pub struct DecideReport {
     /// Why there is no set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
+    /// If a limit ended the search: a sufficient set, which may not be the cheapest.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub best_so_far: Option<DecisionSet>,
+    /// Likewise: a cost that no sufficient set is below, as an exact decimal number.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "optional_number")]
+    pub lower_bound: Option<String>,
     /// With no set: labels that the property turns on, and that no decision settles.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub undecided: Vec<OpenLabel>,
@@ -107,6 +114,8 @@ impl DecideReport {
             cost: None,
             checked: 0,
             reason: None,
+            best_so_far: None,
+            lower_bound: None,
             undecided,
             sets,
             trace: None,
@@ -114,6 +123,18 @@ impl DecideReport {
             marking: IndexMap::new(),
             explored: Vec::new(),
         }
+    }
+
+    /// With the better bounds of two searches that have no answer.
+    pub(super) fn with_bounds_of(self, other: Self) -> Self {
+        let cost = |text: &String| Cost::parse(text).ok();
+        let lower_bound =
+            [self.lower_bound, other.lower_bound].into_iter().flatten().max_by_key(cost);
+        let best_so_far = [self.best_so_far, other.best_so_far]
+            .into_iter()
+            .flatten()
+            .min_by_key(|own| cost(&own.cost));
+        Self { lower_bound, best_so_far, checked: self.checked + other.checked, ..self }
     }
 
     pub(super) fn unknown(self, reason: String) -> Self {
