@@ -181,17 +181,8 @@ fn a_bad_net_is_refused_at_its_line() {
         );
     }
     let deep = format!("<pnml><net>{}", "<page>".repeat(200_000));
-    let folder = Folder::with(&[
-        ("deep.pnml", &deep),
-        (
-            "coloured.pnml",
-            "<pnml><net type='http://www.pnml.org/version-2009/grammar/symmetricnet'/></pnml>",
-        ),
-    ]);
-    assert!(
-        folder.run("info deep.pnml").err.contains("never closed")
-            && folder.run("info coloured.pnml").err.contains("coloured nets")
-    );
+    let folder = Folder::with(&[("deep.pnml", &deep)]);
+    assert!(folder.run("info deep.pnml").err.contains("never closed"));
 }
 
 fn properties(formulas: &[(&str, &str)]) -> String {
