@@ -232,7 +232,7 @@ mod tests {
     #[test]
     fn a_solution_meets_every_bound_and_a_conflict_adds_up() {
         let mut counts = [0; 2];
-        for seed in 0..300 {
+        for seed in 0..500 {
             let (random, mut simplex) = (&mut StdRng::seed_from_u64(seed), Simplex::new(4));
             let mut meanings =
                 (0..4).map(|own| [0, 1, 2, 3].map(|other| i64::from(own == other))).collect_vec();
