@@ -3,6 +3,7 @@
 pub(crate) mod conditions;
 mod covering;
 pub(crate) mod diagrams;
+pub(crate) mod dominance;
 pub(crate) mod incidence;
 mod invariants;
 mod layout;
