@@ -116,3 +116,39 @@ fn at_a_limit_the_cheapest_cost_lies_between_the_bounds() {
     assert!(answer["lower_bound"].as_u64().is_none_or(|own| own <= 60));
     assert!(answer["best_so_far"]["cost"].as_u64().is_none_or(|own| own >= 60));
 }
+
+/// The battery is a resource only in the first two properties.
+#[test]
+fn leaving_out_markings_with_less_of_a_resource_changes_no_cost() {
+    let folder = Folder::with(&[]);
+    folder.run(
+        "generate rover --size 20 --samples 12 --forbidden 10 --battery 50 --seed 3 -o r.pnml",
+    );
+    let costs = [
+        ("reserve = 2", 9),
+        ("reserve = 6", 4),
+        ("quota = 4", 20),
+        ("quota = 6", 12),
+        ("quota = 7", 8),
+        ("quota = 11", 1),
+    ];
+    for property in [
+        "E[battery >= reserve U (at_19_19 & samples >= quota)]",
+        "EF (at_19_19 & samples >= quota & !(battery < reserve))",
+        "EF (at_19_19 & samples >= quota & battery = reserve + 1)",
+    ] {
+        folder.write(
+            "d.toml",
+            decisions(property, costs.into_iter().map(|own| (own.0.to_owned(), own.1))),
+        );
+        let [listed, raced] = ["lattice", "sat"].map(|engine| {
+            folder.run(&format!("decide r.pnml --decisions d.toml --engine {engine} --json")).json()
+        });
+        assert_eq!(
+            (&raced["status"], &raced["cost"]),
+            (&listed["status"], &listed["cost"]),
+            "{property}"
+        );
+        assert_eq!(raced["status"] == "optimal", raced["trace"].is_object());
+    }
+}

@@ -19,14 +19,18 @@ use crate::runtime::limits::{self, Limits, Stop};
 use crate::solvers::Resources;
 use crate::spaces::net::reduction::Reduced;
 use crate::synthesis::decisions::checking::ByChecks;
+use crate::synthesis::decisions::explored::formula;
 use crate::synthesis::decisions::large_nets::{ByNetChecks, reachability};
 use crate::synthesis::decisions::markings::under;
 use crate::synthesis::decisions::progress::Progress;
+use crate::synthesis::decisions::resources::ByResource;
 
 /// The search over all states runs alone for this long, since its answers come with more evidence.
 const HEAD_START: Duration = Duration::from_millis(300);
 /// The time for a net's decision diagram, unless a third of the limit is less.
 const DIAGRAM_TIME: Duration = Duration::from_secs(2);
+/// Its time where a search of the undominated markings can follow.
+const SHORT_DIAGRAM_TIME: Duration = Duration::from_millis(150);
 /// How long a net's checks then wait, unless half of the limit is less, if each may need all markings.
 const LONG_HEAD_START: Duration = Duration::from_secs(30);
 /// The share of each search. It is about that of all the engines of one check.
@@ -118,17 +122,27 @@ impl Task<'_> {
         report: &mut DecideReport,
     ) -> (std::result::Result<(), Stop>, Option<Reason>) {
         let (Self { binding, resources, .. }, whole) = (self, Reduced::whole(net));
-        let limits = resources.limits.share(3).at_most(DIAGRAM_TIME);
+        let by_resource = (!binding.changes_net())
+            .then(|| ByResource::new(net, formula(problem), &problem.net_atoms, resources))
+            .flatten();
+        let time = if by_resource.is_some() { SHORT_DIAGRAM_TIME } else { DIAGRAM_TIME };
+        let limits = resources.limits.share(3).at_most(time);
         let diagram =
             (!binding.changes_net()).then(|| whole_diagram(net, &whole, &limits).ok()?).flatten();
+        let by_resource = by_resource.filter(|_| diagram.is_none());
         diagram.iter().for_each(|own| own.set_limits(&resources.limits));
-        if diagram.is_none() && !binding.changes_net() && reachability(problem).is_none() {
+        if diagram.is_none()
+            && by_resource.is_none()
+            && !binding.changes_net()
+            && reachability(problem).is_none()
+        {
             wait(&resources.limits.share(2), LONG_HEAD_START, has_ended);
         }
         let mut oracle = ByNetChecks {
             problem,
             net,
             binding,
+            by_resource,
             diagram: diagram.as_ref(),
             resources,
             checks: 0,

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_model::formula::{Connective, Formula, FormulaBuilder, Node, NodeId};
-use kripkit_model::net::{Atom, NamedAtom, Sum};
+use kripkit_model::net::{Atom, NamedAtom, Relation, Sum};
 
 use crate::logic::partial::{Settlement, Slot};
 
@@ -43,7 +43,7 @@ pub(super) fn surely(
                     if is_xor { Node::Not(builder.add(same)) } else { same }
                 }
                 Node::Atom(atom) => {
-                    let each = instances_of(&atoms[atom].0, settled).into_iter();
+                    let each = instances_of(&atoms[atom].0, settled, side == 0).into_iter();
                     let each = each
                         .map(|own| builder.add(Node::Atom(instances.insert_full(own).0)))
                         .collect_vec();
@@ -71,8 +71,8 @@ pub(super) fn surely(
     )
 }
 
-/// One for each choice of values for its parameters.
-fn instances_of(atom: &Atom, settled: &[Settlement]) -> Vec<Atom> {
+/// One for each choice of values for its parameters. Of inequalities, only the weakest or the strongest.
+fn instances_of(atom: &Atom, settled: &[Settlement], is_weakest: bool) -> Vec<Atom> {
     let Atom::Compare(sum, relation) = atom else { return vec![atom.clone()] };
     let parts = |&(parameter, factor): &(usize, i64)| {
         let values = settled.iter().filter(|own| own.0 == Slot::Parameter(parameter));
@@ -92,5 +92,9 @@ fn instances_of(atom: &Atom, settled: &[Settlement]) -> Vec<Atom> {
             *relation,
         )
     };
-    offsets.unique().map(instance).collect()
+    match relation {
+        Relation::AtMost if is_weakest => offsets.min().into_iter().map(instance).collect(),
+        Relation::AtMost => offsets.max().into_iter().map(instance).collect(),
+        Relation::Equal | Relation::Unequal => offsets.unique().map(instance).collect(),
+    }
 }

@@ -1,5 +1,5 @@
-//! An oracle for nets with too many markings to visit. It asks one decision diagram where the
-//! decisions leave the net alone, and else the engines of `check`.
+//! An oracle for nets with too many markings to visit. Where the decisions leave the net alone, it asks
+//! the undominated markings or one decision diagram, and else the engines of `check`.
 
 use itertools::Itertools;
 use kripkit_model::formula::{Binary, Formula, Node, Quantifier, Unary, Window};
@@ -13,6 +13,7 @@ use super::explored::formula;
 use super::kleene::surely;
 use super::markings::under;
 use super::oracle::{LearnedClause, Oracle};
+use super::resources::{ByResource, Sequence};
 use crate::evidence::outcome::{Answer, Counterexample, Proof};
 use crate::evidence::{Claim, replay, semantics};
 use crate::logic::ctl::Labelling;
@@ -40,6 +41,7 @@ pub(crate) struct ByNetChecks<'a> {
     pub problem: &'a Problem<'a>,
     pub net: &'a Net,
     pub binding: &'a Binding,
+    pub by_resource: Option<ByResource<'a>>,
     pub diagram: Option<&'a Diagram<'a>>,
     pub resources: &'a Resources,
     pub checks: usize,
@@ -81,8 +83,26 @@ impl ByNetChecks<'_> {
         Markings::new(diagram, problem.dead_ends)?.label(&sets, &self.resources.limits)
     }
 
+    fn sequence_by_resource(
+        &mut self,
+        set: &[usize],
+        further: &[usize],
+    ) -> Result<Option<Sequence>, Stop> {
+        let Some(mut search) = self.by_resource.take() else { return Ok(None) };
+        let found = self.posed(set, further, |problem, formula| {
+            search.answer(&formula, &problem.net_atoms, self.resources)
+        });
+        self.by_resource = Some(search);
+        found
+    }
+
     fn answer(&mut self, set: &[usize], further: &[usize]) -> Result<Answer, Stop> {
         self.checks += 1;
+        match self.sequence_by_resource(set, further)? {
+            Some(Some(_)) => return Ok(Answer::Holds(Proof::Exhaustive)),
+            Some(None) => return Ok(Answer::Fails(Counterexample::EveryCompletion)),
+            None => {}
+        }
         let found = self.posed(set, further, |problem, formula| match self.diagram {
             Some(diagram)
                 if diagram.has_initial(
@@ -99,6 +119,13 @@ impl ByNetChecks<'_> {
 
     /// Under a sufficient set, a run that shows what the property says is possible, where one is at hand.
     pub fn witness(&mut self, set: &[usize]) -> Option<Run> {
+        let replayed = |own: &Self, sequence: &[usize]| {
+            firing_run(own.net, sequence)
+                .filter(|run| replay(&*semantics(own.problem), run, Claim::Possible).is_ok())
+        };
+        if let Ok(Some(sequence)) = self.sequence_by_resource(set, &[]) {
+            return replayed(self, &sequence?);
+        }
         let Some(diagram) = self.diagram else {
             return if let Ok(Answer::Holds(Proof::Witness(run, _))) = self.answer(set, &[]) {
                 Some(run)
@@ -119,8 +146,7 @@ impl ByNetChecks<'_> {
             let sequence = diagram
                 .sequence_to(&labels[formula.root().index()], &labels[goal.index()])
                 .ok()??;
-            firing_run(self.net, &sequence)
-                .filter(|run| replay(&*semantics(problem), run, Claim::Possible).is_ok())
+            replayed(self, &sequence)
         })
     }
 

@@ -13,6 +13,7 @@ pub(crate) mod lattice;
 pub(crate) mod markings;
 pub(crate) mod oracle;
 pub(crate) mod progress;
+pub(crate) mod resources;
 pub(crate) mod rules;
 pub(crate) mod symbolic;
 mod witness;
