@@ -52,11 +52,18 @@ fn flatten(name: String, meaning: &Meaning, found: &mut Vec<Definition>) {
 }
 
 impl TransitionSystem {
-    /// The DEFINEs of an SMV model, or of the components of a product.
+    /// The DEFINEs of an SMV model or of the components of a product, or the signals of a circuit.
     pub fn defines(&self) -> Vec<Definition> {
-        // A product keeps only the values of its components' names.
-        let is_product = self.modules.is_none() && self.aiger.is_none() && self.network.is_none();
         let mut found = Vec::new();
+        if let Some(hardware) = &self.hardware {
+            for name in &hardware.signals {
+                let meaning = self.names.table[name].meaning().expect("a signal has a value");
+                flatten(name.clone(), meaning, &mut found);
+            }
+            return found;
+        }
+        // A product keeps only the values of its components' names.
+        let is_product = self.modules.is_none() && self.network.is_none();
         for (name, binding) in &self.names.table {
             let is_define = match binding {
                 Binding::Lazy { is_parameter, .. } => !is_parameter,

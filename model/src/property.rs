@@ -78,6 +78,8 @@ pub struct Written {
 #[derive(Clone, Debug)]
 pub struct Property<A> {
     pub name: Option<String>,
+    /// What the design calls it, where its name is that of its position in a circuit's file.
+    pub label: Option<Arc<str>>,
     /// For one written in PSL, the logic that it turned out to be in, if any.
     pub kind: Kind,
     pub is_psl: bool,
@@ -98,8 +100,8 @@ pub struct Property<A> {
 impl<A> Property<A> {
     /// One without a name.
     pub fn new(kind: Kind, text: String, goal: Goal<A>) -> Self {
-        let (name, parts, opened, remarks, written) = Default::default();
-        Self { name, kind, is_psl: false, text, goal, parts, opened, remarks, written }
+        let (name, label, parts, opened, remarks, written) = Default::default();
+        Self { name, label, kind, is_psl: false, text, goal, parts, opened, remarks, written }
     }
 
     /// The kind that it was written as.
@@ -140,6 +142,7 @@ impl<A> Property<A> {
         });
         Property {
             name: self.name.clone(),
+            label: self.label.clone(),
             is_psl: self.is_psl,
             parts,
             opened,
@@ -156,17 +159,19 @@ pub fn position_among<A>(
     wanted: &str,
 ) -> Result<usize> {
     let names = properties.iter().map(|own| own.1.borrow().name.as_deref());
+    let labels = properties.iter().map(|own| own.1.borrow().label.as_deref());
     let named = names.clone().position(|name| name == Some(wanted));
-    named.or_else(|| properties.iter().position(|own| wanted.parse() == Ok(own.0))).ok_or_else(
-        || {
+    named
+        .or_else(|| properties.iter().position(|own| wanted.parse() == Ok(own.0)))
+        .or_else(|| labels.clone().position(|label| label == Some(wanted)))
+        .ok_or_else(|| {
             let hint = match properties.len() {
                 0 => "the model has none; give one with --ltl, --ctl or --invariant".to_owned(),
                 count => format!("indices go from 0 to {}; `kripkit info` lists them", count - 1),
             };
             let error = Diagnostic::new(format!("there is no property `{wanted}`")).hint(hint);
-            error.suggest(wanted, names.flatten())
-        },
-    )
+            error.suggest(wanted, names.chain(labels).flatten())
+        })
 }
 
 /// A property written outside an SMV file, not yet tied to a model.

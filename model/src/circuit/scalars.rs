@@ -352,6 +352,10 @@ fn word_operation(
         }
         Operation::Concatenate => [right, left].concat(),
         Operation::Equal | Operation::Less => unreachable!("a comparison is not a word"),
-        Operation::Ratio | Operation::Call | Operation::Pair => unreachable!("the model is finite"),
+        Operation::Ratio
+        | Operation::Call
+        | Operation::Pair
+        | Operation::Write
+        | Operation::Fill => unreachable!("the model is finite"),
     }
 }

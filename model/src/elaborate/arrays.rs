@@ -156,7 +156,7 @@ impl<'system> Elaborator<'system> {
         {
             return Ok(meaning);
         }
-        self.element(id, base, index, scope)
+        self.selected(base, index, scope)?.map_or_else(|| self.element(id, base, index, scope), Ok)
     }
 
     fn array(&mut self, id: ExpressionId, scope: &Scope) -> Result<Array> {

@@ -2,6 +2,7 @@
 
 mod arrays;
 mod functions;
+mod hardware;
 mod lints;
 mod names;
 mod operators;

@@ -159,6 +159,10 @@ impl Elaborator<'_> {
                     .error(id, message)
                     .hint("name one of its variables, after a dot"));
             }
+            Some(Binding::Function(_)) if self.system.hardware.is_some() => {
+                let error = scope.error(id, format!("`{name}` is a large memory, not a value"));
+                return Err(error.hint(format!("name one of its words, as in `{name}[0]`")));
+            }
             Some(Binding::Function(_)) => {
                 let error = scope.error(id, format!("`{name}` is a function, not a value"));
                 return Err(error.hint("give it its arguments, in brackets"));

@@ -128,6 +128,11 @@ impl Elaborator<'_> {
         id: ExpressionId,
         scope: &Scope,
     ) -> Result<[Scalar; 2]> {
+        if left.kind != right.kind
+            && let Some(widened) = self.widened([left, right])
+        {
+            return Ok(widened);
+        }
         let is_bit = |value: Scalar| {
             matches!(self.system.terms.sort(value.term), Sort::Integer(0..=1, 0..=1))
         };

@@ -38,6 +38,7 @@ impl Type {
             Domain::Real => Type::Real,
             Domain::Function(signature) => Type::of_domain(&signature.result),
             Domain::Word(shape) => Type::Word(*shape),
+            Domain::Memory(memory) => Type::Word(memory.word()),
             Domain::Enumeration(values) => {
                 let first = Type::of_value(&values[0]);
                 if values.iter().all(|value| Type::of_value(value) == first) {

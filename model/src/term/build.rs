@@ -159,12 +159,7 @@ impl Terms {
         }
     }
 
-    pub(crate) fn if_then_else(
-        &mut self,
-        condition: TermId,
-        then: TermId,
-        otherwise: TermId,
-    ) -> TermId {
+    pub fn if_then_else(&mut self, condition: TermId, then: TermId, otherwise: TermId) -> TermId {
         match (condition, then, otherwise) {
             (TermId::TRUE, ..) => then,
             (TermId::FALSE, ..) => otherwise,
@@ -288,15 +283,17 @@ impl Terms {
     }
 
     /// Rebuilds a term of that sort, which may come from another store, over new operands.
-    pub(super) fn like(&mut self, term: &Term, sort: Sort, operands: &[TermId]) -> TermId {
+    pub(crate) fn like(&mut self, term: &Term, sort: Sort, operands: &[TermId]) -> TermId {
         match *term {
             Term::Constant(ref value) => self.constant(value.clone()),
             Term::Range(low, high) => self.range(low, high),
             Term::Variable(_) | Term::Next(_) => unreachable!("a variable belongs to its system"),
             Term::Not(_) => self.not(operands[0]),
-            Term::Apply(operation @ (Operation::Call | Operation::Pair), ..) => {
-                self.intern(Term::Apply(operation, operands[0], operands[1]), Facts::leaf(sort))
-            }
+            Term::Apply(
+                operation
+                @ (Operation::Call | Operation::Pair | Operation::Write | Operation::Fill),
+                ..,
+            ) => self.intern(Term::Apply(operation, operands[0], operands[1]), Facts::leaf(sort)),
             Term::Apply(operation, ..) => self.apply(operation, operands[0], operands[1]),
             Term::IfThenElse(..) => self.if_then_else(operands[0], operands[1], operands[2]),
             Term::Slice { low, shape, .. } => self.slice(operands[0], low, shape),

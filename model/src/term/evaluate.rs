@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::{Operation, Term, TermId, Terms};
 use crate::stack::deep;
 use crate::value::Value;
+use crate::value::function::Table;
 use crate::value::word::{Shape, Word};
 
 /// Evaluates terms at one step, given the variables' values now and in the next state.
@@ -44,6 +45,14 @@ impl<'a> Evaluator<'a> {
                     _ => unreachable!("only functions are called"),
                 }
             }
+            Term::Apply(Operation::Write, memory, pair) => {
+                let [address, word] = self.terms.written(pair).map(|own| self.value(own));
+                match self.value(memory) {
+                    Value::Table(table) => table.written(address, word).into(),
+                    _ => unreachable!("only memories are written"),
+                }
+            }
+            Term::Apply(Operation::Fill, word, _) => Table::filled(self.value(word)).into(),
             // Arguments have no value of their own.
             Term::Apply(Operation::Pair, first, _) => self.value(first),
             Term::Apply(operation, left, right) => match (operation, self.value(left)) {
@@ -130,6 +139,9 @@ fn number(value: &Value) -> BigInt {
 /// Where a check would fail, as in a division by zero, the result is arbitrary.
 fn apply(operation: Operation, left: &Value, right: &Value) -> Value {
     match (operation, left, right) {
+        (Operation::Equal, Value::Table(left), Value::Table(right)) => {
+            Value::Boolean(left.agrees_with(right))
+        }
         (Operation::Equal, ..) => Value::Boolean(left == right),
         (Operation::And, Value::Boolean(left), _) => Value::Boolean(*left && right.is_true()),
         (Operation::Or, Value::Boolean(left), _) => Value::Boolean(*left || right.is_true()),
@@ -169,7 +181,9 @@ fn arithmetic(operation: Operation, left: BigInt, right: BigInt, width: u32) -> 
         | Operation::Concatenate
         | Operation::Ratio
         | Operation::Call
-        | Operation::Pair => {
+        | Operation::Pair
+        | Operation::Write
+        | Operation::Fill => {
             unreachable!("{operation:?} is not arithmetic on integers")
         }
     }

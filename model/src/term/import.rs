@@ -17,6 +17,11 @@ impl<'a> Import<'a> {
         Self { from, images, known: FxHashMap::default() }
     }
 
+    /// Takes these copies for granted.
+    pub fn knowing(self, known: FxHashMap<TermId, TermId>) -> Self {
+        Self { known, ..self }
+    }
+
     /// The copy has no checks: those belong to the system that was read.
     pub fn term(&mut self, into: &mut Terms, id: TermId) -> TermId {
         if let Some(&known) = self.known.get(&id) {

@@ -4,6 +4,7 @@ mod build;
 mod evaluate;
 mod import;
 mod sets;
+mod words;
 
 use std::ops::Index;
 
@@ -14,6 +15,7 @@ pub use build::ANY_INTEGER;
 pub use evaluate::Evaluator;
 pub use import::Import;
 
+use crate::value::memory::Memory;
 use crate::value::word::Shape;
 use crate::value::{Domain, Value};
 
@@ -70,9 +72,13 @@ pub enum Operation {
     Concatenate,
     /// The division of reals.
     Ratio,
-    /// A function at its only argument, or at a `Pair` of its first and the rest.
+    /// A function or a memory at its only argument, or at a `Pair` of its first and the rest.
     Call,
     Pair,
+    /// A memory with a `Pair` of an address and a word written to it.
+    Write,
+    /// A memory with one word at every address. The second operand is any address.
+    Fill,
 }
 
 /// A value, or a set of values. Sets occur only as what an assignment chooses from.
@@ -135,6 +141,7 @@ pub enum Sort {
     /// An integer without limits.
     Unbounded,
     Real,
+    Memory(Memory),
     /// A function, or its arguments.
     Other,
 }
@@ -163,6 +170,7 @@ impl Sort {
             Domain::Integer => Sort::Unbounded,
             Domain::Real => Sort::Real,
             Domain::Function(_) => Sort::Other,
+            Domain::Memory(memory) => Sort::Memory(*memory),
         }
     }
 
@@ -199,7 +207,7 @@ impl Facts {
 pub struct Terms {
     entries: IndexMap<Term, Facts, FxBuildHasher>,
     shifted: FxHashMap<TermId, TermId>,
-    /// Set, before any arithmetic, for a model with unbounded types.
+    /// Set, before any arithmetic, for a model with types that have no code in bits.
     pub is_exact: bool,
 }
 

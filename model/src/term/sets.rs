@@ -84,7 +84,8 @@ impl Terms {
                     | Domain::Word(_)
                     | Domain::Integer
                     | Domain::Real
-                    | Domain::Function(_),
+                    | Domain::Function(_)
+                    | Domain::Memory(_),
                 ) => true,
                 (Term::Constant(value), _) => domain.contains(value),
                 (&Term::Range(low, high), _) => Domain::Range(low, high).is_part_of(domain),

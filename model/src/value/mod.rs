@@ -1,6 +1,7 @@
 //! Values of variables, and the domains that they are declared over.
 
 pub mod function;
+pub mod memory;
 pub mod number;
 pub mod word;
 
@@ -13,6 +14,7 @@ use num_bigint::BigInt;
 use rustc_hash::FxBuildHasher;
 
 use self::function::{Signature, Table};
+use self::memory::Memory;
 use self::number::BigRational;
 use self::word::{Shape, Word};
 
@@ -74,6 +76,8 @@ pub enum Domain {
     Integer,
     Real,
     Function(Arc<Signature>),
+    /// One that has not been expanded into its words has no circuit either. Its values are tables.
+    Memory(Memory),
 }
 
 /// Equal domains give each value the same code, so the order of an enumeration matters.
@@ -88,6 +92,7 @@ impl PartialEq for Domain {
             (Domain::Word(own), Domain::Word(others)) => own == others,
             (Domain::Integer, Domain::Integer) | (Domain::Real, Domain::Real) => true,
             (Domain::Function(own), Domain::Function(others)) => own == others,
+            (Domain::Memory(own), Domain::Memory(others)) => own == others,
             _ => false,
         }
     }
@@ -108,6 +113,7 @@ impl Domain {
             (Domain::Integer, Value::Number(exact)) => exact.is_integer(),
             (Domain::Real, Value::Number(_)) => true,
             (Domain::Function(signature), Value::Table(table)) => signature.admits(table),
+            (Domain::Memory(memory), Value::Table(table)) => memory.admits(table),
             _ => false,
         }
     }
@@ -125,6 +131,11 @@ impl Domain {
         }
     }
 
+    /// Whether its values are encoded in bits.
+    pub fn has_code(&self) -> bool {
+        !matches!(self, Domain::Integer | Domain::Real | Domain::Function(_) | Domain::Memory(_))
+    }
+
     /// The largest code of a value, unless every bit pattern is one.
     pub fn last_code(&self) -> Option<u64> {
         match self {
@@ -137,7 +148,7 @@ impl Domain {
     /// All values, unless there are more than `most`.
     pub fn values(&self, most: u64) -> Option<Vec<Value>> {
         let (width, last) = match self {
-            Domain::Integer | Domain::Real | Domain::Function(_) => return None,
+            _ if !self.has_code() => return None,
             _ if self.width() >= 64 => return None,
             _ => (self.width(), self.last_code().unwrap_or((1 << self.width()) - 1)),
         };
@@ -166,9 +177,9 @@ impl Domain {
             Domain::Boolean | Domain::Word(_) => Value::Boolean(code == 1),
             Domain::Integer | Domain::Real => Value::Integer(0),
             Domain::Function(signature) => {
-                let otherwise = signature.result.decode([false; 0]);
-                Value::Table(Arc::new(Table { entries: Default::default(), otherwise }))
+                Table::filled(signature.result.decode([false; 0])).into()
             }
+            Domain::Memory(memory) => Table::filled(Domain::Word(memory.word()).decode([])).into(),
         }
     }
 
@@ -197,6 +208,7 @@ impl Domain {
             }
             (Domain::Integer | Domain::Real, _) => Value::exact(number::parse(text)?),
             (Domain::Function(signature), _) => Value::Table(Arc::new(signature.parse(text)?)),
+            (Domain::Memory(memory), _) => memory.signature().parse(text)?.normalised().into(),
             _ => match Value::Symbol(text.into()) {
                 symbol if self.contains(&symbol) => symbol,
                 _ => Value::Integer(text.parse().ok()?),
@@ -216,6 +228,7 @@ impl fmt::Display for Domain {
             Domain::Integer => formatter.write_str("integer"),
             Domain::Real => formatter.write_str("real"),
             Domain::Function(signature) => signature.fmt(formatter),
+            Domain::Memory(memory) => memory.fmt(formatter),
         }
     }
 }
