@@ -15,6 +15,7 @@ pub mod formula;
 pub mod graph;
 pub mod knowledge;
 pub mod log;
+pub mod memories;
 mod modules;
 mod names;
 mod petri;
@@ -27,9 +28,9 @@ pub mod system;
 pub mod term;
 pub mod value;
 
-pub use formats::{aiger, decisions, network, smv, xml};
+pub use formats::{aiger, btor2, decisions, network, smv, xml};
 pub use stack::deep;
-pub use value::{function, number, word};
+pub use value::{function, memory, number, word};
 
 /// Tells the file formats apart, and reads them.
 pub mod format {

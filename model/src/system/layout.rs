@@ -1,12 +1,6 @@
-//! What the variables of a system mean, when it was made from a circuit or a Boolean network.
+//! What the variables of a system mean, when it was made from a Boolean network.
 
 use crate::term::{TermId, VariableId};
-
-/// The system's variables are the inputs and then the latches, in the file's order.
-#[derive(Clone, Copy, Debug)]
-pub struct AigerLayout {
-    pub inputs: usize,
-}
 
 /// What a transition system keeps of the network that it was made from.
 #[derive(Debug)]

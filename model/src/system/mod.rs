@@ -4,11 +4,13 @@ mod composition;
 mod cone;
 mod cycles;
 mod guards;
+mod hardware;
 mod hazard;
 mod layout;
 mod obligation;
 mod pause;
 mod plan;
+mod signals;
 mod truncation;
 mod undefined;
 
@@ -16,10 +18,12 @@ use std::sync::Arc;
 
 pub use composition::{Component, Composition, Product};
 pub(crate) use cycles::cyclic_variables;
+pub use hardware::{AigerLayout, Btor2Layout, Cell, Hardware, Layout, Memories};
 pub use hazard::{Hazard, Site};
-pub use layout::{AigerLayout, Network, Table};
+pub use layout::{Network, Table};
 pub use obligation::{Obligation, Phase, Place};
 pub use plan::Plan;
+pub(crate) use signals::{Bit, Signals};
 
 pub use crate::term::Role;
 
@@ -92,7 +96,7 @@ pub struct TransitionSystem {
     /// The same behaviour with as much as possible stated as functions. See [`Self::finish`].
     pub plan: Plan,
     pub modules: Option<Arc<ModuleTree>>,
-    pub aiger: Option<AigerLayout>,
+    pub hardware: Option<Arc<Hardware>>,
     pub network: Option<Arc<Network>>,
     pub(crate) names: Names,
     pub(crate) sites: Vec<Site>,
@@ -189,7 +193,7 @@ impl TransitionSystem {
         })
     }
 
-    /// Whether it has `integer`, `real` or `FUN`, and so no circuit.
+    /// Whether it has `integer`, `real`, `FUN` or a memory that is not expanded, and so no circuit.
     pub fn is_infinite(&self) -> bool {
         self.terms.is_exact
     }
@@ -213,6 +217,6 @@ impl TransitionSystem {
     /// Whether an invariant with this atom speaks of a transition, which then has to exist.
     pub fn needs_transition(&self, atom: TermId) -> bool {
         let facts = self.terms.facts(atom);
-        facts.reads_next || facts.reads_input && self.aiger.is_none()
+        facts.reads_next || facts.reads_input && self.hardware.is_none()
     }
 }

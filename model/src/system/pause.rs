@@ -49,7 +49,11 @@ impl TransitionSystem {
                     values.iter().map(|value| terms.constant(value.clone())).collect();
                 members.into_iter().reduce(|set, member| terms.union(set, member))
             }
-            Domain::Word(_) | Domain::Integer | Domain::Real | Domain::Function(_) => None,
+            Domain::Word(_)
+            | Domain::Integer
+            | Domain::Real
+            | Domain::Function(_)
+            | Domain::Memory(_) => None,
         };
         if let Some(choices) = choices {
             variable.next = Some(terms.if_then_else(moves, choices, variable.term));

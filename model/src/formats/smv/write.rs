@@ -52,7 +52,11 @@ fn spell(
                 Operation::ShiftLeft => "<<",
                 Operation::ShiftRight => ">>",
                 Operation::Concatenate => "::",
-                Operation::Ratio | Operation::Call | Operation::Pair => {
+                Operation::Ratio
+                | Operation::Call
+                | Operation::Pair
+                | Operation::Write
+                | Operation::Fill => {
                     unreachable!("the model is finite")
                 }
             };

@@ -66,7 +66,7 @@ impl Mapping {
         specification: &TransitionSystem,
         observed: &[String],
     ) -> Result<Mapped> {
-        (system.modules, system.aiger, system.stuck) = (None, None, None);
+        (system.modules, system.hardware, system.stuck) = (None, None, None);
         system.properties.clear();
         system.terms.is_exact |= specification.is_infinite();
         for variable in &specification.variables {
