@@ -44,18 +44,21 @@ impl Mutants {
 
     /// `bytes` are those that it was read from. `None` unless they are SMV or AIGER.
     pub fn of_system(system: &TransitionSystem, bytes: &Arc<[u8]>) -> Result<Option<Self>> {
-        let (source, list) = match (&system.modules, system.aiger) {
+        let (source, list) = match (&system.modules, system.aiger_layout()) {
             (Some(tree), _) => (
                 Some(Arc::clone(&tree.document.source)),
                 smv::mutants(system, tree, MOST_MUTANTS + 1)?,
             ),
-            (None, Some(_)) if bytes.starts_with(b"aig") => {
-                (None, aiger::mutants(system, bytes, MOST_MUTANTS + 1)?)
+            (None, Some(layout)) if bytes.starts_with(b"aig") => {
+                (None, aiger::mutants((system, layout), bytes, MOST_MUTANTS + 1)?)
             }
-            (None, Some(_)) => {
+            (None, Some(layout)) => {
                 let source = Source::decode("", bytes)?;
-                let list =
-                    aiger::mutants(system, &source.text.as_bytes().into(), MOST_MUTANTS + 1)?;
+                let list = aiger::mutants(
+                    (system, layout),
+                    &source.text.as_bytes().into(),
+                    MOST_MUTANTS + 1,
+                )?;
                 (Some(source), list)
             }
             (None, None) => return Ok(None),

@@ -2,13 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
+use super::names::signals;
 use super::parser::{File, Literal, Scanner};
 use crate::diagnostic::Result;
-use crate::formula::{Connective, Formula, FormulaBuilder, Node, Unary};
-use crate::property::{Goal, Kind, Property};
 use crate::stack::deep;
-use crate::syntax::{formula_text, quote_if_needed};
-use crate::system::{AigerLayout, Constraint, Origin, Role, TransitionSystem};
+use crate::system::{AigerLayout, Constraint, Layout, Origin, Role, TransitionSystem};
 use crate::term::TermId;
 use crate::value::Domain;
 
@@ -32,8 +30,16 @@ pub(super) fn to_system(file: &File, scanner: &Scanner<'_>) -> Result<Transition
     conversion.system.assumptions = conversion.constraints('c', &file.constraints)?;
     conversion.system.justice = conversion.constraints('f', &file.fairness)?;
     conversion.properties()?;
-    let mut system = conversion.system;
-    system.aiger = Some(AigerLayout { inputs: file.inputs.len() });
+    let outputs =
+        file.outputs.iter().map(|&own| conversion.term(own)).collect::<Result<Vec<_>>>()?;
+    let wires = file.mapped.iter().filter(|own| own.0 == 'w');
+    let wires = wires.map(|own| conversion.term(Literal { code: own.1 as u32, offset: 0 }));
+    let (wires, mut system) = (wires.collect::<Result<Vec<_>>>()?, conversion.system);
+    let (inputs, latches, mapped) = (file.inputs.len(), file.latches.len(), file.mapped.clone());
+    let layout = Layout::Aiger(AigerLayout { inputs, latches, mapped });
+    system.hardware =
+        Some(signals(file, &mut system, &outputs, &wires).bind(&mut system, layout).into());
+    system.constrain_first_step();
     system.finish();
     Ok(system)
 }
@@ -70,22 +76,13 @@ impl<'a> Conversion<'a> {
         }
     }
 
-    /// The file's symbol if that is free, and otherwise a name made from the position.
-    fn fresh_name(&self, kind: char, position: usize) -> String {
-        let symbol =
-            self.file.symbols.get(&(kind, position)).map(|symbol| symbol.replace('"', "'"));
-        let mut name = symbol.unwrap_or_else(|| format!("{kind}{position}"));
-        while self.system.names.table.contains_key(&name) {
-            name = format!("{name}#{kind}{position}");
-        }
-        name
-    }
-
-    /// Lets formulas speak of `term`, and returns how they spell it.
-    fn bind(&mut self, name: String, term: TermId) -> String {
-        let spelling = quote_if_needed(&name);
-        self.system.define(name, term);
-        spelling
+    /// The file's own symbol or, for a property or a constraint, the label from a map.
+    fn symbol(&self, kind: char, position: usize) -> Option<&'a str> {
+        let mapped = || {
+            let labels = self.file.mapped.iter().filter(|_| "bcjf".contains(kind));
+            labels.rev().find(|own| (own.0, own.1) == (kind, position)).map(|own| &own.2)
+        };
+        self.file.symbols.get(&(kind, position)).or_else(mapped).map(String::as_str)
     }
 
     fn variables_and_gates(&mut self) -> Result<()> {
@@ -101,10 +98,11 @@ impl<'a> Conversion<'a> {
             .enumerate()
             .map(|(position, latch)| ('l', position, latch[0], Role::State));
         for (kind, position, literal, role) in inputs.chain(latches) {
-            let name = self.fresh_name(kind, position);
+            let name =
+                self.system.fresh_name(self.symbol(kind, position), &format!("{kind}{position}"));
             let variable = self.system.declare(name.clone(), Domain::Boolean, role);
             let term = self.system.variables[variable.index()].term;
-            self.bind(name, term);
+            self.system.define(name, term);
             self.define(literal, Definition::Known(term))?;
         }
         for (index, gate) in file.gates.iter().enumerate() {
@@ -144,32 +142,28 @@ impl<'a> Conversion<'a> {
 
     fn latches(&mut self) -> Result<()> {
         for (position, &[own, next, reset]) in self.file.latches.iter().enumerate() {
-            let initial = match reset.code {
-                0 => Some(TermId::FALSE),
-                1 => Some(TermId::TRUE),
-                code if code == own.code => None,
-                code => {
-                    let hint =
-                        format!("it is 0, 1, or {} to leave the latch uninitialised", own.code);
-                    return Err(self.scanner.error(
-                        reset.offset,
-                        format!("{code} is not a reset value"),
-                        &hint,
-                    ));
-                }
-            };
+            let initial = (reset.code != own.code).then(|| self.term(reset)).transpose()?;
             let next = Some(self.term(next)?);
             let variable = &mut self.system.variables[self.file.inputs.len() + position];
             (variable.initial, variable.next) = (initial, next);
         }
-        Ok(())
+        self.system.cyclic_initial().map_or(Ok(()), |variable| {
+            let [own, _, reset] = self.file.latches[variable.index() - self.file.inputs.len()];
+            let hint = format!("a latch's own literal, here {}, leaves it uninitialised", own.code);
+            Err(self.scanner.error(
+                reset.offset,
+                "this reset value depends on its own latch",
+                &hint,
+            ))
+        })
     }
 
     /// The terms of a section, each with its name in formulas.
     fn named(&mut self, kind: char, literals: &[Literal]) -> Result<Vec<(TermId, String)>> {
         let each = |(position, &literal): (usize, &Literal)| {
             let term = self.term(literal)?;
-            Ok((term, self.bind(self.fresh_name(kind, position), term)))
+            let (symbol, fallback) = (self.symbol(kind, position), format!("{kind}{position}"));
+            Ok((term, self.system.bind_fresh(symbol, &fallback, term)))
         };
         literals.iter().enumerate().map(each).collect()
     }
@@ -186,44 +180,14 @@ impl<'a> Conversion<'a> {
         let file = self.file;
         let (outputs, bad) = (self.named('o', &file.outputs)?, self.named('b', &file.bad)?);
         // Only a file from before version 1.9 has no other way to state a property.
-        let bad = if bad.is_empty() && file.justice.is_empty() { outputs } else { bad };
-        for (position, (term, name)) in bad.into_iter().enumerate() {
-            let goal = Goal::Formula(Formula::atom(self.system.terms.not(term)));
-            let property = Property::new(Kind::Invariant, format!("!{name}"), goal);
-            let (name, parts) =
-                (Some(format!("b{position}")), Some(Formula::atom((term, name)).negated()));
-            self.system.properties.push(Property { name, parts, ..property });
+        let (kind, bad) =
+            if bad.is_empty() && file.justice.is_empty() { ('o', outputs) } else { ('b', bad) };
+        for (position, signal) in bad.into_iter().enumerate() {
+            self.system.add_bad(format!("b{position}"), self.symbol(kind, position), signal);
         }
         for (position, literals) in file.justice.iter().enumerate() {
-            let (base, mut builder) = (self.fresh_name('j', position), FormulaBuilder::default());
-            let mut signals = Vec::new();
-            for (index, &literal) in literals.iter().enumerate() {
-                let term = self.term(literal)?;
-                signals.push(Node::Atom((term, self.bind(format!("{base}[{index}]"), term))));
-            }
-            // With no literals any fair run is a witness, and it still has to be a lasso.
-            let mut signals = signals.into_iter();
-            let mut recurring = |builder: &mut FormulaBuilder<_>| {
-                let signal = builder.add(signals.next().unwrap_or(Node::Constant(true)));
-                let eventually = builder.unary(Unary::Finally, signal);
-                builder.unary(Unary::Globally, eventually)
-            };
-            let mut all = recurring(&mut builder);
-            for _ in 1..literals.len() {
-                let another = recurring(&mut builder);
-                all = builder.add(Node::Connective(Connective::And, all, another));
-            }
-            let root = builder.add(Node::Not(all));
-            let formula = builder.finish(root);
-            let (text, goal) = (
-                formula_text(&formula, |atom| atom.1.clone()),
-                Goal::Formula(formula.map(|atom| atom.0)),
-            );
-            self.system.properties.push(Property {
-                name: Some(format!("j{position}")),
-                parts: Some(formula),
-                ..Property::new(Kind::Ltl, text, goal)
-            });
+            let terms = literals.iter().map(|&own| self.term(own)).collect::<Result<Vec<_>>>()?;
+            self.system.add_justice(position, self.symbol('j', position), &terms);
         }
         Ok(())
     }

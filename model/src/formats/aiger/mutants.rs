@@ -7,17 +7,17 @@ use super::parser::{File, Literal, Scanner};
 use crate::diagnostic::Result;
 use crate::formats::mutant::{Mutant, Mutated, Slip};
 use crate::source::Span;
-use crate::system::{Constraint, TransitionSystem};
+use crate::system::{AigerLayout, Constraint, TransitionSystem};
 use crate::term::TermId;
 
 /// Outputs, bad states and justice are the properties, and stay as they are.
 pub(crate) fn mutants(
-    system: &TransitionSystem,
+    (system, layout): (&TransitionSystem, &AigerLayout),
     bytes: &Arc<[u8]>,
     most: usize,
 ) -> Result<Vec<Mutant>> {
     let mut scanner = Scanner { name: "", bytes, offset: 0 };
-    let file = &Arc::new(scanner.file()?);
+    let file = &Arc::new(File { mapped: layout.mapped.clone(), ..scanner.file()? });
     let has_lines = bytes.trim_ascii_start().starts_with(b"aag");
     let mutant = |slip, description, subject: TermId, slot: Slot, Literal { code, offset }| {
         let (file, bytes) = (Arc::clone(file), Arc::clone(bytes));
@@ -50,15 +50,16 @@ pub(crate) fn mutants(
         let description = format!("the {noun} {} is dropped", constraint.origin);
         mutant(slip, description, constraint.term, slot, Literal { code: 1, ..literal })
     };
-    let constraints = system.assumptions.iter().enumerate().map(|(index, own)| {
-        dropped(
-            Slip::Statement,
-            "constraint",
-            own,
-            Slot::Constraint(index),
-            file.constraints[index],
-        )
-    });
+    let constraints =
+        system.assumptions.iter().take(file.constraints.len()).enumerate().map(|(index, own)| {
+            dropped(
+                Slip::Statement,
+                "constraint",
+                own,
+                Slot::Constraint(index),
+                file.constraints[index],
+            )
+        });
     let fairness = system.justice.iter().enumerate().map(|(index, own)| {
         let slot = Slot::Fairness(index);
         dropped(Slip::Fairness, "fairness constraint", own, slot, file.fairness[index])

@@ -1,5 +1,7 @@
 //! The sections of an AIGER file.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Result};
@@ -26,6 +28,8 @@ pub(super) struct File {
     /// The output and the two operands.
     pub gates: Vec<[Literal; 3]>,
     pub symbols: FxHashMap<(char, usize), String>,
+    /// See [`AigerLayout`](crate::system::AigerLayout).
+    pub mapped: Arc<[(char, usize, String)]>,
 }
 
 pub(super) struct Scanner<'a> {

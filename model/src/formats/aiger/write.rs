@@ -11,7 +11,8 @@ use crate::circuit::{Gate, Gates, Signal};
 pub struct NetlistLatch {
     pub current: Signal,
     pub next: Signal,
-    pub reset: Option<bool>,
+    /// Its first value, unless that is free.
+    pub reset: Option<Signal>,
 }
 
 /// What an AIGER file holds. Leaves that are no latch are inputs.
@@ -26,6 +27,8 @@ pub struct Netlist {
     pub justice: Vec<(Vec<Signal>, String)>,
     /// Symbols of leaves.
     pub names: FxHashMap<Signal, String>,
+    /// Whether an input stays although nothing reads it, so that the others keep their positions.
+    pub keeps_inputs: bool,
 }
 
 impl Netlist {
@@ -37,13 +40,18 @@ impl Netlist {
     ) -> io::Result<()> {
         let bad = self.bad.iter().map(|entry| entry.0);
         let justice = self.justice.iter().flat_map(|entry| entry.0.iter().copied());
-        let all =
-            self.latches.iter().map(|latch| latch.next).chain(bad.clone()).chain(justice.clone());
+        let all = self
+            .latches
+            .iter()
+            .flat_map(|latch| latch.reset.into_iter().chain([latch.next]))
+            .chain(bad.clone())
+            .chain(justice.clone());
         let used =
             self.gates.below(all.chain(self.constraints.iter().chain(&self.fairness).copied()));
         let stored: FxHashSet<Signal> = self.latches.iter().map(|latch| latch.current).collect();
         let is_input = |leaf: &Signal| {
-            !stored.contains(leaf) && (used[leaf.node()] || self.names.contains_key(leaf))
+            !stored.contains(leaf)
+                && (self.keeps_inputs || used[leaf.node()] || self.names.contains_key(leaf))
         };
         let inputs: Vec<Signal> = self.gates.leaves().iter().copied().filter(is_input).collect();
         let gates = (0..self.gates.count())
@@ -82,7 +90,7 @@ impl Netlist {
             let fields = [
                 literal(latch.current),
                 literal(latch.next),
-                latch.reset.map_or(literal(latch.current), usize::from),
+                literal(latch.reset.unwrap_or(latch.current)),
             ];
             writeln!(output, "{}", fields[usize::from(binary)..].iter().format(" "))?;
         }
