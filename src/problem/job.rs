@@ -35,6 +35,8 @@ pub(crate) struct Settings {
     /// Conditions on states, for predicate abstraction.
     pub predicates: Vec<String>,
     pub certify: bool,
+    /// The certificate is a witness circuit, so no proof may assume a simple path.
+    pub certifies_by_circuit: bool,
     pub skips_simplification: bool,
     /// Only verdicts are wanted, so no run is sought or shortened once one is known.
     pub skips_traces: bool,

@@ -15,7 +15,7 @@ use crate::runtime::cluster::digest;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 
-/// A model in any format that kripkit reads: SMV, AIGER, PNML, `.kripke`, its JSON form, MCheck's,
+/// A model in any format that kripkit reads: SMV, AIGER, BTOR2, PNML, `.kripke`, its JSON form, MCheck's,
 /// or a Boolean network.
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -159,7 +159,18 @@ impl Model {
         Self::of(name, Format::Smv, Body::System(system.into()))
     }
 
+    pub(crate) fn require_no_large_memory(&self) -> Result<()> {
+        let Body::System(system) = &self.body else { return Ok(()) };
+        system.large_memory().map_or(Ok(()), |name| {
+            Err(Error::usage(
+                format!("this needs every word of the memory `{name}`, which has too many"),
+                "`check`, `replay`, `export --to btor2` and plain `info` take it as it is",
+            ))
+        })
+    }
+
     pub(crate) fn require_finite(&self) -> Result<()> {
+        self.require_no_large_memory()?;
         let Body::System(system) = &self.body else { return Ok(()) };
         let is_endless = |own: &&Variable| {
             matches!(own.domain, Domain::Integer | Domain::Real | Domain::Function(_))
@@ -167,7 +178,7 @@ impl Model {
         system.variables.iter().find(is_endless).map_or(Ok(()), |Variable { name, domain, .. }| {
             Err(Error::usage(
                 format!("this needs a finite model, and `{name}` has the type `{domain}`"),
-                "give it a range; without --hosts, `check`, plain `infer`, `simulate`, `replay`, `refines --map`, `export --encoding ctl-live` and plain `info` take it as it is",
+                "give it a range; without --hosts, `check`, plain `infer`, `simulate`, `replay`, `refines --map`, `export --to smtlib` and plain `info` take it as it is",
             ))
         })
     }

@@ -73,6 +73,7 @@ fn outcomes(bytes: &[u8]) -> Result<Vec<Result<()>>> {
     Ok(match TARGET.as_str() {
         "smv" => models(&[Format::Smv]),
         "aiger" => models(&[Format::Aiger]),
+        "btor2" => models(&[Format::Btor2]),
         "kripke" => models(&[Format::Kripke, Format::KripkeJson]),
         "teaching" => models(&[Format::Kst, Format::Sample, Format::MCheck]),
         "networks" => models(&[Format::Aeon, Format::Bnet, Format::Sbml]),

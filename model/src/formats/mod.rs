@@ -1,6 +1,7 @@
 //! Tells the file formats apart, and reads them.
 
 pub mod aiger;
+pub mod btor2;
 mod contents;
 pub(crate) mod contest;
 pub mod decisions;
@@ -31,6 +32,7 @@ use crate::source::{Source, Span};
 pub enum Format {
     Smv,
     Aiger,
+    Btor2,
     Kripke,
     KripkeJson,
     Kst,
@@ -49,9 +51,10 @@ pub enum Format {
 
 impl Format {
     /// Each with its name, and its extensions.
-    pub const ALL: [(Format, &'static str, &'static [&'static str]); 16] = [
+    pub const ALL: [(Format, &'static str, &'static [&'static str]); 17] = [
         (Format::Smv, "smv", &["smv"]),
         (Format::Aiger, "aiger", &["aag", "aig"]),
+        (Format::Btor2, "btor2", &["btor2", "btor"]),
         (Format::Pnml, "pnml", &["pnml", "tapn"]),
         (Format::Kripke, "kripke", &["kripke"]),
         (Format::KripkeJson, "kripke-json", &["json"]),
@@ -91,6 +94,8 @@ impl Format {
         let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
         if text.split_whitespace().next() == Some("aag") {
             Some(Format::Aiger)
+        } else if btor2::looks_like(text) {
+            Some(Format::Btor2)
         } else if text.trim_start().starts_with('<') {
             Some(if text.contains("<sbml") { Format::Sbml } else { Format::Pnml })
         } else if text.trim_start().starts_with("KS:") {
@@ -164,9 +169,12 @@ pub fn read_with(
     given: Option<Format>,
     columns: &Columns,
 ) -> Result<(Format, Contents, Vec<Remark>)> {
-    let is_binary = matches!(bytes, [b'a', b'i', b'g', b' ', b'0'..=b'9', ..]);
-    if is_binary && given.is_none_or(|given| given == Format::Aiger) {
-        return Ok((Format::Aiger, Contents::System(aiger::read(name, bytes)?.into()), Vec::new()));
+    if aiger::is_binary(bytes) && given.is_none_or(|given| given == Format::Aiger) {
+        return Ok((
+            Format::Aiger,
+            Contents::System(aiger::read(name, bytes, &[])?.into()),
+            Vec::new(),
+        ));
     }
     let source = Source::decode(name, bytes)?;
     let named = Format::by_extension(name).map(|format| match format {
@@ -208,9 +216,10 @@ fn read_as(
             smv::read(source).map(|(system, remarks)| (Contents::System(system.into()), remarks))?
         }
         Format::Aiger => (
-            Contents::System(aiger::read(&source.name, source.text.as_bytes())?.into()),
+            Contents::System(aiger::read(&source.name, source.text.as_bytes(), &[])?.into()),
             Vec::new(),
         ),
+        Format::Btor2 => (Contents::System(btor2::read(source)?.into()), Vec::new()),
         Format::Kripke => (Contents::Kripke(kripke::read_text(source)?.into()), Vec::new()),
         Format::KripkeJson => (Contents::Kripke(kripke::read_json(source)?.into()), Vec::new()),
         Format::Kst => (Contents::Kripke(kripke::read_kst(source)?.into()), Vec::new()),
