@@ -11,11 +11,11 @@ use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::smv;
 use kripkit_model::value::Domain;
 
-use super::explicit;
 use super::expressible::keep_expressible;
 use super::options::{ExportFormat, ExportOptions, ExportReport};
 use super::provenance::{provenance, write_comments};
-use super::search::{self, unencoded_dead_ends};
+use super::search::{self, as_invariant, unencoded_dead_ends};
+use super::{btor2, explicit};
 use crate::problem::Problem;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::files::within_limits;
@@ -34,7 +34,7 @@ pub(crate) fn write(
             Space::whole(&problem, false, &resources)?.net().map(NetExplorer::capacities);
         let is_symbolic = matches!(
             options.format,
-            ExportFormat::Smv | ExportFormat::Aiger | ExportFormat::AigerText
+            ExportFormat::Smv | ExportFormat::Aiger | ExportFormat::AigerText | ExportFormat::Btor2
         );
         problem.set_counters(
             capacities.unwrap_or_default(),
@@ -48,6 +48,10 @@ pub(crate) fn write(
         ExportFormat::Smv => write_smv(&mut problem, options, output)?,
         ExportFormat::Aiger | ExportFormat::AigerText => {
             write_aiger(&mut problem, options, output)?
+        }
+        ExportFormat::Btor2 => {
+            keep_expressible(&mut problem, options, search::obstacle)?;
+            btor2::write(&problem, options, output)?
         }
         _ => return explicit::write(problem, options, output),
     }
@@ -126,21 +130,6 @@ fn write_aiger(
     within_limits(&options.limits, output, |output| {
         monitor.netlist.write(options.format == ExportFormat::Aiger, &comments, output)
     })
-}
-
-/// More tools read bad states than justice. `AG` is one where every state starts a fair run.
-fn as_invariant(
-    problem: &Problem<'_>,
-    kind: Kind,
-    formula: &Formula<usize>,
-) -> Option<Formula<usize>> {
-    match kind {
-        Kind::Invariant => Some(formula.clone()),
-        Kind::Ctl if problem.is_total() && !problem.system().has_fairness() => {
-            formula.always_node().map(|condition| formula.below(condition))
-        }
-        _ => None,
-    }
 }
 
 fn bad_signal(problem: &Problem<'_>, invariant: &Formula<usize>, monitor: &mut Monitor) -> Signal {

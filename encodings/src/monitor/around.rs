@@ -14,7 +14,7 @@ impl Monitor {
         let latches = circuit.latches.iter().map(|latch| NetlistLatch {
             current: latch.current,
             next: latch.next,
-            reset: latch.reset(),
+            reset: latch.reset().map(Signal::constant),
         });
         let netlist = Netlist {
             gates: circuit.gates.clone(),

@@ -118,6 +118,12 @@ impl Monitor {
         self
     }
 
+    /// Adds the signals that are all true infinitely often on just the runs that violate the formula.
+    pub fn justice_against(&mut self, formula: &Watched) -> Vec<Signal> {
+        let violation = self.violation(formula);
+        self.justice(&violation)
+    }
+
     /// Takes over the model's fairness, which has so many justice constraints and compassion pairs.
     pub fn with_fairness(mut self, [justice, compassion]: [usize; 2]) -> Self {
         for index in 0..justice {
@@ -150,7 +156,11 @@ impl Monitor {
     fn latch(&mut self, reset: bool, next: impl FnOnce(&mut Self, Signal) -> Signal) -> Signal {
         let current = self.netlist.gates.leaf();
         let next = next(self, current);
-        self.netlist.latches.push(NetlistLatch { current, next, reset: Some(reset) });
+        self.netlist.latches.push(NetlistLatch {
+            current,
+            next,
+            reset: Some(Signal::constant(reset)),
+        });
         current
     }
 

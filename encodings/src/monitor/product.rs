@@ -60,7 +60,7 @@ impl Monitor {
         });
         let own_latches = own.latches.iter().map(|latch| Latch {
             current: ours.get(latch.current),
-            initial: Signal::constant(latch.reset == Some(true)),
+            initial: latch.reset.unwrap_or(Signal::FALSE),
             next: ours.get(latch.next),
         });
         let copied =
