@@ -12,6 +12,8 @@ use crate::unrolling::{Start, Unrolling};
 pub struct Proof {
     /// Clauses that hold in every reachable state.
     pub lemmas: Vec<Vec<Signal>>,
+    /// A further condition that they all meet, such as a decision diagram.
+    pub region: Option<Region>,
     /// The position of the bad step among the circuit's.
     pub bad: usize,
     /// The k of k-induction: after this many good steps in a row, the next step is good too.
@@ -20,6 +22,24 @@ pub struct Proof {
     /// `compared` latches.
     pub distinct: Vec<[usize; 2]>,
     pub compared: Vec<Signal>,
+}
+
+/// A set of states, as a circuit of its own.
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub gates: Gates,
+    /// For each of its leaves, a latch.
+    pub names: Vec<Signal>,
+    pub contains: Signal,
+}
+
+impl Region {
+    /// Copies it into `gates`, where it reads these signals in place of its leaves.
+    pub fn over(&self, leaves: &[Signal], gates: &mut Gates) -> Signal {
+        gates
+            .include(&self.gates, &self.gates.below([self.contains]), |leaf| leaves[leaf])
+            .get(self.contains)
+    }
 }
 
 /// That the premise implies each of the goals.
@@ -33,8 +53,9 @@ pub struct Obligation<'a> {
 struct Author<'a> {
     proof: &'a Proof,
     product: &'a Part,
-    /// The lemmas, the compared latches and the flag of the first state, as the product's leaves.
+    /// What the proof names, and the flag of the first state, as the product's leaves.
     lemmas: Vec<Vec<Signal>>,
+    region: Vec<Signal>,
     compared: Vec<Signal>,
     is_first: Signal,
 }
@@ -50,6 +71,7 @@ impl Proof {
             proof: self,
             product,
             lemmas: self.lemmas.iter().map(|lemma| found(lemma)).collect::<Option<_>>()?,
+            region: found(self.region.as_ref().map_or(&[], |own| &own.names))?,
             compared: found(&self.compared)?,
             is_first: find(FIRST)?,
         };
@@ -68,7 +90,11 @@ impl<'a> Author<'a> {
                 lemma.iter().map(|&literal| unrolling.at(step, literal)).collect();
             unrolling.gates.any(literals)
         };
-        self.lemmas.iter().map(&mut clause).collect()
+        let mut lemmas: Vec<Signal> = self.lemmas.iter().map(&mut clause).collect();
+        let leaves: Vec<Signal> =
+            self.region.iter().map(|&leaf| unrolling.at(step, leaf)).collect();
+        lemmas.extend(self.proof.region.iter().map(|own| own.over(&leaves, &mut unrolling.gates)));
+        lemmas
     }
 
     fn bad(&self) -> Signal {

@@ -138,7 +138,9 @@ impl Gate<'_> {
         })?;
         let (system, is_as_read) = (problem.system(), looped.is_none());
         let certificate = Certificate { title, system, circuit, is_as_read, monitor, proof };
-        Ok(settings.certify.then(|| certificate.to_text()).flatten())
+        Ok((settings.certify && !settings.certifies_by_circuit)
+            .then(|| certificate.to_text())
+            .flatten())
     }
 
     fn counterexample(&self, counterexample: &Counterexample) -> Result<(), Reason> {

@@ -105,6 +105,12 @@ impl Certificate<'_> {
         if self.proof.depth > 0 {
             writeln!(output, "; It is by k-induction over {} steps.", self.proof.depth)?;
         }
+        if self.proof.region.is_some() {
+            writeln!(
+                output,
+                "; A part of the invariant is the set of reachable states, as gates."
+            )?;
+        }
         writeln!(
             output,
             "; The invariant has these clauses, where NAME[N] is a bit of a value's code:"

@@ -1,17 +1,48 @@
 //! Invariants by reachability, and LTL by the product with a tableau.
 
 use kripkit_encodings::monitor::Monitor;
-use kripkit_model::circuit::Signal;
+use kripkit_encodings::proof::{self, Region};
+use kripkit_model::circuit::{Gates, Signal};
+use kripkit_model::property::Kind;
+use rustc_hash::FxHashMap;
 
 use super::session::Session;
 use crate::engines::safety::watched;
-use crate::evidence::outcome::{Attempt, Proof};
-use crate::problem::job::Specification;
+use crate::evidence::outcome::{Attempt, Inductive, Proof};
+use crate::problem::job::{Goal, Job, Specification};
+use crate::solvers::bdd::Bdd;
 use crate::spaces::circuit::partial_trace::PartialTrace;
 use crate::spaces::sets::Path;
 use crate::spaces::symbolic::{Position, Reachable, Runs};
 
+/// Whether the reachable states are a proof of the job by themselves.
+pub(crate) fn has_region(job: &Job<'_>) -> bool {
+    matches!(&job.goal, Goal::Formula(own) if own.kind == Kind::Invariant && !job.problem.needs_transition(&own.formula))
+}
+
 impl Session<'_, '_> {
+    /// The proof of an invariant that holds in all states of an inductive set.
+    fn certified(&self, states: &Bdd, specification: &Specification) -> Attempt {
+        let (latches, mut gates) = (self.symbolic.encoding.latch_names(), Gates::default());
+        let support = states.support();
+        let leaves: FxHashMap<_, _> =
+            support.iter().map(|&variable| (variable, gates.leaf())).collect();
+        let contains = states.to_gates(&mut gates, |variable| leaves[&variable]);
+        let region = Some(Region {
+            gates,
+            names: support.iter().map(|own| latches[own]).collect(),
+            contains,
+        });
+        let lemmas = self.variant.core(self.job, self.lasting)?.facts.clone();
+        let monitor = Monitor::for_prefixes(&watched(self.job.problem, specification))
+            .expect("it is an invariant");
+        let proof = proof::Proof { lemmas, region, ..proof::Proof::default() };
+        Ok(Proof::Inductive(
+            Inductive { looped: self.variant.looped.clone(), monitor, proof }.into(),
+        )
+        .into())
+    }
+
     /// Without a path the property holds.
     pub(super) fn conclude(
         &self,
@@ -38,8 +69,12 @@ impl Session<'_, '_> {
             bad = bad.and(&machine.can_move()?.exchanged()?)?;
         }
         let is_on_steps = is_constrained || problem.reads_steps(formula.atoms());
-        let mut path =
-            states.path_to(&if is_on_steps { machine.sources(&bad)? } else { bad.clone() })?;
+        let goal = if is_on_steps { machine.sources(&bad)? } else { bad.clone() };
+        let mut path = states.path_to(&goal)?;
+        if path.is_none() && self.job.settings.certify && has_region(self.job) {
+            return self
+                .certified(&if goal.is_false() { !&goal } else { states.all()? }, specification);
+        }
         if let Some(path) = path.as_mut().filter(|_| is_on_steps) {
             let last = path.len() - 1;
             if reads_next || self.variant.needs_exit(specification) {

@@ -15,6 +15,7 @@ use crate::problem::reason::Reason;
 use crate::runtime::error::Result;
 use crate::runtime::limits::Limits;
 use diagrams::Diagrams;
+pub(crate) use linear::has_region;
 
 /// Once the reachable states are known, a sanity check gets as long as all else took, or at least this.
 const SHORTEST_LOOK: Duration = Duration::from_millis(25);

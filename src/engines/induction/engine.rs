@@ -37,9 +37,9 @@ impl Engine for InductionEngine<'_> {
             };
             reduction.decide(
                 &mut |product, facts| {
-                    Induction::new(product, facts, resources)
-                        .run(bound, self.is_alone, resources)?
-                        .ok_or_else(no_proof)
+                    let mut induction = Induction::new(product, facts, resources);
+                    induction.assumes_simple_paths = !job.settings.certifies_by_circuit;
+                    induction.run(bound, self.is_alone, resources)?.ok_or_else(no_proof)
                 },
                 true,
             )

@@ -21,6 +21,8 @@ pub(crate) struct Induction<'a> {
     base: Unrolled<'a>,
     step: Unrolled<'a>,
     distinct: Vec<[usize; 2]>,
+    /// Whether two states of a path may be made to differ.
+    pub assumes_simple_paths: bool,
 }
 
 impl<'a> Induction<'a> {
@@ -28,7 +30,7 @@ impl<'a> Induction<'a> {
     pub fn new(product: &'a Part, facts: &'a [Vec<Signal>], resources: &Resources) -> Self {
         let [base, step] =
             [Start::Initial, Start::Free].map(|start| Unrolled::new(product, start, resources));
-        Self { product, facts, base, step, distinct: Vec::new() }
+        Self { product, facts, base, step, distinct: Vec::new(), assumes_simple_paths: true }
     }
 
     /// Tries each depth up to `bound`. Without `is_alone`, another engine is looking for
@@ -77,9 +79,12 @@ impl<'a> Induction<'a> {
         }
         while run.can_meet(bad)? {
             let (mut seen, known) = (IndexMap::new(), self.distinct.len());
-            for (step, state) in
-                run.stimulus().0.states(circuit).into_iter().take(run.steps).enumerate()
-            {
+            let states = if self.assumes_simple_paths {
+                run.stimulus().0.states(circuit)
+            } else {
+                Vec::new()
+            };
+            for (step, state) in states.into_iter().take(run.steps).enumerate() {
                 self.distinct.extend(seen.insert(state, step).map(|earlier| [earlier, step]));
             }
             if self.distinct.len() == known {

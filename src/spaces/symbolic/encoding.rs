@@ -69,7 +69,7 @@ impl<'a> Encoding<'a> {
         self.manager.cube([(variable, !is_inverted)])
     }
 
-    pub(super) fn latch_names(&self) -> FxHashMap<Variable, Signal> {
+    pub fn latch_names(&self) -> FxHashMap<Variable, Signal> {
         let latches = self.literals.iter().take(self.model.circuit.latches.len());
         latches.map(|literal| literal.0).zip(self.model.names.iter().copied()).collect()
     }

@@ -30,8 +30,11 @@ impl Machine {
             &netlist.gates,
             netlist.latches.iter().map(|latch| [latch.current, latch.next]),
         );
-        let resets: FxHashMap<Signal, Option<bool>> =
-            netlist.latches.iter().map(|latch| (latch.current, latch.reset)).collect();
+        let resets: FxHashMap<Signal, Option<bool>> = netlist
+            .latches
+            .iter()
+            .map(|latch| (latch.current, latch.reset.map(|own| own == Signal::TRUE)))
+            .collect();
         let (mut own, mut guesses) = (FxHashMap::<Signal, Variable>::default(), Vec::new());
         for &leaf in netlist.gates.leaves().iter().filter(|leaf| !is_tap.contains(leaf)) {
             let literal = match free.get(&leaf) {
