@@ -7,17 +7,16 @@ use kripkit_encodings::owl::ontology;
 use kripkit_model::property::{Kind, Property};
 
 use super::options::{ExportFormat, ExportOptions, ExportReport};
-use super::provenance::{provenance, write_comments};
+use super::provenance::provenance;
 use super::search::unencoded_dead_ends;
+use super::smtlib::Benchmark;
+use super::tptp::live_header;
 use crate::engines::smt::live::{doubt, live_form};
 use crate::engines::smt::{Setting, totality};
 use crate::problem::Problem;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
 use crate::solvers::smt::SmtSolver;
-
-/// The marker of comments, what an answer means, and the text.
-type Document = (&'static str, String, String);
 
 pub(crate) fn write(
     problem: &Problem<'_>,
@@ -38,19 +37,29 @@ pub(crate) fn write(
     }
     let stuck = problem.kripke().and_then(|_| unencoded_dead_ends(problem, property));
     problem.undecided(property).or(stuck).map_or(Ok(()), |reason| Err(refuse(reason)))?;
-    let (marker, meaning, text) = match options.format {
-        ExportFormat::Owl => for_reasoners(problem, property).map_err(refuse)?,
-        _ => for_provers(problem, property, options)?.map_err(refuse)?,
-    };
     let mut lines = provenance(problem.model);
     lines.extend([
         format!("property: {index}"),
         format!("{}: {}", property.kind.name(), property.text),
-        meaning,
     ]);
+    let text = match options.format {
+        ExportFormat::Owl => for_reasoners(problem, property, &lines).map_err(refuse)?,
+        _ => for_provers(problem, property, options)?.map_err(refuse)?,
+    };
     within_limits(&options.limits, output, |output| {
-        write_comments(marker, &lines, output)?;
-        output.write_all(text.as_bytes())
+        let body = |output: &mut dyn Write| output.write_all(text.as_bytes());
+        match options.format {
+            ExportFormat::Owl => body(output),
+            ExportFormat::Tptp => {
+                live_header(problem, text.lines().filter(|own| own.starts_with("tff(")).count())
+                    .write(output, body)
+            }
+            _ => {
+                lines.push("unsatisfiable exactly when the property holds".to_owned());
+                Benchmark { logic: "ALL", description: &lines[1..], satisfiable: None }
+                    .write(options, output, body)
+            }
+        }
     })?;
     Ok(ExportReport { warnings: problem.warnings.clone(), ..ExportReport::default() })
 }
@@ -58,7 +67,8 @@ pub(crate) fn write(
 fn for_reasoners(
     problem: &Problem<'_>,
     property: &Property<usize>,
-) -> std::result::Result<Document, String> {
+    comments: &[String],
+) -> std::result::Result<String, String> {
     let is_taken = matches!(property.kind, Kind::Ctl | Kind::Invariant)
         && !property.atoms().any(|&atom| problem.reads_next(atom));
     let formula = property
@@ -69,16 +79,14 @@ fn for_reasoners(
     let formula = formula.map(|&atom| problem.symbolic().atoms[atom]);
     let formula =
         if property.kind == Kind::Invariant { formula.globally().on_all_paths() } else { formula };
-    let written = ontology(problem.system(), &formula)?;
-    let answer = if written.is_negated { "unsatisfiable" } else { "satisfiable" };
-    Ok(("#", format!("the property holds exactly when the class :Init is {answer}"), written.text))
+    ontology(problem.system(), &formula, comments)
 }
 
 fn for_provers(
     problem: &Problem<'_>,
     property: &Property<usize>,
     options: &ExportOptions,
-) -> Result<std::result::Result<Document, String>> {
+) -> Result<std::result::Result<String, String>> {
     let form = match live_form(problem, property) {
         Ok(form) if property.kind == Kind::Ctl || form.is_linear() => form,
         other => return Ok(Err(other.err().unwrap_or("it says something else in CTL".to_owned()))),
@@ -93,14 +101,12 @@ fn for_provers(
         let document = relations
             .live_problem(&form, atoms)
             .map_err(|what| format!("TPTP cannot say {what}; SMT-LIB can"));
-        return Ok(document.map(|text| {
-            ("%", "the property holds exactly when the conjecture is a theorem".to_owned(), text)
-        }));
+        return Ok(document);
     }
-    let mut script = Script::new(relations);
+    let mut script = Script::without_logic(relations);
     script.deny_live(&form, atoms);
     script.command("(check-sat)");
-    Ok(Ok((";", "unsatisfiable exactly when the property holds".to_owned(), script.take())))
+    Ok(Ok(script.take()))
 }
 
 fn require_total(problem: &Problem<'_>, setting: &Setting<'_>) -> Result<()> {

@@ -6,6 +6,7 @@
 //! stated once, whatever the bound and the number of instances.
 
 mod modules;
+mod statistics;
 mod steps;
 mod template;
 mod temporal;
@@ -18,9 +19,10 @@ use kripkit_model::formula::Formula;
 use kripkit_model::smv::Modular;
 use kripkit_model::term::TermId;
 
+pub use statistics::Statistics;
 use steps::Steps;
 use tptp::Tptp;
-pub use tptp::printable;
+pub use tptp::{COLUMNS, wrapped};
 
 use crate::instance::Runs;
 
@@ -47,8 +49,7 @@ pub struct Problem<'a> {
 }
 
 impl Problem<'_> {
-    /// Returns the numbers of predicates and of clauses.
-    pub fn write(&self, output: &mut dyn Write) -> io::Result<(usize, usize)> {
+    pub fn write(&self, output: &mut dyn Write) -> io::Result<Statistics> {
         let mut tptp = Tptp::new(output, self.clausal);
         // The step out of the last state is taken like any other.
         let steps = Steps {
@@ -60,6 +61,6 @@ impl Problem<'_> {
             steps.write_exit(&mut tptp)?;
         }
         modules::write(self, steps, &mut tptp)?;
-        Ok(tptp.sizes())
+        Ok(tptp.statistics)
     }
 }

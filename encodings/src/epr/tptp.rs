@@ -6,7 +6,11 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::statistics::{Statistics, variables};
 use crate::clauses::one_line;
+
+/// The library's width for comments.
+pub const COLUMNS: usize = 80;
 
 /// `predicate(arguments)`. An argument may be several, or none.
 pub(super) fn atom(predicate: &str, arguments: &[&str]) -> String {
@@ -17,34 +21,28 @@ pub(super) fn atom(predicate: &str, arguments: &[&str]) -> String {
 }
 
 /// TPTP allows only printable ASCII, even in comments.
-pub fn printable(text: &str) -> String {
+fn printable(text: &str) -> String {
     let escaped = |letter: char| {
         if letter.is_ascii() { letter.to_string() } else { letter.escape_unicode().to_string() }
     };
     one_line(text).chars().map(escaped).collect()
 }
 
+/// Text for a comment, in lines of at most that width.
+pub fn wrapped(text: &str, width: usize) -> Vec<String> {
+    textwrap::wrap(&printable(text), width).into_iter().map(Into::into).collect()
+}
+
 pub(super) struct Tptp<'a> {
     output: &'a mut dyn Write,
     clausal: bool,
-    clauses: usize,
     taken: FxHashSet<String>,
-    predicates: FxHashSet<String>,
+    pub statistics: Statistics,
 }
 
 impl<'a> Tptp<'a> {
     pub fn new(output: &'a mut dyn Write, clausal: bool) -> Self {
-        Self {
-            output,
-            clausal,
-            clauses: 0,
-            taken: FxHashSet::default(),
-            predicates: FxHashSet::default(),
-        }
-    }
-
-    pub fn sizes(&self) -> (usize, usize) {
-        (self.predicates.len(), self.clauses)
+        Self { output, clausal, taken: FxHashSet::default(), statistics: Statistics::default() }
     }
 
     /// A new name that looks like `first_second`. The fixed names have no underscore.
@@ -71,20 +69,18 @@ impl<'a> Tptp<'a> {
     }
 
     pub fn comment(&mut self, text: &str) -> io::Result<()> {
-        writeln!(self.output, "% {}", printable(text))
+        wrapped(text, COLUMNS - 2).iter().try_for_each(|line| writeln!(self.output, "% {line}"))
     }
 
     /// That the `premises` imply one of the `conclusions`, for all values of the variables.
     pub fn rule(&mut self, premises: &[&str], conclusions: &[&str]) -> io::Result<()> {
         let premises: Vec<&str> =
             premises.iter().copied().filter(|premise| !premise.is_empty()).collect();
-        let atoms = || premises.iter().chain(conclusions);
-        for predicate in atoms().filter_map(|atom| atom.split('(').next()) {
-            if !self.predicates.contains(predicate) {
-                self.predicates.insert(predicate.to_owned());
-            }
-        }
-        self.clauses += 1;
+        self.statistics.add(&premises, conclusions);
+        // A formula is named for what it concludes or, failing that, for what it rules out.
+        let subject =
+            conclusions.first().or(premises.last()).and_then(|atom| atom.split('(').next());
+        let name = format!("{}_{}", subject.unwrap_or("false"), self.statistics.clauses);
         let either =
             if conclusions.is_empty() { "$false".to_owned() } else { conclusions.join(" | ") };
         if self.clausal {
@@ -92,17 +88,10 @@ impl<'a> Tptp<'a> {
                 .iter()
                 .map(|premise| format!("~{premise}"))
                 .chain((!conclusions.is_empty() || premises.is_empty()).then_some(either));
-            return writeln!(
-                self.output,
-                "cnf(c{},axiom,({})).",
-                self.clauses,
-                literals.format(" | ")
-            );
+            return writeln!(self.output, "cnf({name},axiom,({})).", literals.format(" | "));
         }
-        let words = atoms().flat_map(|atom| atom.split(['(', ',', ')']));
-        let variables: IndexSet<&str> = words
-            .filter(|word| word.starts_with(|first: char| first.is_ascii_uppercase()))
-            .collect();
+        let variables: IndexSet<&str> =
+            variables(&premises).chain(variables(conclusions)).collect();
         let quantifier = if variables.is_empty() {
             String::new()
         } else {
@@ -113,6 +102,6 @@ impl<'a> Tptp<'a> {
             (false, true) => format!("(~({}))", premises.join(" & ")),
             (false, false) => format!("(({}) => ({either}))", premises.join(" & ")),
         };
-        writeln!(self.output, "fof(c{},axiom,{quantifier}{body}).", self.clauses)
+        writeln!(self.output, "fof({name},axiom,{quantifier}{body}).")
     }
 }

@@ -368,6 +368,6 @@ impl Language for Problem<'_> {
     }
 
     fn add_axiom(&mut self, axiom: &str) {
-        self.lines.push(format!("tff(axiom{}, axiom, {axiom}).", self.lines.len()));
+        self.lines.push(format!("tff(definition_{}, axiom, {axiom}).", self.lines.len()));
     }
 }
