@@ -3,6 +3,7 @@
 //! This crate is internal to `kripkit` and changes without notice.
 
 pub mod bounded;
+pub mod btor2;
 pub mod clauses;
 pub mod closure;
 pub mod dimacs;
@@ -19,3 +20,4 @@ pub mod smtlib;
 pub mod truth;
 pub mod tseitin;
 pub mod unrolling;
+pub mod witness_circuit;

@@ -16,13 +16,6 @@ use crate::clauses::one_line;
 /// A longer condition gets a class of its own.
 const LONGEST_INLINE: usize = 400;
 
-pub struct Ontology {
-    pub text: String,
-    /// If this is false, the property holds exactly when the class `Init` is satisfiable. If it is
-    /// true, the property holds exactly when `Init` is not.
-    pub is_negated: bool,
-}
-
 /// `X held` or `release R held`, under a quantifier.
 struct Question {
     is_negated: bool,
@@ -208,7 +201,11 @@ impl Writer {
 }
 
 /// The formula is CTL. An error says what the translation cannot take.
-pub fn ontology(system: &TransitionSystem, formula: &Formula<TermId>) -> Result<Ontology, String> {
+pub fn ontology(
+    system: &TransitionSystem,
+    formula: &Formula<TermId>,
+    comments: &[String],
+) -> Result<String, String> {
     obstacle(system).map_or(Ok(()), Err)?;
     let (mut system, mut writer) = (system.clone(), Writer::default());
     let question = Question::of(formula, &mut system.terms)
@@ -284,18 +281,26 @@ pub fn ontology(system: &TransitionSystem, formula: &Formula<TermId>) -> Result<
             &format!("{}{held}{}", "ObjectAllValuesFrom(:r ".repeat(count), ")".repeat(count)),
         );
     }
-    let legend = system
-        .variables
-        .iter()
-        .zip(&values)
-        .map(|(variable, value)| format!("# {value} is {}", one_line(&variable.name)));
+    let legend = system.variables.iter().zip(&values).map(|(variable, value)| {
+        format!("AnnotationAssertion(rdfs:label {value} {})", quoted(&variable.name))
+    });
+    let answer = if question.is_negated { "unsatisfiable" } else { "satisfiable" };
+    let meaning = format!("the property holds exactly when the class :Init is {answer}");
+    let comments = comments.iter().chain([&meaning]);
+    let comments = comments.map(|line| format!("Annotation(rdfs:comment {})", quoted(line)));
     let heading = [
         "Prefix(:=<urn:kripkit:model#>)",
         "Prefix(owl:=<http://www.w3.org/2002/07/owl#>)",
+        "Prefix(rdfs:=<http://www.w3.org/2000/01/rdf-schema#>)",
         "Ontology(",
-        "Declaration(ObjectProperty(:r))",
     ];
-    let mut lines =
-        legend.chain(heading.map(str::to_owned)).chain(writer.declarations).chain(writer.axioms);
-    Ok(Ontology { text: lines.join("\n") + "\n)\n", is_negated: question.is_negated })
+    let declarations =
+        ["Declaration(ObjectProperty(:r))".to_owned()].into_iter().chain(writer.declarations);
+    let lines = heading.map(str::to_owned).into_iter().chain(comments).chain(declarations);
+    Ok(lines.chain(legend).chain(writer.axioms).join("\n") + "\n)\n")
+}
+
+/// Some reasoners reject the comments of OWL's syntax, so remarks are strings in annotations.
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", one_line(text).replace('\\', "\\\\").replace('"', "\\\""))
 }

@@ -1,12 +1,13 @@
 //! A bounded search in the format that was asked for.
 
-use std::io::Write;
+use std::io::{self, Write};
 
+use kripkit_encodings::first_order::Relations;
 use kripkit_encodings::smtlib::write_search;
 
 use super::options::{ExportFormat, ExportOptions, ExportReport};
-use super::provenance::write_comments;
 use super::search::BmcQuery;
+use super::smtlib::Benchmark;
 use super::{dimacs, tptp};
 use crate::runtime::error::{Result, Warning};
 use crate::runtime::files::within_limits;
@@ -18,13 +19,7 @@ impl BmcQuery<'_> {
             ExportFormat::Tptp => tptp::write(self, options, output)?,
             ExportFormat::Dimacs => dimacs::write(self, &options.limits, output)?,
             _ => within_limits(&options.limits, output, |output| {
-                write_comments(";", &self.description(), output)?;
-                if let Some(satisfiable) = self.satisfiable {
-                    let answer = if satisfiable { "sat" } else { "unsat" };
-                    writeln!(output, "(set-info :status {answer})")?;
-                }
-                let (system, formula) = (self.problem.system(), self.linear_formula());
-                write_search(system, &formula, self.runs, self.bound, output)?;
+                self.write_smtlib(options, output)?;
                 Ok(ExportReport::default())
             })?,
         };
@@ -35,6 +30,23 @@ impl BmcQuery<'_> {
             bound: Some(self.bound),
             satisfiable: self.satisfiable,
             ..sizes
+        })
+    }
+
+    fn write_smtlib(&self, options: &ExportOptions, output: &mut dyn Write) -> io::Result<()> {
+        let (system, formula) = (self.problem.system(), &self.linear_formula());
+        let relations = system.is_infinite().then(|| Relations::of(system.clone()));
+        let logic = relations
+            .as_ref()
+            .map_or("QF_BV", |own| own.logic(&Vec::from_iter(formula.atoms().copied())));
+        let benchmark = Benchmark {
+            logic,
+            description: &self.description()[1..],
+            satisfiable: self.satisfiable,
+        };
+        benchmark.write(options, output, |output| match &relations {
+            Some(relations) => relations.write_search(formula, self.runs, self.bound, output),
+            None => write_search(system, formula, self.runs, self.bound, output),
         })
     }
 }

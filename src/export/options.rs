@@ -8,6 +8,8 @@ use crate::runtime::error::{Error, Result, Warning};
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::Solver;
 
+const CATEGORIES: [&str; 3] = ["industrial", "crafted", "random"];
+
 /// What to write.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,6 +35,8 @@ pub enum ExportFormat {
     Dot,
     /// A Boolean model and a CTL property with one operator, as an ontology in OWL's functional syntax.
     Owl,
+    /// The model in BTOR2, with its words and its memories.
+    Btor2,
 }
 
 impl ExportFormat {
@@ -87,9 +91,13 @@ pub struct ExportOptions {
     pub operators: Option<String>,
     /// For a sample: the conditions to observe.
     pub atoms: Vec<String>,
+    /// For SMT-LIB: the address or the text of the benchmark's licence.
+    pub license: Option<String>,
+    /// For SMT-LIB: `industrial`, which is the default, `crafted` or `random`.
+    pub category: Option<String>,
     /// For the status, and for explicit-state search.
     pub solver: Solver,
-    /// For CTL-live, which needs to know that the model is total. As for [`check`](crate::check).
+    /// For CTL-live, and for an infinite model. As for [`check`](crate::check).
     pub smt_solver: Option<String>,
     /// When to give up.
     pub limits: Limits,
@@ -106,7 +114,14 @@ impl ExportOptions {
         let takes_live =
             [ExportFormat::Smtlib, ExportFormat::Tptp].contains(&self.format) && !is_sample;
         let searches = "a model's bounded search: --to dimacs, smtlib or tptp";
+        let is_smtlib = self.format == ExportFormat::Smtlib;
+        if let Some(other) = self.category.as_deref().filter(|own| !CATEGORIES.contains(own)) {
+            let hint = format!("the categories are {}", CATEGORIES.join(", "));
+            return Err(Error::usage(format!("`{other}` is no category of SMT-LIB"), hint));
+        }
         let rules = [
+            (self.license.is_some() && !is_smtlib, "--license", "--to smtlib"),
+            (self.category.is_some() && !is_smtlib, "--category", "--to smtlib"),
             (self.bound.is_some() && !is_search, "--bound", searches),
             (self.status && !is_search, "--status", searches),
             (is_live && !takes_live, "--encoding ctl-live", "--to smtlib or tptp"),

@@ -1,8 +1,9 @@
 //! The bounded search that an instance stands for.
 
 use kripkit_encodings::bounded::Violation;
+use kripkit_encodings::first_order::Relations;
 use kripkit_encodings::instance::{Instance, Runs};
-use kripkit_model::formula::{Formula, FormulaBuilder, Node, NodeId};
+use kripkit_model::formula::Formula;
 use kripkit_model::kripke::DeadEnds;
 use kripkit_model::property::{Goal, Kind, Property};
 use kripkit_model::term::TermId;
@@ -11,8 +12,10 @@ use super::options::{Encoding, ExportFormat, ExportOptions};
 use super::provenance::provenance;
 use crate::problem::Problem;
 use crate::runtime::error::{Error, Result};
+use crate::runtime::files::within_limits;
 use crate::runtime::limits::Limits;
 use crate::solvers::sat::GateSolver;
+use crate::solvers::smt::SmtSolver;
 
 const MOST_STEPS: usize = 1_000_000;
 
@@ -70,15 +73,19 @@ pub(crate) fn unencoded_dead_ends(
     })
 }
 
-fn without_quantifiers(formula: &Formula<TermId>) -> Formula<TermId> {
-    let (mut builder, mut copies) = (FormulaBuilder::default(), Vec::<NodeId>::new());
-    for node in formula.nodes() {
-        copies.push(match *node {
-            Node::Path(_, operand) => copies[operand.index()],
-            _ => builder.add(node.map(|&atom| atom, |operand| copies[operand.index()])),
-        });
+/// More tools read bad states than justice. `AG` is one where every state starts a fair run.
+pub(super) fn as_invariant(
+    problem: &Problem<'_>,
+    kind: Kind,
+    formula: &Formula<usize>,
+) -> Option<Formula<usize>> {
+    match kind {
+        Kind::Invariant => Some(formula.clone()),
+        Kind::Ctl if problem.is_total() && !problem.system().has_fairness() => {
+            formula.always_node().map(|condition| formula.below(condition))
+        }
+        _ => None,
     }
-    builder.finish(copies[formula.root().index()])
 }
 
 impl<'a> BmcQuery<'a> {
@@ -113,7 +120,7 @@ impl<'a> BmcQuery<'a> {
         let formula = self.formula.map(|&atom| self.problem.symbolic().atoms[atom]);
         match self.property.kind {
             Kind::Invariant => formula.globally(),
-            Kind::Ctl => without_quantifiers(&formula),
+            Kind::Ctl => formula.without_quantifiers(),
             _ => formula,
         }
     }
@@ -138,6 +145,9 @@ impl<'a> BmcQuery<'a> {
 
     pub fn solve(&self, options: &ExportOptions) -> Result<bool> {
         options.limits.announce(format!("solving property {} at bound {}", self.index, self.bound));
+        if self.problem.is_infinite() {
+            return self.solve_by_smt(options);
+        }
         let violation = self.violation();
         let Instance { bounded, ends, is_whole, .. } =
             self.instance(&violation, &options.limits)?;
@@ -153,6 +163,22 @@ impl<'a> BmcQuery<'a> {
             solver.retire(end);
         }
         Ok(false)
+    }
+
+    fn solve_by_smt(&self, options: &ExportOptions) -> Result<bool> {
+        let (relations, mut script) =
+            (Relations::of(self.problem.system().clone()), b"(set-logic ALL)\n".to_vec());
+        within_limits(&options.limits, &mut script, |output| {
+            relations.write_search(&self.linear_formula(), self.runs, self.bound, output)
+        })?;
+        let solver = SmtSolver::locate(options.smt_solver.as_deref())?;
+        let answers = solver
+            .start(&options.limits)
+            .and_then(|mut own| own.answers(&String::from_utf8_lossy(&script)));
+        options.limits.check()?;
+        answers.ok().and_then(|own| *own.first()?).ok_or_else(|| {
+            Error::usage("the SMT solver did not decide the instance", "leave out --status")
+        })
     }
 
     /// Where the instance's answer may differ from that of `check`.

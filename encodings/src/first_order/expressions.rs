@@ -20,6 +20,7 @@ pub(super) fn sort_name(sort: Sort) -> String {
         Sort::Real => "Real".to_owned(),
         Sort::Word(shape) => format!("(_ BitVec {})", shape.width),
         Sort::Integer(..) | Sort::Symbolic | Sort::Unbounded | Sort::Other => "Int".to_owned(),
+        Sort::Memory(_) => unreachable!("a memory is expanded or abstracted first"),
     }
 }
 

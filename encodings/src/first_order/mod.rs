@@ -2,6 +2,7 @@
 
 mod expressions;
 mod induction;
+mod instance;
 mod live;
 mod product;
 mod script;

@@ -74,8 +74,8 @@ impl Product<'_> {
 
     pub fn initial(&self, now: Time) -> String {
         let latches = self.monitor.netlist.latches.iter();
-        let resets =
-            latches.map(|own| signal_at(own.current.invert_if(own.reset != Some(true)), now));
+        let resets = latches
+            .map(|own| signal_at(own.current.invert_if(own.reset != Some(Signal::TRUE)), now));
         all(resets.chain([self.relations.initial(now)]))
     }
 

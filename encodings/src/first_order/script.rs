@@ -164,9 +164,14 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(relations: &'a Relations) -> Self {
+        let script = Self::without_logic(relations);
+        Self { text: format!("(set-logic ALL)\n{}", script.text), ..script }
+    }
+
+    /// For a file whose heading sets the logic.
+    pub fn without_logic(relations: &'a Relations) -> Self {
         let (sets, times) = Default::default();
         let mut script = Self { relations, text: String::new(), sets, times };
-        script.command("(set-logic ALL)");
         relations.symbols.legend().for_each(|line| script.command(format_args!("; {line}")));
         relations.functions.iter().for_each(|&index| script.declare_function(index));
         script.define_set("valid", relations.valid(Time::Now), &[]);

@@ -23,8 +23,8 @@ use terms::Translator;
 
 use crate::instance::{Instance, Runs};
 
-/// Satisfiable exactly when there is a counterexample of at most `bound + 1` states.
-/// An invariant is given as `G` of it.
+/// Commands in the logic QF_BV that are satisfiable exactly when there is a counterexample of at most
+/// `bound + 1` states. An invariant is given as `G` of it.
 pub fn write_search(
     system: &TransitionSystem,
     formula: &Formula<TermId>,
@@ -33,72 +33,90 @@ pub fn write_search(
     output: &mut dyn Write,
 ) -> io::Result<()> {
     let skeleton = Skeleton::of(system, formula);
-    // An empty write lets the output say that a limit was reached.
-    let output = std::cell::RefCell::new(output);
-    let instance = Instance::build(&skeleton.circuit, &skeleton.violation, runs, bound, || {
-        output.borrow_mut().write(&[]).map(drop)
-    })?;
-    let (output, unrolling) = (output.into_inner(), &instance.bounded.unrolling);
-
-    writeln!(output, "(set-logic QF_BV)")?;
+    let instance = skeleton.instance(runs, bound, output)?;
     let mut translator = Translator::new(system, output);
     translator.legend()?;
-    let mut ties = Vec::new();
-    for step in 0..=bound {
-        for (input, copy) in unrolling.inputs(step).enumerate() {
-            let Some(copy) = copy else { continue };
-            let meaning = match skeleton.ties[input] {
-                Tie::Initial => all([
-                    state(&mut translator, system, step)?,
-                    relation(&mut translator, system, step, Section::Initial)?,
-                ]),
-                Tie::Assumption => constraints(&mut translator, &system.assumptions, step)?,
-                Tie::Transition => all([
-                    relation(&mut translator, system, step, Section::Transition)?,
-                    state(&mut translator, system, step + 1)?,
-                ]),
-                Tie::Condition(term) => translator.term(term, step)?,
-            };
-            ties.push(format!("(= {} {meaning})", term(copy)));
-        }
-    }
     let stored =
         || (0..system.variables.len()).filter(|&index| system.variables[index].role != Role::Input);
-    for (step, &start) in instance.bounded.loop_starts().iter().enumerate() {
-        let mut at_loop = |step: usize| {
-            stored()
-                .map(|index| {
-                    Ok(format!(
-                        "(= {} {})",
-                        translator.variable(index, Some(step))?,
-                        translator.variable(index, None)?
-                    ))
-                })
-                .collect::<io::Result<Vec<_>>>()
-                .map(all)
-        };
-        ties.push(format!("(=> {} {})", term(start), at_loop(step)?));
-        ties.push(format!(
-            "(=> (and end{step} {}) {})",
-            term(instance.looped[step]),
-            at_loop(step + 1)?
-        ));
+    let ties = skeleton.ties_of(&instance, &mut |tie, step| {
+        let translator = &mut translator;
+        Ok(match tie {
+            Some(Tie::Initial) => all([
+                state(translator, system, step)?,
+                relation(translator, system, step, Section::Initial)?,
+            ]),
+            Some(Tie::Assumption) => constraints(translator, &system.assumptions, step)?,
+            Some(Tie::Transition) => all([
+                relation(translator, system, step, Section::Transition)?,
+                state(translator, system, step + 1)?,
+            ]),
+            Some(Tie::Condition(term)) => translator.term(term, step)?,
+            None => {
+                let same = |index: usize| {
+                    let now = translator.variable(index, Some(step))?;
+                    Ok(format!("(= {now} {})", translator.variable(index, None)?))
+                };
+                all(stored().map(same).collect::<io::Result<Vec<_>>>()?)
+            }
+        })
+    })?;
+    write_instance(&instance, &ties, output)
+}
+
+impl Skeleton {
+    pub(crate) fn instance(
+        &self,
+        runs: Runs,
+        bound: usize,
+        output: &mut dyn Write,
+    ) -> io::Result<Instance<'_>> {
+        // An empty write lets the output say that a limit was reached.
+        let output = std::cell::RefCell::new(output);
+        Instance::build(&self.circuit, &self.violation, runs, bound, || {
+            output.borrow_mut().write(&[]).map(drop)
+        })
     }
+
+    /// The formulas that tie an instance to the model. `meaning` gives that of a tie at a step or,
+    /// without one, says that the loop starts in the state of that step.
+    pub(crate) fn ties_of(
+        &self,
+        instance: &Instance<'_>,
+        meaning: &mut dyn FnMut(Option<Tie>, usize) -> io::Result<String>,
+    ) -> io::Result<Vec<String>> {
+        let mut ties = Vec::new();
+        for step in 0..instance.ends.len() {
+            for (copy, &tie) in instance.bounded.unrolling.inputs(step).zip(&self.ties) {
+                let Some(copy) = copy else { continue };
+                ties.push(format!("(= {} {})", term(copy), meaning(Some(tie), step)?));
+            }
+        }
+        for (step, &start) in instance.bounded.loop_starts().iter().enumerate() {
+            ties.push(format!("(=> {} {})", term(start), meaning(None, step)?));
+            let looped = term(instance.looped[step]);
+            ties.push(format!("(=> (and end{step} {looped}) {})", meaning(None, step + 1)?));
+        }
+        Ok(ties)
+    }
+}
+
+pub(crate) fn write_instance(
+    instance: &Instance<'_>,
+    ties: &[String],
+    output: &mut dyn Write,
+) -> io::Result<()> {
     let roots = instance.ends.iter().chain(&instance.looped).chain(instance.bounded.loop_starts());
     writeln!(
         output,
         "; endN: the run up to step N is a counterexample. The v constants encode the formula."
     )?;
-    write_gates(&unrolling.gates, roots.copied(), output)?;
+    write_gates(&instance.bounded.unrolling.gates, roots.copied(), output)?;
     for (step, &end) in instance.ends.iter().enumerate() {
         writeln!(output, "(declare-const end{step} Bool)\n(assert (=> end{step} {}))", term(end))?;
     }
     ties.iter().try_for_each(|tie| writeln!(output, "(assert {tie})"))?;
-    writeln!(
-        output,
-        "(assert (or false {}))\n(check-sat)",
-        (0..=bound).map(|step| format!("end{step}")).format(" ")
-    )
+    let ends = (0..instance.ends.len()).map(|step| format!("end{step}"));
+    writeln!(output, "(assert (or false {}))\n(check-sat)", ends.format(" "))
 }
 
 #[derive(Clone, Copy, PartialEq)]

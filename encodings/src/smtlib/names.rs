@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use kripkit_model::system::TransitionSystem;
 use kripkit_model::term::Sort;
-use kripkit_model::value::{Domain, Value};
+use kripkit_model::value::{Domain, Value, bit_length};
 
 use crate::clauses::one_line;
 
@@ -55,6 +55,21 @@ impl Symbols {
                 self.limits.1 - self.names.get_index_of(name).unwrap_or(0) as i64
             }
             other => other.as_integer().unwrap_or(0),
+        }
+    }
+
+    /// The width of a bit vector for the values of a finite sort, and whether it is signed. A Boolean
+    /// has no width.
+    pub fn vector(&self, sort: Sort) -> (usize, bool) {
+        let signed = |(low, high): (i64, i64)| {
+            (1 + bit_length(high.max(0) as u64).max(bit_length((!low).max(0) as u64)), true)
+        };
+        match sort {
+            Sort::Boolean => (0, false),
+            Sort::Integer(low, high) => signed((low, high)),
+            Sort::Symbolic => signed(self.limits),
+            Sort::Word(shape) => (shape.width as usize, shape.signed),
+            _ => unreachable!("the model is finite"),
         }
     }
 

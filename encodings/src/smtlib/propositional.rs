@@ -14,9 +14,8 @@ pub fn term(signal: Signal) -> String {
     }
 }
 
-/// A script that is satisfiable exactly when `root` can be true.
+/// Commands in the logic QF_UF that are satisfiable exactly when `root` can be true.
 pub fn write_script(gates: &Gates, root: Signal, output: &mut dyn Write) -> io::Result<()> {
-    writeln!(output, "(set-logic QF_UF)")?;
     write_gates(gates, [root], output)?;
     writeln!(output, "(assert {})\n(check-sat)", term(root))
 }

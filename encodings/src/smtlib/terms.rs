@@ -7,8 +7,8 @@ use std::io::{self, Write};
 use itertools::Itertools;
 use kripkit_model::deep;
 use kripkit_model::system::TransitionSystem;
-use kripkit_model::term::{Operation, Sort, Term, TermId};
-use kripkit_model::value::{Domain, Value, bit_length};
+use kripkit_model::term::{Operation, Term, TermId};
+use kripkit_model::value::{Domain, Value};
 use rustc_hash::FxHashMap;
 
 use super::names::{Symbols, stem};
@@ -21,10 +21,6 @@ pub(super) struct Translator<'a> {
     terms: FxHashMap<(TermId, usize), String>,
     variables: FxHashMap<(usize, Option<usize>), String>,
     definitions: usize,
-}
-
-fn signed_width((low, high): (i64, i64)) -> usize {
-    1 + bit_length(high.max(0) as u64).max(bit_length((!low).max(0) as u64))
 }
 
 fn number(value: i64, width: usize) -> String {
@@ -63,13 +59,7 @@ impl<'a> Translator<'a> {
 
     /// The width of a term's vector, and whether that is signed.
     fn shape(&self, id: TermId) -> (usize, bool) {
-        match self.system.terms.sort(id) {
-            Sort::Boolean => (0, false),
-            Sort::Integer(low, high) => (signed_width((low, high)), true),
-            Sort::Symbolic => (signed_width(self.symbols.limits), true),
-            Sort::Unbounded | Sort::Real | Sort::Other => unreachable!("the model is finite"),
-            Sort::Word(shape) => (shape.width as usize, shape.signed),
-        }
+        self.symbols.vector(self.system.terms.sort(id))
     }
 
     fn sort(width: usize) -> String {
@@ -302,7 +292,11 @@ pub(crate) fn on_vectors(operation: Operation, signed: bool) -> &'static str {
         Operation::ShiftLeft => "bvshl",
         Operation::ShiftRight => by_sign("bvlshr", "bvashr"),
         Operation::Concatenate => "concat",
-        Operation::Ratio | Operation::Call | Operation::Pair => {
+        Operation::Ratio
+        | Operation::Call
+        | Operation::Pair
+        | Operation::Write
+        | Operation::Fill => {
             unreachable!("{operation:?} is not on words")
         }
     }

@@ -22,7 +22,11 @@ use crate::runtime::error::{Error, Result};
 impl ExportOptions {
     fn problem<'a>(&self, model: &'a Model) -> Result<Problem<'a>> {
         self.validate(false)?;
-        if self.encoding != Some(Encoding::CtlLive) {
+        let is_smt =
+            self.encoding == Some(Encoding::CtlLive) || self.format == ExportFormat::Smtlib;
+        if !is_smt
+            && (self.format != ExportFormat::Btor2 || model.require_no_large_memory().is_ok())
+        {
             model.require_finite()?;
         }
         let dead_ends = self.dead_ends.map(DeadEnds::internal);
@@ -35,6 +39,9 @@ impl ExportOptions {
             ));
         }
         problem.select(self.property.iter().chain(&self.further_properties))?;
+        if is_smt {
+            problem.discharge_by_smt(self.smt_solver.as_deref(), &self.limits)?;
+        }
         Ok(problem)
     }
 }
@@ -58,9 +65,6 @@ pub fn export(
 ) -> Result<ExportReport> {
     let mut problem = options.problem(model)?;
     if options.format == ExportFormat::Owl || options.encoding == Some(Encoding::CtlLive) {
-        if options.format != ExportFormat::Owl {
-            problem.discharge_by_smt(options.smt_solver.as_deref(), &options.limits)?;
-        }
         return provers::write(&problem, options, output);
     }
     if !options.format.is_search() {

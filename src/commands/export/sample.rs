@@ -14,6 +14,7 @@ use kripkit_model::formula::CtlOperator;
 use crate::commands::learn::{Sample, checked_size};
 use crate::export::options::{ExportFormat, ExportOptions, ExportReport};
 use crate::export::provenance::write_comments;
+use crate::export::smtlib::Benchmark;
 use crate::report::signature::SIGNATURE;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::files::within_limits;
@@ -89,7 +90,7 @@ pub fn export_sample(
             }));
         }
     }
-    let mut comments = vec![
+    let comments = [
         format!("written by {SIGNATURE}"),
         format!(
             "satisfiable exactly when {logic} formula of at most {size} nodes separates the sample"
@@ -101,11 +102,15 @@ pub fn export_sample(
     ];
     let sizes = within_limits(&options.limits, output, |output| {
         if options.format == ExportFormat::Smtlib {
-            comments.extend(
-                legend.iter().map(|(choice, meaning)| format!("{}: {meaning}", term(*choice))),
-            );
-            write_comments(";", &comments, output)?;
-            return write_script(&dag.gates, whole, output).map(|()| None);
+            let benchmark =
+                Benchmark { logic: "QF_UF", description: &comments[1..], satisfiable: None };
+            let legend =
+                legend.iter().map(|(choice, meaning)| format!("{}: {meaning}", term(*choice)));
+            let body = |output: &mut dyn Write| {
+                write_comments(";", &legend.collect_vec(), output)?;
+                write_script(&dag.gates, whole, output)
+            };
+            return benchmark.write(options, output, body).map(|()| None);
         }
         let encode = |sink: &mut dyn ClauseSink| {
             let mut tseitin = Tseitin::default();

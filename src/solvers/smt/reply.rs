@@ -57,6 +57,7 @@ pub(crate) fn value(text: &str, sort: Sort) -> Option<Value> {
         Sort::Integer(..) | Sort::Symbolic => {
             text_number(text)?.numer().try_into().ok().map(Value::Integer)
         }
+        Sort::Memory(_) => None,
         Sort::Unbounded | Sort::Real | Sort::Other => text_number(text).map(Value::exact),
     }
 }
