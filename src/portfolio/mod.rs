@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod batch_tests;
 mod board;
+mod memories;
 mod plan;
 pub(crate) mod satisfiability;
 mod scheduler;
@@ -10,5 +11,6 @@ mod scheduler;
 mod tests;
 
 pub(crate) use board::Conclusion;
+pub(crate) use memories::plan_with_memories;
 pub(crate) use plan::{Plan, needs_smt, prepare};
 pub(crate) use scheduler::schedule;

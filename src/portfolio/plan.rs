@@ -8,7 +8,7 @@ use kripkit_model::net::Net;
 use kripkit_model::property::Kind;
 
 use crate::engines;
-use crate::engines::bdd::BddEngine;
+use crate::engines::bdd::{BddEngine, has_region};
 use crate::engines::bmc::{Bmc, JointBmc};
 use crate::engines::circuits::Circuits;
 use crate::engines::components::Components;
@@ -70,6 +70,7 @@ pub(crate) struct Stage<'a> {
     pub leaves_time_for: fn(&Job<'_>) -> bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Plan<'a> {
     pub stages: Vec<Stage<'a>>,
     explicit: Option<Explicit<'a>>,
@@ -117,13 +118,17 @@ impl Weights {
     /// Bare gates give diagrams no structure to order their variables by.
     fn of(problem: &Problem<'_>) -> Self {
         let circuit =
-            problem.is_system().then(|| problem.system()).filter(|own| own.aiger.is_some());
-        let (bmc, bdd, ic3, others) = match circuit.map(|own| own.variables.len()) {
+            problem.is_system().then(|| problem.system()).filter(|own| own.hardware.is_some());
+        let width = circuit.map(|own| own.variables.iter().map(|own| own.domain.width()).sum());
+        let (bmc, bdd, ic3, others) = match width {
             None => (8, 24, 12, 2),
             Some(..=SMALL_CIRCUIT) => (6, 16, 16, 1),
             Some(_) => (12, 2, 14, 1),
         };
-        Self { bmc, bdd, ic3, induction: others, liveness_to_safety: 4, explicit: others }
+        // Designers who write assumptions often write their assertions to be inductive.
+        let has_assumptions = circuit.is_some_and(|own| !own.assumptions.is_empty());
+        let induction = if has_assumptions && width > Some(SMALL_CIRCUIT) { 8 } else { others };
+        Self { bmc, bdd, ic3, induction, liveness_to_safety: 4, explicit: others }
     }
 }
 
@@ -147,7 +152,7 @@ pub(crate) fn needs_smt(problem: &Problem<'_>, choice: Engine, settings: &Settin
         Engine::Ic3 | Engine::Explicit => problem.is_infinite(),
         _ => problem.is_infinite() || !settings.predicates.is_empty(),
     };
-    is_wanted && problem.overflow().is_none()
+    is_wanted && problem.overflow().is_none() && problem.model.require_no_large_memory().is_ok()
 }
 
 /// Gives a net the counters that its circuit needs.
@@ -368,7 +373,7 @@ fn portfolio<'a>(
         weights.bdd,
     );
     let bdd = match choice {
-        Engine::Auto if settings.certify => bdd.taking(is_branching),
+        Engine::Auto if settings.certify => bdd.taking(|job| is_branching(job) || has_region(job)),
         Engine::Auto | Engine::Bdd | Engine::Abstract => bdd,
         _ => bdd.taking(|job| job.goal.is_sanity_check()),
     };
