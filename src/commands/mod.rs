@@ -4,6 +4,7 @@ pub(crate) mod adapt;
 pub(crate) mod check;
 pub(crate) mod compose;
 pub(crate) mod decide;
+pub(crate) mod design;
 pub(crate) mod export;
 pub(crate) mod generate;
 pub(crate) mod infer;

@@ -1,6 +1,9 @@
 //! One property's result, made from what the scheduler concluded.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
+use kripkit_encodings::proof;
 use kripkit_model::formula::Formula;
 use kripkit_model::property::{Kind, Property};
 use kripkit_model::syntax::literal_text;
@@ -113,6 +116,9 @@ pub struct PropertyResult {
     /// If one was asked for: the proof, as SMT-LIB scripts that are all unsatisfiable.
     #[serde(skip)]
     pub certificate: Option<String>,
+    /// For a witness circuit.
+    #[serde(skip)]
+    pub(crate) proof: Option<Arc<proof::Proof>>,
 }
 
 impl PropertyResult {
@@ -145,6 +151,7 @@ impl PropertyResult {
             violations: Vec::new(),
             trace: None,
             certificate: None,
+            proof: None,
         }
     }
 
@@ -177,6 +184,11 @@ impl PropertyResult {
             Ok(checked) => {
                 let (Outcome { answer, explanation }, certificate) = checked.into_parts();
                 result.certificate = certificate;
+                if let Answer::Holds(Proof::Inductive(own)) = &answer
+                    && job.settings.certifies_by_circuit
+                {
+                    result.proof = Some(own.proof.clone().into());
+                }
                 let parts = Parts::of(job.problem, property);
                 let mut writer =
                     Writer { job, kind: property.kind, parts, has_timelines, result: &mut result };

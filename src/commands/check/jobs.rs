@@ -53,7 +53,8 @@ pub(super) fn run(
         *slot = conclusion.answer.ok().map(|checked| checked.into_parts().0.answer);
     })?;
     let warnings = plan.warnings().into_iter().chain(sanity.warnings(problem, &results));
-    let warnings = warnings.chain(uncertified(&results).filter(|_| options.certify));
+    let warnings = warnings
+        .chain(uncertified(&results).filter(|_| options.certify && !options.certifies_by_circuit));
     let warnings = problem.warnings.iter().cloned().chain(warnings).collect();
     Ok((results, warnings))
 }
@@ -64,7 +65,7 @@ fn uncertified(results: &[PropertyResult]) -> Option<Warning> {
         .filter(|result| result.verdict == Verdict::Holds && result.certificate.is_none());
     let indices = passes.map(|result| format!("[{}]", result.index)).join(", ");
     let message = format!(
-        "only proofs by k-induction, IC3 and CTL-live have certificates, so there is none for {indices}"
+        "only proofs by k-induction, IC3 and CTL-live, and those of invariants by BDDs, have certificates, so there is none for {indices}"
     );
     (!indices.is_empty()).then_some(Warning { code: "no-certificate", message })
 }

@@ -1,7 +1,6 @@
 //! `check`: makes a job of each property, has the scheduler run them, and adds what was asked for.
 
 mod agents;
-mod aiger_witness;
 mod coverage;
 mod jobs;
 mod obligations;
@@ -9,15 +8,16 @@ mod options;
 mod report;
 mod vacuity;
 mod variants;
+mod witness_formats;
 mod witnesses;
 
-pub(crate) use aiger_witness::{witness, witness_layout};
 pub(crate) use coverage::catchers;
 pub use coverage::{Coverage, MutantResult, MutantStatus};
 pub use options::CheckOptions;
 pub use report::CheckReport;
+pub(crate) use witness_formats::{WITNESS_CIRCUIT, certificate, require_layout, witness};
 
-use crate::portfolio::{Plan, needs_smt, prepare};
+use crate::portfolio::{Plan, needs_smt, plan_with_memories, prepare};
 use crate::problem::Problem;
 use crate::problem::job::{Goal, Questions};
 use crate::problem::model::Model;
@@ -152,7 +152,7 @@ fn check_problem(
         jobs(&problem, (questions, settings), [Goal::DeadlockFreedom, Goal::FairPath], limits);
     let plan = match &options.cluster {
         Some(cluster) => Plan::distributed(&problem, cluster),
-        None => Plan::new(&problem, &jobs, options.engine, settings)?,
+        None => plan_with_memories(&problem, &jobs, options.engine, settings)?,
     };
     let (mut results, mut warnings) = jobs::run(&problem, (&jobs, &plan), options, observer)?;
     drop(plan);

@@ -44,6 +44,7 @@ impl Problem<'_> {
 
     /// Makes the checks on an infinite model that a finite one passes when it is read.
     pub fn discharge_by_smt(&mut self, smt_solver: Option<&str>, limits: &Limits) -> Result<()> {
+        self.model.require_no_large_memory()?;
         let Some(system) = self.infinite_system() else { return Ok(()) };
         let obligations = system.obligations();
         if obligations.is_empty() {

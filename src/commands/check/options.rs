@@ -43,7 +43,7 @@ pub struct CheckOptions {
     pub agents: Vec<(String, Vec<String>)>,
     /// Agents remember all that they have seen.
     pub recall: bool,
-    /// Gives each proof by induction or IC3 a certificate, and makes `Auto` prove by those where it can.
+    /// Gives proofs by induction, IC3 and BDDs certificates, and makes `Auto` prove by those where it can.
     pub certify: bool,
     /// Gives engines the circuit without merging its latches and gates.
     pub skip_simplification: bool,
@@ -53,6 +53,8 @@ pub struct CheckOptions {
     pub vacuity: bool,
     /// Mutates the model's source, and finds which of the mutants the properties that hold would notice.
     pub coverage: bool,
+    /// With `certify`: keeps the proofs for a witness circuit, in place of SMT-LIB.
+    pub(crate) certifies_by_circuit: bool,
     /// Keeps what a page shows.
     pub(crate) illustrate: bool,
     /// The verdicts serve another check, and need no explanation.
@@ -128,6 +130,7 @@ impl CheckOptions {
             loopback: self.loopback,
             predicates: self.predicates.clone(),
             certify: self.certify,
+            certifies_by_circuit: self.certifies_by_circuit,
             skips_simplification: self.skip_simplification,
             skips_traces: self.skips_traces,
             explains_failures: !self.is_auxiliary && !self.skips_traces,

@@ -29,7 +29,7 @@ pub struct Mutation {
 /// Whether a model has a source of a kind that can be mutated.
 pub(crate) fn has_mutants(model: &Model) -> bool {
     let is_known = match &model.body {
-        Body::System(system) => system.modules.is_some() || system.aiger.is_some(),
+        Body::System(system) => system.modules.is_some() || system.aiger_layout().is_some(),
         Body::Kripke(_) | Body::Net(_) => true,
     };
     is_known && model.bytes.is_some() && model.series.is_empty()

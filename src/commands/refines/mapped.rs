@@ -21,6 +21,7 @@ pub(super) fn check(
     options: &RefinesOptions,
 ) -> Result<RefinesReport> {
     let limits = &options.limits;
+    models.iter().try_for_each(|model| model.require_no_large_memory())?;
     let [own, other] = models.map(|model| model.to_system(limits));
     let ((implementation, own), (specification, other)) = (own?, other?);
     let [implementing, specifying] =

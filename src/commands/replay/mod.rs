@@ -243,9 +243,11 @@ pub fn replay(
 }
 
 fn is_proved_total(model: &Model, options: &ReplayOptions) -> bool {
-    let (Body::System(system), Ok(solver)) =
-        (&model.body, SmtSolver::locate(options.smt_solver.as_deref()))
-    else {
+    let (Body::System(system), Ok(()), Ok(solver)) = (
+        &model.body,
+        model.require_no_large_memory(),
+        SmtSolver::locate(options.smt_solver.as_deref()),
+    ) else {
         return false;
     };
     let (relations, limits) =

@@ -92,7 +92,19 @@ impl<'a> Collector<'a> {
     fn new(system: &'a TransitionSystem, is_wanted: Option<&dyn Fn(&str) -> bool>) -> Self {
         let (terms, readers) = (&system.terms, readers(system));
         let instances = system.modules.as_deref().map(Instances::of).unwrap_or_default();
-        let variables = system.variables.iter().enumerate().filter(|own| own.1.role != Role::Input);
+        // A circuit's buses take the place of their bits, unless those were asked for by name.
+        let is_in_bus = |position: usize| {
+            let bus = system
+                .hardware
+                .as_ref()
+                .and_then(|own| own.signals.get(*own.shown_as.get(&position)?));
+            bus.is_some_and(|bus| is_wanted.is_none_or(|test| test(bus)))
+        };
+        let variables = system
+            .variables
+            .iter()
+            .enumerate()
+            .filter(|own| own.1.role != Role::Input && !is_in_bus(own.0));
         let variables = variables.map(|(position, own)| {
             let is_read = readers.get(&own.term).is_some_and(|&reader| reader != Some(position));
             (&own.name[..], own.term, Some(own.domain.clone()), is_read)
@@ -105,12 +117,20 @@ impl<'a> Collector<'a> {
         let definitions = definitions(system);
         let definitions =
             definitions.iter().map(|own| (&own.0[..], own.1)).filter(|own| is_state(own.1));
-        let definitions =
-            definitions.map(|(name, term)| (name, term, None, readers.contains_key(&term)));
+        let definitions = definitions.map(|(name, term)| match terms.sort(term) {
+            Sort::Word(shape) if system.hardware.is_some() => {
+                (name, term, Some(Domain::Word(shape)), true)
+            }
+            _ => (name, term, None, readers.contains_key(&term)),
+        });
+        let mut aliases = FxHashSet::default();
         let mut named = Vec::new();
         for (name, term, domain, is_read) in variables.chain(definitions) {
             let is_wanted = is_wanted.is_none_or(|test| test(name));
-            if terms.sort(term) == Sort::Other || !is_wanted {
+            if terms.sort(term) == Sort::Other
+                || !is_wanted
+                || system.hardware.is_some() && !aliases.insert(term)
+            {
                 continue;
             }
             // Control comes before data, and what the author named before what had to be declared.
@@ -168,6 +188,9 @@ impl<'a> Collector<'a> {
         let (sort, mut values) = (self.system.terms.sort(*term), self.outcomes(*term));
         match sort {
             Sort::Boolean => return vec![Atom::flag(subject)],
+            Sort::Word(_) if self.system.hardware.is_some() => {
+                values.extend(domain.iter().flat_map(|own| own.values(FEW_NUMBERS)).flatten())
+            }
             Sort::Integer(low, high) if high.abs_diff(low) < FEW_NUMBERS && domain.is_none() => {
                 values.extend((low..=high).map(Value::Integer));
             }

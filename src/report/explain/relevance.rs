@@ -30,11 +30,23 @@ pub(super) fn relevant_variables(
     roots: impl IntoIterator<Item = TermId>,
     trace: &Trace,
 ) -> Vec<usize> {
-    let changes =
-        |&variable: &usize| !trace.run.steps.iter().map(|step| &step[variable]).all_equal();
-    let mut shown = variables(system, roots);
+    // The bits of a bus share one row, for which the first of them stands.
+    let buses = system.hardware.as_ref().map(|own| (own.buses(), &own.shown_as));
+    let bits = |variable: usize| {
+        let bus = buses.as_ref().and_then(|(buses, shown_as)| buses.get(shown_as.get(&variable)?));
+        bus.cloned().unwrap_or_else(|| vec![variable])
+    };
+    let rows = |variables: Vec<usize>| {
+        variables.into_iter().map(|own| bits(own)[0]).unique().collect_vec()
+    };
+    let changes = |&variable: &usize| {
+        bits(variable)
+            .into_iter()
+            .any(|bit| !trace.run.steps.iter().map(|step| &step[bit]).all_equal())
+    };
+    let mut shown = rows(variables(system, roots));
     if shown.len() > MOST_ROWS {
-        let marked = trace.marks.iter().rev().map(|mark| mark.1).unique().collect_vec();
+        let marked = rows(trace.marks.iter().rev().map(|mark| mark.1).collect());
         shown = if marked.is_empty() { shown } else { marked };
         shown.sort_by_key(|variable| !changes(variable));
         shown.truncate(MOST_ROWS);
@@ -49,8 +61,9 @@ pub(super) fn relevant_variables(
         let Some(&variable) = near.get_index(position).filter(|_| shown.len() < USUAL_ROWS) else {
             break;
         };
-        let assigned =
-            variables(system, [plan.next[variable], plan.first[variable]].into_iter().flatten());
+        let functions =
+            bits(variable).into_iter().flat_map(|bit| [plan.next[bit], plan.first[bit]]);
+        let assigned = rows(variables(system, functions.flatten()));
         let beside = constraints.iter().filter(|read| read.contains(&variable)).flatten().copied();
         let new =
             assigned.into_iter().chain(beside).filter(|&other| near.insert(other)).collect_vec();

@@ -85,6 +85,12 @@ impl Definitions {
         matches!(self.source, Source::Kripke(_))
     }
 
+    /// The signal that shows a variable of a circuit, such as the bus that it is a bit of.
+    pub(super) fn showing(&self, variable: usize) -> Option<usize> {
+        let Source::System(system, _) = &self.source else { return None };
+        system.hardware.as_ref()?.shown_as.get(&variable).copied()
+    }
+
     /// What the values of one look like. A set is text.
     pub(super) fn sort(&self, position: usize) -> Sort {
         match &self.source {

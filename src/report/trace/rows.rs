@@ -101,7 +101,18 @@ impl Trace {
                 Show::All | Show::Matching(_) => is_matched(&definitions.names[*position]),
             })
         });
-        Selection { variables, definitions: definitions.collect() }
+        let signals = variables.iter().filter_map(|&variable| self.signal_of(variable));
+        let definitions = definitions.chain(signals).sorted().dedup().collect();
+        let is_asked =
+            |own: usize| matches!(show, Show::Matching(_)) && is_matched(&self.columns[own].name);
+        let variables =
+            variables.into_iter().filter(|&own| self.signal_of(own).is_none() || is_asked(own));
+        Selection { variables: variables.collect(), definitions }
+    }
+
+    /// The definition that is shown in place of a column, as a bus is in place of its bits.
+    pub(super) fn signal_of(&self, column: usize) -> Option<usize> {
+        self.definitions.as_ref().filter(|_| !self.is_partial)?.showing(column)
     }
 
     /// State variables, then definitions and notes, then inputs. Definitions are right only at
@@ -116,32 +127,33 @@ impl Trace {
             )
         };
         let mut variables = shown.variables.iter().map(row).collect_vec();
-        for (position, marks) in self.marks_by_column() {
-            if let Ok(row) = shown.variables.binary_search(&position) {
-                variables[row].marks = marks;
-            }
-        }
+        let mut definitions = self.definition_rows(&shown.definitions, steps);
+        self.mark(&mut variables, |column| shown.variables.binary_search(&column).ok());
+        self.mark(&mut definitions, |column| {
+            shown.definitions.binary_search(&self.signal_of(column)?).ok()
+        });
         let (inputs, state): (Vec<_>, Vec<_>) = variables.into_iter().partition(
             |row| matches!(row.origin, Origin::Variable(position) if self.columns[position].is_input),
         );
         let notes = self.notes.iter().map(|(name, texts)| {
             Row::unmarked((*name).to_owned(), Cow::Borrowed(texts), Origin::Note)
         });
-        let definitions = self.definition_rows(&shown.definitions, steps);
         state.into_iter().chain(definitions).chain(notes).chain(inputs).collect()
     }
 
-    fn marks_by_column(&self) -> impl Iterator<Item = (usize, Waveform<bool>)> {
-        let steps = self.marks.iter().map(|&(step, position)| (position, step)).into_group_map();
-        steps.into_iter().map(|(position, steps)| {
+    /// `row_of` says which of the rows shows a column.
+    fn mark(&self, rows: &mut [Row<'_>], row_of: impl Fn(usize) -> Option<usize>) {
+        let steps = self.marks.iter().filter_map(|&(step, column)| Some((row_of(column)?, step)));
+        for (row, mut steps) in steps.into_group_map() {
             let mut marks = Waveform::default();
+            steps.dedup();
             marks.record(0, &(steps[0] == 0));
             for stretch in steps.chunk_by(|step, next| step + 1 == *next) {
                 marks.record(stretch[0], &true);
                 marks.record(stretch[stretch.len() - 1] + 1, &false);
             }
-            (position, marks)
-        })
+            rows[row].marks = marks;
+        }
     }
 
     /// A `?` stands where one has no value, and where there was no time left to work it out.

@@ -87,7 +87,9 @@ fn shape_of_sort(sort: Sort) -> (VarType, u32) {
         Sort::Boolean => (VarType::Wire, 1),
         Sort::Word(shape) => (VarType::Wire, shape.width),
         Sort::Integer(..) => (VarType::Integer, i64::BITS),
-        Sort::Symbolic | Sort::Unbounded | Sort::Real | Sort::Other => (VarType::String, 1),
+        Sort::Symbolic | Sort::Unbounded | Sort::Real | Sort::Memory(_) | Sort::Other => {
+            (VarType::String, 1)
+        }
     }
 }
 
@@ -111,6 +113,8 @@ impl<'a> Module<'a> {
     ) -> io::Result<Self> {
         let variables =
             trace.columns.iter().map(|column| &*column.name).zip(&trace.compact.waveforms);
+        let variables =
+            variables.enumerate().filter(|own| trace.signal_of(own.0).is_none()).map(|own| own.1);
         let stored =
             variables.chain(trace.notes.iter().map(|(name, texts)| (*name, texts))).collect_vec();
         let mut shapes = stored.iter().map(|entry| shape_of_values(entry.1)).collect_vec();
