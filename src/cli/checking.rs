@@ -6,11 +6,11 @@ use itertools::Either;
 
 use super::arguments::{self, split_atoms};
 use super::context::Context;
-use super::evidence::write_evidence;
+use super::evidence::{is_circuit, write_evidence};
 use super::outcome::Outcome;
 use super::presentation::Patterns;
 use crate::commands::check::{
-    CheckOptions, CheckReport, check_observed, no_coverage, witness_layout,
+    CheckOptions, CheckReport, check_observed, no_coverage, require_layout,
 };
 use crate::report::result::PropertyResult;
 use crate::runtime::error::Result;
@@ -36,6 +36,7 @@ impl Context<'_> {
             agents: questions.agent.clone(),
             recall: questions.recall,
             certify: evidence.certificate.is_some(),
+            certifies_by_circuit: evidence.certificate.as_deref().is_some_and(is_circuit),
             skip_simplification: method.no_simplify,
             explain: evidence.explain,
             vacuity: evidence.vacuity,
@@ -49,14 +50,13 @@ impl Context<'_> {
             limits: self.limits.clone(),
             ..CheckOptions::default()
         };
-        let layout =
-            evidence.witness.as_ref().map(|_| witness_layout(&model, &options)).transpose()?;
+        require_layout(&model, &options, evidence.witness.is_some())?;
         if !options.formulas.is_empty() {
             presentation = presentation.of_whole();
         }
         let (shared, wanted, limits) = (Arc::clone(&model), evidence.clone(), self.limits.clone());
         self.partial.on_abandonment(move |outcome| match outcome {
-            Outcome::Check(report) => write_evidence((&shared, layout), &wanted, &limits, report),
+            Outcome::Check(report) => write_evidence(&shared, &wanted, &limits, report),
             _ => Ok(()),
         });
         let mut known = CheckReport::new(model.warnings.clone(), &options, Vec::new());
@@ -71,7 +71,7 @@ impl Context<'_> {
         })?;
         self.partial.finish();
         report.properties.iter_mut().for_each(|result| presentation.apply_to_result(result));
-        write_evidence((&model, layout), evidence, &self.limits, &mut report)?;
+        write_evidence(&model, evidence, &self.limits, &mut report)?;
         Ok(Outcome::Check(report))
     }
 }

@@ -52,6 +52,8 @@ impl Context<'_> {
                 self.reference(|output| reference::completions(shell, output))?
             }
             Command::Nusmv => unreachable!("it has a command line of its own"),
+            Command::Sby(arguments) => self.sby(&arguments)?,
+            Command::Hwmcc(arguments) => self.hwmcc(&arguments)?,
             Command::Man => self.reference(reference::man_page)?,
             Command::Schema => {
                 self.reference(|output| output.write_all(reference::SCHEMA.as_bytes()))?
@@ -110,9 +112,7 @@ impl Context<'_> {
 
     /// Prints one of the program's own texts.
     fn reference(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<Outcome> {
-        if self.json {
-            return Err(Error::usage("this command has no JSON report", "leave out --json"));
-        }
+        self.refuse_json()?;
         self.write_to(None, &[], |output| within_limits(&self.limits, output, write))
             .map(|()| Outcome::Generate(None))
     }

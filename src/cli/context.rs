@@ -32,6 +32,13 @@ pub(super) struct Context<'a> {
 }
 
 impl Context<'_> {
+    pub fn refuse_json(&self) -> Result<()> {
+        match self.json {
+            true => Err(Error::usage("this command has no JSON report", "leave out --json")),
+            false => Ok(()),
+        }
+    }
+
     pub fn load(&self, path: &Path) -> Result<Model> {
         self.limits.announce("reading".to_owned());
         Model::load_as(path, &self.reading, &self.limits)

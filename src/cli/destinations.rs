@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use kripkit_model::format::{self, Format};
 
-use super::arguments::{Command, Export, Generate};
+use super::arguments::{Command, Export, Generate, Hwmcc};
+use crate::commands::check::WITNESS_CIRCUIT;
 use crate::commands::generate::Family;
 use crate::export::options::ExportFormat;
 use crate::runtime::error::{Error, Result};
@@ -69,7 +70,11 @@ impl Destinations {
             Command::Generate(generate) => {
                 own.writing_model(&generate.output, generated_format(generate))
             }
+            Command::Hwmcc(Hwmcc { benchmark, sat, unsat }) => {
+                own.writing(&[sat, unsat].map(|path| Some(path.clone()))).reading([benchmark])
+            }
             Command::Compare(_)
+            | Command::Sby(_)
             | Command::Info { .. }
             | Command::States(_)
             | Command::Completions { .. }
@@ -96,7 +101,7 @@ impl Destinations {
         self
     }
 
-    fn reading<'a>(mut self, paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+    pub fn reading<'a>(mut self, paths: impl IntoIterator<Item = &'a PathBuf>) -> Self {
         self.inputs.extend(paths.into_iter().cloned());
         self
     }
@@ -139,6 +144,7 @@ fn exported_format(export: &Export) -> Option<Format> {
     match export.to {
         ExportFormat::Smv => Some(Format::Smv),
         ExportFormat::Aiger => Some(Format::Aiger),
+        ExportFormat::Btor2 => Some(Format::Btor2),
         ExportFormat::Kripke => Some(Format::Kripke),
         _ => None,
     }
@@ -169,7 +175,8 @@ fn model_in(path: &Path, written: Option<Format>) -> Option<Format> {
     });
     let named = named.map(|entry| entry.0);
     let Ok(start) = read_start(&target, MOST_BYTES_PARSED) else { return named };
-    if start.is_empty() {
+    // A witness circuit is a result, though it has the form of a model.
+    if start.is_empty() || start.ends_with(format!("\nc\n{WITNESS_CIRCUIT}\n").as_bytes()) {
         return None;
     }
     let parsed = || {

@@ -4,31 +4,33 @@ use std::fs;
 use std::path::Path;
 
 use itertools::Itertools;
-use kripkit_model::aiger::AigerLayout;
+use kripkit_model::system::Layout;
 
 use super::arguments;
 use crate::cli::html::check_page;
-use crate::commands::check::{CheckReport, witness};
+use crate::commands::check::{CheckReport, WITNESS_CIRCUIT, certificate, witness};
 use crate::problem::model::Model;
 use crate::report::explain::Evidence;
 use crate::report::result::PropertyResult;
 use crate::report::trace::{Trace, write_vcd};
 use crate::runtime::error::{Error, Result, Warning};
-use crate::runtime::files::{write_text, write_whole};
+use crate::runtime::files::{has_extension, write_text, write_whole};
 use crate::runtime::limits::Limits;
 
 /// Writes those that were asked for, and adds a warning for whatever they lack. Their paths have
 /// been checked against the inputs.
 pub(super) fn write_evidence(
-    (model, layout): (&Model, Option<AigerLayout>),
+    model: &Model,
     wanted: &arguments::Evidence,
     limits: &Limits,
     report: &mut CheckReport,
 ) -> Result<()> {
-    if let Some((path, layout)) = wanted.witness.as_ref().zip(layout) {
+    if let Some((path, layout)) = wanted.witness.as_ref().zip(model.layout()) {
         report.warnings.extend(write_witness(path, layout, &report.properties)?);
     }
-    if let Some(path) = &wanted.certificate {
+    if let Some(path) = wanted.certificate.as_ref().filter(|path| is_circuit(path)) {
+        report.warnings.extend(write_circuit(path, model, &report.properties)?);
+    } else if let Some(path) = &wanted.certificate {
         let mut proofs = report.properties.iter().filter_map(|own| own.certificate.as_deref());
         match proofs.join("") {
             text if text.is_empty() => {
@@ -61,9 +63,38 @@ fn withhold(path: &Path) -> Result<String> {
     Ok(format!("{} was not written, and the earlier file was removed", path.display()))
 }
 
-fn write_witness(
+/// Whether a certificate of that name is a witness circuit.
+pub(super) fn is_circuit(path: &Path) -> bool {
+    has_extension(path, "aig") || has_extension(path, "aag")
+}
+
+pub(super) fn write_circuit(
     path: &Path,
-    layout: AigerLayout,
+    model: &Model,
+    results: &[PropertyResult],
+) -> Result<Option<Warning>> {
+    let message = match certificate(model, results) {
+        Err(cause) => Some(format!("{cause}, so {}", withhold(path)?)),
+        Ok(circuit) => {
+            write_whole(path, &[], |output| {
+                let written = circuit.write(
+                    !has_extension(path, "aag"),
+                    &[WITNESS_CIRCUIT.to_owned()],
+                    output,
+                );
+                written.map_err(|error| Error::io("write", path, &error))
+            })?;
+            let has_justice = results.iter().any(|own| own.kind != "invariant");
+            has_justice
+                .then(|| format!("{} covers the bad states, and not justice", path.display()))
+        }
+    };
+    Ok(message.map(|message| Warning { code: "no-certificate", message }))
+}
+
+pub(super) fn write_witness(
+    path: &Path,
+    layout: &Layout,
     results: &[PropertyResult],
 ) -> Result<Option<Warning>> {
     let warning = |message| Ok(Some(Warning { code: "witness-omitted", message }));
@@ -72,6 +103,12 @@ fn write_witness(
     let cause = format!("there is no whole counterexample to {names}");
     if stated.is_empty() && !omitted.is_empty() {
         return warning(format!("{cause}, so {}", withhold(path)?));
+    }
+    if matches!(layout, Layout::Btor2(_)) && stated.iter().all(|own| own.trace.is_none()) {
+        return warning(format!(
+            "a BTOR2 witness states only counterexamples, so {}",
+            withhold(path)?
+        ));
     }
     let written = write_whole(path, &[], |output| {
         witness(layout, &stated, output).map_err(|error| {

@@ -42,6 +42,8 @@ impl Context<'_> {
             dead_ends: arguments.properties.dead_ends,
             encoding: arguments.encoding,
             clausal: arguments.clausal,
+            license: arguments.license,
+            category: arguments.category,
             status: arguments.status,
             skip_unsupported: arguments.skip_unsupported,
             operators: arguments.vocabulary.operators,

@@ -11,6 +11,7 @@ mod destinations;
 mod errors;
 mod evidence;
 mod export;
+mod flows;
 mod formulas;
 pub(crate) mod grouping;
 mod html;
@@ -59,7 +60,7 @@ use crate::runtime::limits::Limits;
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
+    let mut words: Vec<OsString> = flows::with_command(std::env::args_os().collect());
     if words.first().is_some_and(|program| nusmv::is_linked(program)) {
         words.insert(1, "nusmv".into());
     }
@@ -78,7 +79,8 @@ pub fn main() -> ExitCode {
         Ok(parsed) => parsed,
         Err(error) => return refuse(&error),
     };
-    let (limits, destinations) = (limits(&common), Destinations::of(&command));
+    let (limits, destinations) =
+        (limits(&common), Destinations::of(&command).reading(&common.signal_map));
     let (cutoff, earlier_files) = (Cutoff::new(&limits), destinations.existing());
     let mut printer = Printer::new(&common).for_command(&command, earlier_files, &cutoff);
     let reading = Reading { log: command.log_options(), ..reading(&common) };
@@ -115,6 +117,7 @@ fn reading(common: &Common) -> Reading {
         format: common.format,
         top: common.top.clone(),
         preprocesses: common.cpp,
+        signal_maps: common.signal_map.clone(),
         ..Reading::default()
     }
 }

@@ -56,6 +56,12 @@ pub(super) enum Outcome {
     States(StatesReport),
     Simulate(SimulateReport),
     Replay(ReplayReport),
+    /// What another program's protocol asks for.
+    Text {
+        text: String,
+        is_known: bool,
+        warnings: Vec<Warning>,
+    },
     Error(Error),
 }
 
@@ -116,7 +122,9 @@ impl Outcome {
             Outcome::Simulate(SimulateReport { trace: None, .. })
             | Outcome::Replay(ReplayReport { real: false, .. }) => FAILURE,
             Outcome::Simulate(SimulateReport { reached: Some(false), .. }) => UNKNOWN,
+            Outcome::Text { is_known: false, .. } => UNKNOWN,
             Outcome::Export(..)
+            | Outcome::Text { .. }
             | Outcome::Synth(_)
             | Outcome::Suite(..)
             | Outcome::Generate(_)
@@ -146,6 +154,7 @@ impl Outcome {
             | Outcome::Info(InfoReport { warnings, .. }, _)
             | Outcome::States(StatesReport { warnings, .. })
             | Outcome::Simulate(SimulateReport { warnings, .. })
+            | Outcome::Text { warnings, .. }
             | Outcome::Replay(ReplayReport { warnings, .. }) => warnings,
             Outcome::Generate(_) | Outcome::Error(_) => &[],
         }
@@ -166,7 +175,9 @@ impl Outcome {
             Outcome::Adapt(report, _) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
             Outcome::Suite(report, _) => write_object(output, report),
-            Outcome::Generate(_) => write_object(output, &json!({ "warnings": [] })),
+            Outcome::Generate(_) | Outcome::Text { .. } => {
+                write_object(output, &json!({ "warnings": [] }))
+            }
             Outcome::Info(report, _) => write_object(output, report),
             Outcome::States(report) => write_object(output, report),
             Outcome::Simulate(report) => write_object(output, report),

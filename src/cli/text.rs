@@ -68,6 +68,7 @@ fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
             let instances = counted(report.instances.len(), "instance");
             format!("wrote {instances} and manifest.json to {}\n", folder.display())
         }
+        Outcome::Text { text, .. } => text.clone(),
         Outcome::Generate(Some(path)) if !quiet => format!("wrote {}\n", path.display()),
         _ => String::new(),
     }

@@ -126,10 +126,10 @@ pub(in crate::cli) struct Evidence {
     /// Write the results as a page of HTML
     #[arg(long, value_name = "FILE")]
     pub report: Option<PathBuf>,
-    /// Write the results as an AIGER witness
+    /// Write the results as an AIGER or BTOR2 witness
     #[arg(long, value_name = "FILE")]
     pub witness: Option<PathBuf>,
-    /// Write the proofs as SMT-LIB, for another solver to confirm
+    /// Write the proofs as SMT-LIB or, to a .aig or .aag file, as a witness circuit
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
 }

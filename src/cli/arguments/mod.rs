@@ -3,6 +3,7 @@
 mod checking;
 mod designs;
 mod exploring;
+mod flows;
 mod learning;
 mod logs;
 mod satisfying;
@@ -19,6 +20,7 @@ use kripkit_model::format::Format;
 pub(super) use checking::{Check, Evidence, Properties, Runs};
 pub(super) use designs::{Adapt, Decide, Refines, Synth};
 pub(super) use exploring::{Simulate, States};
+pub(super) use flows::{Hwmcc, SBY_ENGINES, Sby, SbyEngine};
 pub(super) use learning::{Infer, Learn};
 use logs::Logs;
 pub(super) use satisfying::{Compare, Logic, Sat};
@@ -36,7 +38,7 @@ const EXIT_STATUS: &str = "Exit status: 0 everything holds, or an answer was fou
 const REPLAYED_FILES: &str = "The model or its components, and then the output of `check --json` or \
                               `simulate --json` or, with --instance, of a SAT solver";
 
-/// Proves and refutes properties of SMV, AIGER, Petri net, Boolean network and Kripke models, and learns CTL specifications.
+/// Proves and refutes properties of SMV, AIGER, BTOR2, Petri net, Boolean network and Kripke models, and learns CTL specifications.
 #[derive(Parser)]
 #[command(
     name = "kripkit",
@@ -65,6 +67,9 @@ pub(super) struct Common {
     /// For SMV: run the C preprocessor first [default program: $CPP, or cpp]
     #[arg(long, global = true)]
     pub cpp: bool,
+    /// For AIGER: name signals by a file of Yosys's -map, -vmap or -ywmap; repeat it for several
+    #[arg(long, global = true, value_name = "FILE")]
+    pub signal_map: Vec<PathBuf>,
     /// Stop after this long, and report what is known
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
@@ -167,6 +172,14 @@ pub(super) enum Command {
         after_help = "`kripkit nusmv -h` lists NuSMV's flags.\n\nExample: kripkit nusmv -int mutex.smv"
     )]
     Nusmv,
+    /// Stand in for an engine of SymbiYosys
+    #[command(
+        after_help = "Example: kripkit sby suprove fifo.aig\n\nSymbiYosys runs that if you start it as SUPROVE='kripkit sby suprove' sby fifo.sby"
+    )]
+    Sby(Sby),
+    /// Answer as the Hardware Model Checking Competition asks, with a certificate
+    #[command(after_help = "Example: kripkit hwmcc fifo.aig counterexample.aiw certificate.aig")]
+    Hwmcc(Hwmcc),
     /// Print completions for a shell
     #[command(
         after_help = "Example: kripkit completions bash > ~/.local/share/bash-completion/completions/kripkit"

@@ -29,6 +29,12 @@ pub(in crate::cli) struct Export {
     /// For TPTP: write CNF instead of FOF
     #[arg(long)]
     pub clausal: bool,
+    /// For SMT-LIB: the address or the text of the benchmark's licence [default: unspecified]
+    #[arg(long, value_name = "TEXT")]
+    pub license: Option<String>,
+    /// For SMT-LIB: industrial, crafted or random [default: industrial]
+    #[arg(long, value_name = "NAME")]
+    pub category: Option<String>,
     /// Solve each instance, and state its answer
     #[arg(long)]
     pub status: bool,
@@ -56,6 +62,7 @@ const FORMATS: &[(&str, ExportFormat)] = &[
     ("smtlib", ExportFormat::Smtlib),
     ("tptp", ExportFormat::Tptp),
     ("aiger", ExportFormat::Aiger),
+    ("btor2", ExportFormat::Btor2),
     ("smv", ExportFormat::Smv),
     ("kripke", ExportFormat::Kripke),
     ("dot", ExportFormat::Dot),
