@@ -12,6 +12,7 @@ use crate::support::{AWKWARD_NAMES, Folder, check, converted, model, random, see
 const LINEAR: &[ExportFormat] = &[
     ExportFormat::Aiger,
     ExportFormat::AigerText,
+    ExportFormat::Btor2,
     ExportFormat::Smv,
     ExportFormat::Kripke,
     ExportFormat::KripkeJson,
@@ -32,7 +33,7 @@ proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn ctl_keeps_its_verdict(graph in random::fair_graph(5), formula in random::ctl(), source in 0..3, target in select(&LINEAR[2..])) {
+    fn ctl_keeps_its_verdict(graph in random::fair_graph(5), formula in random::ctl(), source in 0..3, target in select(&LINEAR[3..])) {
         let (original, meant) = if source == 0 { (model("random.kripke", &graph.kripke()), graph.with_repeats()) } else { (model("random.smv", &graph.smv(source == 1)), graph) };
         let copy = converted(&original, target, |options| options.formulas = vec![Formula::ctl(&formula.to_string())]);
         prop_assert_eq!(verdicts(&check(&copy)), if branching::holds(&meant, &formula, 0) { "h" } else { "f" });
@@ -76,7 +77,7 @@ proptest! {
     }
 
     #[test]
-    fn modules_and_processes_keep_their_verdicts(modular in random::modular(), formula in random::ctl(), target in select(&LINEAR[2..])) {
+    fn modules_and_processes_keep_their_verdicts(modular in random::modular(), formula in random::ctl(), target in select(&LINEAR[3..])) {
         let (original, formula) = (model("random.smv", &modular.smv()), Formula::ctl(&formula.to_string()));
         let copy = converted(&original, target, |options| options.formulas = vec![formula.clone()]);
         prop_assert_eq!(check(&copy).properties[0].verdict, crate::support::check_one(&original, formula, |_| {}).verdict);
@@ -96,7 +97,7 @@ fn awkward_names_survive() {
         "names.kripke",
         "\"MODULE\": \"next\" state W \"n < 3\" -> state\nstate: \"true\" -> state\nctl \"next\" & state & \"W\" & \"n < 3\" & AX \"true\"\nctl AX state",
     );
-    for &target in &LINEAR[2..] {
+    for &target in &LINEAR[3..] {
         assert_eq!(verdicts(&check(&converted(&original, target, |_| {}))), "ff", "{target:?}");
     }
 }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use crate::oracle::ground;
-use crate::support::{check_one, exported, seeded, smv};
+use crate::support::{check, check_one, converted, exported, seeded, smv, verdicts};
 
 /// An expression over `x` and `y`, with its value for each pair of theirs.
 #[derive(Clone, Debug)]
@@ -196,12 +196,14 @@ proptest! {
     #![proptest_config(seeded(120))]
 
     #[test]
-    fn values_are_the_same_in_smv_and_tptp_that_we_write((body, rows) in prop_oneof![integer_table(), word_table()]) {
+    fn values_are_the_same_in_smv_tptp_and_btor2_that_we_write((body, rows) in prop_oneof![integer_table(), word_table()]) {
         let system = smv(&body);
         matches_table(exported(&system, ExportFormat::Smv, |_| {}).split_once("MODULE main").unwrap().1, &rows)?;
         for (invariant, is_broken) in [(rows.join(" | "), false), (format!("!({})", rows[body.len() % rows.len()]), true)] {
             let text = exported(&system, ExportFormat::Tptp, |options| (options.formulas, options.bound) = (vec![Formula::invariant(&invariant)], Some(0)));
             prop_assert_eq!(ground::is_satisfiable(&text), is_broken);
+            let copy = converted(&system, ExportFormat::Btor2, |options| options.formulas = vec![Formula::invariant(&invariant)]);
+            prop_assert_eq!(verdicts(&check(&copy)), if is_broken { "f" } else { "h" });
         }
     }
 }

@@ -17,6 +17,7 @@ const CONTEST: &str = "<property-set>\n<property>\n<id>stuck</id>\n<formula><exi
 const FILES: &[(&str, &str, &str)] = &[
     ("smv", include_str!("../../examples/mutex.smv"), "check FILE --engine bdd"),
     ("aag", include_str!("../../examples/counter.aag"), "check FILE --engine bdd"),
+    ("btor2", include_str!("../../examples/memory.btor2"), "info FILE"),
     ("kripke", include_str!("../../examples/server.kripke"), "check FILE --engine explicit"),
     ("json", STRUCTURE, "check FILE"),
     ("kst", KST, "check FILE --ctl 'AG p'"),
