@@ -150,11 +150,11 @@ fn checks_on_an_infinite_model_give_values() {
         ("ASSIGN next(x) := 6 / (x - 7);", "x = 7"),
         ("DEFINE d := case x != 9 : 1; esac; INIT d = 1", "x = 9"),
     ] {
-        let error = kripkit::check(
-            &smv(&format!("VAR x : integer; n : 0..3; {body}")),
-            &CheckOptions::default(),
-        )
-        .unwrap_err();
+        // The search goes on until the error ends it, however busy the machine is.
+        let mut options = CheckOptions::default();
+        (options.engine, options.bound) = (Engine::Bmc, Some(100_000));
+        let system = smv(&format!("VAR x : integer; n : 0..3; {body} INVARSPEC x < 9 | x > n"));
+        let error = kripkit::check(&system, &options).unwrap_err();
         assert!(error.message().contains(message) && error.position().is_some(), "{error}");
     }
 }
