@@ -185,7 +185,7 @@ fn aiger_files() {
         ("aag 2 2 0 0 0\n2\n@2\n", "defined twice"),
         ("aag 1 1 0 0 0\n@3\n", "only even literals"),
         ("aag 2 0 0 0 2\n2 4 1\n4 @2 1\n", "depends on itself"),
-        ("aag 2 1 1 0 0\n2\n4 2 @2\n", "not a reset value"),
+        ("aag 2 0 2 0 0\n2 2 @4\n4 4 2\n", "depends on its own latch"),
         ("aag @1 1 1 0 0\n", "I + L + A = 2"),
         ("aag 1 1 0 0 0\n2\n@i1 x\n", "no i1"),
         ("aig 2 1 0 0 1\n\u{2}@", "end too early"),

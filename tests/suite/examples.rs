@@ -40,6 +40,12 @@ fn commands_in(fence: &str, runs: bool) -> Vec<String> {
             if !runs {
                 continue;
             }
+            if let Some(arguments) = command.strip_prefix("yosys ") {
+                let mut yosys = std::process::Command::new("yosys");
+                yosys.args(shlex::split(arguments).unwrap()).current_dir(folder.path());
+                assert!(yosys.status().unwrap().success(), "{command}");
+                continue;
+            }
             let arguments = command
                 .strip_prefix("kripkit ")
                 .or(command.strip_prefix("cargo run --release -- "))
@@ -64,11 +70,11 @@ fn commands_in(fence: &str, runs: bool) -> Vec<String> {
     commands
 }
 
-/// Blocks whose commands need an SMT solver.
+/// Blocks whose commands need an SMT solver, or Yosys.
 const WITH_SOLVER: &str = "```sh-session";
 
 #[test]
-#[ignore = "needs `z3` on PATH"]
+#[ignore = "needs `z3` and `yosys` on PATH"]
 fn blocks_that_need_a_solver_are_true() {
     assert!(!commands_in(WITH_SOLVER, true).is_empty());
 }

@@ -70,6 +70,7 @@ fn ctl_that_is_also_ltl_gives_the_same_search_in_every_format() {
             output
                 .out
                 .lines()
+                .filter(|line| !line.starts_with("ctl: ") && !line.starts_with("ltl: "))
                 .filter(|line| !line.starts_with(['%', ';']) && !line.starts_with("c "))
                 .join("\n")
         };
@@ -139,4 +140,22 @@ fn a_refused_export_leaves_files_alone() {
     }
     assert_eq!((folder.read("old.cnf").as_str(), folder.read("m.smv").as_str()), ("kept", COUNTER));
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
+#[test]
+fn smtlib_has_the_frame_of_its_library_and_keeps_text_as_text() {
+    let folder = Folder::with(&[("m.smv", COUNTER)]);
+    let command = "export m.smv --to smtlib --bound 2 --ltl 'G (TRUE | FALSE)'";
+    let text = folder.run(&format!("{command} --license 'a \"b\"' --category crafted")).out;
+    assert!(
+        text.starts_with(
+            "(set-info :smt-lib-version 2.6)\n(set-logic QF_BV)\n(set-info :source |\n"
+        )
+    );
+    assert!(
+        text.contains("G (TRUE or FALSE)") && text.ends_with("(check-sat)\n(exit)\n"),
+        "{text}"
+    );
+    assert!(text.contains("|)\n(set-info :license \"a \"\"b\"\"\")\n(set-info :category \"crafted\")\n(set-info :status unknown)"));
+    assert_eq!(folder.run(&format!("{command} --category other")).status, 2);
 }

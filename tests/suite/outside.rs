@@ -63,6 +63,18 @@ proptest! {
 
     #[test]
     #[ignore = "needs `z3` and `cvc5` on PATH"]
+    fn so_is_the_search_of_an_infinite_model(graph in random::fair_graph(4), formula in random::ltl(), bound in 0..4_usize, relational: bool) {
+        let size = graph.successors.len();
+        let text = graph.smv(relational).replace(&format!("s : 0..{};", size - 1), &format!("s : integer; INVAR s >= 0 & s < {size}"));
+        let script = exported(&model("random.smv", &text), ExportFormat::Smtlib, |options| {
+            (options.formulas, options.bound, options.status) = (vec![Formula::ltl(&formula.to_string())], Some(bound), true);
+        });
+        prop_assert!(script.contains("(set-logic QF_LIA)"));
+        both_smt_solvers_say(has_counterexample(&graph, &formula, bound), &script);
+    }
+
+    #[test]
+    #[ignore = "needs `z3` and `cvc5` on PATH"]
     fn smtlib_computes_as_smv_does((body, rows) in prop_oneof![integer_table(), word_table()]) {
         for (invariant, is_broken) in [(rows.join(" | "), false), (format!("!({})", rows[body.len() % rows.len()]), true)] {
             let script = exported(&smv(&body), ExportFormat::Smtlib, |options| (options.formulas, options.bound) = (vec![Formula::invariant(&invariant)], Some(0)));

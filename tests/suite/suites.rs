@@ -42,7 +42,8 @@ fn the_manifest_gives_each_files_size_and_answer() {
             } else {
                 solve(text.as_bytes()).is_some()
             };
-            let clauses = text.lines().filter(|line| !line.starts_with(['c', 'p', '%'])).count();
+            let is_clause = |line: &&str| !line.is_empty() && !line.starts_with(['c', 'p', '%']);
+            let clauses = text.lines().filter(is_clause).count();
             assert_eq!(
                 [&instance["satisfiable"], &instance["bytes"], &instance["clauses"]],
                 [&serde_json::json!(answer), &text.len().into(), &clauses.into()]

@@ -133,3 +133,32 @@ fn the_last_input_of_a_prefix_is_one_that_the_model_allows() {
         assert_eq!(crate::export::solve(text.as_bytes()).is_some(), expected);
     }
 }
+
+#[test]
+fn the_header_fits_the_library_and_counts_what_follows_it() {
+    let folder = Folder::with(&[("m.smv", include_str!("../../examples/mutex.smv"))]);
+    for (more, unit) in [("", "formulae"), ("--clausal", "clauses")] {
+        let text = folder.run(&format!("export m.smv --to tptp --property 1 --bound 3 {more}")).out;
+        let (comments, formulas): (Vec<&str>, Vec<&str>) =
+            text.lines().filter(|own| !own.is_empty()).partition(|own| own.starts_with('%'));
+        assert!(comments.iter().all(|line| line.len() <= 80), "{text}");
+        assert!(
+            text.contains("% Domain   : Software Verification\n") && text.contains("(succ_"),
+            "{text}"
+        );
+        let stated = |title: &str| -> usize {
+            let line = comments.iter().find(|line| line.contains(title)).unwrap();
+            line.rsplit(':').next().unwrap().split_whitespace().next().unwrap().parse().unwrap()
+        };
+        let count =
+            |part: &str| formulas.iter().map(|line| line.matches(part).count()).sum::<usize>();
+        assert_eq!(stated(&format!("Number of {unit}")), formulas.len());
+        match more {
+            "" => assert_eq!(
+                stated("Number of connectives"),
+                ["~", "|", "&", "=>"].map(count).iter().sum::<usize>()
+            ),
+            _ => assert_eq!(stated("Number of literals"), count("|") + formulas.len()),
+        }
+    }
+}

@@ -94,7 +94,7 @@ fn expand<'a>(
 pub fn is_satisfiable(text: &str, class: &str) -> bool {
     let body = text
         .lines()
-        .filter(|line| !line.starts_with('#') && !line.starts_with("Prefix("))
+        .filter(|line| !line.starts_with("Annotation") && !line.starts_with("Prefix("))
         .join(" ")
         .replace('(', " ( ")
         .replace(')', " ) ");

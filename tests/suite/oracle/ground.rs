@@ -107,7 +107,7 @@ fn parse(text: &str) -> Vec<Clause<'_>> {
         assert_eq!(parser.0, ").");
         clause
     };
-    text.lines().filter(|line| !line.starts_with('%')).map(clause).collect()
+    text.lines().filter(|line| !line.starts_with('%') && !line.is_empty()).map(clause).collect()
 }
 
 fn value<'a>(binding: &Binding<'a>, word: &'a str) -> Option<&'a str> {

@@ -1,6 +1,8 @@
 //! Slow and obvious versions of what kripkit computes. They share no code with it.
 
 pub mod branching;
+pub mod btor2;
+pub mod certificate;
 pub mod description;
 pub mod formula;
 pub mod graph;
