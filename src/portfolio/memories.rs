@@ -197,6 +197,10 @@ impl Lazily<'_> {
                         Finding::Spurious(wanted) if refine(accesses, &wanted) => {
                             return is_refined.store(true, Ordering::SeqCst);
                         }
+                        // More words lead to the expansion, which has no spurious runs.
+                        Finding::Spurious(_) if refine(accesses, &expandable(abstraction)) => {
+                            return is_refined.store(true, Ordering::SeqCst);
+                        }
                         Finding::Spurious(_) => {
                             let text = "an abstraction of the memories has a counterexample that could be neither confirmed nor ruled out";
                             Err(Reason::Inconclusive(text.to_owned()).into())
@@ -281,6 +285,11 @@ fn abstraction<'a>(
     own.system.hardware = Some(Hardware::unnamed().into());
     own.system.finish();
     own
+}
+
+/// All accesses to the memories that are abstracted, though they could be expanded.
+fn expandable(abstraction: &Instantiation<'_>) -> Vec<Access> {
+    abstraction.accesses(MOST_KEPT).into_iter().filter(|own| own.memory.is_expandable()).collect()
 }
 
 /// Adds some of the accesses that are wanted, and says whether any was new. At most it doubles their number.

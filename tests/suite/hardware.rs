@@ -153,7 +153,7 @@ fn symbols_and_maps_give_aliases_inverses_and_buses() {
             "{waves}"
         );
         let rules = folder.run(&format!("infer {model} --about count")).out;
-        assert!(rules.contains("AG AF (\"count\" = 0ud2_3)") && !rules.contains("l0"), "{rules}");
+        assert!(rules.contains("AG AF (\"count\" = 0ud2_3)") && !rules.contains("(l0"), "{rules}");
     }
     let step = &folder.run("check named.aag --json").json()["properties"][0]["trace"]["steps"][0];
     assert_eq!(

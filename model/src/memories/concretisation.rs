@@ -202,6 +202,27 @@ impl Instantiation<'_> {
         }
     }
 
+    /// The word with which a constraint fills this memory at first or, failing that, one that it may have to equal.
+    fn filling(&self, memory: TermId) -> Option<TermId> {
+        let terms = &self.original.terms;
+        let fills = terms.ids().filter_map(|id| match terms[id] {
+            Term::Apply(Operation::Equal, left, right)
+                if terms.sort(left) == terms.sort(memory) =>
+            {
+                [(left, right), (right, left)].into_iter().find_map(|(own, other)| {
+                    match terms[other] {
+                        Term::Apply(Operation::Fill, word, _) => {
+                            Some((own != memory, *self.images.get(&word)?))
+                        }
+                        _ => None,
+                    }
+                })
+            }
+            _ => None,
+        });
+        fills.min().map(|own| own.1)
+    }
+
     fn simulated(&self, choices: &[Vec<Value>], mut contents: Contents) -> Vec<Vec<Value>> {
         let (original, mut steps) = (self.original, Vec::<Vec<Value>>::new());
         for (step, values) in choices.iter().enumerate() {
@@ -211,9 +232,14 @@ impl Instantiation<'_> {
                         Domain::Memory(memory) => {
                             let entries =
                                 contents.remove(&(VariableId(index), step)).unwrap_or_default();
-                            Table { entries, otherwise: Domain::Word(memory.word()).decode([]) }
-                                .normalised()
-                                .into()
+                            let filling = self.filling(variable.term).filter(|_| step == 0);
+                            let otherwise = filling.map_or_else(
+                                || Domain::Word(memory.word()).decode([]),
+                                |word| {
+                                    Evaluator::new(&self.system.terms, values, values).value(word)
+                                },
+                            );
+                            Table { entries, otherwise }.normalised().into()
                         }
                         _ => values[parts.start].clone(),
                     }
