@@ -30,7 +30,7 @@ pub mod value;
 
 pub use formats::{aiger, btor2, decisions, network, smv, xml};
 pub use stack::deep;
-pub use value::{function, memory, number, word};
+pub use value::{function, memory, number, scale, word};
 
 /// Tells the file formats apart, and reads them.
 pub mod format {

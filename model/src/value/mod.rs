@@ -3,6 +3,7 @@
 pub mod function;
 pub mod memory;
 pub mod number;
+pub mod scale;
 pub mod word;
 
 use std::fmt;

@@ -3,6 +3,7 @@
 //! Each row in the table of an unknown function is a frozen variable.
 
 mod bnet;
+mod multivalued;
 mod read;
 mod regulation;
 
@@ -20,7 +21,7 @@ pub use crate::system::{Network, Table};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::formula::Connective;
 use crate::stack::deep;
-use crate::system::{Constraint, Origin, Role, TransitionSystem};
+use crate::system::{self, Constraint, Origin, Role, TransitionSystem};
 use crate::term::{TermId, Terms, VariableId};
 use crate::value::{Domain, Value};
 
@@ -169,13 +170,16 @@ impl<'a> Builder<'a> {
             let is_unstable = terms.connect(Connective::Xor, function, variable.term);
             let (changes, is_stable) = (terms.and(is_chosen, is_unstable), terms.not(is_unstable));
             (moves, rests) = (terms.or(moves, changes), terms.and(rests, is_stable));
-            updates.push((VariableId(position as u32), function));
+            let (rises, falls) =
+                (terms.and(is_unstable, function), terms.and(is_unstable, variable.term));
+            updates.push(system::Update { variable: VariableId(position as u32), rises, falls });
         }
         let mut system = self.system;
         let origin = Origin::Named("an update changes its variable if any can".to_owned());
         system.transitions.push(Constraint { term: system.terms.or(moves, rests), origin });
         system.define("fixed_point".to_owned(), rests);
-        system.network = Some(Arc::new(Network { updates, tables: self.tables }));
+        let (tables, scales) = (self.tables, FxHashMap::default());
+        system.network = Some(Arc::new(Network { updates, rests: TermId::FALSE, tables, scales }));
         system.finish();
         system
     }
