@@ -167,7 +167,6 @@ fn faults_have_their_lines() {
             11,
             "no operands",
         ),
-        ("n.sbml", &sbml().replace("maxLevel='1'", "maxLevel='2'"), 1, "not Boolean"),
         (
             "n.sbml",
             "<sbml>\n<output qual:transitionEffect='production'/></sbml>",

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use biodivine_lib_param_bn::{BooleanNetwork, Regulation};
 use itertools::Itertools;
 
-use super::Builder;
 use super::bnet::{refuse_table, without_header};
+use super::{Builder, multivalued};
 use crate::diagnostic::{Diagnostic, Remark, Result};
-use crate::formats::xml::Document;
+use crate::formats::xml::{Document, Element};
 use crate::source::{Source, Span};
 use crate::system::{Constraint, Origin, TransitionSystem};
 use crate::term::TermId;
@@ -32,7 +32,15 @@ pub(crate) fn read(
     stacker::grow(STACK_BYTES, || {
         let mut remarks = Vec::new();
         let network = match notation {
-            Notation::Sbml => from_sbml(source, &mut remarks)?,
+            Notation::Sbml => {
+                let document = Document::read(source)?;
+                let root = document.root("sbml")?;
+                let flags = screened(root)?;
+                if multivalued::has_levels(root) {
+                    return multivalued::read(root);
+                }
+                from_sbml(source, root, flags, &mut remarks)?
+            }
             // Its regulations are only what its functions mention.
             Notation::Bnet => {
                 refuse_table(source)?;
@@ -127,9 +135,8 @@ fn clause(sentence: &str) -> String {
     letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect()
 }
 
-fn from_sbml(source: &Arc<Source>, remarks: &mut Vec<Remark>) -> Result<BooleanNetwork> {
-    let document = Document::read(source)?;
-    let root = document.root("sbml")?;
+/// Refuses what no reader takes. Says whether any species has an initial level, and whether any is constant.
+fn screened(root: Element<'_>) -> Result<[bool; 2]> {
     let (mut pending, mut has_levels, mut has_constants) = (vec![(root, 0)], false, false);
     while let Some((element, depth)) = pending.pop() {
         let count = element.children().count();
@@ -158,15 +165,26 @@ fn from_sbml(source: &Arc<Source>, remarks: &mut Vec<Remark>) -> Result<BooleanN
         let depth = depth + if element.name() == "apply" { count } else { 1 };
         pending.extend(element.children().map(|child| (child, depth)));
     }
+    Ok([has_levels, has_constants])
+}
+
+pub(super) fn initial_levels() -> Remark {
+    let message = "initial levels are not used: every state is initial".to_owned();
+    Remark { code: "initial-levels", message }
+}
+
+fn from_sbml(
+    source: &Arc<Source>,
+    root: Element<'_>,
+    [has_levels, has_constants]: [bool; 2],
+    remarks: &mut Vec<Remark>,
+) -> Result<BooleanNetwork> {
     let mut notes = Vec::new();
     let (network, _) = BooleanNetwork::try_from_sbml_strict(&source.text, &mut notes)
         .map_err(|sentence| root.error(clause(&sentence)))?;
     let renamed = notes.iter().filter(|note| note.starts_with("Renamed"));
     remarks.extend(renamed.map(|note| Remark { code: "renamed", message: clause(note) }));
-    remarks.extend(has_levels.then(|| Remark {
-        code: "initial-levels",
-        message: "initial levels are not used: every state is initial".to_owned(),
-    }));
+    remarks.extend(has_levels.then(initial_levels));
     remarks.extend(has_constants.then(|| Remark {
         code: "constant-species",
         message:
