@@ -3,6 +3,7 @@
 
 mod inspect;
 mod operations;
+mod saturation;
 mod sifting;
 mod store;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use std::rc::Rc;
 
 use kripkit_model::formula::Connective;
 
+pub(crate) use saturation::Event;
 pub(crate) use store::Variable;
 use store::{Edge, FALSE, Store, TRUE};
 use upkeep::Upkeep;
