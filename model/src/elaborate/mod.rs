@@ -9,6 +9,7 @@ mod operators;
 mod parts;
 mod properties;
 mod recovery;
+mod scales;
 mod types;
 mod unbounded;
 

@@ -71,6 +71,9 @@ impl Elaborator<'_> {
         operands: [ExpressionId; 2],
         scope: &Scope,
     ) -> Result<Scalar> {
+        if let Some(truth) = self.on_scale(operator, operands, scope)? {
+            return Ok(Scalar::boolean(truth));
+        }
         let [left, right] = operands;
         let truth = match operator {
             Operator::Equal | Operator::NotEqual => {
