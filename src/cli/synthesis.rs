@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use itertools::Itertools;
+use kripkit_model::{number, scale};
 
 use super::arguments;
 use super::context::Context;
@@ -11,6 +12,7 @@ use super::outcome::Outcome;
 use crate::cli::html::synth_page;
 use crate::commands::synth::{Example, SynthOptions, SynthReport};
 use crate::problem::formula::Formula;
+use crate::report::result::Verdict;
 use crate::runtime::error::Result;
 use crate::runtime::files::write_text;
 use crate::synthesis::parameters::condition::Condition;
@@ -42,17 +44,28 @@ impl Context<'_> {
     }
 }
 
+/// A condition with its fractions as decimals.
+fn readable(text: &str) -> String {
+    let word = |word: &str| {
+        let core = word.trim_end_matches(')');
+        let fraction = Some(core).filter(|own| own.contains("f'")).and_then(number::parse);
+        fraction.map_or_else(|| word.to_owned(), |own| scale::rounded(&own) + &word[core.len()..])
+    };
+    text.split(' ').map(word).join(" ")
+}
+
 /// `quote` goes around the condition.
 fn which(report: &SynthReport, count: &str, condition: Option<&Condition>, quote: &str) -> String {
+    let noun = if report.carries_over.is_some() { "parameter regions" } else { "parameter values" };
     let all = &report.parameter_values;
     match condition {
-        _ if count == "0" => format!("none of {all} parameter values"),
-        _ if count == all => format!("all {all} parameter values"),
+        _ if count == "0" => format!("none of {all} {noun}"),
+        _ if count == all => format!("all {all} {noun}"),
         Some(Condition { text, exact }) => {
             let lead = if *exact { ":" } else { ", among them:" };
-            format!("{count} of {all} parameter values{lead} {quote}{text}{quote}")
+            format!("{count} of {all} {noun}{lead} {quote}{}{quote}", readable(text))
         }
-        None => format!("{count} of {all} parameter values"),
+        None => format!("{count} of {all} {noun}"),
     }
 }
 
@@ -97,6 +110,21 @@ fn details(report: &SynthReport) -> Vec<String> {
     lines.extend((!tables.is_empty()).then(|| {
         format!("The digits in a parameter's name are the arguments of its function: {tables}.")
     }));
+    let is_rounded = [&report.condition, &report.some_condition]
+        .into_iter()
+        .flatten()
+        .any(|own| readable(&own.text) != own.text);
+    lines.extend(
+        is_rounded
+            .then(|| "The bounds are rounded here; `--json` has them as fractions.".to_owned()),
+    );
+    let reach = report.carries_over.as_deref().map(|verdicts| match verdicts {
+        [] => "Whether it holds or fails, that is known only of the abstraction.",
+        [Verdict::Holds] => "Where it holds, it holds for the equations. Where it fails, that is known only of the abstraction.",
+        [_] => "Where it fails, it fails for the equations. Where it holds, that is known only of the abstraction.",
+        _ => "Whether it holds or fails, the same is true of the equations.",
+    });
+    lines.extend(reach.map(str::to_owned));
     lines
 }
 

@@ -59,6 +59,11 @@ pub(crate) fn write(
         let message = "this format has no place for the names of actions".to_owned();
         problem.warnings.push(Warning { code: "actions-dropped", message });
     }
+    let network = problem.is_system().then(|| problem.system().network.as_ref()).flatten();
+    if network.is_some_and(|own| !own.scales.is_empty()) {
+        let message = "in the copy, a variable is only the number or the name of its interval; give your properties to `export`, which translates their comparisons";
+        problem.warnings.push(Warning { code: "cells", message: message.to_owned() });
+    }
     Ok(ExportReport { warnings: problem.warnings, ..ExportReport::default() })
 }
 

@@ -160,7 +160,12 @@ impl Census<'_> {
             if bits.len() > WIDEST_DESCRIBED && bits.iter().any(|bit| read.contains(bit)) {
                 return Ok(None);
             }
-            axes.push(Axis { name: variable.name.clone(), domain: variable.domain.clone(), bits });
+            axes.push(Axis {
+                name: variable.name.clone(),
+                domain: variable.domain.clone(),
+                bits,
+                scale: None,
+            });
         }
         describe(&axes, [set, among], most_cases).map(Some)
     }

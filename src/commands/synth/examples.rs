@@ -20,6 +20,8 @@ use crate::synthesis::parameters::setup::{Seat, Setup};
 
 /// A confirmation may take this long, or a quarter of the time that the synthesis took.
 const LEAST_TIME_LIMIT: Duration = Duration::from_millis(300);
+/// On a network with more variables, `check` seldom finishes in that time, and so gets only the quarter.
+const MOST_CONFIRMED: usize = 32;
 
 /// One from each set that has any. `spent` is the time that the synthesis took.
 pub(super) fn confirmed(
@@ -28,7 +30,10 @@ pub(super) fn confirmed(
     sets: impl Iterator<Item = (Scope, Bdd)>,
     (options, spent): (&SynthOptions, Duration),
 ) -> Result<Vec<Example>> {
-    let mut examples = Vec::new();
+    let network = problem.is_system().then(|| problem.system().network.as_ref()).flatten();
+    let is_hopeless = network.is_some_and(|own| own.updates.len() > MOST_CONFIRMED);
+    let (mut examples, least) =
+        (Vec::new(), if is_hopeless { Duration::ZERO } else { LEAST_TIME_LIMIT });
     for (holds_in, values) in sets.filter_map(|(scope, set)| Some((scope, regions.example(&set)?)))
     {
         let (model, parameters) = setup.fixed(&values);
@@ -41,7 +46,7 @@ pub(super) fn confirmed(
             dead_ends: options.dead_ends,
             is_auxiliary: true,
             solver: options.solver,
-            limits: options.limits.at_most(time_limit.max(LEAST_TIME_LIMIT)),
+            limits: options.limits.at_most(time_limit.max(least)),
             ..CheckOptions::default()
         };
         let verdict = crate::commands::check::check(&model, &checking)
@@ -52,7 +57,8 @@ pub(super) fn confirmed(
         }
         let function =
             |table: &Table| Some((table.name.clone(), expression(table, setup, &values).ok()??));
-        let functions = setup.tables().iter().filter_map(function).collect();
+        let is_boolean = values.iter().any(|own| matches!(own, Value::Boolean(_)));
+        let functions = setup.tables().iter().filter(|_| is_boolean).filter_map(function).collect();
         let values = State::new(setup.parameters.iter().map(|own| own.name.clone()).zip(values));
         examples.push(Example { holds_in, values, functions, confirmed });
     }

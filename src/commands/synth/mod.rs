@@ -19,6 +19,7 @@ use crate::problem::Problem;
 use crate::problem::job::Specification;
 use crate::problem::model::Model;
 use crate::problem::options::Engine;
+use crate::report::result::Verdict;
 use crate::runtime::error::{Error, Result, Warning};
 use crate::solvers::Resources;
 use crate::synthesis::parameters::setup::{Parameter, Seat, Setup};
@@ -76,6 +77,17 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         false => symbolic::regions((&problem, &setup.parameters), formula, limits)?,
     };
     let mut warnings = problem.warnings.clone();
+    // The report says more exactly what that warning does.
+    let carries_over = warnings.iter().position(|own| own.code == "abstraction").map(|position| {
+        warnings.remove(position);
+        let verdicts = [(Verdict::Holds, formula.clone()), (Verdict::Fails, formula.negated())];
+        let stays_inside = warnings.iter().all(|own| own.code != "leaves-grid");
+        verdicts
+            .into_iter()
+            .filter(|own| stays_inside && own.1.is_universal())
+            .map(|own| own.0)
+            .collect()
+    });
     warnings.extend(regions.warnings()?);
     let unlucky = regions.admitted.without(&regions.every)?;
     let spent = started.elapsed();
@@ -105,6 +117,7 @@ pub fn synth(model: &Model, options: &SynthOptions) -> Result<SynthReport> {
         condition,
         some_condition,
         examples,
+        carries_over,
         map: options.illustrate.then(|| Map::of(&regions).ok()).flatten().flatten(),
     })
 }
@@ -138,7 +151,7 @@ fn descriptions(setup: &Setup<'_>) -> Vec<VariableInfo> {
             Seat::Place(_) => "place",
             _ => "threshold",
         },
-        domain: own.domain.to_string(),
+        domain: own.scale.as_ref().map_or_else(|| own.domain.to_string(), |_| "real".to_owned()),
     };
     setup.parameters.iter().map(describe).collect()
 }

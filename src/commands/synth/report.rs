@@ -8,6 +8,7 @@ use serde::Serialize;
 use crate::commands::info::VariableInfo;
 use crate::problem::formula::Formula;
 use crate::problem::options::{DeadEnds, Engine};
+use crate::report::result::Verdict;
 use crate::report::trace::State;
 use crate::runtime::cluster::Cluster;
 use crate::runtime::error::Warning;
@@ -78,6 +79,9 @@ pub struct SynthReport {
     /// Likewise for some initial state.
     pub some_condition: Option<Condition>,
     pub(crate) examples: Vec<Example>,
+    /// For differential equations: which verdicts on the grid are true of the equations too.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) carries_over: Option<Vec<Verdict>>,
     #[serde(skip)]
     pub(crate) map: Option<Map>,
 }

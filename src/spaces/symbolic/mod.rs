@@ -1,5 +1,6 @@
 //! Symbolic model checking (Burch, Clarke, McMillan, Dill and Hwang): sets of states as BDDs.
 
+mod cells;
 mod clusters;
 mod delay;
 mod encoding;
@@ -22,8 +23,9 @@ use kripkit_model::circuit::{Circuit, Part, Signal};
 use kripkit_model::system::TransitionSystem;
 use num_bigint::BigUint;
 
+pub(crate) use cells::Cells;
 pub(crate) use encoding::Encoding;
-pub(crate) use flips::Flips;
+pub(crate) use flips::{Flip, Flips};
 pub(crate) use paths::Position;
 pub(crate) use quotient::{Kept, Quotient};
 pub(crate) use reachable::Reachable;

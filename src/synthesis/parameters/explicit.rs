@@ -56,7 +56,10 @@ pub(crate) fn regions(
         let cone = cone(problem, &setup.parameters);
         let space = SharedSpace::new(&cone, (team, resources.solver), &variation, keep)?;
         let manager = Manager::new(&resources.limits);
-        let axis = |own: &Parameter| Axis::fresh(&own.name, &own.domain, &manager);
+        let axis = |own: &Parameter| {
+            Axis::fresh(&own.name, &own.domain, &manager)
+                .map(|axis| Axis { scale: own.scale.clone(), ..axis })
+        };
         let axes: Vec<Axis> = setup.parameters.iter().map(axis).try_collect()?;
         let tokens = choices(variation.tokens.iter().map(|own| own.1.clone()));
         let values = Values { space: &space, setup, variation: &variation, tokens };

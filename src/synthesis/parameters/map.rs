@@ -67,7 +67,13 @@ fn strips(axis: &Axis, admitted: &Bdd) -> Result<Vec<(String, Bdd)>, Stop> {
     let step = (last - first) / MOST_CELLS + 1;
     let strip = |low: u64| {
         let high = low.saturating_add(step - 1).min(last);
-        let label = [low, high].into_iter().dedup().map(|code| measure.value(code)).join("..");
+        let mut label = [low, high].into_iter().dedup().map(|code| measure.value(code)).join("..");
+        // Two intervals become the one from the start of the first to the end of the second.
+        if let Some((first, last)) =
+            label.find(',').zip(label.rfind(',')).filter(|_| axis.scale.is_some())
+        {
+            label.replace_range(first..last, "");
+        }
         Ok((label, measure.within(&Bound::Between(low, high))?))
     };
     (first..=last).step_by(step as usize).map(strip).collect()

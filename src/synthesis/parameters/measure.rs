@@ -124,7 +124,9 @@ impl<'a> Measure<'a> {
 
     /// For an enumeration: the codes that occur in a set, or those that do not.
     fn codes(&self, set: &Bdd, occurs: bool) -> Option<Result<Bound, Stop>> {
-        let Reading::Own(Axis { domain: Domain::Enumeration(values), .. }) = self.reading else {
+        let Reading::Own(Axis { domain: Domain::Enumeration(values), scale: None, .. }) =
+            self.reading
+        else {
             return None;
         };
         let wanted = |code| {
@@ -195,6 +197,9 @@ impl<'a> Measure<'a> {
         let own = if let Reading::Own(axis) = self.reading { Some(axis) } else { None };
         let last = own.and_then(|axis| axis.domain.last_code()).unwrap_or(self.last());
         match *bound {
+            Bound::Between(low, high) if let Some(axis @ Axis { scale: Some(scale), .. }) = own => {
+                scale.condition(&name(axis), [low, high.min(last)].map(|code| code as usize))
+            }
             Bound::Between(low, high) if low == high.min(last) => self.compared("=", low),
             Bound::Between(0, high) => self.compared("<=", high),
             Bound::Between(low, high) if high >= last => self.compared(">=", low),

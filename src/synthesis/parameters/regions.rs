@@ -1,5 +1,8 @@
 //! Sets of parameter values, as BDDs over the bits of their codes.
 
+use std::sync::Arc;
+
+use kripkit_model::scale::Scale;
 use kripkit_model::value::{Domain, Value};
 use serde::Serialize;
 
@@ -23,6 +26,7 @@ pub(crate) struct Axis {
     pub domain: Domain,
     /// The least significant first.
     pub bits: Vec<Variable>,
+    pub scale: Option<Arc<Scale>>,
 }
 
 impl Axis {
@@ -31,7 +35,7 @@ impl Axis {
         let bits = (0..domain.width()).map(|_| manager.add_variable(None, false));
         let mut bits = bits.collect::<Result<Vec<_>, _>>()?;
         bits.reverse();
-        Ok(Self { name: name.to_owned(), domain: domain.clone(), bits })
+        Ok(Self { name: name.to_owned(), domain: domain.clone(), bits, scale: None })
     }
 
     /// Where the parameter has that value.

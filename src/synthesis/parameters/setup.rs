@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
 use kripkit_model::diagnostic::Diagnostic;
 use kripkit_model::net::{self, Net};
 use kripkit_model::network::Table;
+use kripkit_model::scale::Scale;
 use kripkit_model::system::{Constraint, Origin, Role, TransitionSystem};
 use kripkit_model::term::TermId;
 use kripkit_model::value::{Domain, Value};
@@ -30,6 +32,8 @@ pub(crate) struct Parameter {
     pub seat: Seat,
     /// Only an option names it, so the formula has to use it.
     pub is_new: bool,
+    /// For a real, of which the domain has the intervals.
+    pub scale: Option<Arc<Scale>>,
 }
 
 pub(crate) struct Setup<'a> {
@@ -54,6 +58,10 @@ pub(crate) fn frozen(system: &TransitionSystem, declared: usize) -> Vec<Paramete
             domain: own.domain.clone(),
             seat: Seat::Variable(position),
             is_new: position >= declared,
+            scale: system
+                .network
+                .as_ref()
+                .and_then(|network| network.scales.get(&own.name).cloned()),
         })
         .collect()
 }
@@ -232,5 +240,5 @@ fn in_net(
             Seat::Threshold(thresholds.len() - 1)
         }
     };
-    Ok(Parameter { name: name.to_owned(), domain, seat, is_new: place.is_none() })
+    Ok(Parameter { name: name.to_owned(), domain, seat, is_new: place.is_none(), scale: None })
 }
