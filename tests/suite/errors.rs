@@ -3,19 +3,12 @@
 use kripkit::{Limits, Model};
 use proptest::prelude::*;
 
-use crate::support::{Folder, seeded};
+use crate::support::{Folder, refuses_at, seeded};
 
 /// `@` marks where the error has to point.
 #[track_caller]
 fn refuses(name: &str, marked: &str, message: &str) {
-    let before = &marked[..marked.find('@').unwrap()];
-    let position =
-        (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap().chars().count() + 1);
-    let error =
-        Model::parse(name, marked.replacen('@', "", 1), &Limits::default()).expect_err(marked);
-    let said = format!("{} / {}", error.message(), error.hint().expect("a hint"));
-    assert!(said.contains(message), "{marked}: {said}");
-    assert_eq!((error.file(), error.position()), (Some(name), Some(position)), "{marked}: {said}");
+    assert!(refuses_at(name, marked, message).hint().is_some(), "{marked}");
 }
 
 #[track_caller]

@@ -222,3 +222,17 @@ impl Folder {
         run_with_input(self.path(), &words.iter().map(String::as_str).collect::<Vec<_>>(), input)
     }
 }
+
+/// The error is where the text has an `@`.
+#[track_caller]
+pub fn refuses_at(name: &str, marked: &str, message: &str) -> kripkit::Error {
+    let before = &marked[..marked.find('@').unwrap()];
+    let position =
+        (before.matches('\n').count() + 1, before.rsplit('\n').next().unwrap().chars().count() + 1);
+    let error =
+        Model::parse(name, marked.replacen('@', "", 1), &Limits::default()).expect_err(marked);
+    let said = format!("{} / {}", error.message(), error.hint().unwrap_or_default());
+    assert!(said.contains(message), "{marked}: {said}");
+    assert_eq!((error.file(), error.position()), (Some(name), Some(position)), "{marked}: {said}");
+    error
+}
