@@ -24,6 +24,8 @@ const FILES: &[(&str, &str, &str)] = &[
     ("mch", include_str!("../../examples/lesson.mch"), "check FILE --engine explicit"),
     ("pnml", include_str!("../../examples/rover.pnml"), "info FILE --count"),
     ("aeon", include_str!("../../examples/switch.aeon"), "info FILE --count"),
+    ("bio", include_str!("../../examples/decay.bio"), "info FILE --count"),
+    ("protocol", include_str!("../../examples/handshake.protocol"), "info FILE --count"),
     ("bnet", "targets, factors\na, !b\nb, a & !b\n", "check FILE --ctl 'AG EF a'"),
     ("sp", include_str!("../../examples/response.sp"), "learn FILE"),
     ("ltl", "G (p -> F !p)\nG \"p\"\n", "check m.json --properties FILE"),

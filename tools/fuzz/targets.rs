@@ -77,6 +77,8 @@ fn outcomes(bytes: &[u8]) -> Result<Vec<Result<()>>> {
         "kripke" => models(&[Format::Kripke, Format::KripkeJson]),
         "teaching" => models(&[Format::Kst, Format::Sample, Format::MCheck]),
         "networks" => models(&[Format::Aeon, Format::Bnet, Format::Sbml]),
+        "equations" => models(&[Format::Ode]),
+        "protocols" => models(&[Format::Protocol]),
         "xml" => vec![model(bytes, Format::Pnml), contest(&source()?)],
         "formulas" => formulas(&source()?),
         "requirements" => vec![requirements(&source()?)],

@@ -11,7 +11,10 @@ mod mcheck;
 pub(crate) mod mutant;
 pub(crate) mod mutation;
 pub mod network;
+mod ode;
 pub(crate) mod pnml;
+mod protocol;
+mod scanner;
 pub mod smv;
 pub mod xml;
 
@@ -42,6 +45,8 @@ pub enum Format {
     Aeon,
     Bnet,
     Sbml,
+    Ode,
+    Protocol,
     Trace,
     TraceJson,
     Events,
@@ -51,7 +56,7 @@ pub enum Format {
 
 impl Format {
     /// Each with its name, and its extensions.
-    pub const ALL: [(Format, &'static str, &'static [&'static str]); 17] = [
+    pub const ALL: [(Format, &'static str, &'static [&'static str]); 19] = [
         (Format::Smv, "smv", &["smv"]),
         (Format::Aiger, "aiger", &["aag", "aig"]),
         (Format::Btor2, "btor2", &["btor2", "btor"]),
@@ -63,6 +68,8 @@ impl Format {
         (Format::Aeon, "aeon", &["aeon"]),
         (Format::Bnet, "bnet", &["bnet"]),
         (Format::Sbml, "sbml", &["sbml"]),
+        (Format::Ode, "bio", &["bio"]),
+        (Format::Protocol, "protocol", &["protocol"]),
         (Format::Sample, "sp", &["sp"]),
         (Format::Trace, "trace", &["trace"]),
         (Format::TraceJson, "trace-json", &[]),
@@ -108,6 +115,10 @@ impl Format {
             Some(Format::Vcd)
         } else if lines.clone().any(|line| line.split_whitespace().next() == Some("MODULE")) {
             Some(Format::Smv)
+        } else if ode::looks_like(text) {
+            Some(Format::Ode)
+        } else if protocol::looks_like(text) {
+            Some(Format::Protocol)
         } else if log::looks_like_bits(text) {
             Some(Format::Trace)
         } else if lines.clone().nth(1) == Some("---") {
@@ -207,14 +218,12 @@ fn read_as(
     columns: &Columns,
 ) -> Result<(Contents, Vec<Remark>)> {
     let of_log = |(log, remarks)| (Contents::Log(Box::new(log)), remarks);
-    let read_network = |notation| {
-        network::read(source, notation)
-            .map(|(system, remarks)| (Contents::System(system.into()), remarks))
-    };
+    let of_system = |(system, remarks)| (Contents::System(Box::new(system)), remarks);
+    let read_network = |notation| network::read(source, notation).map(of_system);
     Ok(match format {
-        Format::Smv => {
-            smv::read(source).map(|(system, remarks)| (Contents::System(system.into()), remarks))?
-        }
+        Format::Smv => of_system(smv::read(source)?),
+        Format::Ode => of_system(ode::read(source)?),
+        Format::Protocol => of_system(protocol::read(source)?),
         Format::Aiger => (
             Contents::System(aiger::read(&source.name, source.text.as_bytes(), &[])?.into()),
             Vec::new(),
