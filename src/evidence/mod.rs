@@ -18,7 +18,7 @@ pub(crate) use branching::{labels_in, satisfies};
 pub(crate) use confirm::{Checked, confirm, refuting};
 pub(crate) use linear::{evaluate, evaluate_all, evaluate_until};
 pub(crate) use logs::OnLog;
-pub(crate) use observed::run_like;
+pub(crate) use observed::{accepts, has_fair_run_like, run_like};
 pub(crate) use pruning::breaks;
 pub(crate) use replay::{Claim, replay};
 pub(crate) use semantics::{KripkeSemantics, Semantics, semantics};

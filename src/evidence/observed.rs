@@ -1,10 +1,16 @@
 //! The runs that look like a given one, by a search of states with positions in what is seen.
 
-use indexmap::IndexMap;
+use std::collections::BTreeSet;
+
+use fixedbitset::FixedBitSet;
+use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
+use kripkit_model::graph::{Adjacency, bit_set};
+use kripkit_model::kripke::Fairness;
 use rustc_hash::FxBuildHasher;
 
 use crate::logic::beliefs::Watched;
+use crate::logic::words::WordAutomaton;
 
 /// A run whose last state is `wanted`, and which shows these views once repeats are dropped from
 /// both. Without `recall`, only the last view has to agree.
@@ -47,4 +53,65 @@ pub(crate) fn run_like(
         }
     }
     None
+}
+
+/// Whether a fair run shows the views of a lasso, once finite repeats are dropped from both.
+pub(crate) fn has_fair_run_like(
+    Watched { structure, views, .. }: Watched<'_>,
+    seen: &[u32],
+    loop_start: usize,
+) -> bool {
+    let following =
+        |position: usize| if position + 1 < seen.len() { position + 1 } else { loop_start };
+    let next_change = |position: usize| {
+        std::iter::successors(Some(position), |&own| Some(following(own)))
+            .take(seen.len())
+            .find(|&own| seen[own] != seen[position])
+    };
+    let changes = (0..seen.len()).map(next_change).collect_vec();
+    // A state, a position, and whether the step into it changed the view.
+    let starts = structure
+        .initial
+        .ones()
+        .filter(|&state| views[state] == seen[0])
+        .map(|state| (state, 0, false));
+    let (mut product, mut graph) =
+        (IndexSet::<_, FxBuildHasher>::from_iter(starts), Adjacency::default());
+    while let Some(&(state, position, _)) = product.get_index(graph.node_count()) {
+        let targets = structure.successors.successors(state).iter().map(|&own| own as usize);
+        graph.push(targets.filter_map(|next| {
+            let is_change = views[next] != views[state];
+            let position = if is_change {
+                changes[position].filter(|&own| seen[own] == views[next])?
+            } else {
+                position
+            };
+            Some(product.insert_full((next, position, is_change)).0 as u32)
+        }));
+    }
+    let lifted = |states: &FixedBitSet| {
+        bit_set(product.len(), product.iter().positions(|own| states[own.0]))
+    };
+    let mut fairness =
+        Fairness { justice: structure.justice.clone(), compassion: structure.compassion.clone() }
+            .map(lifted);
+    fairness.justice.push(bit_set(
+        product.len(),
+        product.iter().positions(|own| own.2 || changes[own.1].is_none()),
+    ));
+    !fairness.cycles(&graph, &graph.everything()).is_empty()
+}
+
+pub(crate) fn accepts(automaton: &WordAutomaton, word: &[u32]) -> bool {
+    let (mut pending, mut seen) =
+        (automaton.initial.iter().map(|&state| (state, 0)).collect_vec(), BTreeSet::new());
+    while let Some((state, read)) = pending.pop() {
+        if seen.insert((state, read)) {
+            let edges = automaton.edges[state as usize].iter();
+            let fitting =
+                edges.filter(|edge| edge.0.is_none() || edge.0.as_ref() == word.get(read));
+            pending.extend(fitting.map(|edge| (edge.1, read + usize::from(edge.0.is_some()))));
+        }
+    }
+    seen.into_iter().any(|(state, read)| read == word.len() && automaton.accepting[state as usize])
 }
