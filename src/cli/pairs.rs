@@ -31,6 +31,10 @@ impl Context<'_> {
         let options = RefinesOptions {
             observe: arguments.observe,
             mapping: arguments.map.as_ref().map(Mapping::load).transpose()?,
+            liveness: arguments.liveness,
+            depth: arguments.depth,
+            actions: arguments.actions,
+            accepting: arguments.accepting,
             smt_solver: self.smt_solver.clone(),
             solver: arguments.solver.solver,
             limits: self.limits.clone(),
@@ -78,8 +82,16 @@ pub(super) fn refines(
             if names.len() == 1 { "shows" } else { "show" }
         ),
     };
-    let scope = if report.safety_only { ", for safety only" } else { "" };
+    let scope = match report.method {
+        "liveness" => ", liveness included",
+        "patterns" => ", for formulas of that depth",
+        _ if report.safety_only => ", for safety only",
+        _ => "",
+    };
     let summary = match (report.verdict, &report.reason) {
+        (Verdict::Holds, _) if report.method == "actions" => {
+            "the specification has every word of the implementation".to_owned()
+        }
         (Verdict::Holds, _) => format!("the implementation refines the specification{seen}{scope}"),
         (_, Some(reason)) => reason.clone(),
         (Verdict::Fails, None) => "the mapping is wrong, though another may be right".to_owned(),

@@ -77,11 +77,23 @@ pub(in crate::cli) struct Refines {
     /// The model that it has to behave like
     pub specification: PathBuf,
     /// The variables to compare: names with * and ?, between commas
-    #[arg(long, value_name = "VARS", value_delimiter = ',', required_unless_present = "map")]
+    #[arg(long, value_name = "VARS", value_delimiter = ',', required_unless_present_any = ["map", "actions"])]
     pub observe: Vec<String>,
     /// Check the refinement mapping in this file, in place of an explicit-state search
     #[arg(long, value_name = "FILE")]
     pub map: Option<PathBuf>,
+    /// Also require that each fair run looks like a fair run of the specification
+    #[arg(long)]
+    pub liveness: bool,
+    /// Compare fair runs by the LTL formulas that nest at most M untils and N nexts
+    #[arg(long, value_name = "M,N", value_parser = depths)]
+    pub depth: Option<[usize; 2]>,
+    /// Compare finite words of actions: of all, or of those named, with * and ?, between commas
+    #[arg(long, value_name = "ACTIONS", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    pub actions: Option<Vec<String>>,
+    /// Count only the words that end in a state with this condition
+    #[arg(long, value_name = "CONDITION", allow_hyphen_values = true)]
+    pub accepting: Option<String>,
     #[command(flatten)]
     pub runs: Runs,
     #[command(flatten)]
@@ -106,4 +118,11 @@ pub(in crate::cli) struct Adapt {
     /// Write the adapter here, as .kripke or, for a name that ends in .json, as JSON
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+}
+
+fn depths(text: &str) -> Result<[usize; 2], &'static str> {
+    let numbers = text.split_once(',').and_then(|(untils, nexts)| {
+        Some([untils.trim().parse().ok()?, nexts.trim().parse().ok()?])
+    });
+    numbers.ok_or("give two whole numbers, as in 2,0")
 }
