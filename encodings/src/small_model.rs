@@ -19,22 +19,36 @@ pub struct SmallModel {
 
 impl SmallModel {
     pub fn new(closure: &Closure, atoms: usize, states: usize) -> Self {
-        let (mut model, mut values) = (Self::any(atoms, states), Vec::new());
-        for member in 0..=closure.root {
-            let row = model.row(closure.shape(member), &values);
-            values.push(row);
-        }
-        model.meeting(values[closure.root as usize][0])
+        let mut model = Self::any(atoms, states);
+        let holds = model.satisfying(closure)[0];
+        model.meeting(holds)
     }
 
     /// For a formula of robust CTL, which is to have at least that level, from 1 up.
     pub fn robust(formula: &Formula<usize>, level: u8, atoms: usize, states: usize) -> Self {
-        let (mut model, mut values) = (Self::any(atoms, states), Vec::new());
+        let mut model = Self::any(atoms, states);
+        let holds = model.reaching(formula, level)[0];
+        model.meeting(holds)
+    }
+
+    /// For each state, that the formula holds there.
+    pub fn satisfying(&mut self, closure: &Closure) -> Vec<Signal> {
+        let mut values = Vec::new();
+        for member in 0..=closure.root {
+            let row = self.row(closure.shape(member), &values);
+            values.push(row);
+        }
+        values.swap_remove(closure.root as usize)
+    }
+
+    /// For each state, that the robust formula has at least that level there.
+    pub fn reaching(&mut self, formula: &Formula<usize>, level: u8) -> Vec<Signal> {
+        let mut values = Vec::new();
         for node in formula.nodes() {
-            let rows = std::array::from_fn(|level| model.robust_row(formula, node, level, &values));
+            let rows = std::array::from_fn(|level| self.robust_row(formula, node, level, &values));
             values.push(rows);
         }
-        model.meeting(values[formula.root().index()][usize::from(level) - 1][0])
+        values[formula.root().index()][usize::from(level) - 1].clone()
     }
 
     fn any(atoms: usize, states: usize) -> Self {

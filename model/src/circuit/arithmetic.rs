@@ -44,7 +44,7 @@ impl Gates {
         !self.any(different)
     }
 
-    pub(super) fn less(&mut self, left: &[Signal], right: &[Signal], signed: bool) -> Signal {
+    pub fn less(&mut self, left: &[Signal], right: &[Signal], signed: bool) -> Signal {
         let pairs = left.iter().zip(right).enumerate();
         pairs.fold(Signal::FALSE, |lower, (position, (&first, &second))| {
             let is_sign = signed && position + 1 == left.len();

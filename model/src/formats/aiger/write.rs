@@ -22,7 +22,8 @@ pub struct Netlist {
     pub latches: Vec<NetlistLatch>,
     pub constraints: Vec<Signal>,
     pub fairness: Vec<Signal>,
-    /// Properties, each with its symbol.
+    /// Outputs and properties, each with its symbol.
+    pub outputs: Vec<(Signal, String)>,
     pub bad: Vec<(Signal, String)>,
     pub justice: Vec<(Vec<Signal>, String)>,
     /// Symbols of leaves.
@@ -38,13 +39,13 @@ impl Netlist {
         comments: &[String],
         output: &mut dyn Write,
     ) -> io::Result<()> {
-        let bad = self.bad.iter().map(|entry| entry.0);
+        let outputs_and_bad = self.outputs.iter().chain(&self.bad).map(|entry| entry.0);
         let justice = self.justice.iter().flat_map(|entry| entry.0.iter().copied());
         let all = self
             .latches
             .iter()
             .flat_map(|latch| latch.reset.into_iter().chain([latch.next]))
-            .chain(bad.clone())
+            .chain(outputs_and_bad.clone())
             .chain(justice.clone());
         let used =
             self.gates.below(all.chain(self.constraints.iter().chain(&self.fairness).copied()));
@@ -68,7 +69,7 @@ impl Netlist {
         let counts = [
             inputs.len(),
             self.latches.len(),
-            0,
+            self.outputs.len(),
             gates.len(),
             self.bad.len(),
             self.constraints.len(),
@@ -95,7 +96,8 @@ impl Netlist {
             writeln!(output, "{}", fields[usize::from(binary)..].iter().format(" "))?;
         }
         let sizes = self.justice.iter().map(|entry| entry.0.len());
-        let column = bad.chain(self.constraints.iter().copied()).map(literal).chain(sizes);
+        let column =
+            outputs_and_bad.chain(self.constraints.iter().copied()).map(literal).chain(sizes);
         column
             .chain(justice.chain(self.fairness.iter().copied()).map(literal))
             .try_for_each(|number| writeln!(output, "{number}"))?;
@@ -121,8 +123,11 @@ impl Netlist {
         };
         let symbols = leaves('i', inputs)
             .chain(leaves('l', self.latches.iter().map(|latch| latch.current).collect()));
-        let symbols = symbols
-            .chain(self.bad.iter().enumerate().map(|(position, entry)| ('b', position, &entry.1)));
+        let symbols = symbols.chain([('o', &self.outputs), ('b', &self.bad)].into_iter().flat_map(
+            |(kind, own)| {
+                own.iter().enumerate().map(move |(position, entry)| (kind, position, &entry.1))
+            },
+        ));
         for (kind, position, name) in symbols.chain(
             self.justice.iter().enumerate().map(|(position, entry)| ('j', position, &entry.1)),
         ) {

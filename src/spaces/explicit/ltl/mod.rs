@@ -3,6 +3,7 @@
 //! Logic").
 
 mod automaton;
+mod buchi;
 mod everywhere;
 mod numbers;
 mod product;
@@ -12,6 +13,7 @@ use fixedbitset::FixedBitSet;
 use kripkit_model::kripke::Structure;
 
 pub(crate) use automaton::{Automaton, Question};
+pub(crate) use buchi::{Buchi, Edge};
 pub(crate) use everywhere::accepted_from;
 pub(crate) use product::counterexample;
 pub(crate) use unfolding::{CircuitSource, NetSource, Reduction, Shunned, Source, Unfolding};
