@@ -40,6 +40,7 @@ pub use commands::info::{InfoOptions, InfoReport, PropertyInfo, VariableInfo, in
 pub use commands::learn::{LearnOptions, LearnReport, LearnedFormula, Sample, learn};
 pub use commands::logs::{check_log, infer_log};
 pub use commands::mutation::Mutation;
+pub use commands::realize::{RealizeOptions, RealizeReport, Strategy, realize};
 pub use commands::refines::{Mapping, RefinesOptions, RefinesReport, refines};
 pub use commands::replay::{ReplayOptions, ReplayReport, Replayed, replay};
 pub use commands::rules::{Observation, Rule, RulesOptions, RulesReport, infer_rules};

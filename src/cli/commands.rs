@@ -32,6 +32,7 @@ impl Context<'_> {
             Command::Infer(arguments) => self.infer(arguments)?,
             Command::Decide(arguments) => self.decide(arguments)?,
             Command::Refines(arguments) => self.refines(arguments)?,
+            Command::Realize(arguments) => self.realize(arguments)?,
             Command::Adapt(arguments) => self.adapt(arguments)?,
             Command::Sat(arguments) => self.sat(arguments)?,
             Command::Compare(arguments) => self.compare(arguments)?,

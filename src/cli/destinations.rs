@@ -59,6 +59,9 @@ impl Destinations {
             Command::Adapt(adapt) => own
                 .writing_model(&adapt.output, Some(Format::Kripke))
                 .reading([&adapt.device, &adapt.specification]),
+            Command::Realize(realize) => {
+                own.writing_model(&realize.output, Some(realize.format())).reading(&realize.file)
+            }
             Command::Sat(sat) => {
                 own.writing_model(&sat.output, Some(Format::Kripke)).reading(&sat.file)
             }

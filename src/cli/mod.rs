@@ -26,6 +26,7 @@ mod partial;
 mod presentation;
 mod progress;
 mod prompt;
+mod realizing;
 mod reference;
 mod rules;
 mod satisfying;

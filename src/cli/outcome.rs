@@ -14,6 +14,7 @@ use crate::commands::export::SuiteReport;
 use crate::commands::infer::InferReport;
 use crate::commands::info::InfoReport;
 use crate::commands::learn::LearnReport;
+use crate::commands::realize::RealizeReport;
 use crate::commands::refines::RefinesReport;
 use crate::commands::replay::ReplayReport;
 use crate::commands::rules::RulesReport;
@@ -46,6 +47,8 @@ pub(super) enum Outcome {
     Synth(SynthReport),
     /// With whether the adapter went to a file.
     Adapt(AdaptReport, bool),
+    /// With whether the machine went to a file.
+    Realize(RealizeReport, bool),
     /// With the file that was written.
     Export(ExportReport, Option<PathBuf>),
     /// With its folder.
@@ -96,6 +99,7 @@ impl Outcome {
             Outcome::Check(report) => status_of(report.verdict()),
             Outcome::Refines(report) => status_of(report.verdict),
             Outcome::Sat(SatReport { satisfiable: answer, .. }, _)
+            | Outcome::Realize(RealizeReport { realizable: answer, .. }, _)
             | Outcome::Adapt(AdaptReport { adaptable: answer, .. }, _) => {
                 answer.map_or(UNKNOWN, |exists| if exists { SUCCESS } else { FAILURE })
             }
@@ -148,6 +152,7 @@ impl Outcome {
             | Outcome::Compare(CompareReport { warnings, .. })
             | Outcome::Refines(RefinesReport { warnings, .. })
             | Outcome::Synth(SynthReport { warnings, .. })
+            | Outcome::Realize(RealizeReport { warnings, .. }, _)
             | Outcome::Adapt(AdaptReport { warnings, .. }, _)
             | Outcome::Export(ExportReport { warnings, .. }, _)
             | Outcome::Suite(SuiteReport { warnings, .. }, _)
@@ -172,6 +177,7 @@ impl Outcome {
             Outcome::Compare(report) => write_object(output, report),
             Outcome::Refines(report) => write_object(output, report),
             Outcome::Synth(report) => write_object(output, report),
+            Outcome::Realize(report, _) => write_object(output, report),
             Outcome::Adapt(report, _) => write_object(output, report),
             Outcome::Export(report, _) => write_object(output, report),
             Outcome::Suite(report, _) => write_object(output, report),
@@ -187,7 +193,7 @@ impl Outcome {
                 let warnings = [&[limit], further].concat();
                 write_object(
                     output,
-                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "verdict": "unknown", "adaptable": null, "properties": [], "formulas": [], "decisions": [] }),
+                    &json!({ "warnings": warnings, "status": "unknown", "satisfiable": null, "relation": "unknown", "verdict": "unknown", "adaptable": null, "realizable": null, "properties": [], "formulas": [], "decisions": [] }),
                 )
             }
             Outcome::Error(error) => {

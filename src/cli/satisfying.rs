@@ -1,5 +1,7 @@
 //! The commands `sat` and `compare`, and their results as text.
 
+use std::path::Path;
+
 use itertools::Itertools;
 
 use super::arguments::{self, Logic};
@@ -17,19 +19,23 @@ use crate::report::trace::State;
 use crate::runtime::error::{Result, Warning};
 use crate::runtime::files::STANDARD_STREAM;
 
+pub(super) fn requirements(file: Option<&Path>, formula: Option<String>) -> Result<Requirements> {
+    file.map_or_else(
+        || Ok(Requirements::new(vec![Formula::new(&formula.unwrap_or_default())])),
+        Requirements::load,
+    )
+}
+
 impl Context<'_> {
     fn sat_options(&self, logic: Logic) -> SatOptions {
-        let Logic { is_spot: spot_syntax, finite, variables, solver } = logic;
-        let (solver, limits) = (solver.solver, self.limits.clone());
+        let Logic { syntax, finite, variables, solver } = logic;
+        let (spot_syntax, solver, limits) = (syntax.is_spot, solver.solver, self.limits.clone());
         SatOptions { spot_syntax, finite, variables, solver, limits, ..SatOptions::default() }
     }
 
     pub(super) fn sat(&self, mut arguments: arguments::Sat) -> Result<Outcome> {
         arguments.output.take_if(|path| path == STANDARD_STREAM);
-        let requirements = match &arguments.file {
-            Some(path) => Requirements::load(path)?,
-            None => Requirements::new(vec![Formula::new(&arguments.formula.unwrap_or_default())]),
-        };
+        let requirements = requirements(arguments.file.as_deref(), arguments.formula)?;
         let options = SatOptions {
             robust: arguments.robust,
             states: arguments.states,

@@ -42,6 +42,9 @@ fn short_outcome(outcome: &Outcome, quiet: bool) -> String {
         Outcome::Infer(report) => formulas::infer(report, quiet),
         Outcome::Rules(report) => super::rules::text(report, quiet),
         Outcome::Sat(report, written) => super::satisfying::sat(report, quiet, *written),
+        Outcome::Realize(report, is_written) => {
+            super::realizing::text(report, quiet || *is_written)
+        }
         Outcome::Compare(report) => super::satisfying::compare(report, quiet),
         Outcome::Adapt(report, is_written) => super::pairs::adapt(report, quiet, *is_written),
         Outcome::Synth(report) => super::synthesis::synth(report, quiet),

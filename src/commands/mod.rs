@@ -1,5 +1,6 @@
 //! One module for each command. It reads options, calls the layers below and fills a report.
 
+mod actions;
 pub(crate) mod adapt;
 pub(crate) mod check;
 pub(crate) mod compose;
@@ -14,6 +15,7 @@ pub(crate) mod learn;
 mod loading;
 pub(crate) mod logs;
 pub(crate) mod mutation;
+pub(crate) mod realize;
 pub(crate) mod refines;
 pub(crate) mod replay;
 pub(crate) mod rules;

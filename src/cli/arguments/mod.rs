@@ -23,7 +23,7 @@ pub(super) use exploring::{Simulate, States};
 pub(super) use flows::{Hwmcc, SBY_ENGINES, Sby, SbyEngine};
 pub(super) use learning::{Infer, Learn};
 use logs::Logs;
-pub(super) use satisfying::{Compare, Logic, Sat};
+pub(super) use satisfying::{Compare, Logic, Realize, Sat};
 pub(super) use writing::{Export, Generate};
 
 use super::values::{bytes, one_of, seconds};
@@ -114,6 +114,11 @@ pub(super) enum Command {
     /// Find a wrapper that makes a device behave as specified
     #[command(after_help = "Example: kripkit adapt device.kripke wanted.kripke -o adapter.kripke")]
     Adapt(Adapt),
+    /// Find a smallest controller that meets some requirements, whatever its inputs do
+    #[command(
+        after_help = "Example: kripkit realize 'G (ask -> F answer)' --inputs ask --outputs answer -o controller.smv"
+    )]
+    Realize(Realize),
     /// Decide whether a formula has a model, or why some requirements conflict
     #[command(after_help = "Example: kripkit sat 'AG EF p & EG !p' -o model.kripke")]
     Sat(Sat),

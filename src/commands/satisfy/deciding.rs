@@ -41,7 +41,7 @@ pub(super) struct Decider<'a> {
     pub warnings: Vec<Warning>,
 }
 
-pub(super) fn conjunction<'a>(
+pub(crate) fn conjunction<'a>(
     formulas: impl IntoIterator<Item = &'a Formula<usize>>,
 ) -> Formula<usize> {
     let mut builder = FormulaBuilder::default();

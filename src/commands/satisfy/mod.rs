@@ -13,6 +13,7 @@ pub use report::{
 pub use requirements::Requirements;
 
 use deciding::Decider;
+pub(crate) use deciding::conjunction;
 
 use crate::problem::formula::Formula;
 use crate::problem::options::check_level;

@@ -49,7 +49,7 @@ impl Requirements {
         Ok(self.file.as_ref().map_or_else(listed, |file| read_file(file, options.spot_syntax))?)
     }
 
-    pub(super) fn read(
+    pub(crate) fn read(
         &self,
         atoms: &mut Atoms,
         declarations: &mut Vec<Declaration>,
